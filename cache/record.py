@@ -1,0 +1,10 @@
+"""The base class of the values that queries take and return."""
+
+import msgspec
+
+
+class Record(msgspec.Struct, frozen=True, array_like=True, tag=True, gc=False):
+    """An immutable tree node that msgspec builds, compares and encodes as msgpack in C.
+
+    Records are hidden from the cycle collector, so they must never form a cycle.
+    """

@@ -1,0 +1,1 @@
+"""The front end: every fact about a Zap program, as a query."""

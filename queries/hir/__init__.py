@@ -1,0 +1,1 @@
+"""The type checker and the typed tree that it makes."""

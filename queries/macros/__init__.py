@@ -1,0 +1,1 @@
+"""Macro expansion and compile-time evaluation."""

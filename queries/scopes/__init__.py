@@ -1,0 +1,1 @@
+"""What each module declares, and what a name means in it."""

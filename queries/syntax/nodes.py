@@ -1,0 +1,402 @@
+"""The syntax tree.
+
+An *item* is a declaration directly inside a module. Its spans count from its own first character, and its
+`item` field is a name that is unique in the file and that edits to other items do not change.
+
+A `mark` is empty in what the user wrote. Macro expansion sets it to `SERIAL@HOME` on the names that a quote
+contributes. Variables and local functions are told apart by name and mark together; a marked name that is
+not bound locally is looked up in HOME, which is a module id or the label of a `MacroSite`.
+"""
+
+from __future__ import annotations
+
+from cache.record import Record
+from queries.places import Span
+
+
+class Node(Record, frozen=True):
+    span: Span
+
+
+class Invalid(Node, frozen=True):
+    """Stands for an expression, pattern or type whose error has been reported already."""
+
+
+class ModuleName(Node, frozen=True):
+    name: str
+    mark: str = ""
+
+
+# Literals are expressions, patterns and (floats apart) types.
+
+
+class Integer(Node, frozen=True):
+    digits: str  # Decimal, with its sign. Text, because msgpack stops at 64 bits.
+
+
+class Float(Node, frozen=True):
+    digits: str  # As written, less underscores, so that each width rounds it once.
+
+
+class String(Node, frozen=True):
+    value: str
+
+
+class Atom(Node, frozen=True):
+    name: str
+
+
+class Boolean(Node, frozen=True):
+    value: bool
+
+
+class Nil(Node, frozen=True):
+    pass
+
+
+# Types
+
+
+class NamedType(Node, frozen=True):
+    """`i64`, `a`, `Tree(a)` or `Geo.Point`: the name keeps its dots."""
+
+    name: str
+    arguments: tuple[TypeExpr, ...] = ()
+    mark: str = ""
+
+
+class TupleType(Node, frozen=True):
+    elements: tuple[TypeExpr, ...]
+
+
+class ListType(Node, frozen=True):
+    element: TypeExpr
+
+
+class MapType(Node, frozen=True):
+    entries: tuple[tuple[TypeExpr, TypeExpr], ...]
+
+
+class FieldType(Node, frozen=True):
+    name: str
+    type: TypeExpr
+
+
+class StructType(Node, frozen=True):
+    module: ModuleName
+    fields: tuple[FieldType, ...] = ()
+
+
+class FunctionType(Node, frozen=True):
+    parameters: tuple[TypeExpr, ...]
+    result: TypeExpr
+
+
+class UnionType(Node, frozen=True):
+    members: tuple[TypeExpr, ...]
+
+
+# Patterns
+
+
+class Wildcard(Node, frozen=True):
+    pass
+
+
+class Bind(Node, frozen=True):
+    name: str
+    mark: str = ""
+
+
+class Pin(Node, frozen=True):
+    name: str
+    mark: str = ""
+
+
+class TuplePattern(Node, frozen=True):
+    elements: tuple[Pattern, ...]
+
+
+class ListPattern(Node, frozen=True):
+    elements: tuple[Pattern, ...]
+    rest: Pattern | None = None
+
+
+class MapPattern(Node, frozen=True):
+    entries: tuple[tuple[Expr, Pattern], ...]
+
+
+class FieldPattern(Node, frozen=True):
+    name: str
+    pattern: Pattern
+
+
+class StructPattern(Node, frozen=True):
+    module: ModuleName
+    fields: tuple[FieldPattern, ...]
+
+
+# Expressions
+
+
+class Name(Node, frozen=True):
+    name: str
+    mark: str = ""
+
+
+class QualifiedName(Node, frozen=True):
+    module: ModuleName
+    name: str
+
+
+class Interpolation(Node, frozen=True):
+    parts: tuple[Expr, ...]  # The text between the holes is in `String` nodes.
+
+
+class Tuple(Node, frozen=True):
+    elements: tuple[Expr, ...]
+
+
+class List(Node, frozen=True):
+    elements: tuple[Expr, ...]
+    rest: Expr | None = None
+
+
+class Map(Node, frozen=True):
+    entries: tuple[tuple[Expr, Expr], ...]
+
+
+class FieldValue(Node, frozen=True):
+    name: str
+    value: Expr
+
+
+class Struct(Node, frozen=True):
+    module: ModuleName
+    fields: tuple[FieldValue, ...]
+    base: Expr | None = None
+
+
+class Field(Node, frozen=True):
+    subject: Expr
+    name: str
+
+
+class Call(Node, frozen=True):
+    """`piped` says that the first argument came through `|>`. A trailing `do` block is a last `Block` argument."""
+
+    callee: Expr
+    arguments: tuple[Expr, ...]
+    piped: bool = False
+
+
+class Intrinsic(Node, frozen=True):
+    """`@name(arguments)`. In the standard library this also calls a primitive."""
+
+    name: str
+    arguments: tuple[Expr, ...]
+
+
+class SizeOf(Node, frozen=True):
+    type: TypeExpr
+
+
+class Unary(Node, frozen=True):
+    operator: str
+    operand: Expr
+
+
+class Binary(Node, frozen=True):
+    """`rem(a, b)` is this too."""
+
+    operator: str
+    left: Expr
+    right: Expr
+
+
+class Unwrap(Node, frozen=True):
+    operand: Expr
+
+
+class Panic(Node, frozen=True):
+    message: Expr
+
+
+class Block(Node, frozen=True):
+    statements: tuple[Statement, ...]
+
+
+class If(Node, frozen=True):
+    condition: Expr
+    then: Block
+    otherwise: Block | None
+
+
+class Arm(Node, frozen=True):
+    """A clause of a `case`, or of the `else` of a `with`."""
+
+    pattern: Pattern
+    annotation: TypeExpr | None
+    guard: Expr | None
+    body: Block
+
+
+class Case(Node, frozen=True):
+    subject: Expr
+    arms: tuple[Arm, ...]
+
+
+class CondArm(Node, frozen=True):
+    condition: Expr
+    body: Block
+
+
+class Cond(Node, frozen=True):
+    arms: tuple[CondArm, ...]
+
+
+class Step(Node, frozen=True):
+    """`pattern <- value` in a `with`."""
+
+    pattern: Pattern
+    annotation: TypeExpr | None
+    value: Expr
+
+
+class With(Node, frozen=True):
+    steps: tuple[Step | Assign | Expr, ...]
+    body: Block
+    arms: tuple[Arm, ...] | None
+
+
+class Quote(Node, frozen=True):
+    body: Block
+
+
+class Unquote(Node, frozen=True):
+    value: Expr
+    splicing: bool = False
+
+
+# Made by macro expansion alone
+
+
+class Expansion(Node, frozen=True):
+    """What a macro call became. Every node that the macro contributed has the span of the call."""
+
+    body: Expr
+    macro: str  # As shown to users: `Log.entry/1`.
+    file: str  # Where the macro's clause is.
+    item: str
+
+
+class Ascription(Node, frozen=True):
+    """An argument for a macro parameter whose annotation is not `AST`."""
+
+    value: Expr
+    type: TypeExpr
+
+
+class MacroSite(Node, frozen=True):
+    """Stands where a local macro was written, so that its quotes can name what is visible there."""
+
+    label: str
+
+
+# Statements and declarations
+
+
+class Assign(Node, frozen=True):
+    pattern: Pattern
+    annotation: TypeExpr | None
+    value: Expr
+
+
+class Parameter(Node, frozen=True):
+    pattern: Pattern
+    annotation: TypeExpr | None
+
+
+class Clause(Node, frozen=True):
+    """One `def`, `defp` or `defmacro`. `item` is empty for a local one."""
+
+    keyword: str
+    name: str
+    name_span: Span
+    parameters: tuple[Parameter, ...]
+    result: TypeExpr | None
+    guard: Expr | None
+    body: Block
+    item: str = ""
+    mark: str = ""
+
+
+class TypeDeclaration(Node, frozen=True):
+    name: str
+    name_span: Span
+    parameters: tuple[str, ...]
+    body: TypeExpr
+    opaque: bool
+    item: str = ""
+
+
+class FieldDeclaration(Node, frozen=True):
+    name: str
+    type: TypeExpr
+    default: Expr | None
+
+
+class StructDeclaration(Node, frozen=True):
+    fields: tuple[FieldDeclaration, ...]
+    item: str = ""
+
+
+class Alias(Node, frozen=True):
+    """Each module comes with its short name; `A.{B, C}` gives the full names `A.B` and `A.C`."""
+
+    modules: tuple[tuple[ModuleName, str], ...]
+    item: str = ""
+
+
+class ImportEntry(Node, frozen=True):
+    name: str
+    arity: int | None  # None for `type: Name`.
+
+
+class Import(Node, frozen=True):
+    modules: tuple[ModuleName, ...]
+    filter: str  # "", "only" or "except".
+    entries: tuple[ImportEntry, ...]
+    item: str = ""
+
+
+class MacroCall(Node, frozen=True):
+    """A call at module level, which must expand into declarations."""
+
+    call: Call
+    item: str = ""
+
+
+class Module(Record, frozen=True):
+    """`name` is empty for the top-level items of a file. `name_span` counts from the `defmodule`, an item too."""
+
+    name: str
+    name_span: Span
+    item: str
+    items: tuple[Item, ...]
+
+
+Literal = Integer | Float | String | Atom | Boolean | Nil
+TypeExpr = (
+    NamedType | TupleType | ListType | MapType | StructType | FunctionType | UnionType
+    | Integer | String | Atom | Boolean | Nil | Invalid
+)  # fmt: skip
+Pattern = Literal | Wildcard | Bind | Pin | TuplePattern | ListPattern | MapPattern | StructPattern | Unquote | Invalid
+Expr = (
+    Literal | Name | QualifiedName | Interpolation | Tuple | List | Map | Struct | Field | Call | Intrinsic | SizeOf
+    | Unary | Binary | Unwrap | Panic | Block | If | Case | Cond | With | Quote | Unquote | Expansion | Ascription
+    | Invalid
+)  # fmt: skip
+# Only a quote holds `defp`, type and struct declarations as statements.
+Statement = Expr | Assign | Clause | Import | Alias | TypeDeclaration | StructDeclaration | MacroSite
+Item = Clause | TypeDeclaration | StructDeclaration | Alias | Import | MacroCall
