@@ -1,0 +1,115 @@
+"""The built-in types, and the ways to make one type from others."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from queries.types.graph import BASE_OF_LITERAL, Draft, Kind, Type, intern, intern_union, reachable, tie
+from queries.types.relations import is_subtype, visible_members
+
+_WIDTHS = {"8": 8, "16": 16, "32": 32, "64": 64, "size": 64}
+INTEGER_RANGES = {f"i{name}": (-(1 << bits - 1), (1 << bits - 1) - 1) for name, bits in _WIDTHS.items()} | {
+    f"u{name}": (0, (1 << bits) - 1) for name, bits in _WIDTHS.items()
+}
+NUMBERS = {name: intern(Kind.NUMBER, name) for name in (*INTEGER_RANGES, "f16", "f32", "f64")}
+I64, F64 = NUMBERS["i64"], NUMBERS["f64"]
+NEVER, ERROR = intern(Kind.UNION), intern(Kind.ERROR)
+STRING, ANY_ATOM, NIL = intern(Kind.STRING), intern(Kind.ANY_ATOM), intern(Kind.NIL)
+TRUE, FALSE = intern(Kind.BOOL, "true"), intern(Kind.BOOL, "false")
+BOOL = intern_union([TRUE, FALSE])
+
+
+def atom(name: str) -> Type:
+    return intern(Kind.ATOM, name)
+
+
+def int_literal(digits: str) -> Type:
+    return intern(Kind.INT_LITERAL, digits)
+
+
+def string_literal(text: str) -> Type:
+    return intern(Kind.STRING_LITERAL, text)
+
+
+def tuple_of(elements: Iterable[Type]) -> Type:
+    return intern(Kind.TUPLE, "", tuple(elements))
+
+
+def list_of(element: Type) -> Type:
+    return intern(Kind.LIST, "", (element,))
+
+
+def map_of(key: Type, value: Type) -> Type:
+    return intern(Kind.MAP, "", (key, value))
+
+
+def set_of(element: Type) -> Type:
+    return intern(Kind.SET, "", (element,))
+
+
+def vector_of(element: Type) -> Type:
+    return intern(Kind.VECTOR, "", (element,))
+
+
+def function_of(parameters: Iterable[Type], result: Type) -> Type:
+    return intern(Kind.FUNCTION, "", (*parameters, result))
+
+
+def struct(module: str) -> Type:
+    return intern(Kind.STRUCT, module)
+
+
+def variable(name: str) -> Type:
+    return intern(Kind.VARIABLE, name)
+
+
+def union(types: Iterable[Type]) -> Type:
+    """The join, without the members that lie within another."""
+    distinct = frozenset(types)
+    return next(iter(distinct)) if len(distinct) == 1 else _join(distinct)
+
+
+@lru_cache(maxsize=1 << 14)
+def _join(types: frozenset[Type]) -> Type:
+    flat = tie(Draft(Kind.UNION, "", list(types)))
+    if flat.cyclic or flat in types:
+        return flat
+    kept = set(flat.members)
+    compound = sorted((member for member in kept if member.children), key=lambda member: member.cyclic)
+    for member in compound:
+        if any(other is not member and other in kept and is_subtype(member, other) for other in compound):
+            kept.remove(member)
+    return intern_union(kept)
+
+
+def base_type(narrow: Type) -> Type:
+    """`i64` for `0 | 1`, `Atom` for `:ok`, `Bool` for `true`."""
+    return union(
+        BOOL if m.kind == Kind.BOOL else intern(*BASE_OF_LITERAL[m.kind]) if m.kind in BASE_OF_LITERAL else m
+        for m in narrow.members
+    )
+
+
+def reveal(whole: Type, home: str) -> Type:
+    """Replaces each member that is an opaque type of `home` with its representation."""
+    return intern_union(visible_members(whole, home)) if any(m.kind == Kind.OPAQUE for m in whole.members) else whole
+
+
+def substitute(generic: Type, bindings: Mapping[str, Type]) -> Type:
+    """Replaces all the variables at once, so a binding may itself mention a name that is being replaced."""
+    if not generic.variables:
+        return generic
+    return _substitute(generic, frozenset((name, bindings[name]) for name in generic.variables if name in bindings))
+
+
+@lru_cache(maxsize=1 << 16)
+def _substitute(generic: Type, pairs: frozenset[tuple[str, Type]]) -> Type:
+    bindings = dict(pairs)
+    if generic.kind == Kind.VARIABLE:
+        return bindings.get(generic.label, generic)
+    if not generic.cyclic:
+        children = tuple(substitute(child, bindings) for child in generic.children)
+        return union(children) if generic.kind == Kind.UNION else intern(generic.kind, generic.label, children)
+    drafts = {part: Draft(part.kind, part.label) for part in reachable(generic) if part.cyclic}
+    for part, draft in drafts.items():
+        draft.children = [drafts.get(child) or substitute(child, bindings) for child in part.children]
+    return tie(drafts[generic])

@@ -1,0 +1,119 @@
+"""Subtyping and overlap. In the module `home`, its own opaque types stand for their representations."""
+
+from functools import lru_cache
+
+from queries.types.graph import BASE_OF_LITERAL, Kind, Type, intern, intern_union
+
+Pairs = set[tuple[Type, Type]]
+COLLECTIONS = frozenset((Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR))
+
+
+def is_at_home(member: Type, home: str) -> bool:
+    return member.kind == Kind.OPAQUE and member.label.partition("|")[0] == home
+
+
+def visible_members(whole: Type, home: str) -> list[Type]:
+    members, seen = list(whole.members), set(whole.members)
+    for member in members:
+        if is_at_home(member, home):
+            members += [inner for inner in member.children[0].members if inner not in seen]
+            seen.update(member.children[0].members)
+    return [member for member in members if not is_at_home(member, home)]
+
+
+def same_shape(left: Type, right: Type) -> bool:
+    return left.kind == right.kind and left.label == right.label and len(left.children) == len(right.children)
+
+
+@lru_cache(maxsize=1 << 16)
+def is_subtype(narrow: Type, wide: Type, home: str = "") -> bool:
+    return _fits(narrow, wide, home, set())
+
+
+def _fits(narrow: Type, wide: Type, home: str, assumed: Pairs) -> bool:
+    if narrow is wide or narrow.kind == Kind.ERROR or wide.kind == Kind.ERROR or (narrow, wide) in assumed:
+        return True
+    assumed.add((narrow, wide))
+    options = visible_members(wide, home)
+    exact = set(options)
+    fits = all(m in exact or _member_fits(m, options, home, assumed) for m in visible_members(narrow, home))
+    assumed.remove((narrow, wide))
+    return fits
+
+
+def _member_fits(member: Type, options: list[Type], home: str, assumed: Pairs) -> bool:
+    base = BASE_OF_LITERAL.get(member.kind)
+    if base is not None:
+        return intern(*base) in options
+    alike = [option.children for option in options if same_shape(member, option)]
+    parts = member.children
+    if member.kind == Kind.TUPLE:
+        return bool(alike) and _product_fits(parts, alike, home, assumed)
+    for wanted in alike:
+        pairs = list(zip(parts, wanted))
+        if member.kind == Kind.FUNCTION:
+            pairs[:-1] = zip(wanted[:-1], parts)
+        elif member.kind == Kind.OPAQUE:
+            del pairs[1:]
+        if all(_fits(narrow, wide, home, assumed) for narrow, wide in pairs):
+            return True
+    return False
+
+
+def _product_fits(parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: str, assumed: Pairs) -> bool:
+    """Tuples distribute over unions: `{:a | :b, t}` fits `{:a, t} | {:b, t}`."""
+    if len(rows) == 1:
+        return all(_fits(narrow, wide, home, assumed) for narrow, wide in zip(parts, rows[0]))
+    if not rows or not parts:
+        return bool(rows)
+    groups = dict.fromkeys(
+        tuple(row[1:] for row in rows if _fits(first, row[0], home, assumed))
+        for first in visible_members(parts[0], home)
+    )
+    return all(_product_fits(parts[1:], list(group), home, assumed) for group in groups)
+
+
+@lru_cache(maxsize=1 << 16)
+def overlaps(left: Type, right: Type, home: str = "") -> bool:
+    """Whether some value can be in both. A type variable may hold any value; collections share the empty one."""
+    return _meets(left, right, home, set())
+
+
+def _meets(left: Type, right: Type, home: str, pending: Pairs) -> bool:
+    if (left, right) in pending:
+        return False
+    pending.add((left, right))
+    others = visible_members(right, home)
+    meets = any(_members_meet(one, other, home, pending) for one in visible_members(left, home) for other in others)
+    pending.remove((left, right))
+    return meets
+
+
+def _members_meet(one: Type, other: Type, home: str, pending: Pairs) -> bool:
+    if one.kind in (Kind.VARIABLE, Kind.ERROR) or other.kind in (Kind.VARIABLE, Kind.ERROR):
+        return True
+    if not same_shape(one, other):
+        return is_subtype(one, other) or is_subtype(other, one)
+    if one.kind in COLLECTIONS or one.kind == Kind.FUNCTION:
+        return True
+    count = 1 if one.kind == Kind.OPAQUE else len(one.children)
+    return all(_meets(a, b, home, pending) for a, b in zip(one.children[:count], other.children))
+
+
+def intersect(left: Type, right: Type, home: str = "") -> Type:
+    """A type that holds every value that is in both, and that is a subtype of `right` or of `left`."""
+    if is_subtype(left, right, home):
+        return left
+    shared: list[Type] = []
+    for one in visible_members(left, home):
+        for other in visible_members(right, home):
+            if is_subtype(one, other, home):
+                shared.append(one)
+            elif overlaps(one, other, home):
+                exact = same_shape(one, other) and not (one.cyclic or one.kind in (Kind.FUNCTION, Kind.OPAQUE))
+                if exact:
+                    parts = tuple(intersect(a, b, home) for a, b in zip(one.children, other.children))
+                    shared.append(intern(one.kind, one.label, parts))
+                else:
+                    shared.append(other)
+    return intern_union(shared)
