@@ -1,0 +1,154 @@
+"""Which values rows of patterns match: Maranget's usefulness algorithm, with union members as the constructors."""
+
+from collections.abc import Callable, Sequence
+
+from queries.hir import nodes as hir
+from queries.types.build import NEVER, base_type, int_literal, string_literal
+from queries.types.display import module_name, show_type
+from queries.types.graph import Kind, Type, intern, intern_union
+from queries.types.relations import is_subtype, overlaps, same_shape, visible_members
+
+Row = tuple[hir.Pattern, ...]
+Example = tuple[str, ...]
+ANY = hir.Wildcard()
+SINGLETONS = frozenset((Kind.ATOM, Kind.NIL, Kind.BOOL, Kind.INT_LITERAL, Kind.STRING_LITERAL))
+
+
+def _is_open(pattern: hir.Pattern) -> bool:
+    return isinstance(pattern, hir.Wildcard | hir.Bind)
+
+
+def _singleton(constant: hir.Constant) -> Type:
+    """The type that has this constant as its only value, where there is one."""
+    own = constant.type
+    if own.kind == Kind.STRING:
+        return string_literal(constant.text)
+    if own.kind == Kind.UNION:
+        return intern(Kind.BOOL, constant.text)
+    return int_literal(constant.text) if own.kind == Kind.NUMBER and own.label == "i64" else own
+
+
+class Coverage:
+    def __init__(self, fields: Callable[[str], Sequence[tuple[str, Type]]], home: str) -> None:
+        self._fields = fields
+        self._home = home
+
+    def missing(self, types: Sequence[Type], rows: Sequence[Sequence[hir.Pattern]]) -> Example | None:
+        """Values of these types that no row matches, as source text."""
+        if any(column.erroneous for column in types):
+            return None
+        return self._useful(tuple(types), [tuple(row) for row in rows], (ANY,) * len(types))
+
+    def reachable(
+        self, types: Sequence[Type], rows: Sequence[Sequence[hir.Pattern]], row: Sequence[hir.Pattern]
+    ) -> bool:
+        """Whether `row` may match something that `rows` do not."""
+        if any(column.erroneous for column in types):
+            return True
+        return self._useful(tuple(types), [tuple(earlier) for earlier in rows], tuple(row)) is not None
+
+    def remainder(self, whole: Type, patterns: Sequence[hir.Pattern]) -> Type:
+        """`whole` less the members that the patterns cover entirely."""
+        if whole.erroneous or not patterns:
+            return whole
+        rows: list[Row] = [(pattern,) for pattern in patterns]
+        members = visible_members(whole, self._home)
+        left = [member for member in members if self._useful((member,), rows, (ANY,)) is not None]
+        return whole if len(left) == len(members) else intern_union(left)
+
+    def _useful(self, types: tuple[Type, ...], rows: list[Row], probe: Row) -> Example | None:
+        if NEVER in types or any(all(map(_is_open, row)) for row in rows):
+            return None
+        if not types:
+            return ()
+        if _is_open(probe[0]) and all(_is_open(row[0]) for row in rows):
+            rest = self._useful(types[1:], [row[1:] for row in rows], probe[1:])
+            return None if rest is None else (show_type(types[0]) if types[0].kind in SINGLETONS else "_", *rest)
+        for member in visible_members(types[0], self._home):
+            for parts in self._constructors(member):
+                for opened in self._open(probe[0], member, parts, None):
+                    kept = [inner + row[1:] for row in rows for inner in self._open(row[0], member, parts, probe[0])]
+                    found = self._useful(parts + types[1:], kept, opened + probe[1:])
+                    if found is not None:
+                        return (self._spell(member, found[: len(parts)], rows), *found[len(parts) :])
+        return None
+
+    def _constructors(self, member: Type) -> list[tuple[Type, ...]]:
+        if member.kind == Kind.LIST:
+            return [(), (member.children[0], member)]
+        if member.kind == Kind.STRUCT:
+            return [tuple(field for _, field in self._fields(member.label))]
+        return [member.children if member.kind == Kind.TUPLE else ()]
+
+    def _open(
+        self, pattern: hir.Pattern, member: Type, parts: tuple[Type, ...], probe: hir.Pattern | None
+    ) -> list[Row]:
+        """The patterns for the parts of one constructor, in each way that `pattern` can match it.
+
+        For the probe itself (`probe` is None) a match that is merely possible counts; otherwise only a sure one.
+        """
+        anything: list[Row] = [(ANY,) * len(parts)]
+        doubtful = anything if probe is None else []
+        match pattern:
+            case hir.Wildcard() | hir.Bind():
+                return anything
+            case hir.Typed(wanted, inner):
+                if is_subtype(member, wanted, self._home):
+                    return self._open(inner, member, parts, probe)
+                if not overlaps(member, wanted, self._home):
+                    return []
+                if probe is None or (member.kind == Kind.LIST and not parts):
+                    return self._open(inner, member, parts, probe)
+                if member.kind != Kind.TUPLE or member.cyclic:
+                    return []
+                return [
+                    tuple(map(hir.Typed, option.children, row))
+                    for option in visible_members(wanted, self._home)
+                    if same_shape(member, option)
+                    for row in self._open(inner, member, parts, probe)
+                ]
+            case _ if member.kind == Kind.VARIABLE:
+                return doubtful
+            case hir.Equals(hir.Constant() as constant):
+                if member.kind in SINGLETONS:
+                    return anything if _singleton(constant) is member else []
+                if base_type(constant.type) is not member:
+                    return []
+                return anything if _same_constant(probe, constant) else doubtful
+            case hir.Equals():
+                return doubtful
+            case hir.TuplePattern(elements) if member.kind == Kind.TUPLE and len(elements) == len(parts):
+                return [elements]
+            case hir.ListPattern(elements, rest) if member.kind == Kind.LIST:
+                if elements:
+                    tail = hir.ListPattern(elements[1:], rest) if elements[1:] or rest is None else rest
+                    return [(elements[0], tail)] if parts else []
+                return self._open(rest, member, parts, probe) if rest is not None else [] if parts else anything
+            case hir.MapPattern(entries) if member.kind == Kind.MAP:
+                return doubtful if entries else anything
+            case hir.StructPattern(_, struct, fields) if struct is member:
+                given = dict(fields)
+                return [tuple(given.get(name, ANY) for name, _ in self._fields(member.label))]
+        return []
+
+    def _spell(self, member: Type, parts: Example, rows: list[Row]) -> str:
+        if member.kind == Kind.TUPLE:
+            return "{" + ", ".join(parts) + "}"
+        if member.kind == Kind.LIST:
+            if not parts:
+                return "[]"
+            head, tail = parts
+            return f"[{head}]" if tail == "[]" else f"[{head}, {tail[1:]}" if tail[0] == "[" else f"[{head} | {tail}]"
+        if member.kind == Kind.STRUCT:
+            shown = (f"{name}: {part}" for (name, _), part in zip(self._fields(member.label), parts) if part != "_")
+            return f"%{module_name(member.label)}{{{', '.join(shown)}}}"
+        if member.kind == Kind.NUMBER and member.label[0] != "f":
+            heads = [row[0].value for row in rows if isinstance(row[0], hir.Equals)]
+            taken = {head.text for head in heads if isinstance(head, hir.Constant)}
+            if taken:
+                return next(str(number) for number in range(len(taken) + 1) if str(number) not in taken)
+        return show_type(member) if member.kind in SINGLETONS else f"_ :: {show_type(member)}"
+
+
+def _same_constant(probe: hir.Pattern | None, constant: hir.Constant) -> bool:
+    return isinstance(probe, hir.Equals) and isinstance(probe.value, hir.Constant) and probe.value.text == constant.text

@@ -1,0 +1,50 @@
+"""Types in source syntax."""
+
+from collections.abc import Mapping
+
+from queries.types.build import BOOL, FALSE, TRUE
+from queries.types.graph import Kind, Type
+
+_FIXED = {Kind.STRING: "String", Kind.ANY_ATOM: "Atom", Kind.NIL: "nil", Kind.ERROR: "?"}
+_BRACKETS = {Kind.TUPLE: "{{{}}}", Kind.LIST: "[{}]", Kind.SET: "Set({})", Kind.VECTOR: "Vector({})"}
+_ESCAPES = str.maketrans({"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\x1b": "\\e", "\\": "\\\\", '"': '\\"'})
+
+
+def module_name(module: str) -> str:
+    """The name that users know a module id by; empty for a script's implicit module."""
+    return module.rpartition(":")[2]
+
+
+def show_type(shown: Type, aliases: Mapping[Type, str] | None = None) -> str:
+    """Uses `aliases` wherever one fits. A recursive type with no name shows `...` where it recurs."""
+    return _show(shown, aliases or {}, frozenset())
+
+
+def _show(shown: Type, aliases: Mapping[Type, str], around: frozenset[Type]) -> str:
+    if shown.children and shown is not BOOL and shown in aliases:
+        return aliases[shown]
+    if shown in around:
+        return "..."
+    kind, label = shown.kind, shown.label
+    children = shown.children[1:] if kind == Kind.OPAQUE else shown.children
+    parts = [_show(child, aliases, around | {shown}) for child in children]
+    if kind in _BRACKETS:
+        return _BRACKETS[kind].format(", ".join(parts))
+    match kind:
+        case Kind.UNION:
+            if TRUE in children and FALSE in children:
+                parts = ["Bool", *(part for part in parts if part not in ("true", "false"))]
+            return " | ".join(sorted(parts)) or "Never"
+        case Kind.MAP:
+            return f"%{{{parts[0]} => {parts[1]}}}"
+        case Kind.FUNCTION:
+            return "(" + f"{', '.join(parts[:-1])} -> {parts[-1]})".lstrip()
+        case Kind.STRUCT:
+            return f"%{module_name(label)}{{}}"
+        case Kind.OPAQUE:
+            return module_name(label).replace("|", ".").lstrip(".") + (f"({', '.join(parts)})" if parts else "")
+        case Kind.ATOM:
+            return f":{label}"
+        case Kind.STRING_LITERAL:
+            return '"' + label.translate(_ESCAPES).replace("#{", "\\#{") + '"'
+    return _FIXED.get(kind, label)

@@ -1,0 +1,63 @@
+"""Finding the type arguments of a generic call."""
+
+from collections.abc import Iterable
+from functools import reduce
+
+from queries.types.build import NEVER, union
+from queries.types.graph import Kind, Type
+from queries.types.relations import intersect, is_subtype, overlaps, same_shape, visible_members
+
+
+class Bounds:
+    """Gathers bounds for the callee's variables. It proves nothing: check the solution with `is_subtype`."""
+
+    def __init__(self, variables: Iterable[str], home: str = "") -> None:
+        self.lower: dict[str, list[Type]] = {name: [] for name in variables}
+        self.upper: dict[str, list[Type]] = {name: [] for name in self.lower}
+        self._home = home
+        self._seen: set[tuple[Type, Type, bool]] = set()
+
+    def constrain(self, actual: Type, wanted: Type, covariant: bool = True) -> None:
+        """Notes that `actual` must fit `wanted`, or the reverse. Only the variables in `wanted` are unknowns."""
+        if wanted.variables.isdisjoint(self.lower) or (actual, wanted, covariant) in self._seen:
+            return
+        self._seen.add((actual, wanted, covariant))
+        bounds = self.lower if covariant else self.upper
+        if wanted.kind == Kind.VARIABLE or actual.kind == Kind.ERROR:
+            for name in wanted.variables.intersection(bounds):
+                bounds[name].append(actual)
+            return
+        options = visible_members(wanted, self._home)
+        unknowns = [option.label for option in options if option.kind == Kind.VARIABLE and option.label in bounds]
+        closed = union(option for option in options if option.variables.isdisjoint(bounds))
+        leftover = []
+        for member in visible_members(actual, self._home):
+            if covariant and is_subtype(member, closed, self._home):
+                continue
+            alike = [option for option in options if member.children and same_shape(member, option)]
+            alike = [option for option in alike if overlaps(member, option, self._home)] or alike[:1] * (not unknowns)
+            for option in alike:
+                self._constrain_parts(member, option, covariant)
+            if not alike:
+                leftover.append(member)
+        if not covariant:
+            for name in unknowns:
+                bounds[name].append(actual)
+        elif unknowns and leftover:
+            bounds[unknowns[0]].append(union(leftover))
+
+    def _constrain_parts(self, actual: Type, wanted: Type, covariant: bool) -> None:
+        last = len(actual.children) - 1
+        for index, (part, wanted_part) in enumerate(zip(actual.children, wanted.children)):
+            if actual.kind != Kind.OPAQUE or index == 0:
+                self.constrain(part, wanted_part, covariant != (actual.kind == Kind.FUNCTION and index < last))
+
+    def solve(self) -> dict[str, Type]:
+        solution = {}
+        for name, lower in self.lower.items():
+            upper = self.upper[name]
+            if lower or not upper:
+                solution[name] = union(lower) if lower else NEVER
+            else:
+                solution[name] = reduce(lambda one, other: intersect(one, other, self._home), upper)
+        return solution
