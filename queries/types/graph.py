@@ -142,7 +142,7 @@ def _flat_members(root: Part) -> list[Part]:
 
 def _colours(edges: dict[Part, list[Part]], known: dict[Part, Type]) -> dict[Part, str]:
     """Refines a partition until it is stable: nodes of one colour then unfold to the same tree."""
-    colours = {part: "" for part in edges}
+    colours = dict.fromkeys(edges, "")
     classes = 0
     while True:
         refined: dict[Part, str] = {}
