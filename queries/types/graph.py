@@ -143,12 +143,17 @@ def _flat_members(root: Part) -> list[Part]:
 def _colours(edges: dict[Part, list[Part]], known: dict[Part, Type]) -> dict[Part, str]:
     """Refines a partition until it is stable: nodes of one colour then unfold to the same tree."""
     colours = dict.fromkeys(edges, "")
+    unions_last = sorted(edges, key=lambda part: part.kind == Kind.UNION)
     classes = 0
     while True:
         refined: dict[Part, str] = {}
-        for part, children in edges.items():
-            below = [colours[child] if child in edges else known[child].digest for child in children]
-            refined[part] = _hash(part.kind, part.label, sorted(set(below)) if part.kind == Kind.UNION else below)
+        for part in unions_last:
+            if part.kind == Kind.UNION:
+                below = sorted({refined[child] if child in edges else known[child].digest for child in edges[part]})
+            else:
+                below = [colours[child] if child in edges else known[child].digest for child in edges[part]]
+            lone_member = part.kind == Kind.UNION and len(below) == 1
+            refined[part] = below[0] if lone_member else _hash(part.kind, part.label, below)
         colours = refined
         if len(set(colours.values())) == classes:
             return colours
@@ -193,7 +198,7 @@ class _Tying:
         # The cycle may be an unrolling of one that it points into, so those take part in the refinement.
         outside = {self.known[c] for children in edges.values() for c in children if c not in edges}
         older = {inner for part in outside for inner in reachable(part)} if any(p.cyclic for p in outside) else set()
-        self.known.update((part, part) for part in older)
+        self.known.update((part, part) for part in older | outside)
         whole: dict[Part, list[Part]] = {p: [self.known.get(c, c) for c in below] for p, below in edges.items()}
         whole.update((part, list(part.children)) for part in older)
         colours = _colours(whole, self.known)
@@ -205,7 +210,7 @@ class _Tying:
         context = sorted(set(colours.values()))
         salt = _hash("cycle", "", context)
         fresh: dict[Type, Part] = {}
-        for part in component:
+        for part in sorted(component, key=lambda part: part.kind == Kind.UNION):  # A union of one is its member.
             digest = _hash(salt, colours[part], [])
             if digest not in _by_digest:
                 _by_digest[digest] = Type(part.kind, part.label, (), digest)
