@@ -1,0 +1,120 @@
+"""Replaces macro calls with their expansions, until none is left."""
+
+from typing import Final, cast
+
+from msgspec.structs import replace
+
+from queries.diagnostics import Diagnostic, Label
+from queries.macros.evaluator import Evaluator
+from queries.macros.lookup import Layer, Scope
+from queries.macros.values import MacroFailure
+from queries.macros.trees import AnyNode, descendants, rewrite_children
+from queries.places import Place, Span
+from queries.scopes.modules import module_file
+from queries.syntax import nodes
+
+MAX_DEPTH: Final = 500
+MAX_NODES: Final = 500_000
+SHOWN_EXPANSIONS: Final = 6
+
+
+class Expander:
+    """Expands one item. `serials` starts the marks, so that they differ from those of another expander."""
+
+    def __init__(self, file: str, item: str, serials: str) -> None:
+        self.diagnostics: list[Diagnostic] = []
+        self._file = file
+        self._item = item
+        self._evaluator = Evaluator(serials)
+        self._chain: list[tuple[str, Place]] = []
+        self._nodes = 0
+        self._blocks = 0
+
+    def expand(self, node: nodes.Node, scope: Scope) -> nodes.Node:
+        if self._chain:
+            self._nodes += 1
+            if self._nodes > MAX_NODES:
+                raise MacroFailure(f"its expansion grew past {MAX_NODES:,} nodes")
+        if isinstance(node, nodes.Block):
+            return self._block(node, scope)
+        if isinstance(node, nodes.Call) and scope.may_be_macro(node.callee) and (layers := scope.macro_layers(node)):
+            return self.call(node, layers, scope, declarations=False)
+        return node if isinstance(node, nodes.Quote) else self._children(node, scope)
+
+    def _children(self, node: AnyNode, scope: Scope) -> AnyNode:
+        return rewrite_children(node, lambda child: self.expand(child, scope))
+
+    def _block(self, block: nodes.Block, outer: Scope) -> nodes.Block:
+        self._blocks += 1
+        scope = outer.child(block.statements, f"#{self._blocks}")
+        statements: list[nodes.Statement] = []
+        for statement in block.statements:
+            if isinstance(statement, nodes.Clause) and statement.keyword == "defmacro":
+                statements.append(nodes.MacroSite(statement.span, scope.label))
+                continue
+            expanded = cast(nodes.Statement, self.expand(statement, scope))
+            body = expanded.body if isinstance(expanded, nodes.Expansion) else None
+            statements += body.statements if isinstance(body, nodes.Block) and _binds_for_caller(body) else [expanded]
+        return nodes.Block(block.span, tuple(statements))
+
+    def call(self, call: nodes.Call, layers: list[Layer], scope: Scope, declarations: bool) -> nodes.Expr:
+        """The expansion of a call. `declarations` are left for their own expansion, but for the calls among them."""
+        clause = layers[0].clauses[0]
+        name = f"{clause.name}/{len(clause.parameters)}"
+        file = module_file(scope.db, layers[0].scope.module)
+        outermost = not self._chain
+        self._chain.append((name, Place(file, clause.item or self._item, clause.name_span)))
+        try:
+            if len(self._chain) > MAX_DEPTH:
+                raise MacroFailure(f"it was still expanding {MAX_DEPTH} calls deep")
+            body, clause = self._evaluator.apply_macro(call, layers)
+            body = self._declarations(body, scope) if declarations else cast(nodes.Expr, self.expand(body, scope))
+        except MacroFailure as failure:
+            if not outermost:
+                raise
+            self._report(call.span, str(failure))
+            return nodes.Invalid(call.span)
+        self._chain.pop()
+        return nodes.Expansion(call.span, body, name, file, clause.item or self._item)
+
+    def _declarations(self, body: nodes.Expr, scope: Scope) -> nodes.Block:
+        found: list[nodes.Statement] = []
+        written = body.statements if isinstance(body, nodes.Block) else getattr(body, "elements", (body,))
+        for statement in written:
+            if isinstance(statement, nodes.Call) and (layers := scope.macro_layers(statement)):
+                expansion = cast(nodes.Expansion, self.call(statement, layers, scope, declarations=True))
+                found += cast(nodes.Block, expansion.body).statements
+            elif isinstance(statement, nodes.Block | nodes.List):
+                found += self._declarations(statement, scope).statements
+            elif isinstance(statement, nodes.Item):
+                found.append(cast(nodes.Statement, statement))
+            elif not isinstance(statement, nodes.Nil):
+                raise MacroFailure("a call at module level must give declarations, and this gave an expression")
+        return nodes.Block(body.span, tuple(found))
+
+    def _report(self, span: Span, reason: str) -> None:
+        names = [name for name, _ in self._chain]
+        shown = " -> ".join(names[:SHOWN_EXPANSIONS] + ["..."] * (len(names) > SHOWN_EXPANSIONS))
+        self.diagnostics.append(
+            Diagnostic(
+                "macro-expansion",
+                f"The macro {names[-1]} could not be expanded: {reason}",
+                Place(self._file, self._item, span),
+                notes=(f"While expanding {shown}",),
+                labels=(Label(self._chain[-1][1], "the macro is defined here"),),
+            )
+        )
+        self._chain.clear()
+
+
+def _binds_for_caller(body: nodes.Block) -> bool:
+    """Whether the expansion assigns to a pattern that the caller wrote, whose names must then outlive it."""
+    patterns = [statement.pattern for statement in body.statements if isinstance(statement, nodes.Assign)]
+    return any(isinstance(node, nodes.Bind) and not node.mark for node in descendants(*patterns))
+
+
+def without_marks(node: AnyNode, names: set[str]) -> AnyNode:
+    """Makes these names plain again, as what a macro declares at module level is visible by name."""
+    if getattr(node, "mark", "") and getattr(node, "name", "") in names:
+        node = replace(node, mark="")
+    return rewrite_children(node, lambda child: without_marks(child, names))

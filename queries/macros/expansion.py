@@ -1,0 +1,43 @@
+"""The `expand` query: a function's clauses with no macro call left in them."""
+
+from typing import cast
+
+from cache import Database, query
+from cache.record import Record
+from queries.diagnostics import Diagnostic
+from queries.hir.nodes import FunctionId
+from queries.macros.expander import Expander
+from queries.macros.lookup import Scope
+from queries.macros.trees import descendants
+from queries.scopes.families import overload_clauses
+from queries.scopes.modules import module_file
+from queries.syntax import nodes
+
+
+class Expanded(Record, frozen=True):
+    clauses: tuple[nodes.Clause, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@query
+def expand(db: Database, function: FunctionId) -> Expanded:
+    scope = Scope(db, function.module)
+    clauses: list[nodes.Clause] = []
+    diagnostics: list[Diagnostic] = []
+    for clause in overload_clauses(db, function):
+        if _may_use_macros(clause, scope):
+            expander = Expander(module_file(db, function.module), clause.item, "")
+            clause = cast(nodes.Clause, expander.expand(clause, scope))
+            diagnostics += expander.diagnostics
+        clauses.append(clause)
+    return Expanded(tuple(clauses), tuple(diagnostics))
+
+
+def _may_use_macros(clause: nodes.Clause, scope: Scope) -> bool:
+    for node in descendants(clause.body) if clause.guard is None else descendants(clause.body, clause.guard):
+        if type(node) is nodes.Call:
+            if scope.may_be_macro(node.callee):
+                return True
+        elif type(node) in (nodes.Import, nodes.Alias) or (type(node) is nodes.Clause and node.keyword == "defmacro"):
+            return True
+    return False

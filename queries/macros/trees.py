@@ -1,0 +1,40 @@
+"""Walking and rewriting syntax trees of any shape."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from msgspec.structs import astuple
+
+from queries.syntax.nodes import Node
+
+AnyNode = TypeVar("AnyNode", bound=Node)
+
+
+def descendants(*roots: Node) -> list[Node]:
+    """The roots and every node below them."""
+    found: list[Node] = []
+    pending: list[Any] = list(roots)
+    for value in pending:
+        if type(value) is tuple:
+            pending += value
+        elif isinstance(value, Node):
+            found.append(value)
+            pending += astuple(value)[1:]
+    return found
+
+
+def rewrite_children(node: AnyNode, rewrite: Callable[[Node], Node | list[Node]]) -> AnyNode:
+    """Rewrites each direct child. A list takes the place of one element of a sequence."""
+    return type(node)(*[_rewrite_field(value, rewrite) for value in astuple(node)])
+
+
+def _rewrite_field(value: object, rewrite: Callable[[Node], Node | list[Node]]) -> Any:
+    if isinstance(value, Node):
+        return rewrite(value)
+    if type(value) is not tuple:
+        return value
+    elements: list[object] = []
+    for element in value:
+        result = _rewrite_field(element, rewrite)
+        elements += result if type(result) is list else [result]
+    return tuple(elements)
