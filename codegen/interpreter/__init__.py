@@ -1,0 +1,1 @@
+"""Runs the IR in Python, as the oracle for the native back end."""

@@ -1,0 +1,1 @@
+"""The typed, monomorphic intermediate representation, with its printer and verifier."""

@@ -1,0 +1,222 @@
+"""Functions as structured statements over numbered locals, each of which is bound once.
+
+Nothing is implicit: an operand has exactly the type that its position wants. Control never runs off the end of
+a body, whose last statement is a `Return`, `Break`, `Continue`, `Loop`, `Panic` or `Unreachable`. A local is in
+scope for the rest of the body that binds it. Nothing reads a local of type `Never`, though one may be bound.
+
+Lowering says nothing of ownership; `Retain`, `Release`, `Loop` and `Continue` come from the passes. Projections
+(`Field`, `Head`, `Tail`, `Project`, `Open`) and tests only look at their subject. Constructors store their operands.
+"""
+
+from __future__ import annotations
+
+from cache.record import Record
+from codegen.ir.instances import Instance
+from queries.diagnostics import Diagnostic
+from queries.places import Place
+from queries.types.graph import Type
+
+Local = int  # Indexes `Function.types`.
+Site = Place | None  # What a panic names. `None` is the site of the call of this function: see `inherits_site`.
+
+
+# Values. The type of each is that of the local that it is bound to.
+
+
+class Constant(Record, frozen=True):
+    """A number, `String`, `Atom` or `Bool` ("true"), or the one value of an atom, literal, `true` or `Nil` type."""
+
+    text: str
+
+
+class Make(Record, frozen=True):
+    """A tuple, or a struct with its fields in declared order."""
+
+    fields: tuple[Local, ...]
+
+
+class Field(Record, frozen=True):
+    subject: Local
+    index: int
+
+
+class MakeList(Record, frozen=True):
+    """The elements in front of `rest`, or of the empty list."""
+
+    elements: tuple[Local, ...]
+    rest: Local | None
+
+
+class IsEmpty(Record, frozen=True):
+    subject: Local
+
+
+class Head(Record, frozen=True):
+    subject: Local
+
+
+class Tail(Record, frozen=True):
+    subject: Local
+
+
+class Inject(Record, frozen=True):
+    """Puts a value in a union, of which its type is a member. `Bool` is the union of `true` and `false`."""
+
+    subject: Local
+
+
+class IsMember(Record, frozen=True):
+    """Whether a union's tag is that of `member`."""
+
+    subject: Local
+    member: Type
+
+
+class Project(Record, frozen=True):
+    """Takes a value out of a union whose tag is known."""
+
+    subject: Local
+
+
+class Seal(Record, frozen=True):
+    """Makes an opaque value of its representation."""
+
+    subject: Local
+
+
+class Open(Record, frozen=True):
+    """The representation of an opaque value."""
+
+    subject: Local
+
+
+class Closure(Record, frozen=True):
+    """A function value. `code` takes the captures, then the arguments."""
+
+    code: Instance
+    captures: tuple[Local, ...]
+
+
+class Call(Record, frozen=True):
+    """A tail call is one whose result is returned by the next statement."""
+
+    callee: Instance
+    arguments: tuple[Local, ...]
+    site: Site
+
+
+class Apply(Record, frozen=True):
+    callee: Local
+    arguments: tuple[Local, ...]
+    site: Site
+
+
+class Primitive(Record, frozen=True):
+    name: str
+    arguments: tuple[Local, ...]
+    site: Site
+
+
+class Operation(Record, frozen=True):
+    """`+ - * / rem negate not == != < <= > >=` on operands of one type.
+
+    Equality is for every type and ignores tags: the members of a union may overlap.
+    """
+
+    operator: str
+    operands: tuple[Local, ...]
+    site: Site
+
+
+class Concat(Record, frozen=True):
+    parts: tuple[Local, ...]
+
+
+Value = (
+    Constant | Make | Field | MakeList | IsEmpty | Head | Tail | Inject | IsMember | Project | Seal | Open | Closure
+    | Call | Apply | Primitive | Operation | Concat
+)  # fmt: skip
+
+
+# Statements
+
+
+class Let(Record, frozen=True):
+    local: Local
+    value: Value
+
+
+class If(Record, frozen=True):
+    """Runs `body` when the `Bool` is `expected`, and otherwise the statements that follow."""
+
+    condition: Local
+    expected: bool
+    body: Body
+
+
+class Block(Record, frozen=True):
+    """A join point. Some `Break` in `body` has this label; it binds `results` and goes to the next statement."""
+
+    label: int
+    results: tuple[Local, ...]
+    body: Body
+
+
+class Break(Record, frozen=True):
+    label: int
+    values: tuple[Local, ...]
+
+
+class Loop(Record, frozen=True):
+    """Runs `body` with `variables` bound to `initial`, and again with the values of each `Continue`."""
+
+    label: int
+    variables: tuple[Local, ...]
+    initial: tuple[Local, ...]
+    body: Body
+
+
+class Continue(Record, frozen=True):
+    label: int
+    values: tuple[Local, ...]
+
+
+class Return(Record, frozen=True):
+    value: Local
+
+
+class Panic(Record, frozen=True):
+    message: Local
+    site: Site
+
+
+class Unreachable(Record, frozen=True):
+    pass
+
+
+class Retain(Record, frozen=True):
+    local: Local
+
+
+class Release(Record, frozen=True):
+    local: Local
+
+
+Statement = Let | If | Block | Break | Loop | Continue | Return | Panic | Unreachable | Retain | Release
+Body = tuple[Statement, ...]
+
+
+class Function(Record, frozen=True):
+    """The first `arity` locals are the parameters; in the code of a closure, the first `captures` of those are kept in it.
+
+    Labels are unique in the function, and below `labels`. A program with `diagnostics` in it is not run.
+    """
+
+    instance: Instance
+    arity: int
+    captures: int
+    result: Type
+    types: tuple[Type, ...]
+    labels: int
+    body: Body
+    diagnostics: tuple[Diagnostic, ...] = ()
