@@ -1,0 +1,177 @@
+"""The memo graph: running queries, marking what an input's change may reach, and verifying what is marked."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Final
+
+import msgspec
+from xxhash import xxh3_128_digest
+
+from cache.query import QUERIES, Query, encode
+from cache.store import Store
+
+# The states of a memo. One that is marked may be out of date; one that is void must run.
+CLEAN, MARKED, VOID, RUNNING = range(4)
+DIGEST_SIZE: Final = 16
+UNDECODED: Final = object()
+_decode_record = msgspec.msgpack.Decoder(tuple[str, bytes, bytes, bytes, bytes, bytes]).decode
+
+
+class Memo:
+    __slots__ = ("coded_key", "data", "fingerprint", "id", "key", "query", "readers", "reads", "seen", "state", "value")
+
+    def __init__(self, query: Query, coded_key: bytes, identity: bytes) -> None:
+        self.query = query
+        self.coded_key = coded_key
+        self.id = identity
+        self.key: tuple[Any, ...] | None = None
+        self.state = VOID
+        self.value: Any = UNDECODED
+        self.data = b""  # The coded value, kept only until it is decoded or saved.
+        self.fingerprint = b""
+        self.reads: tuple[Memo, ...] | bytes = ()  # Their ids, until a stored memo is first verified.
+        self.seen = b""  # The fingerprints that the reads had.
+        self.readers: set[Memo] = set()
+
+
+class Cycle(BaseException):
+    """Unwinds the queries on a cycle. All that they read decides their fallback results."""
+
+    def __init__(self, members: list[Memo], reads: dict[Memo, None]) -> None:
+        self.members = members
+        self.reads = reads
+        self.last = next((member for member in members if member.query.on_cycle), None)
+        if self.last is None:
+            raise RuntimeError("a cycle of queries: " + " -> ".join(member.query.name for member in members))
+
+
+class Database:
+    def __init__(self, store: Store | None = None) -> None:
+        self.executed: Counter[str] = Counter()
+        self._store = store
+        self._by_key: dict[tuple[Query, tuple[Any, ...]], Memo] = {}
+        self._by_id: dict[bytes, Memo] = {}
+        self._unsaved: set[Memo] = set()
+        self._stack: list[tuple[Memo, dict[Memo, None]]] = []
+
+    def fetch(self, query: Query, key: tuple[Any, ...]) -> Any:
+        memo = self._by_key.get((query, key)) or self._find(query, key)
+        if memo.state:
+            self._refresh(memo)
+        if self._stack:
+            self._stack[-1][1][memo] = None
+        if memo.value is UNDECODED:
+            memo.value, memo.data = query.decode_result(memo.data), b""
+        return memo.value
+
+    def set(self, accessor: Callable[..., Any], key: tuple[Any, ...], value: object) -> None:
+        query = accessor.__dict__["query"]
+        memo = self._by_key.get((query, key)) or self._find(query, key)
+        before = memo.fingerprint
+        self._finish(memo, value, {})
+        pending = [memo] if memo.fingerprint != before else []
+        for changed in pending:
+            for reader in changed.readers:
+                if reader.state == CLEAN:
+                    reader.state = MARKED
+                    pending.append(reader)
+
+    def save(self) -> None:
+        """Writes what has run since the last save, as one batch."""
+        records = {}
+        for memo in self._unsaved:
+            reads = memo.reads if isinstance(memo.reads, bytes) else b"".join([read.id for read in memo.reads])
+            records[memo.id] = encode((memo.query.path, memo.coded_key, memo.fingerprint, reads, memo.seen, memo.data))
+            memo.data = b""
+        self._unsaved.clear()
+        if records and self._store:
+            self._store.put(records)
+
+    def _find(self, query: Query, key: tuple[Any, ...]) -> Memo:
+        coded = encode(key)
+        identity = xxh3_128_digest(query.path.encode() + coded)
+        memo = self._by_id.get(identity) or self._load(identity) or Memo(query, coded, identity)
+        memo.key = key
+        self._by_key[query, key] = self._by_id[identity] = memo
+        return memo
+
+    def _load(self, identity: bytes) -> Memo | None:
+        record = self._store.get(identity) if self._store else None
+        if record is None:
+            return None
+        path, coded_key, fingerprint, reads, seen, data = _decode_record(record)
+        if path not in QUERIES:
+            import_module(path.partition(":")[0])
+        memo = self._by_id[identity] = Memo(QUERIES[path], coded_key, identity)
+        if not memo.query.is_input:
+            memo.state, memo.fingerprint, memo.reads, memo.seen, memo.data = MARKED, fingerprint, reads, seen, data
+        return memo
+
+    def _refresh(self, memo: Memo) -> None:
+        if memo.state == RUNNING:
+            frames = self._stack[[running for running, _ in self._stack].index(memo) :]
+            raise Cycle([member for member, _ in frames], {read: None for _, reads in frames for read in reads})
+        reads: dict[Memo, None] = {}
+        marked, memo.state = memo.state == MARKED, RUNNING
+        self._stack.append((memo, reads))
+        try:
+            if marked and self._still_holds(memo, reads):
+                memo.state = CLEAN
+                return
+            reads.clear()
+            if not memo.query.is_input:
+                self.executed[memo.query.name] += 1
+            self._finish(memo, memo.query.body(self, *self._key(memo)), reads)
+        except Cycle as cycle:
+            if memo.query.on_cycle:
+                reads.update(cycle.reads)
+                self._finish(memo, memo.query.on_cycle(self, *self._key(memo)), reads)
+            if memo is not cycle.last:
+                raise
+        finally:
+            self._stack.pop()
+            if memo.state == RUNNING:
+                memo.state = VOID
+
+    def _key(self, memo: Memo) -> tuple[Any, ...]:
+        return memo.query.decode_key(memo.coded_key) if memo.key is None else memo.key
+
+    def _still_holds(self, memo: Memo, verified: dict[Memo, None]) -> bool:
+        """Checks the reads in order, so that none is run for a key that an earlier change made meaningless."""
+        reads, seen = memo.reads, memo.seen
+        for index, offset in enumerate(range(0, len(seen), DIGEST_SIZE)):
+            if isinstance(reads, bytes):
+                identity = reads[offset : offset + DIGEST_SIZE]
+                read = self._by_id.get(identity) or self._load(identity)
+            else:
+                read = reads[index]
+            if read is None:
+                return False
+            if read.state:
+                self._refresh(read)
+            if read.fingerprint != seen[offset : offset + DIGEST_SIZE]:
+                return False
+            verified[read] = None
+        if isinstance(reads, bytes):
+            self._link(memo, verified)
+        return True
+
+    def _link(self, memo: Memo, reads: dict[Memo, None]) -> None:
+        if not isinstance(memo.reads, bytes):
+            for read in memo.reads:
+                read.readers.discard(memo)
+        memo.reads = tuple(reads)
+        for read in reads:
+            read.readers.add(memo)
+
+    def _finish(self, memo: Memo, value: object, reads: dict[Memo, None]) -> None:
+        data = encode(value)
+        memo.value, memo.fingerprint, memo.state = value, xxh3_128_digest(data), CLEAN
+        memo.seen = b"".join([read.fingerprint for read in reads])
+        self._link(memo, reads)
+        if self._store:
+            memo.data = b"" if memo.query.is_input else data
+            self._unsaved.add(memo)

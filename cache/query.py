@@ -1,0 +1,63 @@
+"""Declaring queries. Their keys and results are coded as msgpack, guided by their annotations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast, get_type_hints, overload
+
+import msgspec
+
+Body = TypeVar("Body", bound=Callable[..., Any])
+QUERIES: dict[str, Query] = {}
+
+# A class that msgspec does not know brings `encode()` and a classmethod `decode`.
+encode = msgspec.msgpack.Encoder(enc_hook=lambda value: value.encode()).encode
+
+
+class Query:
+    def __init__(self, body: Callable[..., Any], on_cycle: Callable[..., Any] | None, is_input: bool) -> None:
+        self.body = body
+        self.on_cycle = on_cycle
+        self.is_input = is_input
+        self.name = body.__name__
+        self.path = f"{body.__module__}:{body.__qualname__}"
+        QUERIES[self.path] = self
+
+    @cached_property
+    def _decoders(self) -> list[msgspec.msgpack.Decoder[Any]]:
+        hints = get_type_hints(self.body)
+        result = hints.pop("return")
+        key = tuple.__class_getitem__(tuple(hints.values())[1:])
+        return [msgspec.msgpack.Decoder(shape, dec_hook=lambda kind, text: kind.decode(text)) for shape in (key, result)]
+
+    def decode_key(self, data: bytes) -> tuple[Any, ...]:
+        return cast(tuple[Any, ...], self._decoders[0].decode(data))
+
+    def decode_result(self, data: bytes) -> Any:
+        return self._decoders[1].decode(data)
+
+
+def _declare(body: Body, on_cycle: Callable[..., Any] | None, is_input: bool) -> Body:
+    declared = Query(body, on_cycle, is_input)
+
+    @wraps(body)
+    def fetch(db: Any, *key: Any) -> Any:
+        return db.fetch(declared, key)
+
+    fetch.__dict__["query"] = declared
+    return cast(Body, fetch)
+
+
+@overload
+def query(body: Body, /) -> Body: ...
+@overload
+def query(*, on_cycle: Callable[..., Any]) -> Callable[[Body], Body]: ...
+def query(body: Callable[..., Any] | None = None, /, *, on_cycle: Callable[..., Any] | None = None) -> Any:
+    """Memoizes a pure function of the database and a key. On a cycle, its result is `on_cycle(db, *key)`."""
+    return _declare(body, None, False) if body else lambda later: _declare(later, on_cycle, False)
+
+
+def input_query(body: Body) -> Body:
+    """Declares a value that `Database.set` gives. The body gives it until then."""
+    return _declare(body, None, True)
