@@ -14,7 +14,10 @@ from cache.record import Record
 from codegen.ir.instances import Instance
 from queries.diagnostics import Diagnostic
 from queries.places import Place
-from queries.types.graph import Type
+from queries.types.graph import Kind, Type
+
+UNIT_KINDS = frozenset((Kind.ATOM, Kind.NIL, Kind.BOOL, Kind.INT_LITERAL, Kind.STRING_LITERAL))  # One value each.
+ARITHMETIC = frozenset(("+", "-", "*", "/", "rem", "negate"))  # The other operators give a `Bool`.
 
 Local = int  # Indexes `Function.types`.
 Site = Place | None  # What a panic names. `None` is the site of the call of this function: see `inherits_site`.

@@ -1,0 +1,72 @@
+"""The IR as text, for `--emit ir`."""
+
+from collections.abc import Iterable, Iterator
+
+import msgspec
+
+from codegen.ir import nodes as ir
+from codegen.ir.names import symbol
+from codegen.ir.walk import operands
+from queries.types.display import show_type
+
+
+def show_function(function: ir.Function) -> str:
+    parameters = _declared(function, range(function.captures, function.arity))
+    captures = f"[{_declared(function, range(function.captures))}]" if function.captures else ""
+    header = f"function {symbol(function.instance)}{captures}({parameters}) -> {show_type(function.result)}"
+    return "\n".join((header, *_lines(function, function.body, "  "), ""))
+
+
+def show_value(value: ir.Value) -> str:
+    name = type(value).__name__
+    match value:
+        case ir.Constant(text):
+            return msgspec.json.encode(text).decode()
+        case ir.Field(subject, index):
+            return f"%{subject}.{index}"
+        case ir.IsMember(subject, member):
+            return f"%{subject} is {show_type(member)}"
+        case ir.MakeList(elements, rest):
+            return f"[{_listed(elements)}{'' if rest is None else f' | %{rest}'}]"
+        case ir.Call(callee):
+            name = symbol(callee)
+        case ir.Closure(code):
+            name = f"Closure {symbol(code)}"
+        case ir.Primitive():
+            name = f"@{value.name}"
+        case ir.Operation():
+            name = value.operator
+    return f"{name}({_listed(operands(value))})"
+
+
+def _listed(locals: Iterable[ir.Local]) -> str:
+    return ", ".join(f"%{local}" for local in locals)
+
+
+def _declared(function: ir.Function, locals: Iterable[ir.Local]) -> str:
+    return ", ".join(f"%{local} :: {show_type(function.types[local])}" for local in locals)
+
+
+def _lines(function: ir.Function, body: ir.Body, indent: str) -> Iterator[str]:
+    for statement in body:
+        yield indent + _heading(function, statement)
+        if isinstance(statement, ir.If | ir.Block | ir.Loop):
+            yield from _lines(function, statement.body, indent + "  ")
+
+
+def _heading(function: ir.Function, statement: ir.Statement) -> str:
+    word = type(statement).__name__.lower()
+    match statement:
+        case ir.Let(local, value):
+            return f"{_declared(function, [local])} = {show_value(value)}"
+        case ir.If(condition, expected):
+            return f"{'if' if expected else 'unless'} %{condition}"
+        case ir.Block(label, results):
+            return f"block {label} -> ({_declared(function, results)})"
+        case ir.Loop(label, variables, initial):
+            return f"loop {label} ({_declared(function, variables)}) = ({_listed(initial)})"
+        case ir.Break(label, values) | ir.Continue(label, values):
+            return f"{word} {label} ({_listed(values)})"
+        case ir.Return(local) | ir.Panic(local) | ir.Retain(local) | ir.Release(local):
+            return f"{word} %{local}"
+    return word

@@ -1,0 +1,100 @@
+"""Calls: the choice of a chain by the arguments' values, then of the first overload in it that matches."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NoReturn
+
+from msgspec.structs import replace
+
+from codegen.ir import nodes as ir
+from codegen.ir.instances import CHOSEN, SELECT, WHOLE, Dispatcher, Overload
+from codegen.lower.builder import Join
+from codegen.lower.context import Context
+from codegen.lower.conversions import convert, relevant_home, require
+from queries.hir import nodes as hir
+from queries.types.build import BOOL, I64
+from queries.types.graph import Type
+
+Finish = Callable[[ir.Local], NoReturn]
+
+
+def call_target(
+    context: Context, target: hir.Target, arguments: Sequence[ir.Local], site: ir.Site, part: str = WHOLE
+) -> ir.Local:
+    type_arguments = tuple(map(context.concrete, target.type_arguments))
+    if isinstance(target.function, int):
+        assert context.source
+        local, owner = context.local_function(target.function), context.source.instance
+        bindings = dict(owner.local_bindings) | dict(zip(local.type_variables, type_arguments))
+        callee = Overload(owner.function, owner.type_arguments, part, target.function, tuple(sorted(bindings.items())))
+        arguments = [*(context.variables[variable.index] for variable in local.captures), *arguments]
+    else:
+        callee = Overload(target.function, type_arguments, part)
+    result = I64 if part == SELECT else context.concrete(target.result)
+    return context.let(result, ir.Call(callee, tuple(arguments), site))
+
+
+def dispatch_call(
+    context: Context, dispatch: hir.Dispatch, arguments: Sequence[ir.Local], site: ir.Site, finish: Finish
+) -> NoReturn:
+    for chain in dispatch.chains[:-1]:
+        with Join(context) as other_types:
+            for argument, type in zip(arguments, chain.arguments):
+                require(context, argument, context.concrete(type), other_types.jump)
+            _follow(context, dispatch.name, chain, arguments, site, finish)
+    if not dispatch.chains:
+        context.unreachable()
+    _follow(context, dispatch.name, dispatch.chains[-1], arguments, site, finish)
+
+
+def _follow(
+    context: Context, name: str, chain: hir.Chain, arguments: Sequence[ir.Local], site: ir.Site, finish: Finish
+) -> NoReturn:
+    def run(target: hir.Target, given: list[ir.Local], part: str) -> NoReturn:
+        finish(call_target(context, target, given, site, part))
+
+    for target in chain.targets:
+        given = [convert(context, value, context.concrete(type)) for value, type in zip(arguments, target.parameters)]
+        if chain.covers and target is chain.targets[-1]:
+            run(target, given, WHOLE)
+        clause = call_target(context, target, given, site, SELECT)
+        matched = context.let(BOOL, ir.Operation(">=", (clause, context.constant(I64, "0")), None))
+        context.when(matched, True, partial(run, target, [*given, clause], CHOSEN))
+    shown: list[str | ir.Local] = [part for argument in arguments for part in (", ", argument)]
+    opening = f"no clause of {name}/{len(arguments)} matches ("
+    context.panic(site, opening, *shown[1:], f"); tried {', '.join(chain.scopes)}")
+
+
+def captured_variables(functions: Sequence[hir.LocalFunction], dispatch: hir.Dispatch) -> list[hir.Variable]:
+    """What the local functions in a dispatch need."""
+    found = {
+        variable.index: variable
+        for chain in dispatch.chains
+        for target in chain.targets
+        if isinstance(target.function, int)
+        for variable in functions[target.function].captures
+    }
+    return list(found.values())
+
+
+def function_value(context: Context, dispatch: hir.Dispatch, signature: Type) -> ir.Local:
+    assert context.source
+
+    def concrete(types: tuple[Type, ...]) -> tuple[Type, ...]:
+        return tuple(map(context.concrete, types))
+
+    def link(target: hir.Target) -> hir.Target:
+        result = context.concrete(target.result)
+        return hir.Target(target.function, concrete(target.type_arguments), concrete(target.parameters), result)
+
+    chains = tuple(
+        replace(chain, arguments=concrete(chain.arguments), targets=tuple(map(link, chain.targets)))
+        for chain in dispatch.chains
+    )
+    targets = [target for chain in chains for target in chain.targets]
+    is_local = any(isinstance(target.function, int) for target in targets)
+    owner = replace(context.source.instance, part=WHOLE, local=-1) if is_local else None
+    home = relevant_home(context.home, signature, *(type for t in targets for type in (*t.parameters, t.result)))
+    captures = tuple(context.variables[v.index] for v in captured_variables(context.source.function.locals, dispatch))
+    code = Dispatcher(hir.Dispatch(dispatch.name, chains), signature, home, owner)
+    return context.let(signature, ir.Closure(code, captures))

@@ -1,0 +1,90 @@
+"""The `ir` query: the function that an instance names."""
+
+from functools import partial
+from typing import NoReturn
+
+from cache import Database, query
+from codegen.ir import nodes
+from codegen.ir.instances import (
+    CHOSEN,
+    SELECT,
+    Adapter,
+    Conversion,
+    Dispatcher,
+    Instance,
+    Overload,
+    TypeTest,
+    inherits_site,
+)
+from codegen.lower.builder import Join
+from codegen.lower.calls import captured_variables, dispatch_call
+from codegen.lower.context import Context, Source
+from codegen.lower.conversions import adapter_function, conversion_function, convert, type_test_function
+from codegen.lower.expressions import Destination, Expressions
+from queries.hir import nodes as hir
+from queries.types.build import BOOL, I64
+
+
+@query
+def ir(db: Database, instance: Instance) -> nodes.Function:
+    match instance:
+        case Overload():
+            return _overload_function(db, instance)
+        case Dispatcher():
+            return _dispatcher_function(db, instance)
+        case Conversion():
+            return conversion_function(instance)
+        case TypeTest():
+            return type_test_function(instance)
+        case Adapter():
+            return adapter_function(instance)
+
+
+def _overload_function(db: Database, instance: Overload) -> nodes.Function:
+    source = Source(db, instance)
+    function = source.function if instance.local < 0 else source.function.locals[instance.local]
+    captures = function.captures if isinstance(function, hir.LocalFunction) else ()
+    types = [source.concrete(type) for type in (*(variable.type for variable in captures), *function.parameters)]
+    subjects = range(len(captures), len(types))
+    context = Context(db, [*types, I64] if instance.part == CHOSEN else types, instance.function.module, source)
+    context.file = "" if inherits_site(instance) else source.function.file
+    context.variables.update((variable.index, local) for local, variable in enumerate(captures))
+    expressions = Expressions(context)
+    result = Destination(I64 if instance.part == SELECT else source.concrete(function.result), context.give)
+
+    def run_matching(clause: hir.Clause) -> NoReturn:
+        expressions.matcher.bind(clause.patterns, subjects, None)
+        expressions.into(clause.body, result)
+
+    def emit() -> NoReturn:
+        for number, clause in enumerate(function.clauses):
+            context.item = clause.item
+            if instance.part != SELECT and number == len(function.clauses) - 1:
+                run_matching(clause)
+            if instance.part == CHOSEN:
+                chosen = nodes.Operation("==", (len(types), context.constant(I64, str(number))), None)
+                context.when(context.let(BOOL, chosen), True, partial(run_matching, clause))
+                continue
+            with Join(context) as next_clause:
+                expressions.attempt(clause.patterns, clause.guard, subjects, next_clause)
+                if instance.part == SELECT:
+                    context.give(context.constant(I64, str(number)))
+                expressions.into(clause.body, result)
+        context.give(context.constant(I64, "-1"))
+
+    return context.function(instance, result.type, emit)
+
+
+def _dispatcher_function(db: Database, instance: Dispatcher) -> nodes.Function:
+    source = Source(db, instance.owner) if instance.owner else None
+    captures = captured_variables(source.function.locals, instance.dispatch) if source else []
+    captured = [source.concrete(variable.type) for variable in captures] if source else []
+    *parameters, result = instance.signature.children
+    context = Context(db, [*captured, *parameters], instance.home, source)
+    context.variables.update((variable.index, local) for local, variable in enumerate(captures))
+
+    def finish(value: nodes.Local) -> NoReturn:
+        context.give(convert(context, value, result))
+
+    emit = partial(dispatch_call, context, instance.dispatch, range(len(captures), context.arity), None, finish)
+    return context.function(instance, result, emit, len(captures))
