@@ -29,7 +29,9 @@ class Query:
         hints = get_type_hints(self.body)
         result = hints.pop("return")
         key = tuple.__class_getitem__(tuple(hints.values())[1:])
-        return [msgspec.msgpack.Decoder(shape, dec_hook=lambda kind, text: kind.decode(text)) for shape in (key, result)]
+        return [
+            msgspec.msgpack.Decoder(shape, dec_hook=lambda kind, text: kind.decode(text)) for shape in (key, result)
+        ]
 
     def decode_key(self, data: bytes) -> tuple[Any, ...]:
         return cast(tuple[Any, ...], self._decoders[0].decode(data))

@@ -1,0 +1,74 @@
+"""The queries about one file: its text, its tree, and where its items are."""
+
+from bisect import bisect_right
+from itertools import accumulate
+from typing import Final
+
+from cache import Database, query
+from cache.record import Record
+from queries.diagnostics import Diagnostic
+from queries.inputs import source_bytes
+from queries.library import library_files
+from queries.places import Location, Place, make_span, span_end, span_start
+from queries.syntax import nodes
+from queries.syntax.parser import Parsed, parse_text
+
+MAX_FILE_BYTES: Final = 8 << 20
+
+
+class SourceMap(Record, frozen=True):
+    items: dict[str, int]
+    lines: tuple[int, ...]
+
+
+def _decode(db: Database, file: str) -> tuple[str, Diagnostic | None]:
+    if file.startswith("std:"):
+        return library_files()[file], None
+    data = source_bytes(db, file) or b""
+    if len(data) > MAX_FILE_BYTES:
+        return "", Diagnostic("limit", f"This file is larger than {MAX_FILE_BYTES >> 20} MiB.", Place(file, "", 0))
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        offset = text.find("\0") if "\0" in data.decode(encoding)[:4] else -1
+    except UnicodeDecodeError:
+        offset = text.find("\ufffd")
+    if offset < 0:
+        return text, None
+    place = Place(file, "", make_span(offset, offset + 1))
+    return text, Diagnostic("encoding", "This is not valid UTF-8 text.", place, hint="Save the file as UTF-8.")
+
+
+def source_text(db: Database, file: str) -> str:
+    return _decode(db, file)[0]
+
+
+@query
+def parse(db: Database, file: str) -> Parsed:
+    text, problem = _decode(db, file)
+    parsed = parse_text(file, text)
+    return parsed if problem is None else Parsed(parsed.modules, parsed.offsets, (problem,))
+
+
+@query
+def file_modules(db: Database, file: str) -> tuple[nodes.Module, ...]:
+    return parse(db, file).modules
+
+
+@query
+def syntax_diagnostics(db: Database, file: str) -> tuple[Diagnostic, ...]:
+    return parse(db, file).diagnostics
+
+
+@query
+def source_map(db: Database, file: str) -> SourceMap:
+    lengths = (len(line) + 1 for line in source_text(db, file).split("\n")[:-1])
+    return SourceMap(parse(db, file).offsets, tuple(accumulate(lengths, initial=0)))
+
+
+def locate(db: Database, place: Place) -> Location:
+    found = source_map(db, place.file)
+    base = found.items.get(place.item.partition("/")[0], 0)
+    start, end = base + span_start(place.span), base + span_end(place.span)
+    line, end_line = bisect_right(found.lines, start), bisect_right(found.lines, end)
+    return Location(place.file, line, start - found.lines[line - 1] + 1, end_line, end - found.lines[end_line - 1] + 1)

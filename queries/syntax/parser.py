@@ -1,0 +1,256 @@
+"""Parsing declarations, and recovering from a mistake at the next one."""
+
+from collections import Counter
+
+from msgspec.structs import replace
+
+from cache.record import Record
+from queries.diagnostics import Diagnostic
+from queries.places import Place, make_span, span_start
+from queries.syntax import nodes
+from queries.syntax.cursor import ParseError
+from queries.syntax.expressions import ExpressionParser
+from queries.syntax.lexer import Tokens
+
+DEFINERS = ("def", "defp", "defmacro")
+
+
+class Parsed(Record, frozen=True):
+    modules: tuple[nodes.Module, ...]
+    offsets: dict[str, int]  # Where each item starts.
+    diagnostics: tuple[Diagnostic, ...]
+
+
+def parse_text(file: str, text: str) -> Parsed:
+    return Parser(file, Tokens(text)).file()
+
+
+class Parser(ExpressionParser):
+    def __init__(self, file: str, tokens: Tokens) -> None:
+        super().__init__(tokens)
+        self._file = file
+        self._diagnostics: list[Diagnostic] = []
+        self._offsets: dict[str, int] = {}
+        self._names: Counter[str] = Counter()
+        self._salvage: nodes.Item | None = None  # What is known so far of the item being parsed.
+        self._in_macro = False
+        if (offset := tokens.mixed_indentation) is not None:
+            self._report(ParseError("layout", "This file indents with both tabs and spaces.", offset, offset + 1, ""))
+
+    def _report(self, error: ParseError) -> None:
+        place = Place(self._file, "", make_span(error.start, error.end))
+        if not any(span_start(known.place.span) == error.start for known in self._diagnostics[:1]):
+            notes = (error.hint,) if error.hint else ()
+            self._diagnostics.append(Diagnostic(error.code, error.message, place, notes))
+
+    def _name_item(self, name: str, offset: int) -> str:
+        self._names[name] += 1
+        item = f"{name}#{self._names[name]}"
+        self._offsets[item] = offset
+        return item
+
+    def file(self) -> Parsed:
+        modules: list[nodes.Module] = []
+        loose: list[nodes.Item] = []
+        while self.kind != "eof":
+            if self.kind == "defmodule":
+                modules += self._module()
+            else:
+                loose += self._item("", 0)
+        if loose:
+            modules.append(nodes.Module("", 0, "", tuple(loose)))
+        return Parsed(tuple(modules), self._offsets, tuple(self._diagnostics))
+
+    def _module(self) -> list[nodes.Module]:
+        first, margin = self.at, max(self.firsts[self.at], 0)
+        self.base, self.indent, self.opener = self.starts[first], margin, -1
+        try:
+            self.advance()
+            name = self.module_name()
+        except ParseError as error:
+            self._recover(error, first, margin)
+            return []
+        item = self._name_item(f"defmodule {name.name}", self.base)
+        items: list[nodes.Item] = []
+        try:
+            self.expect("do")
+        except ParseError as error:
+            self._recover(error, first, len(self.source))
+        indent = self.firsts[self.at] if self.firsts[self.at] > margin else margin + 1
+        while self.kind != "eof" and not (self.kind in ("end", "defmodule") and 0 <= self.firsts[self.at] < indent):
+            items += self._item(name.name, indent)
+        try:
+            self.closes("end", first)
+        except ParseError as error:
+            if not self._diagnostics or span_start(self._diagnostics[-1].place.span) < self.starts[first]:
+                self._report(error)
+            if self.kind == "end":
+                self.move_to(self.at + 1)
+        return [nodes.Module(name.name, name.span, item, tuple(items))]
+
+    def _item(self, module: str, indent: int) -> list[nodes.Item]:
+        first = self.at
+        own = self.firsts[first] if self.firsts[first] >= 0 else indent
+        self.base, self.indent, self.opener, self.depth, self.head = self.starts[first], own, -1, 0, -2
+        self._salvage, self._in_macro = None, False
+        try:
+            item = self._declaration(local=False) or self._macro_call()
+            self._salvage = item
+            if self.firsts[self.at] < 0:
+                self.unexpected("the end of the line")
+            if self.firsts[first] != indent:
+                self.fail("This does not line up with the declarations beside it.", token=first, code="layout")
+        except ParseError as error:
+            self._recover(error, first, own)
+        if self._salvage is None:
+            return []
+        item = self._salvage
+        name = f"{item.name} {len(item.parameters)}" if isinstance(item, nodes.Clause) else getattr(item, "name", "")
+        return [replace(item, item=self._name_item(f"{module} {type(item).__name__} {name}", self.starts[first]))]
+
+    def _recover(self, error: ParseError, first: int, indent: int) -> None:
+        """Skips to the next line that can start an item."""
+        self._report(error)
+        at = max(self.at, first + 1)
+        while self.kinds[at] != "eof":
+            kind, here = self.kinds[at], self.firsts[at]
+            starts_item = kind in (*DEFINERS, "defmodule", "defstruct") or self._soft_keyword(at)
+            if 0 <= here <= indent and (starts_item or (kind == "end" and here < indent and self._ends_module(at))):
+                break
+            at += 1
+        self.move_to(at)
+
+    def _ends_module(self, token: int) -> bool:
+        return self.kinds[token + 1] == "eof" or (self.firsts[token + 1] == 0 and self.kinds[token + 1] != "end")
+
+    def _soft_keyword(self, token: int) -> str:
+        """These four are ordinary names unless a name follows."""
+        word = self.texts[token]
+        named = self.kinds[token + 1] in ("upper", "name") and self.firsts[token + 1] < 0
+        is_keyword = self.kinds[token] == "name" and word in ("type", "opaque", "alias", "import")
+        return word if is_keyword and named and self.texts[token + 1] != "rem" else ""
+
+    def _macro_call(self) -> nodes.Item:
+        first = self.at
+        is_call = self.kind == "upper" or (self.kind == "name" and self.kinds[first + 1] == "(")
+        if self.kind == "defmodule":
+            self.fail("A module cannot be inside another.", "Give it a dotted name, and write it beside this one.")
+        if not is_call:
+            self.unexpected("a declaration such as `def` or `type`")
+        call = self.expression()
+        if not isinstance(call, nodes.Call):
+            self.fail("Only a declaration or a macro call can be outside a function.", token=first)
+        return nodes.MacroCall(call.span, call)
+
+    def statement(self) -> nodes.Statement:
+        first = self.at
+        declared = self._declaration(local=True)
+        if declared is None:
+            binding = self.binding()
+            if isinstance(binding, nodes.Step):
+                self.fail("`<-` can only be used in a `with`.", "Bind a name with `=`.", first)
+            return binding
+        if not self._in_macro and self.texts[first] in ("defp", "type", "opaque", "defstruct"):
+            hint = (
+                "A local function is written with `def`." if self.kinds[first] == "defp" else "Move it to the module."
+            )
+            self.fail(f"`{self.texts[first]}` cannot be used inside a function.", hint, first)
+        return declared
+
+    def _declaration(
+        self, local: bool
+    ) -> nodes.Clause | nodes.TypeDeclaration | nodes.StructDeclaration | nodes.Alias | nodes.Import | None:
+        first = self.at
+        if self.kind in DEFINERS:
+            return self._clause(local)
+        if self.kind == "defstruct":
+            self.advance()
+            self.expect("do")
+            fields = () if self.kind == "end" else self.lines(first, self._field)
+            self.closes("end", first)
+            return nodes.StructDeclaration(self.span(first), fields)
+        word = self._soft_keyword(first)
+        if not word:
+            return None
+        self.advance()
+        if word in ("type", "opaque"):
+            name, name_span = self.advance(), self.span(first + 1)
+            names = self.bracketed(lambda: self.word("a type variable"), ")") if self.kind == "(" else ()
+            partial = nodes.TypeDeclaration(name_span, name, name_span, names, nodes.Invalid(name_span), word != "type")
+            self._salvage = self._salvage if local else partial
+            self.expect("=")
+            body = self.type()
+            return replace(partial, span=self.span(first), body=body)
+        modules = self._module_path()
+        option = self.key() if self.accept(",") else ""
+        allowed = ("only", "except") if word == "import" else ("as",) if len(modules) == 1 else ()
+        if option and option not in allowed:
+            self.fail(f"This `{word}` has no option `{option}:`.", token=self.at - 2)
+        if word == "alias":
+            short = self.expect("upper", "a short name") if option else ""
+            return nodes.Alias(self.span(first), tuple((m, short or m.name.rpartition(".")[2]) for m in modules))
+        if option and self.kind != "[":
+            self.unexpected("a list such as `[name: 1]`")
+        entries = self.bracketed(self._import_entry, "]") if option else ()
+        return nodes.Import(self.span(first), modules, option, entries)
+
+    def _module_path(self) -> tuple[nodes.ModuleName, ...]:
+        stem = self.module_name()
+        if not self.accept("."):
+            return (stem,)
+        if self.kind != "{":
+            self.unexpected("a module's name")
+        return tuple(replace(last, name=f"{stem.name}.{last.name}") for last in self.bracketed(self.module_name, "}"))
+
+    def _import_entry(self) -> nodes.ImportEntry:
+        first, name = self.at, self.key()
+        if name == "type" and self.kind != "int":
+            name = self.word("a type's name")
+            return nodes.ImportEntry(self.span(first), name, None)
+        if not self.texts[self.at].isdecimal() or len(self.texts[self.at]) > 4:
+            self.unexpected("an arity")
+        arity = int(self.advance())
+        return nodes.ImportEntry(self.span(first), name, arity)
+
+    def _field(self) -> nodes.FieldDeclaration:
+        first, name = self.at, self.word("a field's name")
+        self.expect("::")
+        held = self.type()
+        default = self.expression() if self.accept("=") else None
+        return nodes.FieldDeclaration(self.span(first), name, held, default)
+
+    def _parameter(self) -> nodes.Parameter:
+        first, pattern, annotation = self.at, self.pattern(), self.annotation()
+        return nodes.Parameter(self.span(first), pattern, annotation)
+
+    def _clause(self, local: bool) -> nodes.Clause:
+        first, keyword = self.at, self.advance()
+        name, where = self.expect("name", "a function's name"), self.span(first + 1)
+        broken = nodes.Invalid(where)
+        clause = nodes.Clause(where, keyword, name, where, (), broken, None, nodes.Block(where, (broken,)))
+        in_macro, self._in_macro = self._in_macro, self._in_macro or keyword == "defmacro"
+        try:
+            if self.kind != "(":
+                self.unexpected("`(`, even for a function with no parameters,")
+            clause = replace(clause, parameters=(nodes.Parameter(where, broken, broken),) * self._guess_arity())
+            clause = replace(clause, parameters=self.bracketed(self._parameter, ")"))
+            result = self.annotation()
+            clause = replace(clause, result=result or broken)
+            guard = self.head_expression() if self.accept("if") else None
+            body = self.do_block(first)
+        except ParseError:
+            self._salvage = self._salvage if local else clause
+            raise
+        self._in_macro = in_macro
+        return nodes.Clause(self.span(first), keyword, name, where, clause.parameters, result, guard, body)
+
+    def _guess_arity(self) -> int:
+        """Counts commas, so that a function whose header is broken can still be called without more errors."""
+        depth = commas = 0
+        for index in range(self.at, len(self.kinds)):
+            kind = self.kinds[index]
+            depth += (kind in ("(", "[", "{", "%{")) - (kind in (")", "]", "}"))
+            commas += kind == "," and depth == 1
+            if not depth or kind == "do":
+                break
+        return commas + (self.kinds[self.at + 1] != ")")

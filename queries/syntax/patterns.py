@@ -1,0 +1,210 @@
+"""Parsing literals, types and patterns."""
+
+from abc import ABC, abstractmethod
+
+from queries.syntax import nodes
+from queries.syntax.cursor import Cursor
+from queries.syntax.lexer import KEYWORDS
+
+MAX_DIGITS = 400
+
+
+class PatternParser(Cursor, ABC):
+    @abstractmethod
+    def expression(self) -> nodes.Expr: ...
+
+    def at_negative_number(self) -> bool:
+        after = self.at + 1
+        return self.kind == "-" and self.kinds[after] in ("int", "float") and self.starts[after] == self.ends[self.at]
+
+    def literal(self, wanted: str) -> nodes.Literal:
+        first = self.at
+        sign = self.advance() if self.at_negative_number() else ""
+        kind = self.kind
+        if kind == "quote":
+            string = self.string()
+            if not isinstance(string, nodes.String):
+                self.fail(f"I expected {wanted} here, which cannot hold `#{{...}}`.", token=first)
+            return string
+        if kind not in ("int", "float", "atom", "true", "false", "nil"):
+            self.unexpected(wanted)
+        text = self.advance()
+        span = self.span(first)
+        if kind == "int":
+            if len(text) > MAX_DIGITS:
+                self.fail("This number is too large for any type.", token=first, code="literal-range")
+            try:
+                return nodes.Integer(span, str(int(sign + text, 0 if text[1:2] in ("x", "b", "o") else 10)))
+            except ValueError:
+                self.fail(f"`{text}` is not a number.", "A float needs a point, as in `1.0e3`.", first)
+        if kind == "float":
+            return nodes.Float(span, sign + text.replace("_", ""))
+        if kind == "atom":
+            return nodes.Atom(span, text[1:])
+        return nodes.Nil(span) if kind == "nil" else nodes.Boolean(span, kind == "true")
+
+    def string(self) -> nodes.String | nodes.Interpolation:
+        first = self.at
+        self.advance()
+        parts: list[nodes.Expr] = []
+        holes = False
+        while self.kind != "unquote":
+            start = self.at
+            if self.kind == "#{":
+                holes, outer = True, self.open_bracket()
+                parts.append(self.expression())
+                self.close_bracket("}", outer)
+                continue
+            if self.kind == "error":
+                self.unexpected("text")
+            while self.kind in ("text", "escape"):
+                self.advance()
+            if self.at == start:
+                self.unexpected("the end of the string")
+            parts.append(nodes.String(self.span(start), "".join(self.texts[start : self.at])))
+        self.advance()
+        if holes:
+            return nodes.Interpolation(self.span(first), tuple(parts))
+        return nodes.String(self.span(first), "".join(self.texts[first + 1 : self.at - 1]))
+
+    def module_name(self) -> nodes.ModuleName:
+        first = self.at
+        name = self.expect("upper", "a module's name")
+        while self.kind == "." and self.kinds[self.at + 1] == "upper":
+            name += self.advance() + self.advance()
+        return nodes.ModuleName(self.span(first), name)
+
+    def word(self, wanted: str) -> str:
+        """A name where a keyword cannot be meant, as for a field."""
+        return self.advance() if self.kind in KEYWORDS or self.kind == "upper" else self.expect("name", wanted)
+
+    def key(self) -> str:
+        name = self.word("a field's name")
+        if self.kind == "atom" and self.starts[self.at] == self.ends[self.at - 1]:
+            self.fail("A space must follow the colon after a field's name.")
+        self.expect(":")
+        return name
+
+    def annotation(self) -> nodes.TypeExpr | None:
+        return self.type() if self.accept("::") else None
+
+    def type(self) -> nodes.TypeExpr:
+        first = self.at
+        if self.kind == "|":
+            self.advance()
+        members = [self._type_term()]
+        while self.kind == "|":
+            self.advance()
+            members.append(self._type_term())
+        return members[0] if len(members) == 1 else nodes.UnionType(self.span(first), tuple(members))
+
+    def _type_term(self) -> nodes.TypeExpr:
+        first, kind = self.at, self.kind
+        if kind in ("name", "upper"):
+            name = self.advance() if kind == "name" else self.module_name().name
+            if kind == "upper" and self.accept("."):
+                name += "." + self.expect("name", "a type's name")
+            arguments = self.bracketed(self.type, ")") if self.kind == "(" and self.firsts[self.at] < 0 else ()
+            return nodes.NamedType(self.span(first), name, arguments)
+        if kind == "{":
+            elements = self.bracketed(self.type, "}")
+            return nodes.TupleType(self.span(first), elements)
+        if kind == "[":
+            outer = self.open_bracket()
+            element = self.type()
+            self.close_bracket("]", outer)
+            return nodes.ListType(self.span(first), element)
+        if kind == "%{":
+            entries = self.bracketed(self._entry_type, "}")
+            return nodes.MapType(self.span(first), entries)
+        if kind == "%":
+            module = self.struct_name()
+            fields = self.bracketed(self._field_type, "}")
+            return nodes.StructType(self.span(first), module, fields)
+        if kind == "(":
+            outer = self.open_bracket()
+            parameters = self.separated(self.type, "->")
+            if self.kind == ")" and len(parameters) == 1:
+                self.close_bracket(")", outer)
+                return parameters[0]
+            self.expect("->")
+            result = self.type()
+            self.close_bracket(")", outer)
+            return nodes.FunctionType(self.span(first), parameters, result)
+        literal = self.literal("a type")
+        if isinstance(literal, nodes.Float):
+            self.fail("A float cannot be a type.", token=first)
+        return literal
+
+    def struct_name(self) -> nodes.ModuleName:
+        self.advance()
+        module = self.module_name()
+        if self.kind != "{":
+            self.unexpected("`{`")
+        return module
+
+    def _entry_type(self) -> tuple[nodes.TypeExpr, nodes.TypeExpr]:
+        key = self.type()
+        self.expect("=>")
+        return key, self.type()
+
+    def _field_type(self) -> nodes.FieldType:
+        first, name, held = self.at, self.key(), self.type()
+        return nodes.FieldType(self.span(first), name, held)
+
+    def unquote(self) -> nodes.Unquote:
+        first, splicing = self.at, self.advance() == "unquote_splicing"
+        value = self.parenthesized()
+        return nodes.Unquote(self.span(first), value, splicing)
+
+    def parenthesized(self) -> nodes.Expr:
+        outer = self.open_bracket()
+        value = self.expression()
+        self.close_bracket(")", outer)
+        return value
+
+    def pattern(self) -> nodes.Pattern:
+        first, kind = self.at, self.kind
+        if kind == "name":
+            if self.texts[first] in ("unquote", "unquote_splicing") and self.kinds[first + 1] == "(":
+                return self.unquote()
+            name = self.advance()
+            return nodes.Wildcard(self.span(first)) if name == "_" else nodes.Bind(self.span(first), name)
+        if kind == "{":
+            elements = self.bracketed(self.pattern, "}")
+            return nodes.TuplePattern(self.span(first), elements)
+        if kind == "[":
+            outer = self.open_bracket()
+            elements = self.separated(self.pattern, "]")
+            rest = self.pattern() if self.accept("|") else None
+            self.close_bracket("]", outer)
+            return nodes.ListPattern(self.span(first), elements, rest)
+        if kind == "^":
+            self.advance()
+            name = self.expect("name", "a variable")
+            return nodes.Pin(self.span(first), name)
+        if kind == "%{":
+            entries = self.bracketed(lambda: (self.map_key(), self.pattern()), "}")
+            return nodes.MapPattern(self.span(first), entries)
+        if kind == "%":
+            module = self.struct_name()
+            fields = self.bracketed(self._field_pattern, "}")
+            return nodes.StructPattern(self.span(first), module, fields)
+        if kind == "(":
+            outer = self.open_bracket()
+            inner = self.pattern()
+            self.close_bracket(")", outer)
+            return inner
+        return self.literal("a pattern")
+
+    def map_key(self) -> nodes.Expr:
+        if self.kinds[self.at + 1] == ":":
+            self.fail("A map has no `key:` shorthand.", f"Write `:{self.texts[self.at]} => value`.")
+        self.accept("^")
+        key = self.expression()
+        self.expect("=>")
+        return key
+
+    def _field_pattern(self) -> nodes.FieldPattern:
+        first, name, pattern = self.at, self.key(), self.pattern()
+        return nodes.FieldPattern(self.span(first), name, pattern)

@@ -1,0 +1,66 @@
+"""An expression as one line of source, for messages. Block forms are abbreviated."""
+
+from collections.abc import Iterable
+
+from queries.syntax import nodes
+from queries.syntax.expressions import PRECEDENCE
+from queries.types.build import string_literal
+from queries.types.display import show_type
+
+TIGHTEST = max(PRECEDENCE.values()) + 1
+
+
+def _listed(elements: Iterable[nodes.Expr]) -> str:
+    return ", ".join(map(show, elements))
+
+
+def show(node: nodes.Expr, floor: int = 0) -> str:
+    match node:
+        case nodes.Integer(_, text) | nodes.Float(_, text) | nodes.Name(_, text):
+            return text
+        case nodes.String(_, text):
+            return show_type(string_literal(text))
+        case nodes.Atom(_, name):
+            return f":{name}"
+        case nodes.Boolean(_, value):
+            return str(value).lower()
+        case nodes.Nil():
+            return "nil"
+        case nodes.QualifiedName(_, module, name):
+            return f"{module.name}.{name}"
+        case nodes.Interpolation(_, parts):
+            return (
+                '"' + "".join(show(p)[1:-1] if isinstance(p, nodes.String) else f"#{{{show(p)}}}" for p in parts) + '"'
+            )
+        case nodes.Tuple(_, elements):
+            return f"{{{_listed(elements)}}}"
+        case nodes.List(_, elements, rest):
+            return f"[{_listed(elements)}{' | ' + show(rest) if rest else ''}]"
+        case nodes.Map(_, entries):
+            return "%{" + ", ".join(f"{show(key)} => {show(value)}" for key, value in entries) + "}"
+        case nodes.Struct(_, module, fields, base):
+            given = ", ".join(f"{field.name}: {show(field.value)}" for field in fields)
+            return f"%{module.name}{{{show(base) + ' | ' if base else ''}{given}}}"
+        case nodes.Field(_, subject, name):
+            return f"{show(subject, TIGHTEST)}.{name}"
+        case nodes.Call(_, callee, arguments, False):
+            return f"{show(callee, TIGHTEST)}({_listed(arguments)})"
+        case nodes.Call(_, callee, arguments):
+            level = PRECEDENCE["|>"]
+            text = f"{show(arguments[0], level)} |> {show(callee)}({_listed(arguments[1:])})"
+            return f"({text})" if level < floor else text
+        case nodes.Intrinsic(_, name, arguments):
+            return f"@{name}({_listed(arguments)})"
+        case nodes.Unary(_, operator, operand):
+            return ("not " if operator == "not" else operator) + show(operand, TIGHTEST)
+        case nodes.Binary(_, operator, left, right):
+            level = PRECEDENCE[operator]
+            text = f"{show(left, level)} {operator} {show(right, level + 1)}"
+            return f"({text})" if level < floor else text
+        case nodes.Unwrap(_, operand):
+            return show(operand, TIGHTEST) + "!"
+        case nodes.Panic(_, message):
+            return f"panic({show(message)})"
+        case nodes.Ascription(_, inner) | nodes.Expansion(_, inner):
+            return show(inner, floor)
+    return f"{type(node).__name__.lower()} ..."
