@@ -1,0 +1,118 @@
+"""Zap values in Python. `i64`, `f64`, `Bool`, `Nil`, `String` and tuples are Python's own; functions are callables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any, Final
+
+from queries.primitives.versions import Versions
+
+Value = Any
+
+
+class Fault(Exception):
+    """A panic. Whoever runs the program knows where it happened."""
+
+
+class Halt(Exception):
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
+class Atom:
+    """Made by `atom`, and compared with `is`."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+
+@cache
+def atom(name: str) -> Atom:
+    return Atom(name)
+
+
+OK: Final = atom("ok")
+ERROR: Final = atom("error")
+
+
+class List:
+    """A cell of a linked list, or `EMPTY`."""
+
+    __slots__ = ("head", "tail")
+
+    def __init__(self, head: Value, tail: Value) -> None:
+        self.head = head
+        self.tail = tail
+
+    def __iter__(self) -> Iterator[Value]:
+        cell = self
+        while cell is not EMPTY:
+            yield cell.head
+            cell = cell.tail
+
+
+EMPTY: Final = List(None, None)
+
+
+def make_list(elements: Iterable[Value], rest: List = EMPTY) -> List:
+    for element in reversed(list(elements)):
+        rest = List(element, rest)
+    return rest
+
+
+class Struct:
+    __slots__ = ("fields", "module", "names")
+
+    def __init__(self, module: str, names: tuple[str, ...], fields: tuple[Value, ...]) -> None:
+        self.module = module
+        self.names = names
+        self.fields = fields
+
+
+class Keyed:
+    """Entries under their keys' `sort_key`."""
+
+    __slots__ = ("entries",)
+
+    def __init__(self, entries: Versions) -> None:
+        self.entries = entries
+
+    def __iter__(self) -> Iterator[Value]:
+        entries = self.entries.current()
+        return iter([entries[key] for key in sorted(entries)])
+
+
+class Map(Keyed):
+    """Each entry is a key and its value."""
+
+    __slots__ = ()
+
+
+class Set(Keyed):
+    __slots__ = ()
+
+
+class Vector:
+    """Elements under their indices."""
+
+    __slots__ = ("elements",)
+
+    def __init__(self, elements: Versions) -> None:
+        self.elements = elements
+
+    def __iter__(self) -> Iterator[Value]:
+        # Indices are added and removed only at the end, so the dictionary keeps them in order.
+        return iter(list(self.elements.current().values()))
+
+
+class Tagged:
+    """A value in a union whose members cannot be told apart at a glance. Comparing and printing ignore the tag."""
+
+    __slots__ = ("member", "value")
+
+    def __init__(self, member: object, value: Value) -> None:
+        self.member = member
+        self.value = value
