@@ -3,7 +3,7 @@
 import msgspec
 
 
-class Record(msgspec.Struct, frozen=True, array_like=True, tag=True, gc=False):
+class Record(msgspec.Struct, frozen=True, array_like=True, tag=True, tag_field="_", gc=False):
     """An immutable tree node that msgspec builds, compares and encodes as msgpack in C.
 
     Records are hidden from the cycle collector, so they must never form a cycle.
