@@ -1,0 +1,85 @@
+"""Finding the project, and reaching or starting its daemon."""
+
+from __future__ import annotations
+
+import os
+import socket
+import sys
+import time
+
+from zapd.protocol import INSTALLATION, MANIFESTS, TYPE_CHECKING, UsageError, receive, send, socket_path
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from zapd.protocol import Message
+
+START_SECONDS = 60
+ATTEMPTS = 3
+
+
+def _project_around(folder: str) -> str | None:
+    while not any(os.path.exists(os.path.join(folder, name)) for name in MANIFESTS):
+        if folder == os.path.dirname(folder):
+            return None
+        folder = os.path.dirname(folder)
+    return folder
+
+
+def find_target(given: str) -> str:
+    """The project folder or script that a path means. A source of a project means the project."""
+    path = os.path.realpath(given)
+    if not os.path.exists(path):
+        raise UsageError(f"There is no file or folder named {given}.")
+    project = _project_around(path)
+    if not os.path.isdir(path):
+        inside = project and os.path.relpath(path, project).split(os.sep)[0] in ("lib", "test", *MANIFESTS)
+        return project if project and inside else path
+    if project is None:
+        raise UsageError(f"There is no zap.toml in {path} or above it. Name a project folder or a script.")
+    return project
+
+
+def connect(target: str) -> socket.socket | None:
+    connection = socket.socket(socket.AF_UNIX)
+    try:
+        connection.connect(socket_path(target))
+    except (FileNotFoundError, ConnectionRefusedError):
+        connection.close()
+        return None
+    return connection
+
+
+def connect_or_start(target: str) -> socket.socket:
+    if connection := connect(target):
+        return connection
+    import subprocess
+
+    log, deadline, daemon = socket_path(target) + ".log", time.monotonic() + START_SECONDS, None
+    while not (connection := connect(target)):
+        if time.monotonic() > deadline or (daemon and daemon.poll()):
+            raise ConnectionError(f"the daemon did not start. See {log}")
+        if daemon is None or daemon.poll() == 0:
+            with open(log, "ab") as output:
+                command = [sys.executable, "-P", "-m", "zapd.server", target]
+                daemon = subprocess.Popen(
+                    command, cwd="/", stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True
+                )
+        time.sleep(0.01)
+    return connection
+
+
+def replies(target: str, request: Message) -> Iterator[Message]:
+    """Asks again if the daemon dies, or steps down because it is of another version."""
+    for _ in range(ATTEMPTS):
+        with connect_or_start(target) as connection:
+            try:
+                send(connection, request | {"installation": INSTALLATION})
+                for reply in receive(connection):
+                    yield reply
+                    request = {}
+            except ConnectionError:
+                pass
+        if not request:
+            return
+    raise ConnectionError(f"the daemon keeps stopping. See {socket_path(target)}.log")

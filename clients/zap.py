@@ -1,0 +1,79 @@
+"""The `zap` command."""
+
+from __future__ import annotations
+
+import os
+import signal
+
+from clients.connection import find_target, replies
+from clients.terminal import exit_with, parse_words, show
+from zapd.protocol import TYPE_CHECKING, UsageError
+
+if TYPE_CHECKING:
+    from zapd.protocol import Message
+
+STAGES = ("ast", "expanded", "hir", "ir", "zig")
+COMMANDS: dict[str, tuple[str, ...]] = {
+    "check": ("--no-daemon", "--json"),
+    "build": ("--no-daemon", "--json", "--release", "-o", "--emit"),
+    "run": ("--no-daemon", "--release", "--interpret"),
+}
+USAGE = """\
+Usage: zap COMMAND [PATH] [OPTIONS]
+
+PATH is a project folder or a script; by default, the project around the current folder.
+
+  check            Report errors and warnings.
+  build            Write the binary.
+  run [-- ARGS]    Build, then run.
+
+  --json           Print one JSON report (check, build).
+  --release        Optimise (build, run).
+  -o FILE          Write the binary here (build).
+  --emit STAGE     Print ast, expanded, hir, ir or zig instead (build).
+  --interpret      Run without Zig (run).
+  --no-daemon      Do the work in this process.
+  --version        Print the version.
+"""
+
+
+def _work_here(target: str, request: Message) -> Message:
+    from pathlib import Path
+
+    from zapd.session import Session, internal_error, on_big_stack
+
+    def work() -> Message:
+        session = Session(Path(target), resident=False)
+        try:
+            reply = session.answer(request)
+            if request.get("interpret") and not reply["status"]:
+                show(reply)
+                return {"status": session.interpret(request["arguments"])}
+            return reply
+        except Exception:
+            return internal_error()
+        finally:
+            session.close()
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # The work is on a thread, which an exception would not stop.
+    return on_big_stack(work)
+
+
+def _run(words: list[str]) -> int:
+    request = parse_words(words, COMMANDS, USAGE)
+    if request.get("emit", STAGES[0]) not in STAGES:
+        raise UsageError(f"--emit takes one of {', '.join(STAGES)}.")
+    if "output" in request:
+        request["output"] = os.path.abspath(request["output"])
+    target = find_target(request.get("path", "."))
+    here = request.get("no-daemon") or request.get("interpret")
+    reply = _work_here(target, request) if here else next(replies(target, request))
+    status = show(reply)
+    if request["command"] == "run" and reply.get("output"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the program would inherit that.
+        os.execv(reply["output"], [reply["output"], *request["arguments"]])
+    return status
+
+
+def main() -> None:
+    exit_with(_run)

@@ -1,0 +1,54 @@
+"""What clients and the daemon share: where the socket is, and the msgpack maps that cross it.
+
+The client imports this on every call, so it imports next to nothing.
+"""
+
+from __future__ import annotations
+
+import os
+import socket
+import stat
+import zlib
+
+import msgpack
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    Message = dict[str, Any]
+
+SUCCESS, FAILURE, WRONG_CALL, INTERNAL_ERROR = 0, 1, 2, 70
+MANIFESTS = ("zap.toml", "zip.toml")
+INSTALLATION = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+
+
+class UsageError(Exception):
+    """The call cannot be carried out as it was made."""
+
+
+def target_key(target: str) -> str:
+    data = os.fsencode(target)
+    return f"{zlib.crc32(data):08x}{zlib.crc32(data[::-1]):08x}{zlib.adler32(data):08x}"
+
+
+def socket_path(target: str) -> str:
+    """In a short path, since a socket's is limited to about 100 bytes, and one that only its owner can enter."""
+    folder = os.path.join(os.environ.get("XDG_RUNTIME_DIR") or "/tmp", f"zapd-{os.getuid()}")
+    os.makedirs(folder, 0o700, exist_ok=True)
+    status = os.lstat(folder)
+    if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise UsageError(f"{folder} must be a folder that only you can enter. Remove it, or use --no-daemon.")
+    return os.path.join(folder, target_key(target) + ".sock")
+
+
+def send(connection: socket.socket, message: Message) -> None:
+    connection.sendall(msgpack.packb(message, unicode_errors="surrogateescape"))
+
+
+def receive(connection: socket.socket) -> Iterator[Message]:
+    unpacker = msgpack.Unpacker(unicode_errors="surrogateescape")
+    while data := connection.recv(1 << 16):
+        unpacker.feed(data)
+        yield from unpacker
