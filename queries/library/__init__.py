@@ -1,0 +1,18 @@
+"""The standard library's Zap source."""
+
+from functools import cache
+from importlib.resources import files
+
+from queries.library.numeric import numeric_overloads
+
+_NAMES = ("Bitwise", "Enum", "IO", "Kernel", "List", "Map", "Math", "Result", "Set", "String", "System", "Vector")
+LIBRARY_MODULES = {name: f"std:{name.lower()}.zap" for name in _NAMES}
+
+
+@cache
+def library_files() -> dict[str, str]:
+    texts = {}
+    for name, file in LIBRARY_MODULES.items():
+        written = (files(__name__) / file.removeprefix("std:")).read_text(encoding="utf-8")
+        texts[file] = written.removesuffix("end\n") + "".join(numeric_overloads(name)) + "end\n"
+    return texts

@@ -1,0 +1,3 @@
+# Operations on the bits of integers.
+defmodule Bitwise do
+end

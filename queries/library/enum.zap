@@ -1,0 +1,257 @@
+# Functions for lists, vectors, sets and maps alike. A map's elements are pairs, and sequences come back as lists.
+defmodule Enum do
+  # The elements, in order.
+  def to_list(items :: [a]) :: [a] do
+    items
+  end
+
+  def to_list(items :: Vector(a)) :: [a] do
+    Vector.to_list(items)
+  end
+
+  def to_list(items :: Set(a)) :: [a] do
+    Set.to_list(items)
+  end
+
+  def to_list(items :: %{k => v}) :: [{k, v}] do
+    Map.to_list(items)
+  end
+
+  # The result of `f` for each element.
+  def map(items :: [a], f :: (a -> b)) :: [b] do
+    List.map(items, f)
+  end
+
+  def map(items :: Vector(a), f :: (a -> b)) :: [b] do
+    List.map(Vector.to_list(items), f)
+  end
+
+  def map(items :: Set(a), f :: (a -> b)) :: [b] do
+    List.map(Set.to_list(items), f)
+  end
+
+  def map(items :: %{k => v}, f :: ({k, v} -> b)) :: [b] do
+    List.map(Map.to_list(items), f)
+  end
+
+  # The elements that pass the test.
+  def filter(items :: [a], test :: (a -> Bool)) :: [a] do
+    List.filter(items, test)
+  end
+
+  def filter(items :: Vector(a), test :: (a -> Bool)) :: [a] do
+    List.filter(Vector.to_list(items), test)
+  end
+
+  def filter(items :: Set(a), test :: (a -> Bool)) :: [a] do
+    List.filter(Set.to_list(items), test)
+  end
+
+  def filter(items :: %{k => v}, test :: ({k, v} -> Bool)) :: [{k, v}] do
+    List.filter(Map.to_list(items), test)
+  end
+
+  # Calls `f` on each element.
+  def each(items :: [a], f :: (a -> b)) :: Nil do
+    List.each(items, f)
+  end
+
+  def each(items :: Vector(a), f :: (a -> b)) :: Nil do
+    List.each(Vector.to_list(items), f)
+  end
+
+  def each(items :: Set(a), f :: (a -> b)) :: Nil do
+    List.each(Set.to_list(items), f)
+  end
+
+  def each(items :: %{k => v}, f :: ({k, v} -> b)) :: Nil do
+    List.each(Map.to_list(items), f)
+  end
+
+  # Folds from the first element to the last.
+  def reduce(items :: [a], acc :: b, f :: (a, b -> b)) :: b do
+    List.foldl(items, acc, f)
+  end
+
+  def reduce(items :: Vector(a), acc :: b, f :: (a, b -> b)) :: b do
+    List.foldl(Vector.to_list(items), acc, f)
+  end
+
+  def reduce(items :: Set(a), acc :: b, f :: (a, b -> b)) :: b do
+    List.foldl(Set.to_list(items), acc, f)
+  end
+
+  def reduce(items :: %{k => v}, acc :: b, f :: ({k, v}, b -> b)) :: b do
+    List.foldl(Map.to_list(items), acc, f)
+  end
+
+  # The number of elements.
+  def count(items :: [a]) :: i64 do
+    length(items)
+  end
+
+  def count(items :: Vector(a)) :: i64 do
+    Vector.size(items)
+  end
+
+  def count(items :: Set(a)) :: i64 do
+    Set.size(items)
+  end
+
+  def count(items :: %{k => v}) :: i64 do
+    Map.size(items)
+  end
+
+  # How many elements pass the test.
+  def count(items :: [a], test :: (a -> Bool)) :: i64 do
+    List.count(items, test)
+  end
+
+  def count(items :: Vector(a), test :: (a -> Bool)) :: i64 do
+    List.count(Vector.to_list(items), test)
+  end
+
+  def count(items :: Set(a), test :: (a -> Bool)) :: i64 do
+    List.count(Set.to_list(items), test)
+  end
+
+  def count(items :: %{k => v}, test :: ({k, v} -> Bool)) :: i64 do
+    List.count(Map.to_list(items), test)
+  end
+
+  # Whether some element passes the test.
+  def any?(items :: [a], test :: (a -> Bool)) :: Bool do
+    List.any?(items, test)
+  end
+
+  def any?(items :: Vector(a), test :: (a -> Bool)) :: Bool do
+    List.any?(Vector.to_list(items), test)
+  end
+
+  def any?(items :: Set(a), test :: (a -> Bool)) :: Bool do
+    List.any?(Set.to_list(items), test)
+  end
+
+  def any?(items :: %{k => v}, test :: ({k, v} -> Bool)) :: Bool do
+    List.any?(Map.to_list(items), test)
+  end
+
+  # Whether every element passes the test.
+  def all?(items :: [a], test :: (a -> Bool)) :: Bool do
+    List.all?(items, test)
+  end
+
+  def all?(items :: Vector(a), test :: (a -> Bool)) :: Bool do
+    List.all?(Vector.to_list(items), test)
+  end
+
+  def all?(items :: Set(a), test :: (a -> Bool)) :: Bool do
+    List.all?(Set.to_list(items), test)
+  end
+
+  def all?(items :: %{k => v}, test :: ({k, v} -> Bool)) :: Bool do
+    List.all?(Map.to_list(items), test)
+  end
+
+  # The first element that passes the test, or `nil`.
+  def find(items :: [a], test :: (a -> Bool)) :: a | nil do
+    List.find(items, test)
+  end
+
+  def find(items :: Vector(a), test :: (a -> Bool)) :: a | nil do
+    List.find(Vector.to_list(items), test)
+  end
+
+  def find(items :: Set(a), test :: (a -> Bool)) :: a | nil do
+    List.find(Set.to_list(items), test)
+  end
+
+  def find(items :: %{k => v}, test :: ({k, v} -> Bool)) :: {k, v} | nil do
+    List.find(Map.to_list(items), test)
+  end
+
+  # The elements in ascending order.
+  def sort(items :: [a]) :: [a] do
+    List.sort(items)
+  end
+
+  def sort(items :: Vector(a)) :: [a] do
+    List.sort(Vector.to_list(items))
+  end
+
+  def sort(items :: Set(a)) :: [a] do
+    List.sort(Set.to_list(items))
+  end
+
+  def sort(items :: %{k => v}) :: [{k, v}] do
+    List.sort(Map.to_list(items))
+  end
+
+  # The elements in ascending order of their keys.
+  def sort_by(items :: [a], key :: (a -> b)) :: [a] do
+    List.sort_by(items, key)
+  end
+
+  def sort_by(items :: Vector(a), key :: (a -> b)) :: [a] do
+    List.sort_by(Vector.to_list(items), key)
+  end
+
+  def sort_by(items :: Set(a), key :: (a -> b)) :: [a] do
+    List.sort_by(Set.to_list(items), key)
+  end
+
+  def sort_by(items :: %{k => v}, key :: ({k, v} -> b)) :: [{k, v}] do
+    List.sort_by(Map.to_list(items), key)
+  end
+
+  # The elements under their keys. Each group keeps its order.
+  def group_by(items :: [a], key :: (a -> b)) :: %{b => [a]} do
+    group(List.reverse(List.zip(List.map(items, key), items)), %{})
+  end
+
+  def group_by(items :: Vector(a), key :: (a -> b)) :: %{b => [a]} do
+    group_by(Vector.to_list(items), key)
+  end
+
+  def group_by(items :: Set(a), key :: (a -> b)) :: %{b => [a]} do
+    group_by(Set.to_list(items), key)
+  end
+
+  def group_by(items :: %{k => v}, key :: ({k, v} -> b)) :: %{b => [{k, v}]} do
+    group_by(Map.to_list(items), key)
+  end
+
+  # How often each element occurs.
+  def frequencies(items :: [a]) :: %{a => i64} do
+    tally(items, %{})
+  end
+
+  def frequencies(items :: Vector(a)) :: %{a => i64} do
+    tally(Vector.to_list(items), %{})
+  end
+
+  def frequencies(items :: Set(a)) :: %{a => i64} do
+    tally(Set.to_list(items), %{})
+  end
+
+  def frequencies(items :: %{k => v}) :: %{{k, v} => i64} do
+    tally(Map.to_list(items), %{})
+  end
+
+  defp group([] :: [{b, a}], groups :: %{b => [a]}) :: %{b => [a]} do
+    groups
+  end
+
+  defp group([{key, item} | rest] :: [{b, a}], groups :: %{b => [a]}) :: %{b => [a]} do
+    others :: [a] = Map.get(groups, key, [])
+    group(rest, Map.put(groups, key, [item | others]))
+  end
+
+  defp tally([] :: [a], counts :: %{a => i64}) :: %{a => i64} do
+    counts
+  end
+
+  defp tally([item | rest] :: [a], counts :: %{a => i64}) :: %{a => i64} do
+    tally(rest, Map.put(counts, item, Map.get(counts, item, 0) + 1))
+  end
+end

@@ -1,0 +1,105 @@
+# The prelude, which every module sees.
+defmodule Kernel do
+  # Reads an optional sign and decimal digits.
+  def string_to_i64(text :: String) :: {:ok, i64} | {:error, String} do
+    @parse_i64(text)
+  end
+
+  # Reads a decimal number, with or without a fraction and an exponent.
+  def string_to_f64(text :: String) :: {:ok, f64} | {:error, String} do
+    @parse_f64(text)
+  end
+
+  # The decimal digits of an integer.
+  def int_to_string(number :: i64) :: String do
+    @to_string(number)
+  end
+
+  # The number of code points.
+  def string_length(text :: String) :: i64 do
+    @string_length(text)
+  end
+
+  # The text that interpolation shows for a value.
+  def to_string(value :: String) :: String do
+    value
+  end
+
+  def to_string(value :: Bool) :: String do
+    @inspect(value)
+  end
+
+  def to_string(value :: Atom) :: String do
+    @to_string(value)
+  end
+
+  def to_string(_value :: Nil) :: String do
+    "nil"
+  end
+
+  # The number of elements, found by walking the list.
+  def length(list :: [a]) :: i64 do
+    count_from(list, 0)
+  end
+
+  defp count_from([] :: [a], count :: i64) :: i64 do
+    count
+  end
+
+  defp count_from([_ | rest] :: [a], count :: i64) :: i64 do
+    count_from(rest, count + 1)
+  end
+
+  # The first element. Panics on an empty list.
+  def hd([first | _] :: [a]) :: a do
+    first
+  end
+
+  def hd([] :: [a]) :: a do
+    panic("hd of an empty list")
+  end
+
+  # All but the first element. Panics on an empty list.
+  def tl([_ | rest] :: [a]) :: [a] do
+    rest
+  end
+
+  def tl([] :: [a]) :: [a] do
+    panic("tl of an empty list")
+  end
+
+  # Writes text and a line end to standard output.
+  def println(text :: String) :: Nil do
+    print(text)
+    print("\n")
+  end
+
+  # Writes text to standard output.
+  def print(text :: String) :: Nil do
+    @write(text)
+  end
+
+  # Any value, as it would be written in source.
+  def inspect(value :: a) :: String do
+    @inspect(value)
+  end
+
+  # Orders any two values, apart from functions.
+  def compare(left :: a, right :: a) :: :lt | :eq | :gt do
+    @compare(left, right)
+  end
+
+  # Runs the body when the condition is false.
+  defmacro unless(condition :: AST, body :: AST) :: AST do
+    quote do
+      if not unquote(condition) do
+        unquote(body)
+      end
+    end
+  end
+
+  # Panics when the condition is false, showing its source and the two sides of a comparison.
+  defmacro assert(condition :: AST) :: AST do
+    @assert(condition)
+  end
+end

@@ -1,0 +1,99 @@
+# Persistent maps. Every listing is in ascending order of keys.
+defmodule Map do
+  # The value of a key, or `nil`.
+  def get(map :: %{k => v}, key :: k) :: v | nil do
+    case fetch(map, key) do
+      {:ok, value} ->
+        value
+      :error ->
+        nil
+    end
+  end
+
+  # The value of a key, or the default.
+  def get(map :: %{k => v}, key :: k, default :: d) :: v | d do
+    case fetch(map, key) do
+      {:ok, value} ->
+        value
+      :error ->
+        default
+    end
+  end
+
+  # The value of a key, or `:error`.
+  def fetch(map :: %{k => v}, key :: k) :: {:ok, v} | :error do
+    @map_fetch(map, key)
+  end
+
+  # The map with a key set to a value.
+  def put(map :: %{k => v}, key :: k, value :: v) :: %{k => v} do
+    @map_put(map, key, value)
+  end
+
+  # The map without a key.
+  def delete(map :: %{k => v}, key :: k) :: %{k => v} do
+    @map_delete(map, key)
+  end
+
+  # Whether the key is there.
+  def has_key?(map :: %{k => v}, key :: k) :: Bool do
+    @map_has_key(map, key)
+  end
+
+  # The number of keys.
+  def size(map :: %{k => v}) :: i64 do
+    @map_size(map)
+  end
+
+  # The keys.
+  def keys(map :: %{k => v}) :: [k] do
+    {found, _} = List.unzip(to_list(map))
+    found
+  end
+
+  # The values, in the order of their keys.
+  def values(map :: %{k => v}) :: [v] do
+    {_, found} = List.unzip(to_list(map))
+    found
+  end
+
+  # The entries of both maps. Where both have a key, the second wins.
+  def merge(left :: %{k => v}, right :: %{k => v}) :: %{k => v} do
+    put_all(left, to_list(right))
+  end
+
+  # Each key with its value.
+  def to_list(map :: %{k => v}) :: [{k, v}] do
+    @map_to_list(map)
+  end
+
+  # A map of the pairs. Of two with one key, the later wins.
+  def from_list(pairs :: [{k, v}]) :: %{k => v} do
+    empty :: %{k => v} = @map_new()
+    put_all(empty, pairs)
+  end
+
+  defp put_all(map :: %{k => v}, [] :: [{k, v}]) :: %{k => v} do
+    map
+  end
+
+  defp put_all(map :: %{k => v}, [{key, value} | rest] :: [{k, v}]) :: %{k => v} do
+    put_all(put(map, key, value), rest)
+  end
+
+  # Applies `f` to the value of a key. A key that is missing gets the default as it is.
+  def update(map :: %{k => v}, key :: k, default :: v, f :: (v -> v)) :: %{k => v} do
+    case fetch(map, key) do
+      {:ok, value} ->
+        put(map, key, f(value))
+      :error ->
+        put(map, key, default)
+    end
+  end
+
+  # The same keys, with `f` applied to each value.
+  def map_values(map :: %{k => v}, f :: (v -> w)) :: %{k => w} do
+    {names, held} = List.unzip(to_list(map))
+    from_list(List.zip(names, List.map(held, f)))
+  end
+end

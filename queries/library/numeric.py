@@ -1,0 +1,53 @@
+"""The source of the overloads that are alike for many types. It is added to the end of each written module."""
+
+from collections.abc import Iterable, Iterator
+
+from queries.types.build import INTEGER_RANGES, NUMBERS
+
+_SIGNED = [name for name in INTEGER_RANGES if name.startswith("i")]
+_UNSIGNED = [name for name in INTEGER_RANGES if name.startswith("u")]
+_FLOATS = [name for name in NUMBERS if name.startswith("f")]
+_PRINTABLE = ("String", "Bool", "Atom", "Nil", *NUMBERS)
+_PAIR = "(left :: $, right :: $) :: $"
+_MAGNITUDE = "The number without its sign."
+
+# Each row: the types that `$` stands for, the documentation, the header and the body.
+_ROWS: dict[str, list[tuple[Iterable[str], str, str, str]]] = {
+    "Kernel": [
+        (NUMBERS, "The text that interpolation shows.", "to_string(value :: $) :: String", "@to_string(value)"),
+        (NUMBERS, "The number as text.", "$_to_string(number :: $) :: String", "@to_string(number)"),
+        (_SIGNED, _MAGNITUDE, "abs(number :: $) :: $", "if number < 0 do\n  -number\nelse\n  number\nend"),
+        (_UNSIGNED, _MAGNITUDE, "abs(number :: $) :: $", "number"),
+        (_FLOATS, _MAGNITUDE, "abs(number :: $) :: $", "@float_abs(number)"),
+        (NUMBERS, "The smaller number.", f"min{_PAIR}", "if right < left do\n  right\nelse\n  left\nend"),
+        (NUMBERS, "The larger number.", f"max{_PAIR}", "if right > left do\n  right\nelse\n  left\nend"),
+        (INTEGER_RANGES, "The quotient, rounded toward zero.", f"div{_PAIR}", "left / right"),
+        *(
+            (NUMBERS, f"The number as {to}, which it must fit.", f"$_to_{to}(number :: $) :: {to}", f"@to_{to}(number)")
+            for to in NUMBERS
+        ),
+    ],
+    "Math": [
+        (INTEGER_RANGES, f"The {result}, wrapped around.", f"wrapping_{name}{_PAIR}", f"@wrapping_{name}(left, right)")
+        for name, result in (("add", "sum"), ("sub", "difference"), ("mul", "product"))
+    ],
+    "Bitwise": [
+        (INTEGER_RANGES, "The bits that are set in both.", f"band{_PAIR}", "@band(left, right)"),
+        (INTEGER_RANGES, "The bits that are set in either.", f"bor{_PAIR}", "@bor(left, right)"),
+        (INTEGER_RANGES, "The bits that are set in just one.", f"bxor{_PAIR}", "@bxor(left, right)"),
+        (INTEGER_RANGES, "Every bit flipped.", "bnot(number :: $) :: $", "@bnot(number)"),
+        (INTEGER_RANGES, "Shifts left, losing bits.", "bsl(number :: $, bits :: i64) :: $", "@bsl(number, bits)"),
+        (INTEGER_RANGES, "Shifts right, keeping the sign.", "bsr(number :: $, bits :: i64) :: $", "@bsr(number, bits)"),
+    ],
+    "IO": [
+        (_PRINTABLE, "Writes a value and a line end.", "puts(value :: $) :: Nil", "println(to_string(value))"),
+        (_PRINTABLE, "Writes a value.", "write(value :: $) :: Nil", "print(to_string(value))"),
+    ],
+}
+
+
+def numeric_overloads(module: str) -> Iterator[str]:
+    for types, documentation, header, body in _ROWS.get(module, ()):
+        indented = body.replace("\n", "\n    ")
+        for name in types:
+            yield f"\n  # {documentation}\n  def {header} do\n    {indented}\n  end\n".replace("$", name)

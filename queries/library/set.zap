@@ -1,0 +1,72 @@
+# Persistent sets. Every listing is in ascending order.
+defmodule Set do
+  # The empty set.
+  def new() :: Set(Never) do
+    @set_new()
+  end
+
+  # A set of the elements.
+  def from_list(list :: [a]) :: Set(a) do
+    empty :: Set(a) = @set_new()
+    put_all(empty, list)
+  end
+
+  defp put_all(set :: Set(a), [] :: [a]) :: Set(a) do
+    set
+  end
+
+  defp put_all(set :: Set(a), [first | rest] :: [a]) :: Set(a) do
+    put_all(put(set, first), rest)
+  end
+
+  # The elements.
+  def to_list(set :: Set(a)) :: [a] do
+    @set_to_list(set)
+  end
+
+  # The number of elements.
+  def size(set :: Set(a)) :: i64 do
+    @set_size(set)
+  end
+
+  # The set with an element.
+  def put(set :: Set(a), element :: a) :: Set(a) do
+    @set_put(set, element)
+  end
+
+  # The set without an element.
+  def delete(set :: Set(a), element :: a) :: Set(a) do
+    @set_delete(set, element)
+  end
+
+  # Whether the element is there.
+  def member?(set :: Set(a), element :: a) :: Bool do
+    @set_member(set, element)
+  end
+
+  # The elements of either set.
+  def union(left :: Set(a), right :: Set(a)) :: Set(a) do
+    put_all(left, to_list(right))
+  end
+
+  # The elements of both sets.
+  def intersection(left :: Set(a), right :: Set(a)) :: Set(a) do
+    def is_shared(element :: a) :: Bool do
+      member?(right, element)
+    end
+    from_list(List.filter(to_list(left), is_shared))
+  end
+
+  # The elements of the first set that the second lacks.
+  def difference(left :: Set(a), right :: Set(a)) :: Set(a) do
+    delete_all(left, to_list(right))
+  end
+
+  defp delete_all(set :: Set(a), [] :: [a]) :: Set(a) do
+    set
+  end
+
+  defp delete_all(set :: Set(a), [first | rest] :: [a]) :: Set(a) do
+    delete_all(delete(set, first), rest)
+  end
+end

@@ -1,0 +1,71 @@
+# Persistent sequences with fast access by index.
+defmodule Vector do
+  # The empty vector.
+  def new() :: Vector(Never) do
+    @vector_new()
+  end
+
+  # A vector of the elements.
+  def from_list(list :: [a]) :: Vector(a) do
+    empty :: Vector(a) = @vector_new()
+    push_all(empty, list)
+  end
+
+  defp push_all(vector :: Vector(a), [] :: [a]) :: Vector(a) do
+    vector
+  end
+
+  defp push_all(vector :: Vector(a), [first | rest] :: [a]) :: Vector(a) do
+    push_all(push(vector, first), rest)
+  end
+
+  # The elements, in order.
+  def to_list(vector :: Vector(a)) :: [a] do
+    @vector_to_list(vector)
+  end
+
+  # The number of elements.
+  def size(vector :: Vector(a)) :: i64 do
+    @vector_size(vector)
+  end
+
+  # The vector with one more element at its end.
+  def push(vector :: Vector(a), element :: a) :: Vector(a) do
+    @vector_push(vector, element)
+  end
+
+  # One vector followed by another.
+  def concat(left :: Vector(a), right :: Vector(a)) :: Vector(a) do
+    @vector_concat(left, right)
+  end
+
+  # The result of `f` for each element.
+  def map(vector :: Vector(a), f :: (a -> b)) :: Vector(b) do
+    from_list(List.map(to_list(vector), f))
+  end
+
+  # The element at an index. Panics if there is none.
+  def get(vector :: Vector(a), index :: i64) :: a do
+    @vector_get(vector, index)
+  end
+
+  # The vector with the element at an index replaced. Panics if there is none.
+  def set(vector :: Vector(a), index :: i64, element :: a) :: Vector(a) do
+    @vector_set(vector, index, element)
+  end
+
+  # Up to `count` elements from `start`.
+  def slice(vector :: Vector(a), start :: i64, count :: i64) :: Vector(a) do
+    @vector_slice(vector, start, count)
+  end
+
+  # A vector that holds the value `count` times.
+  def duplicate(value :: a, count :: i64) :: Vector(a) do
+    from_list(List.duplicate(value, count))
+  end
+
+  # Folds from the first element to the last.
+  def foldl(vector :: Vector(a), acc :: b, f :: (a, b -> b)) :: b do
+    List.foldl(to_list(vector), acc, f)
+  end
+end
