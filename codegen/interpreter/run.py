@@ -1,0 +1,101 @@
+"""Runs a program in this process, with its standard streams."""
+
+import gc
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from traceback import walk_tb
+from typing import Any, Final
+
+from cache import Database
+from codegen.interpreter.translation import Line, Translation
+from codegen.ir.instances import Instance, Overload
+from codegen.ir.names import symbol
+from codegen.ir.verifier import verify
+from codegen.lower.functions import ir
+from codegen.lower.program import reachable_instances
+from queries.hir.nodes import FunctionId
+from queries.primitives import PRIMITIVES, numbers, ordering, system, values
+from queries.syntax.files import locate
+
+MAX_DEPTH: Final = 2_500_000
+PANIC_STATUS: Final = 101
+_FILE: Final = "<zap>"
+
+
+def _close(code: Callable[..., values.Value], *captures: values.Value) -> Callable[..., values.Value]:
+    return lambda *arguments: code(*captures, *arguments)
+
+
+_SUPPORT: Final[dict[str, Any]] = {
+    **{name: getattr(values, name) for name in ("Atom", "EMPTY", "Fault", "List", "Map", "Set", "Struct", "Tagged")},
+    **{f"number_{name}": cls for name, cls in numbers.CLASSES.items()},
+    **{f"primitive_{name}": primitive.function for name, primitive in PRIMITIVES.items()},
+    "Vector": values.Vector,
+    "make_list": values.make_list,
+    "fit": numbers.fit,
+    "divide": numbers.divide,
+    "remainder": numbers.remainder,
+    "equal": ordering.equal,
+    "close": _close,
+}
+
+
+class Program:
+    """Verified functions, ready to run."""
+
+    def __init__(self, db: Database, instances: Iterable[Instance]) -> None:
+        self._db = db
+        self._names = dict(_SUPPORT)
+        self._lines: list[Line] = []
+        for instance in instances:
+            function = ir(db, instance)
+            verify(function, db)
+            self._lines += Translation(db, function, self._keep).lines
+        exec(compile("\n".join(text for text, _ in self._lines), _FILE, "exec"), self._names)
+
+    def _keep(self, value: object) -> str:
+        name = f"k{len(self._names)}"
+        self._names[name] = value
+        return name
+
+    def run(self, entry: FunctionId, argv: Sequence[str]) -> int:
+        """Calls `entry`, and gives the exit status."""
+        system.arguments[:] = argv
+        limit, collecting = sys.getrecursionlimit(), gc.isenabled()
+        sys.setrecursionlimit(MAX_DEPTH)
+        gc.disable()  # Zap values form no cycles.
+        try:
+            pending: Any = [self._names[symbol(Overload(entry))], [values.make_list(argv)] * entry.arity]
+            while type(pending) is list:
+                pending = pending[0](*pending[1])
+            return 0
+        except values.Halt as halt:
+            return halt.status
+        except values.Fault as fault:
+            system.write_error(f"panic: {fault}\n{self._place(fault)}")
+            return PANIC_STATUS
+        except RecursionError:
+            system.write_error("panic: stack overflow\n")
+            return PANIC_STATUS
+        finally:
+            sys.stdout.flush()
+            sys.setrecursionlimit(limit)
+            if collecting:
+                gc.enable()
+
+    def _place(self, fault: values.Fault) -> str:
+        """The innermost site in the user's source."""
+        lines = [line for frame, line in walk_tb(fault.__traceback__) if frame.f_code.co_filename == _FILE]
+        for line in reversed(lines):
+            site = self._lines[line - 1][1]
+            if site:
+                location = locate(self._db, site)
+                return f"  at {location.file}:{location.line}:{location.column}\n"
+        return ""
+
+
+def interpret(db: Database, entry: FunctionId, argv: Sequence[str]) -> int:
+    """Runs a program that has no errors, those of `reachable_instances` included."""
+    instances, diagnostics = reachable_instances(db, [Overload(entry)])
+    assert not diagnostics
+    return Program(db, instances).run(entry, argv)

@@ -1,0 +1,42 @@
+"""How the interpreter tells the members of a union apart: by the value itself where a glance will do, else by a tag."""
+
+from collections import Counter
+from functools import lru_cache
+
+from queries.types.graph import Kind, Type
+
+_CLASSES = {
+    Kind.STRING: "str",
+    Kind.ANY_ATOM: "Atom",
+    Kind.LIST: "List",
+    Kind.MAP: "Map",
+    Kind.SET: "Set",
+    Kind.VECTOR: "Vector",
+}
+
+
+def leading_atom(member: Type) -> Type | None:
+    return member.children[0] if member.children and member.children[0].kind == Kind.ATOM else None
+
+
+def _look(member: Type) -> tuple[object, ...]:
+    if member.kind == Kind.TUPLE:
+        return member.kind, len(member.children), leading_atom(member)
+    return member.kind, member.label
+
+
+@lru_cache(maxsize=1 << 12)
+def tagged_members(union: Type) -> frozenset[Type]:
+    looks = Counter(map(_look, union.children))
+
+    def needs_tag(member: Type) -> bool:
+        if member.kind == Kind.TUPLE and not leading_atom(member):
+            return sum(count for look, count in looks.items() if look[:2] == _look(member)[:2]) > 1
+        return member.kind in (Kind.OPAQUE, Kind.FUNCTION) or looks[_look(member)] > 1
+
+    return frozenset(filter(needs_tag, union.children))
+
+
+def class_name(member: Type) -> str | None:
+    """The Python class that holds just the values of this kind of type."""
+    return f"number_{member.label}" if member.kind == Kind.NUMBER else _CLASSES.get(member.kind)
