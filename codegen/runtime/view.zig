@@ -1,0 +1,108 @@
+//! A uniform look at any value, for ordering, hashing and printing. Union tags and boxes do not show in it.
+
+const std = @import("std");
+const memory = @import("memory.zig");
+const String = @import("string.zig").String;
+
+pub const Atom = struct { name: []const u8 };
+
+/// A type with one value, and so no size.
+pub fn Only(comptime kind: enum { nil, boolean, atom, string, number }, comptime text: []const u8) type {
+    return struct {
+        pub fn describe(_: *const @This()) View {
+            return switch (kind) {
+                .nil => .nil,
+                .boolean => .{ .boolean = text[0] == 't' },
+                .atom => .{ .atom = text },
+                .string => .{ .string = text },
+                .number => .{ .number = .{ .type = "i64", .integer = comptime std.fmt.parseInt(i128, text, 10) catch 0 } },
+            };
+        }
+    };
+}
+
+pub const Number = struct { type: []const u8, integer: i128 = 0, float: ?f64 = null };
+
+/// The tags are in the order that `compare` gives to values of different kinds.
+pub const View = union(enum) {
+    number: Number,
+    nil,
+    boolean: bool,
+    atom: []const u8,
+    string: []const u8,
+    tuple: Items,
+    list: Items,
+    vector: Items,
+    map: Listing,
+    set: Listing,
+    record: struct { name: []const u8, names: []const []const u8, fields: Items },
+    function,
+};
+
+pub const Items = struct {
+    source: *const anyopaque,
+    step: *const fn (*Items) ?Any,
+    index: usize = 0,
+    length: usize = 0,
+
+    pub fn next(self: *Items) ?Any {
+        return self.step(self);
+    }
+};
+
+pub const Listing = struct {
+    source: *const anyopaque,
+    /// The entries in key order, each a key and a value. The caller frees them with `memory.backing`.
+    sorted: *const fn (*const anyopaque) [][2]Any,
+};
+
+pub const Any = struct {
+    pointer: *const anyopaque,
+    describer: *const fn (*const anyopaque) View,
+
+    pub fn of(pointer: anytype) Any {
+        const T = @TypeOf(pointer.*);
+        return .{ .pointer = if (@sizeOf(T) == 0) "" else @ptrCast(pointer), .describer = Describer(T).describe };
+    }
+
+    pub fn view(self: Any) View {
+        return self.describer(self.pointer);
+    }
+};
+
+pub fn cast(comptime T: type, pointer: *const anyopaque) *const T {
+    return @ptrCast(@alignCast(pointer));
+}
+
+fn Describer(comptime T: type) type {
+    return struct {
+        fn describe(pointer: *const anyopaque) View {
+            const value = cast(T, pointer);
+            if (T == String) return .{ .string = value.bytes };
+            if (T == Atom) return .{ .atom = value.name };
+            if (T == memory.Closure) return .function;
+            switch (@typeInfo(T)) {
+                .bool => return .{ .boolean = value.* },
+                .int => return .{ .number = .{ .type = @typeName(T), .integer = value.* } },
+                .float => return .{ .number = .{ .type = @typeName(T), .float = value.* } },
+                .@"union" => switch (value.*) {
+                    inline else => |*member| return Any.of(member).view(),
+                },
+                else => {},
+            }
+            if (@hasDecl(T, "describe")) return value.describe();
+            if (@hasDecl(T, "Fields")) return Any.of(&value.cell.fields).view();
+            const fields: Items = .{ .source = pointer, .step = step, .length = @typeInfo(T).@"struct".field_names.len };
+            if (@hasDecl(T, "name")) return .{ .record = .{ .name = T.name, .names = T.names, .fields = fields } };
+            return .{ .tuple = fields };
+        }
+
+        fn step(items: *Items) ?Any {
+            items.index += 1;
+            inline for (@typeInfo(T).@"struct".field_names, 1..) |name, number| {
+                if (number == items.index) return .of(&@field(cast(T, items.source), name));
+            }
+            return null;
+        }
+    };
+}
