@@ -101,11 +101,11 @@ class Translation:
             self.jump(depth, 0, range(self.function.arity), value.arguments)
             return True
         callee = value.callee
-        if isinstance(caller, Overload) and isinstance(callee, Overload):
-            if caller.function.module == callee.function.module:
-                self.write(depth, f"return [{symbol(callee)}, ({_names(value.arguments)})]")
-                return True
-        return False
+        home = caller.function.module if isinstance(caller, Overload) else None
+        if not isinstance(callee, Overload) or callee.function.module != home:
+            return False
+        self.write(depth, f"return [{symbol(callee)}, ({_names(value.arguments)})]")
+        return True
 
     def let(self, local: ir.Local, value: ir.Value, depth: int) -> None:
         site, name, type = getattr(value, "site", None), f"v{local}", self.types[local]

@@ -210,7 +210,7 @@ Body = tuple[Statement, ...]
 
 
 class Function(Record, frozen=True):
-    """The first `arity` locals are the parameters; in the code of a closure, the first `captures` of those are kept in it.
+    """The first `arity` locals are the parameters; a closure keeps the first `captures` of its code's.
 
     Labels are unique in the function, and below `labels`. A program with `diagnostics` in it is not run.
     """

@@ -132,7 +132,9 @@ class Expressions:
             return same if node.operator == "==" else context.let(BOOL, ir.Operation("not", (same,), None))
         operands = self.values(node.operands, (node.operand_type, node.operand_type))
         if node.operator in ir.ARITHMETIC:
-            return context.let(context.types[operands[0]], ir.Operation(node.operator, operands, context.site(node.span)))
+            return context.let(
+                context.types[operands[0]], ir.Operation(node.operator, operands, context.site(node.span))
+            )
         may_hold_functions = bool(context.types[operands[0]].children) or context.types[operands[0]].kind == Kind.STRUCT
         site = context.site(node.span) if may_hold_functions and node.operator != "not" else None
         return context.let(BOOL, ir.Operation(node.operator, operands, site))

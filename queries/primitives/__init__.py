@@ -1,4 +1,4 @@
-"""What `@name(...)` does in the standard library, for macros and the interpreter. The Zig runtime has a twin of each."""
+"""What `@name(...)` does in the standard library, for macros and the interpreter. Each has a twin in Zig."""
 
 import math
 import operator

@@ -1,0 +1,185 @@
+"""Compile-time values: those of the primitives, and syntax. A literal, a tuple or a list is its own syntax."""
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any, Final, cast
+
+from queries.places import Span
+from queries.primitives import PRIMITIVES, numbers, values
+from queries.primitives.collections import map_fetch, map_put
+from queries.primitives.ordering import equal
+from queries.primitives.showing import inspect, to_string
+from queries.primitives.values import Value
+from queries.primitives.versions import Versions
+from queries.syntax import nodes
+from queries.syntax.printer import show
+
+MAX_STRING_LENGTH: Final = 1 << 24
+EMPTY_LIST: Final = values.EMPTY
+_TYPE_NAMES: dict[type, str] = {cls: "i64" if issubclass(cls, int) else "f64" for cls in numbers.NAMES}
+_TYPE_NAMES |= {cls: cls.__name__ for cls in (values.Atom, values.List, values.Map, values.Set, values.Vector)}
+_TYPE_NAMES |= {str: "String", bool: "Bool", type(None): "Nil", tuple: "tuple", values.Struct: "struct"}
+_ORDERINGS: dict[str, Callable[..., Any]] = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": numbers.divide,
+    "rem": numbers.remainder,
+}
+
+
+class MacroFailure(Exception):
+    """Says why a macro could not be expanded."""
+
+
+def _guarded(function: Callable[..., Value], *arguments: Value) -> Value:
+    try:
+        return function(*arguments)
+    except values.Fault as fault:
+        raise MacroFailure(str(fault)) from None
+
+
+def type_name(value: Value) -> str:
+    return _TYPE_NAMES.get(type(value)) or ("AST" if isinstance(value, nodes.Node) else "function")
+
+
+def describe(value: Value) -> str:
+    return f"the code `{show(cast(nodes.Expr, value))}`" if isinstance(value, nodes.Node) else inspect(value)
+
+
+def literal_value(node: nodes.Literal) -> Value:
+    match node:
+        case nodes.Integer():
+            return int(node.digits)
+        case nodes.Float():
+            return float(node.digits)
+        case nodes.Atom():
+            return values.atom(node.name)
+        case nodes.Nil():
+            return None
+    return node.value
+
+
+def from_syntax(node: nodes.Expr) -> Value:
+    if isinstance(node, nodes.Literal):
+        return literal_value(node)
+    if isinstance(node, nodes.Tuple):
+        return tuple([from_syntax(element) for element in node.elements])
+    if isinstance(node, nodes.List):
+        rest = EMPTY_LIST if node.rest is None else from_syntax(node.rest)
+        if type(rest) is values.List:
+            return values.make_list([from_syntax(element) for element in node.elements], rest)
+    return node
+
+
+def to_syntax(value: Value, span: Span) -> nodes.Expr:
+    match type_name(value):
+        case "AST":
+            return cast(nodes.Expr, value)
+        case "i64":
+            return nodes.Integer(span, inspect(value))
+        case "f64" if math.isfinite(value):
+            return nodes.Float(span, inspect(value))
+        case "String":
+            return nodes.String(span, value)
+        case "Bool":
+            return nodes.Boolean(span, value)
+        case "Nil":
+            return nodes.Nil(span)
+        case "Atom":
+            return nodes.Atom(span, value.name)
+        case "tuple":
+            return nodes.Tuple(span, tuple([to_syntax(element, span) for element in value]))
+        case "List":
+            return nodes.List(span, tuple([to_syntax(element, span) for element in value]))
+        case "Map":
+            return nodes.Map(span, tuple([(to_syntax(key, span), to_syntax(held, span)) for key, held in value]))
+    raise MacroFailure(f"{describe(value)} cannot be written as code")
+
+
+def same(left: Value, right: Value) -> bool:
+    return bool(_guarded(equal, left, right))
+
+
+def list_items(value: values.List) -> list[Value]:
+    return list(value)
+
+
+def split_list(value: Value) -> tuple[Value, Value] | None:
+    return (value.head, value.tail) if type(value) is values.List and value is not EMPTY_LIST else None
+
+
+def prepend(elements: Iterable[Value], rest: Value) -> values.List:
+    if type(rest) is not values.List:
+        raise MacroFailure(f"{describe(rest)} is not a list")
+    return values.make_list(elements, rest)
+
+
+def make_map(entries: Iterable[tuple[Value, Value]]) -> values.Map:
+    made = values.Map(Versions({}))
+    for key, value in entries:
+        made = _guarded(map_put, made, key, value)
+    return made
+
+
+def map_lookup(entries: Value, key: Value, default: Value) -> Value:
+    found = _guarded(map_fetch, entries, key) if type(entries) is values.Map else values.ERROR
+    return default if found is values.ERROR else found[1]
+
+
+def make_struct(module: str, fields: dict[str, Value]) -> values.Struct:
+    return values.Struct(module, tuple(fields), tuple(fields.values()))
+
+
+def struct_parts(value: values.Struct) -> tuple[str, dict[str, Value]]:
+    return value.module, dict(zip(value.names, value.fields))
+
+
+def to_text(value: Value) -> str:
+    return show(cast(nodes.Expr, value)) if isinstance(value, nodes.Node) else to_string(value)
+
+
+def concatenate(parts: list[str]) -> str:
+    if sum(map(len, parts)) > MAX_STRING_LENGTH:
+        raise MacroFailure(f"it made a string of more than {MAX_STRING_LENGTH:,} characters")
+    return "".join(parts)
+
+
+def operate(symbol: str, left: Value, right: Value) -> Value:
+    if symbol in ("==", "!="):
+        return same(left, right) == (symbol == "==")
+    kind = type_name(left) if type_name(left) == type_name(right) else ""
+    if symbol == "<>" and kind == "String":
+        return concatenate([left, right])
+    if symbol in _ORDERINGS and kind in ("i64", "f64", "String"):
+        return _ORDERINGS[symbol](left, right)
+    if symbol in _ARITHMETIC and kind in ("i64", "f64"):
+        return _guarded(numbers.fit, numbers.NAMES[type(left)], _guarded(_ARITHMETIC[symbol], left, right))
+    raise MacroFailure(f"`{symbol}` does not apply to {describe(left)} and {describe(right)}")
+
+
+def negate(value: Value) -> Value:
+    if type(value) not in numbers.NAMES:
+        raise MacroFailure(f"{describe(value)} is not a number")
+    return _guarded(numbers.fit, numbers.NAMES[type(value)], -value)
+
+
+def unwrap(value: Value) -> Value:
+    tag = value[0] if type(value) is tuple and len(value) == 2 else None
+    if value is None or tag is values.ERROR:
+        raise MacroFailure(f"cannot unwrap {describe(value)}")
+    return value[1] if tag is values.OK else value
+
+
+def call_primitive(name: str, arguments: list[Value]) -> Value:
+    if name not in PRIMITIVES or PRIMITIVES[name].does_io:
+        raise MacroFailure("it tried to do I/O at compile time")
+    if name == "inspect" and isinstance(arguments[0], nodes.Node):
+        return to_text(arguments[0])
+    try:
+        return _guarded(PRIMITIVES[name].function, *arguments)
+    except (TypeError, AttributeError):
+        # Macro bodies are not type checked, so the elements of a collection can be anything.
+        raise MacroFailure(f"a library function cannot take {', '.join(map(describe, arguments))}") from None
