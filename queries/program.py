@@ -1,0 +1,82 @@
+"""Questions about the whole project: its diagnostics, its entry point and its tests."""
+
+from typing import Final
+from zlib import crc32
+
+from cache import Database, query
+from queries.diagnostics import Diagnostic
+from queries.hir.effects import function_diagnostics
+from queries.hir.nodes import FunctionId
+from queries.inputs import settings, source_files
+from queries.scopes.cycles import cycle_diagnostics
+from queries.scopes.declarations import declaration_diagnostics, item_diagnostics, placement_diagnostics
+from queries.scopes.families import family, module_functions
+from queries.scopes.modules import SCRIPT, declared_modules, module_file, module_index
+from queries.syntax.files import syntax_diagnostics
+from queries.types.build import STRING, list_of
+from queries.types.relations import is_subtype
+
+# Files are gathered in two steps, so that an edit revisits one shard's files and not the whole project's.
+_SHARDS: Final = 64
+
+
+@query
+def file_diagnostics(db: Database, file: str) -> tuple[Diagnostic, ...]:
+    found = [*syntax_diagnostics(db, file), *placement_diagnostics(db, file)]
+    if any(diagnostic.code == "encoding" for diagnostic in found):
+        return syntax_diagnostics(db, file)
+    for module in declared_modules(db, file):
+        if module_file(db, module) == file:
+            found += [*declaration_diagnostics(db, module), *item_diagnostics(db, module)]
+            for function in module_functions(db, module):
+                found += function_diagnostics(db, function)
+    return tuple(dict.fromkeys(found))  # A public clause among private ones is checked in two overloads.
+
+
+@query
+def shard_diagnostics(db: Database, files: tuple[str, ...]) -> tuple[Diagnostic, ...]:
+    return tuple(diagnostic for file in files for diagnostic in file_diagnostics(db, file))
+
+
+@query
+def shards(db: Database) -> tuple[tuple[str, ...], ...]:
+    found: dict[int, list[str]] = {}
+    for file in source_files(db):
+        found.setdefault(crc32(file.encode(errors="replace")) % _SHARDS, []).append(file)
+    return tuple(map(tuple, found.values()))
+
+
+@query
+def project_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
+    found = [diagnostic for files in shards(db) for diagnostic in shard_diagnostics(db, files)]
+    return tuple(sorted([*found, *cycle_diagnostics(db)], key=lambda diagnostic: diagnostic.place.file))
+
+
+def project_functions(db: Database) -> list[FunctionId]:
+    return [function for module in module_index(db) for function in module_functions(db, module)]
+
+
+@query
+def entry_point(db: Database) -> FunctionId | None:
+    """A script with no `main` at its top level may have one in a module."""
+    chosen, modules = settings(db), list(module_index(db))
+    if chosen.script:
+        modules.sort(key=lambda module: (module != SCRIPT, module != "Main"))
+    elif chosen.main:
+        modules = [chosen.main]
+    else:
+        wanted = chosen.name.replace("_", "").replace("-", "").lower()
+        modules = [module for module in modules if module.replace("_", "").lower() == wanted]
+    for module in modules:
+        for found in (*family(db, module, "main", 0).overloads, *family(db, module, "main", 1).overloads):
+            fits = all(is_subtype(list_of(STRING), parameter) for parameter in found.parameters)
+            if fits and (found.public or module == SCRIPT):
+                return found.id
+    return None
+
+
+@query
+def test_functions(db: Database) -> tuple[FunctionId, ...]:
+    modules = [module for module, file in module_index(db).items() if settings(db).script or file.startswith("test/")]
+    named = [f for module in modules for f in module_functions(db, module) if f.name.startswith("test_")]
+    return tuple(f for f in named if not f.arity and family(db, f.module, f.name, 0).overloads[f.overload].public)

@@ -1,0 +1,93 @@
+"""The overloads that a module has under one name and arity, and the clauses of each."""
+
+from cache import Database, query
+from cache.record import Record
+from queries.diagnostics import Diagnostic
+from queries.hir.nodes import FunctionId
+from queries.macros.items import expanded_items
+from queries.scopes.names import Scope
+from queries.scopes.overloads import Group, Renaming, group_overloads, renamed
+from queries.scopes.signature import function_names, named_heads
+from queries.scopes.structs import struct_fields
+from queries.syntax import nodes
+from queries.types.graph import Type
+
+
+class Overload(Record, frozen=True):
+    """`result` is None when it is inferred. `heads` has the patterns of the clauses with no refinement.
+
+    Where `def` and `defp` clauses mix, there are two: all the clauses for use `inside` the module, and the
+    `public` ones alone for use by qualified name or import.
+    """
+
+    id: FunctionId
+    type_variables: tuple[str, ...]
+    parameters: tuple[Type, ...]
+    result: Type | None
+    inside: bool
+    public: bool
+    heads: tuple[tuple[nodes.Pattern, ...], ...]
+    members: tuple[tuple[str, Renaming], ...]  # The item of each clause.
+
+
+class Family(Record, frozen=True):
+    overloads: tuple[Overload, ...]
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+@query
+def family(db: Database, module: str, name: str, arity: int) -> Family:
+    if name.startswith("%"):
+        fields = (field for field in struct_fields(db, module) if field.name == name[1:] and field.has_default)
+        function = FunctionId(module, name, 0, 0)
+        return Family(tuple(Overload(function, (), (), field.type, True, True, ((),), ()) for field in fields))
+    clauses = [head for head in named_heads(db, module, name) if len(head.parameters) == arity]
+    if not clauses:
+        return Family(())
+    scope = Scope(db, module)
+    overloads: list[Overload] = []
+
+    def add(group: Group, members: list[tuple[int, Renaming]], inside: bool, public: bool) -> None:
+        unguarded = (clauses[index] for index, _ in members if clauses[index].guard is None)
+        heads = tuple(tuple(parameter.pattern for parameter in clause.parameters) for clause in unguarded)
+        items = tuple((clauses[index].item, renaming) for index, renaming in members)
+        function = FunctionId(module, name, arity, len(overloads))
+        types = group.type_variables, group.parameters, group.result
+        overloads.append(Overload(function, *types, inside, public, heads, items))
+
+    for group in group_overloads(scope, clauses):
+        exported = [member for member in group.members if clauses[member[0]].keyword == "def"]
+        add(group, group.members, True, exported == group.members)
+        if exported and exported != group.members:
+            add(group, exported, False, True)
+    return Family(tuple(overloads), tuple(scope.diagnostics))
+
+
+@query
+def overload(db: Database, function: FunctionId) -> Overload | None:
+    """None once an edit has removed it."""
+    overloads = family(db, function.module, function.name, function.arity).overloads
+    return overloads[function.overload] if function.overload < len(overloads) else None
+
+
+@query
+def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, ...]:
+    found, items = overload(db, function), expanded_items(db, function.module).items
+    if found is None:
+        return ()
+    if function.name.startswith("%"):
+        struct = next(item for item in items if isinstance(item, nodes.StructDeclaration))
+        default = next(field.default for field in struct.fields if field.name == function.name[1:])
+        assert default is not None
+        body = nodes.Block(default.span, (default,))
+        return (nodes.Clause(default.span, "def", function.name, default.span, (), None, None, body, struct.item),)
+    members = dict(found.members)
+    return tuple([renamed(item, members[item.item]) for item in items if item.item in members])
+
+
+@query
+def module_functions(db: Database, module: str) -> tuple[FunctionId, ...]:
+    """Every overload, the defaults of struct fields included."""
+    defaults = [(f"%{field.name}", 0) for field in struct_fields(db, module) if field.has_default]
+    names = (*function_names(db, module), *defaults)
+    return tuple(found.id for name, arity in names for found in family(db, module, name, arity).overloads)

@@ -1,0 +1,55 @@
+"""Which modules exist, and where. A module's id is `Geo.Point`, `std:List`, or `script:` for a script's top level."""
+
+from typing import Final
+
+from cache import Database, query
+from queries.inputs import settings, source_files
+from queries.library import LIBRARY_MODULES
+from queries.syntax import nodes
+from queries.syntax.files import file_modules
+
+PRELUDE: Final = "std:Kernel"
+SCRIPT: Final = "script:"
+
+
+def matches_path(module: str, file: str) -> bool:
+    folders = file.partition("/")[2].rpartition(".")[0].split("/")
+    return module.replace("_", "").lower().split(".") == [folder.replace("_", "").lower() for folder in folders]
+
+
+@query
+def declared_modules(db: Database, file: str) -> tuple[str, ...]:
+    names = [module.name for module in file_modules(db, file) if module.name]
+    return tuple(dict.fromkeys([SCRIPT, *names] if settings(db).script else names))
+
+
+@query
+def module_index(db: Database) -> dict[str, str]:
+    """The file of each of the user's modules. Of two files that claim a name, the one named after it wins."""
+    index: dict[str, str] = {}
+    for file in source_files(db):
+        for module in declared_modules(db, file):
+            if module not in index or (matches_path(module, file) and not matches_path(module, index[module])):
+                index[module] = file
+    return index
+
+
+@query
+def module_file(db: Database, module: str) -> str:
+    """Empty if there is no such module."""
+    if module.startswith("std:"):
+        return LIBRARY_MODULES.get(module[4:], "")
+    return module_index(db).get(module, "")
+
+
+def find_module(db: Database, from_module: str, full_name: str) -> str | None:
+    if not from_module.startswith("std:") and module_file(db, full_name):
+        return full_name
+    return f"std:{full_name}" if full_name in LIBRARY_MODULES else None
+
+
+@query
+def written_items(db: Database, module: str) -> tuple[nodes.Item, ...]:
+    file, name = module_file(db, module), module.rpartition(":")[2]
+    found = [written.items for written in file_modules(db, file) if written.name == name] if file else []
+    return sum(found[:1] if name else found, ())

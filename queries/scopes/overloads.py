@@ -1,0 +1,132 @@
+"""Sorting the clauses of one family, in a module or in a block, into overloads."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, permutations
+from string import ascii_lowercase
+from typing import Any
+
+from msgspec.structs import astuple, replace
+
+from queries.scopes.annotations import resolve_type
+from queries.scopes.names import Scope
+from queries.scopes.parameters import can_match, spelled
+from queries.syntax import nodes
+from queries.types.build import ERROR, STRING, list_of, substitute, variable
+from queries.types.display import show_type
+from queries.types.graph import Type
+from queries.types.relations import is_subtype
+
+Renaming = tuple[tuple[str, str], ...]
+_MOST_PERMUTED = 5
+
+
+@dataclass(slots=True)
+class Group:
+    """Each member is the index of a clause, and what its type variables are called in the overload."""
+
+    type_variables: tuple[str, ...]
+    parameters: tuple[Type, ...]
+    result: Type | None
+    members: list[tuple[int, Renaming]]
+
+
+def group_overloads(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collection[str] = ()) -> list[Group]:
+    """`outer` has the type variables of the functions around a local family."""
+    written: list[list[Type | None]] = []
+    for clause in clauses:
+        scope.item = clause.item or scope.item
+        annotations = (*(parameter.annotation for parameter in clause.parameters), clause.result)
+        written.append([None if annotation is None else resolve_type(scope, annotation) for annotation in annotations])
+    fresh = _fresh_variables({name for row in written for t in row if t for name in t.variables}.union(outer))
+    columns = [_column(scope, clauses, written, at, fresh) for at in range(len(clauses[0].parameters))]
+    groups: dict[tuple[Type, ...], Group] = {}
+    for index in range(len(clauses)):
+        parameters = tuple([column[index] for column in columns])
+        own = _variables(parameters, outer)
+        group, renaming = groups.get(parameters), ()
+        if group is None:
+            group, renaming = _renamed_twin(groups, parameters, own) or (Group(own, parameters, None, []), ())
+            groups[group.parameters] = group
+        group.members.append((index, renaming))
+    for group in groups.values():
+        _settle_result(scope, group, clauses, [row[-1] for row in written])
+        if group.result is not None and group.result.variables:
+            group.type_variables = _variables((*group.parameters, group.result), outer)
+    return list(groups.values())
+
+
+def renamed(tree: Any, renaming: Renaming) -> Any:
+    """A clause, or a part of one, with its type variables renamed."""
+    if not renaming:
+        return tree
+    if isinstance(tree, nodes.NamedType) and not tree.arguments:
+        return replace(tree, name=dict(renaming).get(tree.name, tree.name))
+    if isinstance(tree, nodes.Node):
+        return type(tree)(*renamed(astuple(tree), renaming))
+    return tuple(renamed(part, renaming) for part in tree) if isinstance(tree, tuple) else tree
+
+
+def _variables(types: Sequence[Type], outer: Collection[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for t in types for name in sorted(t.variables) if name not in outer))
+
+
+def _fresh_variables(taken: set[str]) -> Iterator[Type]:
+    names = (f"{letter}{lap or ''}" for lap in count() for letter in ascii_lowercase)
+    return (variable(name) for name in names if name not in taken)
+
+
+def _column(
+    scope: Scope, clauses: Sequence[nodes.Clause], written: list[list[Type | None]], at: int, fresh: Iterator[Type]
+) -> list[Type]:
+    column = [row[at] for row in written]
+    if None not in column:
+        return [annotated for annotated in column if annotated]
+    agreed = {annotated for annotated in column if annotated}
+    if not agreed and clauses[0].item and (clauses[0].name, len(clauses[0].parameters)) == ("main", 1):
+        agreed = {list_of(STRING)}
+    patterns = [clause.parameters[at].pattern for clause in clauses]
+    pairs = list(zip(column, patterns, strict=True))
+    if len(agreed) == 1:
+        (only,) = agreed
+        pairs = [(own or (only if can_match(scope, pattern, only) else None), pattern) for own, pattern in pairs]
+    shared = spelled(scope, [pattern for own, pattern in pairs if own is None], fresh)
+    return [own or shared for own, _ in pairs]
+
+
+def _renamed_twin(
+    groups: dict[tuple[Type, ...], Group], parameters: tuple[Type, ...], own: tuple[str, ...]
+) -> tuple[Group, Renaming] | None:
+    """The overload whose parameter types differ from these only in what the variables are called."""
+    for group in groups.values() if own else ():
+        names = group.type_variables
+        if len(names) == len(own):
+            for order in permutations(names) if len(names) <= _MOST_PERMUTED else (names,):
+                renaming = tuple(zip(own, order, strict=True))
+                if tuple(_apply(parameter, renaming) for parameter in parameters) == group.parameters:
+                    return group, renaming
+    return None
+
+
+def _apply(generic: Type, renaming: Renaming) -> Type:
+    return substitute(generic, {old: variable(new) for old, new in renaming}) if renaming else generic
+
+
+def _settle_result(scope: Scope, group: Group, clauses: Sequence[nodes.Clause], results: list[Type | None]) -> None:
+    stated = [(clauses[i], _apply(result, renaming)) for i, renaming in group.members if (result := results[i])]
+    distinct = list(dict.fromkeys(result for _, result in stated))
+    if len(distinct) <= 1:
+        group.result = distinct[0] if distinct else None
+        return
+    group.result = next((one for one in distinct if all(is_subtype(t, one, scope.module) for t in distinct)), None)
+    if group.result is None:
+        group.result, widest = ERROR, distinct[0]
+        for clause, result in stated:
+            if is_subtype(widest, result, scope.module):
+                widest = result
+            elif not is_subtype(result, widest, scope.module):
+                scope.item = clause.item or scope.item
+                message = f"this clause returns {show_type(result)}, but an earlier one returns {show_type(widest)}"
+                hint = "among clauses with the same parameter types, one return type must include the others"
+                scope.error("incoherent-fallback", message, (clause.result or clause).span, hint=hint)
+                return

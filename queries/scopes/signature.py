@@ -1,0 +1,80 @@
+"""What a module declares, without bodies, and the small views of that which other queries depend on."""
+
+from msgspec.structs import replace
+
+from cache import Database, query
+from cache.record import Record
+from queries.macros.items import expanded_items
+from queries.syntax import nodes
+
+Directive = nodes.Import | nodes.Alias
+_NO_BODY, _SOME_EXPRESSION = nodes.Block(0, ()), nodes.Nil(0)
+
+
+class Signature(Record, frozen=True):
+    """Where a name is declared twice, the first counts. The spans that remain are relative to their own item."""
+
+    heads: dict[str, tuple[nodes.Clause, ...]]
+    types: dict[str, nodes.TypeDeclaration]
+    struct: nodes.StructDeclaration | None
+    directives: tuple[Directive, ...]
+
+
+@query
+def signature(db: Database, module: str) -> Signature:
+    heads: dict[str, list[nodes.Clause]] = {}
+    types: dict[str, nodes.TypeDeclaration] = {}
+    struct = None
+    written: list[Directive] = []
+    for item in expanded_items(db, module).items:
+        if isinstance(item, nodes.Clause):
+            if item.keyword != "defmacro":
+                guard = None if item.guard is None else _SOME_EXPRESSION
+                heads.setdefault(item.name, []).append(replace(item, span=0, guard=guard, body=_NO_BODY))
+        elif isinstance(item, nodes.TypeDeclaration):
+            types.setdefault(item.name, item)
+        elif isinstance(item, nodes.StructDeclaration):
+            struct = struct or replace(item, span=0, fields=tuple(map(_without_default, item.fields)))
+        elif isinstance(item, Directive):
+            written.append(item)
+    return Signature({name: tuple(clauses) for name, clauses in heads.items()}, types, struct, tuple(written))
+
+
+def _without_default(field: nodes.FieldDeclaration) -> nodes.FieldDeclaration:
+    return field if field.default is None else replace(field, span=0, default=_SOME_EXPRESSION)
+
+
+@query
+def named_heads(db: Database, module: str, name: str) -> tuple[nodes.Clause, ...]:
+    return signature(db, module).heads.get(name, ())
+
+
+@query
+def function_names(db: Database, module: str) -> tuple[tuple[str, int], ...]:
+    heads = signature(db, module).heads
+    return tuple(dict.fromkeys((name, len(head.parameters)) for name in heads for head in heads[name]))
+
+
+@query
+def type_declaration(db: Database, module: str, name: str) -> nodes.TypeDeclaration | None:
+    return signature(db, module).types.get(name)
+
+
+@query
+def type_names(db: Database, module: str) -> tuple[str, ...]:
+    return tuple(signature(db, module).types)
+
+
+@query
+def struct_declaration(db: Database, module: str) -> nodes.StructDeclaration | None:
+    return signature(db, module).struct
+
+
+@query
+def has_struct(db: Database, module: str) -> bool:
+    return struct_declaration(db, module) is not None
+
+
+@query
+def directives(db: Database, module: str) -> tuple[Directive, ...]:
+    return signature(db, module).directives
