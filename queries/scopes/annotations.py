@@ -46,9 +46,8 @@ class Declared(Record, frozen=True):
 
 def resolve_type(scope: Scope, written: nodes.TypeExpr, variables: Container[str] | None = None) -> Type:
     """`variables` are the type variables in scope. With None, as in a header, any may be introduced."""
-    if type(written) is nodes.NamedType and written.name in _BUILT_IN and not written.arguments:
-        if written.name not in type_names(scope.db, scope.module):
-            return _BUILT_IN[written.name]
+    if type(written) is nodes.NamedType and written.name in build.NUMBERS and not written.arguments:
+        return build.NUMBERS[written.name]
     found = _Reader(scope, variables).read(written)
     assert isinstance(found, Type)
     _check_opaque_unions(scope, found, written)

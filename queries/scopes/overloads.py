@@ -44,7 +44,8 @@ def group_overloads(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collec
     for index in range(len(clauses)):
         parameters = tuple([column[index] for column in columns])
         own = _variables(parameters, outer)
-        group, renaming = groups.get(parameters), ()
+        renaming: Renaming = ()
+        group = groups.get(parameters)
         if group is None:
             group, renaming = _renamed_twin(groups, parameters, own) or (Group(own, parameters, None, []), ())
             groups[group.parameters] = group
