@@ -298,6 +298,8 @@ class Function(Record, frozen=True):
     total: bool
     locals: tuple[LocalFunction, ...]
     diagnostics: tuple[Diagnostic, ...]
+    inferred: bool = False  # No clause has a written return type.
+    refinements: tuple[tuple[str, Expr], ...] = ()  # Every guard, with its item, for the purity check.
 
 
 Pattern = Wildcard | Bind | Equals | Typed | TuplePattern | ListPattern | MapPattern | StructPattern

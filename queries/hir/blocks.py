@@ -1,0 +1,138 @@
+"""Blocks, and the local functions that they hoist.
+
+A local function's body is checked when its block ends, with the bindings that were visible where it was
+written, or earlier if a call needs its inferred result.
+"""
+
+from collections.abc import Sequence
+
+from queries.hir import nodes as hir
+from queries.hir.clauses import Clauses
+from queries.hir.context import Checker, Env, Local, name_key
+from queries.hir.patterns import bound_names
+from queries.scopes.overloads import group_overloads, renamed
+from queries.syntax import nodes as ast
+from queries.types.build import ERROR, NIL, union
+from queries.types.graph import Type
+
+_DECLARATIONS = frozenset(
+    (ast.Clause, ast.Import, ast.Alias, ast.MacroSite, ast.TypeDeclaration, ast.StructDeclaration)
+)
+
+
+def check_block(cx: Checker, node: ast.Block, hint: Type | None) -> hir.Expr:
+    statements = node.statements
+    if len(statements) == 1 and type(statements[0]) not in _DECLARATIONS and type(statements[0]) is not ast.Assign:
+        return cx.expr(statements[0], hint)
+    outer = cx.env
+    cx.env = outer.child()
+    hoisted = None if _DECLARATIONS.isdisjoint(map(type, statements)) else _Hoisted(cx, statements)
+    body: list[hir.Expr] = []
+    last = len(statements) - 1
+    for index, statement in enumerate(statements):
+        if hoisted is not None:
+            hoisted.position = index
+            if type(statement) in _DECLARATIONS:
+                hoisted.reach(statement)
+                continue
+        body.append(cx.expr(statement, hint if index == last else None))
+    if not statements or type(statements[-1]) in _DECLARATIONS:
+        body.append(hir.Constant(statements[-1].span if statements else node.span, NIL, "nil"))
+    if hoisted is not None:
+        hoisted.finish()
+    cx.env = outer
+    return hir.Block(node.span, body[-1].type, tuple(body))
+
+
+class _Hoisted:
+    """The declarations of one block."""
+
+    def __init__(self, cx: Checker, statements: Sequence[ast.Statement]) -> None:
+        self.position = 0
+        self._cx = cx
+        self._env = cx.env
+        self._statements = statements
+        self._positions = {id(statement): index for index, statement in enumerate(statements)}
+        self._written_at: dict[int, Env] = {}
+        self._locals: list[Local] = []
+        families: dict[tuple[str, int], list[ast.Clause]] = {}
+        before = cx.env.directives
+        for statement in statements:
+            if isinstance(statement, ast.Clause):
+                key = name_key(statement.name, statement.mark)
+                families.setdefault((key, len(statement.parameters)), []).append(statement)
+            elif isinstance(statement, ast.Import | ast.Alias):
+                cx.env.directives += (statement,)
+            elif isinstance(statement, ast.MacroSite):
+                cx.sites[statement.label] = cx.env
+        table: dict[str, list[Local]] = {}
+        for (key, _), clauses in families.items():
+            table.setdefault(key, []).extend(self._declare(clauses))
+        cx.env.directives = before
+        if table:
+            cx.env.families = (table, *cx.env.families)
+
+    def _declare(self, clauses: list[ast.Clause]) -> list[Local]:
+        cx, scope, declared = self._cx, self._cx.scope(), []
+        for group in group_overloads(scope, clauses, cx.env.type_variables):
+            own = tuple(renamed(clauses[index], renaming) for index, renaming in group.members)
+            for clause, (index, _) in zip(own, group.members, strict=True):
+                self._positions[id(clause)] = self._positions[id(clauses[index])]
+            types = group.type_variables, group.parameters, group.result
+            local = Local(len(cx.locals), clauses[0].name, *types, own, self._check)
+            cx.locals.append(local)
+            cx.frames.append(local.frame)
+            declared.append(local)
+        cx.absorb(scope)
+        self._locals += declared
+        return declared
+
+    def reach(self, statement: ast.Statement) -> None:
+        cx = self._cx
+        if isinstance(statement, ast.Clause):
+            self._written_at[self.position] = cx.env.child()
+        elif isinstance(statement, ast.MacroSite):
+            cx.sites[statement.label] = cx.env.child()
+        elif isinstance(statement, ast.Import | ast.Alias):
+            scope = cx.scope()
+            scope.validate(statement)
+            cx.absorb(scope)
+            cx.env.directives += (statement,)
+        else:
+            cx.error("syntax", "types and structs are declared in a module, not in a function", statement.span)
+
+    def finish(self) -> None:
+        for local in self._locals:
+            if not local.started:
+                self._check(local)
+
+    def _visible_to(self, clause: ast.Clause) -> Env:
+        position = self._positions[id(clause)]
+        if position in self._written_at:
+            return self._written_at[position].child()
+        cx = self._cx
+        cx.env = self._env.child()
+        for statement in self._statements[self.position : position]:
+            if isinstance(statement, ast.Import | ast.Alias):
+                cx.env.directives += (statement,)
+            elif isinstance(statement, ast.Assign):
+                for key in bound_names(statement.pattern):
+                    cx.env.variables[key] = cx.declare(key.partition(" ")[0], ERROR, None)
+                    cx.awaited.add(cx.env.variables[key].index)
+        return cx.env
+
+    def _check(self, local: Local) -> Type:
+        """A recursive use finds the error type; `settle_captures` reports it."""
+        cx = self._cx
+        if local.started:
+            return local.inferred
+        local.started = True
+        outer, clauses, bodies = cx.env, Clauses(cx, local.parameters), []
+        for clause in local.clauses:
+            cx.env = self._visible_to(clause)
+            cx.env.frame = local.frame
+            bodies.append(clauses.check(clause, local.type_variables, local.result))
+        cx.env = outer
+        local.bodies, local.total = tuple(bodies), clauses.total()
+        local.inferred = local.result or union(body.body.type for body in bodies)
+        return local.inferred

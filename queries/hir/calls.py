@@ -1,0 +1,183 @@
+"""Calls: of function values, of families through their fallback chains, and of `to_string` by interpolation."""
+
+from collections.abc import Sequence
+
+from queries.hir import nodes as hir
+from queries.hir.arguments import Argument, expectations, fit
+from queries.hir.context import Checker, Problem
+from queries.hir.dispatch import Callee, Dispatched, FunctionName, dispatch, look_up, missing_function
+from queries.hir.literals import adapt, is_flexible, misfits
+from queries.places import Span
+from queries.syntax import nodes as ast
+from queries.types.build import NEVER, STRING, function_of, substitute, union
+from queries.types.graph import Kind, Type
+from queries.types.relations import intersect, is_subtype, visible_members
+
+# Their signatures would let the key widen the collection's key type, which only an insertion may do.
+_LOOKUPS = {("std:Map", name) for name in ("get", "fetch", "delete", "has_key?")} | {
+    ("std:Set", name) for name in ("member?", "delete")
+}
+
+
+def _is_callable(cx: Checker, callee: Type) -> bool:
+    return callee is not NEVER and all(m.kind in (Kind.FUNCTION, Kind.ERROR) for m in visible_members(callee, cx.home))
+
+
+def check_call(cx: Checker, node: ast.Call, hint: Type | None) -> hir.Expr:
+    name = node.callee
+    if not isinstance(name, FunctionName):
+        return _apply(cx, node)
+    variable = cx.find_variable(name.name, name.mark) if isinstance(name, ast.Name) else None
+    if variable is not None and variable.index not in cx.awaited and _is_callable(cx, variable.type):
+        return _apply(cx, node)
+    callee = look_up(cx, name, len(node.arguments))
+    if not callee.candidates and variable is not None:
+        return _apply(cx, node)
+    arguments = _check_arguments(cx, callee, node.arguments, hint)
+    values = [argument for argument in arguments if isinstance(argument, hir.Node)]
+    if not callee.candidates:
+        return cx.fail(missing_function(cx, name, len(arguments)), *values)
+    if any(value.type.erroneous for value in values):
+        return cx.invalid(node.span, *values)
+    chosen = _choose(cx, callee, arguments, hint, node.span)
+    if not isinstance(chosen, Problem):
+        return _finish(cx, *chosen, node.span, name.span)
+    if any(value.type is NEVER for value in values):
+        return hir.Block(node.span, NEVER, tuple(values[: [value.type for value in values].index(NEVER) + 1]))
+    return cx.fail(chosen, *values)
+
+
+def _check_arguments(cx: Checker, callee: Callee, nodes: Sequence[ast.Expr], hint: Type | None) -> list[Argument]:
+    """Function names are left as they are. The rest are given a hint where all the overloads agree on one."""
+    candidates = callee.candidates
+    arguments: list[Argument] = []
+    for index, node in enumerate(nodes):
+        if isinstance(node, FunctionName):
+            variable = cx.find_variable(node.name, node.mark) if isinstance(node, ast.Name) else None
+            arguments.append(node if variable is None else cx.read(variable, node.span))
+            continue
+        wanted = None
+        if candidates and all(other.parameters[index] is candidates[0].parameters[index] for other in candidates):
+            first = candidates[0]
+            wanted = first.parameters[index]
+            if wanted.variables and first.type_variables:
+                pairs = zip(arguments, first.parameters if len(candidates) == 1 else (), strict=False)
+                given = tuple((done.type, parameter) for done, parameter in pairs if isinstance(done, hir.Node))
+                wanted = substitute(wanted, expectations(first.type_variables, given, first.result, hint, cx.home))
+        arguments.append(cx.expr(node, wanted))
+    return arguments
+
+
+def _choose(
+    cx: Checker, callee: Callee, arguments: list[Argument], hint: Type | None, span: Span
+) -> tuple[Dispatched, list[hir.Expr]] | Problem:
+    """The first scope that applies fixes the types of the literals and the function names."""
+    values = [argument for argument in arguments if isinstance(argument, hir.Node)]
+    plain: Dispatched | Problem | None = None
+    layers = callee.layers
+    if len(values) == len(arguments):
+        plain = dispatch(cx, callee, tuple([value.type for value in values]), span)
+        if isinstance(plain, Dispatched):
+            layers = layers[: plain.layer]
+        elif plain.code != "no-matching-function":
+            return plain
+        if not any(map(is_flexible, values)):
+            layers = ()
+    problem = None
+    for layer in layers:
+        options: dict[tuple[Type, ...], list[hir.Expr]] = {}
+        for candidate in layer:
+            fitted = fit(cx, candidate, arguments, hint)
+            if isinstance(fitted, Problem):
+                problem = problem or fitted
+            elif fitted is not None:
+                options[tuple(value.type for value in fitted)] = fitted
+        found = []
+        for types, option in options.items():
+            attempt = dispatch(cx, callee, types, span)
+            if isinstance(attempt, Dispatched):
+                found.append((attempt, option))
+            else:
+                problem = problem or attempt
+        if found:
+            return _best(cx, callee, found, arguments, span)
+    if plain is not None:
+        return plain if isinstance(plain, Problem) else (plain, values)
+    if problem is not None:
+        return problem
+    # No one overload takes the ordinary arguments, but the members of a union may each find their own.
+    named = [a if isinstance(a, hir.Node) else cx.expr(a, None) for a in arguments]
+    if any(value.type.erroneous for value in named):
+        return Problem("", "", span)
+    return _choose(cx, callee, list(named), hint, span)
+
+
+def _best(
+    cx: Checker, callee: Callee, found: list[tuple[Dispatched, list[hir.Expr]]], arguments: list[Argument], span: Span
+) -> tuple[Dispatched, list[hir.Expr]] | Problem:
+    def distance(values: list[hir.Expr]) -> tuple[bool, int]:
+        pairs = zip(values, arguments, strict=True)
+        changed = sum(isinstance(written, hir.Node) and value.type is not written.type for value, written in pairs)
+        return any(misfits(value) for value in values if is_flexible(value)), changed
+
+    if len(found) > 1:
+        least = min(distance(values) for _, values in found)
+        found = [option for option in found if distance(option[1]) == least]
+        if len(found) > 1 and least[1] and not least[0]:
+            notes = tuple(f"it could be {callee.name}({', '.join(cx.show(v.type) for v in o)})" for _, o in found)
+            message = f"the literals in this call fit more than one overload of `{callee.name}`"
+            return Problem("ambiguous-overload", message, span, notes, "give the literal a type, as in `n :: u8 = 1`")
+    return found[0]
+
+
+def _finish(cx: Checker, found: Dispatched, arguments: list[hir.Expr], span: Span, name_span: Span) -> hir.Expr:
+    cx.use(found.dispatch, name_span)
+    for argument in arguments:
+        if type(argument) is hir.FunctionValue:
+            cx.use(argument.dispatch, argument.span)
+        else:
+            cx.adopt(argument)
+    function = found.dispatch.chains[0].targets[0].function
+    if not isinstance(function, int) and (function.module, function.name) in _LOOKUPS:
+        keys = union(member.children[0] for member in visible_members(arguments[0].type, cx.home))
+        if keys is not NEVER and not cx.home.startswith("std:"):
+            key = adapt(arguments[1], keys, cx.home)
+            if not is_subtype(key.type, keys, cx.home):
+                message = f"the keys here are {cx.show(keys)}, but this one is {cx.show(key.type)}"
+                return cx.fail(Problem("type-mismatch", message, key.span), *arguments)
+    return hir.Call(span, found.result, found.dispatch, tuple(arguments), name_span)
+
+
+def _apply(cx: Checker, node: ast.Call) -> hir.Expr:
+    callee = cx.expr(node.callee, None)
+    members = visible_members(callee.type, cx.home)
+    count = len(node.arguments)
+    if members and all(member.kind == Kind.FUNCTION and len(member.children) == count + 1 for member in members):
+        parameters = members[0].children[:-1]
+        for other in members[1:]:
+            parameters = tuple(intersect(a, b, cx.home) for a, b in zip(parameters, other.children, strict=False))
+        result = union(member.children[-1] for member in members)
+        arguments = tuple(cx.check(value, wanted) for value, wanted in zip(node.arguments, parameters, strict=True))
+        return hir.Apply(node.span, result, callee, function_of(parameters, result), arguments)
+    arguments = tuple(cx.expr(value, None) for value in node.arguments if not isinstance(value, FunctionName))
+    if callee.type is NEVER:
+        return callee
+    if not callee.type.erroneous:
+        what = f"called with {count} argument{'s' * (count != 1)}" if _is_callable(cx, callee.type) else "called"
+        cx.error("type-mismatch", f"a value of type {cx.show(callee.type)} cannot be {what}", node.span)
+    return cx.invalid(node.span, callee, *arguments)
+
+
+def check_interpolation(cx: Checker, node: ast.Interpolation, _hint: Type | None) -> hir.Expr:
+    callee = look_up(cx, ast.Name(node.span, "to_string"), 1, interpolating=True)
+    parts: list[hir.Expr] = []
+    for part in node.parts:
+        value = cx.expr(part, None)
+        if not isinstance(part, ast.String) and not value.type.erroneous and value.type is not NEVER:
+            found = dispatch(cx, callee, (value.type,), part.span)
+            if isinstance(found, Problem):
+                value = cx.fail(found, value)
+            elif value.type is not STRING or found.layer < len(callee.layers) - 1:
+                value = cx.require(_finish(cx, found, [value], part.span, part.span), STRING)
+        parts.append(value)
+    return hir.Concat(node.span, STRING, tuple(parts))

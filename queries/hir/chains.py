@@ -1,0 +1,92 @@
+"""Choosing an overload in each scope, and linking those choices into a fallback chain."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from cache.record import Record
+from queries.hir.nodes import FunctionId
+from queries.types.build import substitute
+from queries.types.graph import Type
+from queries.types.inference import Bounds
+from queries.types.relations import is_subtype
+
+
+class Candidate(Record, frozen=True):
+    """An overload as a caller sees it. An int names a local function, and no result means that it is inferred."""
+
+    function: FunctionId | int
+    type_variables: tuple[str, ...]
+    parameters: tuple[Type, ...]
+    result: Type | None
+
+
+class Layer(Record, frozen=True):
+    """What one scope has under a name and arity."""
+
+    scope: str
+    candidates: tuple[Candidate, ...]
+
+
+class Link(Record, frozen=True):
+    layer: int
+    candidate: Candidate
+    type_arguments: tuple[Type, ...]
+
+
+class Links(Record, frozen=True):
+    """`rivals` is not empty when a scope on the way had no most specific overload."""
+
+    links: tuple[Link, ...]
+    covers: bool
+    rivals: tuple[Candidate, ...] = ()
+
+
+@lru_cache(maxsize=1 << 16)
+def type_arguments(
+    variables: tuple[str, ...], parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: str
+) -> tuple[Type, ...] | None:
+    """What the variables must be for these parameters to accept these arguments, if they can."""
+    solution: dict[str, Type] = {}
+    if variables:
+        bounds = Bounds(variables, home)
+        for argument, parameter in zip(arguments, parameters, strict=True):
+            bounds.constrain(argument, parameter)
+        solution = bounds.solve()
+    if all(is_subtype(a, substitute(p, solution), home) for a, p in zip(arguments, parameters, strict=True)):
+        return tuple(solution[name] for name in variables)
+    return None
+
+
+def _accepts(candidate: Candidate, arguments: tuple[Type, ...], home: str) -> bool:
+    return type_arguments(candidate.type_variables, candidate.parameters, arguments, home) is not None
+
+
+def _most_specific(rivals: list[Link], arguments: tuple[Type, ...], home: str) -> list[Link]:
+    def beats(one: Candidate, other: Candidate) -> bool:
+        return _accepts(other, one.parameters, home) and not _accepts(one, other.parameters, home)
+
+    best = [link for link in rivals if not any(beats(other.candidate, link.candidate) for other in rivals)]
+    # At home an opaque type and its representation accept one another; the one that was written wins.
+    exact = [link for link in best if _accepts(link.candidate, arguments, "")]
+    return exact or best
+
+
+def link_layers(
+    layers: Sequence[Layer], arguments: tuple[Type, ...], home: str, covers: Callable[[Candidate], bool]
+) -> Links:
+    links: list[Link] = []
+    for index, layer in enumerate(layers):
+        applicable = []
+        for candidate in layer.candidates:
+            solved = type_arguments(candidate.type_variables, candidate.parameters, arguments, home)
+            if solved is not None:
+                applicable.append(Link(index, candidate, solved))
+        if len(applicable) > 1:
+            applicable = _most_specific(applicable, arguments, home)
+        if len(applicable) > 1:
+            return Links(tuple(links), False, tuple(link.candidate for link in applicable))
+        if applicable:
+            links.append(applicable[0])
+            if covers(applicable[0].candidate):
+                return Links(tuple(links), True)
+    return Links(tuple(links), False)

@@ -1,0 +1,131 @@
+"""The `hir` query: one overload, from expanded syntax to a typed tree."""
+
+from typing import Final
+
+from cache import Database, query
+from queries.diagnostics import Fix
+from queries.hir import calls, control, expressions, operators, structs
+from queries.hir import nodes as typed
+from queries.hir.blocks import check_block
+from queries.hir.captures import settle_captures
+from queries.hir.clauses import Clauses
+from queries.hir.context import Checker, Rule
+from queries.hir.literals import misfits
+from queries.hir.values import check_name
+from queries.macros.expansion import expand
+from queries.places import Span
+from queries.scopes.families import overload as find_overload
+from queries.scopes.modules import module_file
+from queries.syntax import nodes as ast
+from queries.types.build import ERROR, INTEGER_RANGES, union
+from queries.types.graph import Kind, Type, intern
+
+RECURSIVE: Final = intern(Kind.ERROR, "recursive")
+_SHOWN_DIGITS: Final = 40
+_RULES: Final[dict[type, Rule]] = {
+    **dict.fromkeys((ast.Integer, ast.Float, ast.String, ast.Atom, ast.Boolean, ast.Nil), Checker.literal),
+    **dict.fromkeys((ast.Name, ast.QualifiedName), check_name),
+    **dict.fromkeys((ast.Quote, ast.Unquote), expressions.check_quotation),
+    ast.Ascription: expressions.check_ascription,
+    ast.Assign: control.check_assign,
+    ast.Binary: operators.check_binary,
+    ast.Block: check_block,
+    ast.Call: calls.check_call,
+    ast.Case: control.check_case,
+    ast.Cond: control.check_cond,
+    ast.Expansion: expressions.check_expansion,
+    ast.Field: structs.check_field,
+    ast.If: control.check_if,
+    ast.Interpolation: calls.check_interpolation,
+    ast.Intrinsic: expressions.check_intrinsic,
+    ast.Invalid: expressions.check_invalid,
+    ast.List: expressions.check_list,
+    ast.Map: expressions.check_map,
+    ast.Panic: expressions.check_panic,
+    ast.SizeOf: expressions.check_size_of,
+    ast.Struct: structs.check_struct,
+    ast.Tuple: expressions.check_tuple,
+    ast.Unary: operators.check_unary,
+    ast.Unwrap: operators.check_unwrap,
+    ast.With: control.check_with,
+}
+
+
+@query
+def hir(db: Database, function: typed.FunctionId) -> typed.Function:
+    return _check(db, function)
+
+
+@query(on_cycle=lambda _db, _function: RECURSIVE)
+def inferred_result(db: Database, function: typed.FunctionId) -> Type:
+    """Checks the body apart from `hir`, so that `hir` is never part of a cycle."""
+    return _check(db, function).result
+
+
+def _result_for_callers(db: Database, function: typed.FunctionId) -> Type:
+    result = inferred_result(db, function)
+    return ERROR if result is RECURSIVE else result
+
+
+def _check(db: Database, function: typed.FunctionId) -> typed.Function:
+    overload = find_overload(db, function)
+    if overload is None:  # An edit removed it, and an old reader is being verified.
+        return typed.Function(function, "", (), (), ERROR, (), False, (), ())
+    expanded = expand(db, function)
+    cx = Checker(db, function.module, module_file(db, function.module), _RULES, _result_for_callers)
+    cx.diagnostics += expanded.diagnostics
+    clauses, bodies = Clauses(cx, overload.parameters), []
+    for clause in expanded.clauses:
+        cx.item = clause.item
+        mistakes, first_local = cx.mistakes, len(cx.locals)
+        bodies.append(clauses.check(clause, overload.type_variables, overload.result))
+        if len(cx.locals) > first_local:
+            settle_captures(cx)
+        if cx.doubtful_literals:
+            _check_ranges(cx, [bodies[-1], *(body for local in cx.locals[first_local:] for body in local.bodies)])
+        if cx.unread and cx.mistakes == mistakes:
+            for index, span in cx.unread.items():
+                _warn_unused(cx, cx.variables[index].name, span)
+        cx.unread.clear()
+    return typed.Function(
+        function,
+        cx.file,
+        overload.type_variables,
+        overload.parameters,
+        overload.result or union(body.body.type for body in bodies),
+        tuple(bodies),
+        clauses.total(),
+        _lifted(cx),
+        tuple(dict.fromkeys(cx.diagnostics)),
+        overload.result is None,
+        tuple(cx.refinements),
+    )
+
+
+def _lifted(cx: Checker) -> tuple[typed.LocalFunction, ...]:
+    return tuple(
+        typed.LocalFunction(
+            local.name,
+            local.type_variables,
+            local.parameters,
+            local.inferred,
+            local.bodies,
+            local.total,
+            tuple(cx.variables[index] for index in sorted(local.frame.captures)),
+        )
+        for local in cx.locals
+    )
+
+
+def _check_ranges(cx: Checker, clauses: list[typed.Clause]) -> None:
+    cx.doubtful_literals = False
+    for literal in (literal for clause in clauses for literal in misfits(clause)):
+        name, text = literal.type.label, literal.text
+        shown = text if len(text) <= _SHOWN_DIGITS else text[:_SHOWN_DIGITS] + "..."
+        notes = ("{} holds {} to {}".format(name, *INTEGER_RANGES[name]),) if name in INTEGER_RANGES else ()
+        cx.error("literal-range", f"{shown} does not fit {name}", literal.span, notes)
+
+
+def _warn_unused(cx: Checker, name: str, span: Span) -> None:
+    fix = Fix(f"Rename to `_{name}`", cx.place(span), f"_{name}")
+    cx.warn("unused-variable", f"`{name}` is never used", span, f"if that is meant, call it `_{name}`", (fix,))

@@ -1,0 +1,277 @@
+"""The state of checking one overload: what is visible, what has been bound, and what has gone wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from typing import Any
+
+from cache import Database
+from queries.diagnostics import Diagnostic, Fix, Label
+from queries.hir import nodes as hir
+from queries.hir.literals import adapt, constant, in_range, is_flexible
+from queries.places import Place, Span, span_end, span_start
+from queries.scopes.annotations import resolve_type, type_aliases
+from queries.scopes.names import Scope
+from queries.scopes.structs import struct_fields
+from queries.syntax import nodes as ast
+from queries.types.build import ERROR, NIL, reveal
+from queries.types.coverage import Coverage
+from queries.types.display import show_type
+from queries.types.graph import Kind, Type
+from queries.types.relations import is_subtype
+
+Rule = Callable[["Checker", Any, Type | None], hir.Expr]
+Inference = Callable[[Database, hir.FunctionId], Type]
+
+
+def name_key(name: str, mark: str) -> str:
+    return f"{name} {mark}" if mark else name
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """An error that is reported only if nothing else works. With no code, its cause has been reported already."""
+
+    code: str
+    message: str
+    span: Span
+    notes: tuple[str, ...] = ()
+    hint: str = ""
+    suggestion: str = ""
+
+
+@dataclass(slots=True)
+class Use:
+    """A call or mention of a local function, at a time when `variables_bound` variables existed."""
+
+    callee: Frame
+    name: str
+    span: Span
+    variables_bound: int
+    env: Env
+
+
+@dataclass(eq=False, slots=True)
+class Frame:
+    """One function body, top-level or local, as an owner of variables."""
+
+    captures: set[int] = field(default_factory=set)
+    uses: list[Use] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class Local:
+    """One overload of a local family. `check` checks its body, once, and gives its result type."""
+
+    index: int
+    name: str
+    type_variables: tuple[str, ...]
+    parameters: tuple[Type, ...]
+    result: Type | None
+    clauses: tuple[ast.Clause, ...]
+    check: Callable[[Local], Type]
+    frame: Frame = field(default_factory=Frame)
+    started: bool = False
+    bodies: tuple[hir.Clause, ...] = ()
+    inferred: Type = ERROR
+    total: bool = False
+
+
+@dataclass(slots=True)
+class Env:
+    """What is visible at one point. `families` has a table for each block that declares some, innermost first."""
+
+    frame: Frame
+    directives: tuple[ast.Import | ast.Alias, ...]
+    variables: dict[str, hir.Variable]
+    families: tuple[dict[str, list[Local]], ...]
+    type_variables: frozenset[str]
+    expansions: tuple[tuple[Span, Label], ...]
+
+    def child(self) -> Env:
+        return Env(
+            self.frame, self.directives, self.variables.copy(), self.families, self.type_variables, self.expansions
+        )
+
+
+class Checker:
+    def __init__(
+        self, db: Database, module: str, file: str, rules: Mapping[type, Rule], inferred_result: Inference
+    ) -> None:
+        self.db = db
+        self.home = module
+        self.file = file
+        self.item = ""
+        self.frames = [Frame()]
+        self.env = Env(self.frames[0], (), {}, (), frozenset(), ())
+        self.sites: dict[str, Env] = {}  # What is visible where each local macro was written.
+        self.locals: list[Local] = []
+        self.variables: list[hir.Variable] = []
+        self.owners: list[Frame] = []
+        self.awaited: set[int] = set()  # Variables whose binding has not been reached; reading one is a mistake.
+        self.unread: dict[int, Span] = {}
+        self.refinements: list[tuple[str, hir.Expr]] = []
+        self.diagnostics: list[Diagnostic] = []
+        self.mistakes = 0  # Counts those reported elsewhere too, so that their consequences stay quiet.
+        self.doubtful_literals = False
+        self.coverage = Coverage(self.fields, module)
+        self.inferred_result = inferred_result
+        self._rules = rules
+
+    def expr(self, node: ast.Statement, hint: Type | None) -> hir.Expr:
+        """`hint` guides literals and function names, and is not enforced."""
+        return self._rules[type(node)](self, node, hint)
+
+    def check(self, node: ast.Expr, wanted: Type) -> hir.Expr:
+        return self.require(self._rules[type(node)](self, node, wanted), wanted)
+
+    def require(self, value: hir.Expr, wanted: Type) -> hir.Expr:
+        if value.type is wanted or is_subtype(value.type, wanted, self.home):
+            return value
+        adapted = self.adopt(adapt(value, wanted, self.home))
+        if is_subtype(adapted.type, wanted, self.home):
+            return adapted
+        culprit, hint = value, ""
+        while wrong := [part for part in _outcomes(culprit) if not is_subtype(part.type, wanted, self.home)]:
+            if isinstance(culprit, hir.If) and wrong[0].type is NIL and wrong[0].span == culprit.span:
+                hint = "an `if` with no `else` gives `nil` when its condition is false"
+                break
+            culprit = wrong[0]
+        if culprit.type.kind == wanted.kind == Kind.NUMBER:
+            hint = f"numbers are never converted for you: use `{culprit.type.label}_to_{wanted.label}`"
+        if culprit.type.erroneous or wanted.erroneous:
+            self.mistakes += 1
+        else:
+            message = f"expected {self.show(wanted)}, found {self.show(culprit.type)}"
+            self.error("type-mismatch", message, culprit.span, hint=hint)
+        return value
+
+    def literal(self, node: ast.Literal, hint: Type | None) -> hir.Constant:
+        value = constant(node, hint, self.home)
+        if not in_range(value.text, value.type):
+            self.doubtful_literals = True
+        return value
+
+    def adopt(self, value: hir.Expr) -> hir.Expr:
+        """Accepts a value whose literals may have been retyped. Ranges are judged once the types are final."""
+        if not self.doubtful_literals and is_flexible(value):
+            self.doubtful_literals = not isinstance(value, hir.Constant) or not in_range(value.text, value.type)
+        return value
+
+    def reveal(self, whole: Type) -> Type:
+        return reveal(whole, self.home)
+
+    def fields(self, module: str) -> list[tuple[str, Type]]:
+        return [(declared.name, declared.type) for declared in struct_fields(self.db, module)]
+
+    # Modules and types
+
+    def scope(self) -> Scope:
+        return Scope(self.db, self.home, self.env.directives, self.item)
+
+    def absorb(self, scope: Scope) -> None:
+        """Takes over the mistakes that were found through `scope`."""
+        for found in scope.diagnostics:
+            self.error(found.code, found.message, found.place.span, found.notes, found.hint)
+
+    def find_module(self, name: ast.ModuleName) -> str | None:
+        return self.scope().find_module(name)
+
+    def resolve(self, written: ast.TypeExpr) -> Type:
+        scope = self.scope()
+        found = resolve_type(scope, written, self.env.type_variables)
+        self.absorb(scope)
+        return found
+
+    # Variables
+
+    def declare(self, name: str, declared: Type, warn_at: Span | None) -> hir.Variable:
+        variable = hir.Variable(len(self.variables), name, declared)
+        self.variables.append(variable)
+        self.owners.append(self.env.frame)
+        if warn_at is not None:
+            self.unread[variable.index] = warn_at
+        return variable
+
+    def find_variable(self, name: str, mark: str) -> hir.Variable | None:
+        if not mark:
+            return self.env.variables.get(name)
+        found = self.env.variables.get(name_key(name, mark))
+        site = self.sites.get(mark.partition("@")[2])
+        return site.variables.get(name) if found is None and site is not None else found
+
+    def read(self, variable: hir.Variable, span: Span) -> hir.Read:
+        self.unread.pop(variable.index, None)
+        if self.owners[variable.index] is not self.env.frame:
+            self.env.frame.captures.add(variable.index)
+        return hir.Read(span, variable.type, variable.index)
+
+    def use(self, dispatch: hir.Dispatch, span: Span) -> None:
+        for chain in dispatch.chains:
+            for target in chain.targets:
+                if isinstance(target.function, int):
+                    callee = self.locals[target.function].frame
+                    self.env.frame.uses.append(Use(callee, dispatch.name, span, len(self.variables), self.env))
+
+    # Diagnostics
+
+    def show(self, shown: Type) -> str:
+        return show_type(shown, dict(type_aliases(self.db, self.home)))
+
+    def place(self, span: Span) -> Place:
+        return Place(self.file, self.item, span)
+
+    def error(self, code: str, message: str, span: Span, notes: tuple[str, ...] = (), hint: str = "") -> None:
+        self.fail(Problem(code, message, span, notes, hint))
+
+    def warn(self, code: str, message: str, span: Span, hint: str = "", fixes: tuple[Fix, ...] = ()) -> None:
+        """What a macro contributed is not the caller's to tidy, so it earns no warning."""
+        if all(span != call for call, _ in self.env.expansions):
+            self.diagnostics.append(Diagnostic(code, message, self.place(span), (), (), hint, fixes, "warning"))
+
+    def unknown(
+        self, code: str, message: str, span: Span, name: str, known: Iterable[str], notes: tuple[str, ...] = ()
+    ) -> None:
+        self.fail(suggesting(Problem(code, message, span, notes), name, known))
+
+    def fail(self, problem: Problem, *parts: hir.Expr) -> hir.Invalid:
+        span = problem.span
+        if problem.code:
+            labels = tuple(label for call, label in self.env.expansions if call == span)[-1:]
+            notes = (*problem.notes, *(label.text.removesuffix(", defined here") for label in labels))
+            fixes: tuple[Fix, ...] = ()
+            if problem.suggestion and not labels:
+                fixes = (Fix(f"Change to `{problem.suggestion}`", self.place(span), problem.suggestion),)
+            found = Diagnostic(problem.code, problem.message, self.place(span), notes, labels, problem.hint, fixes)
+            self.diagnostics.append(found)
+        return self.invalid(span, *parts)
+
+    def invalid(self, span: Span, *parts: hir.Expr) -> hir.Invalid:
+        self.mistakes += 1
+        return hir.Invalid(span, ERROR, parts)
+
+
+def suggesting(problem: Problem, name: str, known: Iterable[str]) -> Problem:
+    """Adds the known name that is closest to `name`, if one is close."""
+    close = get_close_matches(name, sorted({other for other in known if " " not in other and other != name}), n=1)
+    if not close:
+        return problem
+    replaceable = span_end(problem.span) - span_start(problem.span) == len(name)
+    notes = (*problem.notes, f"did you mean `{close[0]}`?")
+    return replace(problem, notes=notes, suggestion=close[0] if replaceable else "")
+
+
+def _outcomes(value: hir.Expr) -> list[hir.Expr]:
+    """The parts that a branching expression takes its value from."""
+    match value:
+        case hir.Block():
+            return [value.body[-1]]
+        case hir.If():
+            return [*(body for _, body in value.branches), value.otherwise]
+        case hir.Case():
+            return [arm.body for arm in value.arms]
+        case hir.With():
+            return [value.body, *(arm.body for arm in value.arms)]
+    return []

@@ -1,0 +1,124 @@
+"""Expressions that branch or bind: `if`, `cond`, `case`, `with` and `=`."""
+
+from collections.abc import Sequence
+
+from queries.hir import nodes as hir
+from queries.hir.context import Checker
+from queries.hir.patterns import check_patterns, check_selector, is_irrefutable
+from queries.places import Span
+from queries.syntax import nodes as ast
+from queries.types.build import BOOL, NEVER, NIL, STRING, union
+from queries.types.graph import Type
+
+
+def check_if(cx: Checker, node: ast.If, hint: Type | None) -> hir.Expr:
+    condition = cx.check(node.condition, BOOL)
+    then = cx.expr(node.then, hint)
+    otherwise = hir.Constant(node.span, NIL, "nil") if node.otherwise is None else cx.expr(node.otherwise, hint)
+    return hir.If(node.span, union((then.type, otherwise.type)), ((condition, then),), otherwise)
+
+
+def check_cond(cx: Checker, node: ast.Cond, hint: Type | None) -> hir.Expr:
+    branches = [(cx.check(arm.condition, BOOL), cx.expr(arm.body, hint)) for arm in node.arms]
+    joined = union(body.type for _, body in branches)
+    otherwise: hir.Expr = hir.Panic(node.span, NEVER, hir.Constant(node.span, STRING, "no cond branch is true"))
+    if len(branches) > 1 and isinstance(last := branches[-1][0], hir.Constant) and last.text == "true":
+        otherwise = branches.pop()[1]
+    return hir.If(node.span, joined, tuple(branches), otherwise)
+
+
+def check_assign(cx: Checker, node: ast.Assign, _hint: Type | None) -> hir.Expr:
+    if node.annotation is None:
+        value = cx.expr(node.value, None)
+        subject = value.type
+    else:
+        subject = cx.resolve(node.annotation)
+        value = cx.check(node.value, subject)
+    (pattern,) = check_patterns(cx, [node.pattern], [subject])
+    total = is_irrefutable(pattern) or cx.coverage.missing([subject], [[pattern]]) is None
+    return hir.Assign(node.span, subject, pattern, value, total)
+
+
+def check_guard(cx: Checker, node: ast.Expr | None) -> hir.Expr | None:
+    if node is None:
+        return None
+    guard = cx.check(node, BOOL)
+    cx.refinements.append((cx.item, guard))
+    return guard
+
+
+def warn_unreachable(cx: Checker, span: Span) -> None:
+    cx.warn("unreachable-clause", "this clause never runs: the clauses above it match all that it does", span)
+
+
+def _arms(
+    cx: Checker, nodes: Sequence[ast.Arm], seen: Type, whole: Type, hint: Type | None
+) -> tuple[tuple[hir.Arm, ...], list[list[hir.Pattern]] | None]:
+    """The arms, and the rows that count for coverage; None when a faulty pattern leaves those in doubt."""
+    outer, subject, sound = cx.env, seen, True
+    arms = []
+    rows: list[list[hir.Pattern]] = []
+    for node in nodes:
+        cx.env = outer.child()
+        before = cx.mistakes
+        pattern = check_selector(cx, node, seen, whole)
+        sound = sound and cx.mistakes == before
+        if sound and rows and not cx.coverage.reachable([subject], rows, [pattern]):
+            warn_unreachable(cx, node.pattern.span)
+        arms.append(hir.Arm(pattern, check_guard(cx, node.guard), cx.expr(node.body, hint)))
+        if node.guard is None and sound:
+            rows.append([pattern])
+            if node is not nodes[-1] and len(cx.reveal(seen).members) > 1:
+                seen = cx.coverage.remainder(seen, [row[0] for row in rows])
+    cx.env = outer
+    return tuple(arms), rows if sound else None
+
+
+def _report_missing(cx: Checker, what: str, example: str, nodes: Sequence[ast.Arm], span: Span) -> None:
+    guarded = any(node.guard is not None for node in nodes)
+    cx.error(
+        "non-exhaustive",
+        f"{what} has no clause for `{example}`",
+        span,
+        notes=("a clause with an `if` covers nothing, because its refinement may be false",) if guarded else (),
+        hint="add a clause for it, or end with `_ ->`",
+    )
+
+
+def check_case(cx: Checker, node: ast.Case, hint: Type | None) -> hir.Expr:
+    subject = cx.expr(node.subject, None)
+    arms, rows = _arms(cx, node.arms, subject.type, subject.type, hint)
+    if rows is not None and (missing := cx.coverage.missing([subject.type], rows)) is not None:
+        _report_missing(cx, "this `case`", missing[0], node.arms, node.span)
+    return hir.Case(node.span, union([arm.body.type for arm in arms]), subject, arms)
+
+
+def check_with(cx: Checker, node: ast.With, hint: Type | None) -> hir.Expr:
+    outer, before = cx.env, cx.mistakes
+    cx.env = outer.child()
+    items: list[hir.Step | hir.Expr] = []
+    for item in node.steps:
+        if isinstance(item, ast.Step):
+            value = cx.expr(item.value, None)
+            pattern = check_selector(cx, item, value.type, value.type)
+            items.append(hir.Step(pattern, value, cx.coverage.remainder(value.type, [pattern])))
+        else:
+            items.append(cx.expr(item, None))
+    sound = cx.mistakes == before
+    body = cx.expr(node.body, hint)
+    cx.env = outer
+    steps = [item for item in items if isinstance(item, hir.Step)]
+    failure = union(step.failure for step in steps) if sound else cx.invalid(node.span).type
+    arms: tuple[hir.Arm, ...] = ()
+    if node.arms is not None:
+        whole = union([failure, *(step.value.type for step in steps)])
+        arms, rows = _arms(cx, node.arms, failure, whole, hint)
+        if rows is not None and sound:
+            # Step by step, because a type cannot say "any list that `[x | _]` did not match".
+            examples = (cx.coverage.missing([step.value.type], [[step.pattern], *rows]) for step in steps)
+            if missing := next(filter(None, examples), None):
+                _report_missing(cx, "the `else` of this `with`", missing[0], node.arms, node.span)
+    elif failure is not NEVER:
+        passed = cx.declare("failure", failure, None)
+        arms = (hir.Arm(hir.Bind(node.span, passed), None, cx.read(passed, node.span)),)
+    return hir.With(node.span, union([body.type, *(arm.body.type for arm in arms)]), tuple(items), body, failure, arms)

@@ -1,0 +1,228 @@
+"""From a name and argument types to a dispatch: local scopes, then the module's, with unions split if need be."""
+
+from dataclasses import dataclass
+
+from queries.hir import nodes as hir
+from queries.hir.chains import Candidate, Layer, Link, Links, link_layers
+from queries.hir.context import Checker, Local, Problem, name_key, suggesting
+from queries.hir.heads import covers
+from queries.hir.layers import Reach, fallback_chain, layers, name_arities, private_arities, visible_names
+from queries.places import Span
+from queries.syntax import nodes as ast
+from queries.types.build import substitute, union
+from queries.types.display import module_name
+from queries.types.graph import Kind, Type
+from queries.types.relations import is_subtype, visible_members
+
+FunctionName = ast.Name | ast.QualifiedName
+_MOST_CHAINS = 1024
+_SHOWN_OVERLOADS = 6
+
+
+@dataclass(slots=True)
+class Callee:
+    """Everything that one name and arity may mean here. `layers` leaves out the scopes that have nothing."""
+
+    name: str
+    local: list[Layer]
+    reach: Reach | None
+    outer: tuple[Layer, ...]
+    layers: tuple[tuple[Candidate, ...], ...]
+    candidates: tuple[Candidate, ...]
+    interpolating: bool
+
+    def describe(self, cx: Checker, candidate: Candidate) -> str:
+        owner = "" if isinstance(candidate.function, int) else module_name(candidate.function.module)
+        return f"{owner}.{self.name}({', '.join(map(cx.show, candidate.parameters))})".lstrip(".")
+
+
+@dataclass(slots=True)
+class Dispatched:
+    dispatch: hir.Dispatch
+    result: Type
+    layer: int  # The index in `Callee.layers` of the first scope that applies.
+
+
+def _scopes(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], Reach | None]:
+    """The local families of this name, innermost first, and the modules behind them."""
+    if isinstance(node, ast.QualifiedName):
+        module = cx.find_module(node.module)
+        return [], None if module is None else Reach(module, (), True)
+    env, key = cx.env, name_key(node.name, node.mark)
+    families = [table[key] for table in env.families if key in table]
+    if node.mark:
+        home = node.mark.partition("@")[2]
+        if not home.startswith("#"):
+            return families, Reach(home, (), False)
+        env = cx.sites.get(home, env)
+        families += [table[node.name] for table in env.families if node.name in table]
+    local = (item for item in env.directives if isinstance(item, ast.Import))
+    imports = tuple(found for item in local for found in cx.scope().imported_by(item)) if env.directives else ()
+    return families, Reach(cx.home, imports, False)
+
+
+def look_up(cx: Checker, node: FunctionName, arity: int, interpolating: bool = False) -> Callee:
+    families, reach = _scopes(cx, node)
+    local = []
+    for family in families:
+        alike = [Candidate(f.index, f.type_variables, f.parameters, f.result) for f in family]
+        if found := tuple(candidate for candidate in alike if len(candidate.parameters) == arity):
+            local.append(Layer("the local scope", found))
+    outer = () if reach is None else layers(cx.db, reach, node.name, arity)
+    groups = tuple([layer.candidates for layer in (*local, *outer) if layer.candidates])
+    return Callee(node.name, local, reach, outer, groups, sum(groups, ()), interpolating)
+
+
+def arities(cx: Checker, node: FunctionName) -> list[int]:
+    families, reach = _scopes(cx, node)
+    outer = () if reach is None else name_arities(cx.db, reach, node.name)
+    return sorted({*outer, *(len(local.parameters) for family in families for local in family)})
+
+
+def missing_function(cx: Checker, node: FunctionName, arity: int | None) -> Problem:
+    _, reach = _scopes(cx, node)
+    name, span = node.name, node.span
+    if isinstance(node, ast.QualifiedName):
+        if reach is None:
+            scope = cx.scope()
+            scope.require_module(node.module)
+            reports = (Problem(d.code, d.message, d.place.span, d.notes) for d in scope.diagnostics)
+            return next(reports, Problem("", "", span))
+        name = f"{node.module.name}.{name}"
+        hidden = private_arities(cx.db, reach.module, node.name)
+        if arity in hidden or (hidden and not arities(cx, node)):
+            hint = "a qualified name reaches only what is declared with `def`"
+            return Problem("private-function", f"`{name}` is private to its module", span, hint=hint)
+    if others := arities(cx, node):
+        notes = (f"there is {', '.join(f'{name}/{other}' for other in others)}",)
+        return Problem("no-matching-function", f"no function matches `{name}/{arity}`", span, notes)
+    assert reach is not None
+    known = list(visible_names(cx.db, reach))
+    what = "function"
+    if isinstance(node, ast.Name):
+        known += [*cx.env.variables, *(key for table in cx.env.families for key in table)]
+        what = "variable or function" if arity is None else what
+    return suggesting(Problem("unknown-name", f"there is no {what} `{name}` here", span), node.name, known)
+
+
+def dispatch(cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Span) -> Dispatched | Problem:
+    found: list[tuple[tuple[Type, ...], Links]] = []
+    stuck = _split(cx, callee, arguments, found)
+    if stuck is not None:
+        return _no_match(cx, callee, arguments, stuck, span)
+    chains, results = [], []
+    scopes = tuple([layer.scope for layer in (*callee.local, *callee.outer)])
+    for types, links in found:
+        if links.rivals:
+            notes = tuple(f"{callee.describe(cx, rival)} applies" for rival in links.rivals)
+            message = f"no overload of `{callee.name}/{len(types)}` is the most specific for {_show_all(cx, types)}"
+            return Problem("ambiguous-overload", message, span, notes)
+        targets = tuple([_target(cx, link) for link in links.links])
+        result: Type | None = targets[0].result
+        if len(targets) > 1:
+            result = widest([target.result for target in targets], cx.home)
+        if result is None:
+            pairs = zip(links.links, targets, strict=True)
+            notes = tuple(f"{callee.describe(cx, link.candidate)} returns {cx.show(t.result)}" for link, t in pairs)
+            message = f"this call of `{callee.name}` may fall back to a function with an unrelated return type"
+            return Problem("incoherent-fallback", message, span, notes, "one return type must include the others")
+        chains.append(hir.Chain(types, targets, links.covers, scopes))
+        results.append(result)
+    first = found[0][1].links[0].layer
+    layer = sum(1 for earlier in (*callee.local, *callee.outer)[:first] if earlier.candidates)
+    return Dispatched(hir.Dispatch(callee.name, tuple(chains)), union(results), layer)
+
+
+def widest(types: list[Type], home: str) -> Type | None:
+    return next((one for one in types if all(is_subtype(other, one, home) for other in types)), None)
+
+
+def _links(cx: Checker, callee: Callee, arguments: tuple[Type, ...]) -> Links:
+    assert callee.reach is not None
+    found = Links((), False)
+    if callee.local:
+        found = link_layers(callee.local, arguments, cx.home, lambda local: _local_covers(cx, local, arguments))
+        if found.covers or found.rivals:
+            return found
+    found = _extended(found, fallback_chain(cx.db, callee.reach, callee.name, arguments, cx.home), len(callee.local))
+    if callee.interpolating and not (found.covers or found.rivals) and arguments[0].kind in (Kind.STRUCT, Kind.OPAQUE):
+        owner = Reach(arguments[0].label.partition("|")[0], (), True)
+        if owner.module != callee.reach.module:
+            last = fallback_chain(cx.db, owner, callee.name, arguments, cx.home)
+            found = _extended(found, last, len(callee.local) + len(callee.outer))
+    return found
+
+
+def _extended(inner: Links, outer: Links, offset: int) -> Links:
+    if not offset:
+        return outer
+    moved = tuple(Link(link.layer + offset, link.candidate, link.type_arguments) for link in outer.links)
+    return Links(inner.links + moved, outer.covers, outer.rivals)
+
+
+def _local_covers(cx: Checker, candidate: Candidate, arguments: tuple[Type, ...]) -> bool:
+    assert isinstance(candidate.function, int)
+    clauses = cx.locals[candidate.function].clauses
+    heads = [tuple(parameter.pattern for parameter in c.parameters) for c in clauses if c.guard is None]
+    return covers(cx.coverage, heads, arguments, cx.find_module)
+
+
+def _split(
+    cx: Checker, callee: Callee, arguments: tuple[Type, ...], found: list[tuple[tuple[Type, ...], Links]]
+) -> tuple[Type, ...] | None:
+    """Adds a chain for each combination of members that needs its own. Gives the types that have none, if any."""
+    links = _links(cx, callee, arguments)
+    if links.links or links.rivals:
+        found.append((arguments, links))
+        return None
+    unions = [index for index, argument in enumerate(arguments) if len(_members(cx, argument)) > 1]
+    if not unions or len(found) > _MOST_CHAINS:
+        return arguments
+
+    def taken_whole(index: int) -> bool:
+        wanted = [candidate.parameters[index] for candidate in callee.candidates]
+        return all(p.kind == Kind.VARIABLE or is_subtype(arguments[index], p, cx.home) for p in wanted)
+
+    index = min(unions, key=taken_whole)
+    for member in _members(cx, arguments[index]):
+        stuck = _split(cx, callee, (*arguments[:index], member, *arguments[index + 1 :]), found)
+        if stuck is not None:
+            return stuck
+    return None
+
+
+def _members(cx: Checker, whole: Type) -> tuple[Type, ...]:
+    return whole.members if whole.kind == Kind.UNION else tuple(visible_members(whole, cx.home))
+
+
+def _target(cx: Checker, link: Link) -> hir.Target:
+    candidate = link.candidate
+    function, parameters, result = candidate.function, candidate.parameters, candidate.result
+    if result is None:
+        if isinstance(function, int):
+            result = cx.locals[function].check(cx.locals[function])
+        else:
+            result = cx.inferred_result(cx.db, function)
+    if result.erroneous:
+        cx.mistakes += 1
+    if link.type_arguments:
+        bindings = dict(zip(candidate.type_variables, link.type_arguments, strict=True))
+        parameters, result = tuple([substitute(p, bindings) for p in parameters]), substitute(result, bindings)
+    return hir.Target(function, link.type_arguments, parameters, result)
+
+
+def _show_all(cx: Checker, types: tuple[Type, ...]) -> str:
+    return f"({', '.join(map(cx.show, types))})"
+
+
+def _no_match(cx: Checker, callee: Callee, arguments: tuple[Type, ...], stuck: tuple[Type, ...], span: Span) -> Problem:
+    family = f"{callee.name}/{len(arguments)}"
+    notes = []
+    for layer in (*callee.local, *callee.outer):
+        shown = [callee.describe(cx, candidate) for candidate in layer.candidates[:_SHOWN_OVERLOADS]]
+        shown += [f"{len(layer.candidates) - len(shown)} more"] * (len(layer.candidates) > len(shown))
+        reason = f"{_show_all(cx, stuck)} does not fit {' or '.join(shown)}" if shown else f"it has no {family}"
+        notes.append(f"tried {layer.scope}: {reason}")
+    hint = "define `to_string` for this type, or interpolate `inspect(value)`" if callee.interpolating else ""
+    message = f"no overload of `{family}` takes {_show_all(cx, arguments)}"
+    return Problem("no-matching-function", message, span, tuple(notes), hint)

@@ -1,0 +1,89 @@
+"""The scopes outside any function: the module, its imports and the prelude."""
+
+from cache import Database, query
+from cache.record import Record
+from queries.hir.chains import Candidate, Layer, Links, link_layers
+from queries.hir.heads import covers
+from queries.hir.nodes import FunctionId
+from queries.scopes.families import family, overload
+from queries.scopes.modules import PRELUDE
+from queries.scopes.names import Imported, Scope
+from queries.scopes.signature import function_names, named_heads
+from queries.scopes.structs import struct_fields
+from queries.types.coverage import Coverage
+from queries.types.display import module_name
+from queries.types.graph import Type
+
+
+class Reach(Record, frozen=True):
+    """Where a name is looked up. `imports` has those made inside the function; the module's own are implied."""
+
+    module: str
+    imports: tuple[Imported, ...]
+    qualified: bool
+
+
+@query
+def module_imports(db: Database, module: str) -> tuple[Imported, ...]:
+    return Scope(db, module).imports()
+
+
+def _imports(db: Database, reach: Reach) -> tuple[Imported, ...]:
+    return module_imports(db, reach.module) + reach.imports
+
+
+def _candidates(db: Database, module: str, name: str, arity: int, inside: bool) -> tuple[Candidate, ...]:
+    return tuple(
+        Candidate(found.id, found.type_variables, found.parameters, found.result)
+        for found in family(db, module, name, arity).overloads
+        if (found.inside if inside else found.public)
+    )
+
+
+@query
+def layers(db: Database, reach: Reach, name: str, arity: int) -> tuple[Layer, ...]:
+    title = f"module {module_name(reach.module)}" if module_name(reach.module) else "the top level"
+    found = [Layer(title, _candidates(db, reach.module, name, arity, not reach.qualified))]
+    if not reach.qualified:
+        if imports := _imports(db, reach):
+            sources = dict.fromkeys(imported.module for imported in imports if imported.admits(name, arity))
+            offered = (candidate for source in sources for candidate in _candidates(db, source, name, arity, False))
+            found.append(Layer("the imports", tuple(offered)))
+        if reach.module != PRELUDE:
+            found.append(Layer("the prelude", _candidates(db, PRELUDE, name, arity, False)))
+    return tuple(found)
+
+
+@query
+def fallback_chain(db: Database, reach: Reach, name: str, arguments: tuple[Type, ...], home: str) -> Links:
+    """`home` is the calling module, whose opaque types are transparent."""
+
+    def fields(module: str) -> list[tuple[str, Type]]:
+        return [(field.name, field.type) for field in struct_fields(db, module)]
+
+    def is_last(candidate: Candidate) -> bool:
+        assert isinstance(candidate.function, FunctionId)
+        found, owner = overload(db, candidate.function), candidate.function.module
+        assert found is not None
+        return covers(Coverage(fields, owner), found.heads, arguments, Scope(db, owner).find_module)
+
+    return link_layers(layers(db, reach, name, len(arguments)), arguments, home, is_last)
+
+
+def _sources(db: Database, reach: Reach) -> list[str]:
+    return [reach.module] if reach.qualified else [reach.module, *(i.module for i in _imports(db, reach)), PRELUDE]
+
+
+@query
+def name_arities(db: Database, reach: Reach, name: str) -> tuple[int, ...]:
+    written = {len(head.parameters) for source in _sources(db, reach) for head in named_heads(db, source, name)}
+    return tuple(n for n in sorted(written) if any(layer.candidates for layer in layers(db, reach, name, n)))
+
+
+def private_arities(db: Database, module: str, name: str) -> list[int]:
+    return [len(head.parameters) for head in named_heads(db, module, name) if head.keyword == "defp"]
+
+
+def visible_names(db: Database, reach: Reach) -> list[str]:
+    """For suggestions, so it does no harm that a private or filtered name may be among them."""
+    return [name for source in _sources(db, reach) for name, _ in function_names(db, source)]

@@ -1,0 +1,148 @@
+"""The types of literals, which bend to their context.
+
+A literal is checked before the overload or the other operand is known, so `adapt` retypes it afterwards.
+Nothing is checked twice, which keeps nested calls linear.
+"""
+
+import math
+
+from msgspec.structs import replace
+
+from queries.hir import nodes as hir
+from queries.hir.walk import nodes_of
+from queries.syntax import nodes as ast
+from queries.types import build
+from queries.types.build import BOOL, F64, FALSE, I64, INTEGER_RANGES, NIL, STRING, TRUE, union
+from queries.types.graph import Kind, Type
+from queries.types.relations import is_subtype, visible_members
+
+# The least magnitude that rounds to infinity.
+_FLOAT_LIMITS = {"f16": 65520.0, "f32": 2.0**128 - 2.0**103, "f64": math.inf}
+_LONGEST_INTEGER = 21
+ARITHMETIC = frozenset(("+", "-", "*", "/", "rem", "negate"))
+
+
+def in_range(text: str, number: Type) -> bool:
+    if number.kind != Kind.NUMBER:
+        return True
+    if number.label in _FLOAT_LIMITS:
+        return abs(float(text)) < _FLOAT_LIMITS[number.label]
+    low, high = INTEGER_RANGES[number.label]
+    return len(text) <= _LONGEST_INTEGER and low <= int(text) <= high
+
+
+def misfits(root: hir.Expr | hir.Clause) -> list[hir.Constant]:
+    return [node for node in nodes_of(root) if isinstance(node, hir.Constant) and not in_range(node.text, node.type)]
+
+
+def _literal_type(text: str, usual: Type, hint: Type | None, home: str) -> Type:
+    if hint is None or hint is usual:
+        return usual
+    members = visible_members(hint, home)
+    if usual is BOOL:
+        exact = TRUE if text == "true" else FALSE
+        return exact if exact in members and not (TRUE in members and FALSE in members) else BOOL
+    if usual in members and in_range(text, usual):
+        return usual
+    singleton = Kind.STRING_LITERAL if usual is STRING else Kind.INT_LITERAL if usual is I64 else None
+    for member in members:
+        if member.kind == singleton and member.label == text:
+            return member
+    if usual is STRING:
+        return usual
+    numbers = [m for m in members if m.kind == Kind.NUMBER and (m.label in _FLOAT_LIMITS) == (usual is F64)]
+    numbers.sort(key=lambda number: (not in_range(text, number), number.label))
+    return numbers[0] if numbers else usual
+
+
+def constant(node: ast.Literal, hint: Type | None, home: str) -> hir.Constant:
+    if isinstance(node, ast.Integer):
+        text, usual = node.digits, I64
+    elif isinstance(node, ast.String):
+        text, usual = node.value, STRING
+    elif isinstance(node, ast.Atom):
+        return hir.Constant(node.span, build.atom(node.name), node.name)
+    elif isinstance(node, ast.Nil):
+        return hir.Constant(node.span, NIL, "nil")
+    elif isinstance(node, ast.Boolean):
+        text, usual = "true" if node.value else "false", BOOL
+    else:
+        text, usual = node.digits, F64
+    return hir.Constant(node.span, _literal_type(text, usual, hint, home), text)
+
+
+def part_hint(hint: Type | None, kind: str, index: int, home: str) -> Type | None:
+    """What `hint` expects of one part of a list or map."""
+    if hint is None:
+        return None
+    if hint.kind == kind:
+        return hint.children[index]
+    parts = [member.children[index] for member in visible_members(hint, home) if member.kind == kind]
+    return union(parts) if parts else None
+
+
+def list_type(elements: tuple[hir.Expr, ...], rest: hir.Expr | None, home: str) -> Type:
+    tail = part_hint(rest.type, Kind.LIST, 0, home) if rest is not None else None
+    return build.list_of(union([element.type for element in elements] + ([tail] if tail else [])))
+
+
+def map_type(entries: tuple[tuple[hir.Expr, hir.Expr], ...]) -> Type:
+    return build.map_of(union(key.type for key, _ in entries), union(value.type for _, value in entries))
+
+
+def adapt(value: hir.Expr, wanted: Type, home: str) -> hir.Expr:
+    """Retypes the literals that make up `value` so that it fits `wanted`, as far as that can be done."""
+    if isinstance(value, hir.Constant):
+        own = value.type
+        if own.kind in (Kind.ATOM, Kind.NIL):
+            return value
+        usual = build.base_type(own) if own.kind != Kind.NUMBER else F64 if own.label in _FLOAT_LIMITS else I64
+        chosen = _literal_type(value.text, usual, wanted, home)
+        return value if chosen is own else hir.Constant(value.span, chosen, value.text)
+    if is_subtype(value.type, wanted, home):
+        return value
+    match value:
+        case hir.Tuple() | hir.List() | hir.Map() | hir.Operation():
+            options = [made for m in visible_members(wanted, home) if (made := _adapt_parts(value, m, home))]
+            fitting = (option for option in options if is_subtype(option.type, wanted, home))
+            return next(fitting, options[0] if len(options) == 1 else value)
+        case hir.Block(span, _, body):
+            last = adapt(body[-1], wanted, home)
+            return hir.Block(span, last.type, (*body[:-1], last))
+        case hir.If(span, _, branches, otherwise):
+            branches = tuple((test, adapt(body, wanted, home)) for test, body in branches)
+            otherwise = adapt(otherwise, wanted, home)
+            return hir.If(span, union([otherwise.type, *(body.type for _, body in branches)]), branches, otherwise)
+        case hir.Case(span, _, subject, arms) if arms:
+            arms = tuple(replace(arm, body=adapt(arm.body, wanted, home)) for arm in arms)
+            return hir.Case(span, union(arm.body.type for arm in arms), subject, arms)
+    return value
+
+
+def _adapt_parts(value: hir.Expr, wanted: Type, home: str) -> hir.Expr | None:
+    parts = wanted.children
+    match value:
+        case hir.Tuple(span, _, elements) if wanted.kind == Kind.TUPLE and len(parts) == len(elements):
+            elements = tuple(adapt(element, part, home) for element, part in zip(elements, parts, strict=True))
+            return hir.Tuple(span, build.tuple_of(element.type for element in elements), elements)
+        case hir.List(span, _, elements, rest) if wanted.kind == Kind.LIST:
+            elements = tuple(adapt(element, parts[0], home) for element in elements)
+            rest = None if rest is None else adapt(rest, wanted, home)
+            return hir.List(span, list_type(elements, rest, home), elements, rest)
+        case hir.Map(span, _, entries) if wanted.kind == Kind.MAP:
+            entries = tuple((adapt(key, parts[0], home), adapt(item, parts[1], home)) for key, item in entries)
+            return hir.Map(span, map_type(entries), entries)
+        case hir.Operation(span, _, operator, _, operands) if operator in ARITHMETIC and wanted.kind == Kind.NUMBER:
+            operands = tuple(adapt(operand, wanted, home) for operand in operands)
+            if all(operand.type is wanted for operand in operands):
+                return hir.Operation(span, wanted, operator, wanted, operands)
+    return None
+
+
+def is_flexible(value: hir.Expr) -> bool:
+    """Whether `adapt` might change the type of `value`."""
+    if isinstance(value, hir.Constant):
+        return value.type.kind not in (Kind.ATOM, Kind.NIL)
+    if isinstance(value, hir.Operation):
+        return value.operator in ARITHMETIC and all(map(is_flexible, value.operands))
+    return isinstance(value, hir.Tuple | hir.List | hir.Map | hir.Block | hir.If | hir.Case)

@@ -1,0 +1,116 @@
+"""Operators, which work on built-in types only and never convert."""
+
+from queries.hir import nodes as hir
+from queries.hir.context import Checker
+from queries.hir.literals import ARITHMETIC, adapt, is_flexible
+from queries.syntax import nodes as ast
+from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, union
+from queries.types.graph import Kind, Type
+from queries.types.relations import is_subtype, visible_members
+
+_OK, _FAILED = atom("ok"), atom("error")
+
+
+def _operand_type(cx: Checker, operand: hir.Expr) -> Type:
+    own = operand.type
+    return own if own.kind == Kind.NUMBER else base_type(cx.reveal(own))
+
+
+def check_unary(cx: Checker, node: ast.Unary, hint: Type | None) -> hir.Expr:
+    if node.operator == "not":
+        return hir.Operation(node.span, BOOL, "not", BOOL, (cx.check(node.operand, BOOL),))
+    operand = cx.expr(node.operand, hint)
+    number = _operand_type(cx, operand)
+    if number.kind == Kind.NUMBER:
+        return hir.Operation(node.span, number, "negate", number, (operand,))
+    if number is NEVER:
+        return operand
+    if not number.erroneous:
+        cx.error("type-mismatch", f"`-` negates numbers, but this is {cx.show(operand.type)}", node.span)
+    return cx.invalid(node.span, operand)
+
+
+def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
+    operator, span = node.operator, node.span
+    if operator in ("and", "or"):
+        left, right = cx.check(node.left, BOOL), cx.check(node.right, BOOL)
+        if operator == "and":
+            return hir.If(span, BOOL, ((left, right),), hir.Constant(span, BOOL, "false"))
+        return hir.If(span, BOOL, ((left, hir.Constant(span, BOOL, "true")),), right)
+    if operator == "<>":
+        return _concat(cx, node)
+    hint = hint if operator in ARITHMETIC else None
+    left = cx.expr(node.left, hint)
+    flexible = is_flexible(left)
+    right = cx.expr(node.right, hint if flexible and left.type.kind == Kind.NUMBER else left.type)
+    if left.type is not right.type:
+        if flexible:
+            left = cx.adopt(adapt(left, right.type, cx.home))
+        if is_flexible(right) and not is_subtype(left.type, right.type, cx.home):
+            right = cx.adopt(adapt(right, left.type, cx.home))
+    if operator in ("==", "!="):
+        return _equality(cx, node, left, right)
+    one, other = _operand_type(cx, left), _operand_type(cx, right)
+    shared = one if one is other or other is NEVER else other if one is NEVER else None
+    shared = I64 if shared is NEVER else shared
+    if shared is not None and _supports(operator, shared):
+        return hir.Operation(span, shared if operator in ARITHMETIC else BOOL, operator, shared, (left, right))
+    if not (one.erroneous or other.erroneous):
+        message = f"`{operator}` cannot be used on {cx.show(left.type)} and {cx.show(right.type)}"
+        cx.error("type-mismatch", message, span, hint=_advice(operator, one, other))
+    return cx.invalid(span, left, right)
+
+
+def _supports(operator: str, operand: Type) -> bool:
+    if operand.kind == Kind.NUMBER:
+        return operator != "rem" or operand.label[0] != "f"
+    return operand is STRING and operator not in ARITHMETIC
+
+
+def _advice(operator: str, one: Type, other: Type) -> str:
+    if one.kind == other.kind == Kind.NUMBER and one is not other:
+        return f"numbers are never converted for you: use `{other.label}_to_{one.label}` on the right side"
+    if operator == "+" and one is STRING:
+        return "strings are joined with `<>`"
+    if NIL in one.members or NIL in other.members:
+        return "deal with `nil` first, with a `case` or with `!`"
+    if operator in ARITHMETIC:
+        return f"it takes two {'integers' if operator == 'rem' else 'numbers'} of one type"
+    return "it takes two strings, or two numbers of one type; `compare` orders any values"
+
+
+def _concat(cx: Checker, node: ast.Binary) -> hir.Expr:
+    left, right = cx.expr(node.left, None), cx.expr(node.right, None)
+    if not (is_subtype(left.type, STRING, cx.home) and is_subtype(right.type, STRING, cx.home)):
+        message = f"`<>` joins two strings, not {cx.show(left.type)} and {cx.show(right.type)}"
+        hint = "lists are joined with `List.concat`" if left.type.kind == Kind.LIST else 'interpolate it: "#{value}"'
+        cx.error("type-mismatch", message, node.span, hint=hint)
+    return hir.Concat(node.span, STRING, (*(left.parts if isinstance(left, hir.Concat) else (left,)), right))
+
+
+def _equality(cx: Checker, node: ast.Binary, left: hir.Expr, right: hir.Expr) -> hir.Expr:
+    shared = left.type
+    if is_subtype(left.type, right.type, cx.home):
+        shared = right.type
+    elif not is_subtype(right.type, left.type, cx.home):
+        shared = union((left.type, right.type))
+        if not is_subtype(shared, ANY_ATOM, cx.home):
+            message = f"cannot compare {cx.show(left.type)} with {cx.show(right.type)}"
+            cx.error("type-mismatch", message, node.span, hint="the type of one side must lie within the other's")
+    return hir.Operation(node.span, BOOL, node.operator, shared, (left, right))
+
+
+def check_unwrap(cx: Checker, node: ast.Unwrap, _hint: Type | None) -> hir.Expr:
+    operand = cx.expr(node.operand, None)
+    members = visible_members(operand.type, cx.home)
+    tags = union((_OK, _FAILED))
+    if all(m.kind == Kind.TUPLE and len(m.children) == 2 and is_subtype(m.children[0], tags, cx.home) for m in members):
+        payload = union(m.children[1] for m in members if is_subtype(_OK, m.children[0], cx.home))
+        return hir.Unwrap(node.span, payload, operand, True)
+    if NIL in members:
+        kept = operand.type.members if NIL in operand.type.members else members
+        return hir.Unwrap(node.span, union(member for member in kept if member is not NIL), operand, False)
+    if not operand.type.erroneous:
+        message = f"`!` takes {{:ok, a}} | {{:error, e}} or a union with nil, but this is {cx.show(operand.type)}"
+        cx.error("type-mismatch", message, node.span)
+    return cx.invalid(node.span, operand)

@@ -1,0 +1,199 @@
+"""Patterns: which members of the subject's type they can match, and what that makes of the names they bind."""
+
+from collections.abc import Sequence
+
+from queries.hir import nodes as hir
+from queries.hir.context import Checker, name_key
+from queries.hir.literals import constant
+from queries.hir.structs import field_type, struct_module
+from queries.syntax import nodes as ast
+from queries.types import build
+from queries.types.build import ERROR, NEVER, union
+from queries.types.graph import Kind, Type
+from queries.types.relations import intersect, overlaps, visible_members
+
+WILDCARD = hir.Wildcard()
+Bound = dict[str, hir.Variable]
+_Compound = ast.TuplePattern | ast.ListPattern | ast.MapPattern | ast.StructPattern
+
+
+def check_patterns(cx: Checker, nodes: Sequence[ast.Pattern], types: Sequence[Type]) -> tuple[hir.Pattern, ...]:
+    """The names become visible together at the end, so a pin never sees one that this row binds."""
+    bound: Bound = {}
+    patterns = tuple([_pattern(cx, node, subject, bound) for node, subject in zip(nodes, types, strict=True)])
+    cx.env.variables.update(bound)
+    return patterns
+
+
+def check_selector(cx: Checker, node: ast.Arm | ast.Step, seen: Type, whole: Type) -> hir.Pattern:
+    """`pattern :: T` against `seen`, which is what earlier clauses have left of `whole`."""
+    if node.annotation is None:
+        subject = seen if seen is whole or can_match(cx, node.pattern, seen) else whole
+        return check_patterns(cx, [node.pattern], [whole if subject is NEVER else subject])[0]
+    wanted = cx.resolve(node.annotation)
+    if wanted.erroneous or whole.erroneous:
+        cx.mistakes += 1
+        subject = wanted
+    elif overlaps(whole, wanted, cx.home):
+        subject = intersect(seen if overlaps(seen, wanted, cx.home) else whole, wanted, cx.home)
+    else:
+        cx.error("type-mismatch", f"a value of type {cx.show(whole)} is never {cx.show(wanted)}", node.annotation.span)
+        subject = wanted
+    return hir.Typed(wanted, check_patterns(cx, [node.pattern], [subject])[0])
+
+
+def is_irrefutable(pattern: hir.Pattern) -> bool:
+    return type(pattern) is hir.Bind or type(pattern) is hir.Wildcard
+
+
+def bound_names(node: ast.Pattern) -> list[str]:
+    if isinstance(node, ast.Bind):
+        return [name_key(node.name, node.mark)]
+    return [key for part in _parts(node) for key in bound_names(part)]
+
+
+def _parts(node: ast.Pattern) -> Sequence[ast.Pattern]:
+    match node:
+        case ast.TuplePattern(_, elements):
+            return elements
+        case ast.ListPattern(_, elements, rest):
+            return elements if rest is None else (*elements, rest)
+        case ast.MapPattern(_, entries):
+            return [value for _, value in entries]
+        case ast.StructPattern(_, _, fields):
+            return [field.pattern for field in fields]
+    return ()
+
+
+def can_match(cx: Checker, node: ast.Pattern, subject: Type) -> bool:
+    if type(node) is ast.Bind or type(node) is ast.Wildcard or subject.kind == Kind.ERROR:
+        return True
+    if isinstance(node, ast.Literal):
+        if isinstance(node, ast.Atom) and subject.kind == Kind.ATOM:
+            return node.name == subject.label
+        value = constant(node, subject, cx.home)
+        return any(
+            _literal_fits(value, member) or member.kind == Kind.VARIABLE for member in visible_members(subject, cx.home)
+        )
+    return not isinstance(node, _Compound) or bool(_members(cx, node, subject))
+
+
+def _literal_fits(value: hir.Constant, member: Type) -> bool:
+    if member.kind == Kind.BOOL:
+        return member in value.type.members and member.label == value.text
+    return member is value.type or (member.kind == Kind.ANY_ATOM and value.type.kind == Kind.ATOM)
+
+
+def _shaped(cx: Checker, node: _Compound, subject: Type) -> list[Type]:
+    members = visible_members(subject, cx.home)
+    if isinstance(node, ast.TuplePattern):
+        return [m for m in members if m.kind == Kind.TUPLE and len(m.children) == len(node.elements)]
+    if isinstance(node, ast.StructPattern):
+        module = cx.find_module(node.module)
+        return [m for m in members if m.kind == Kind.STRUCT and m.label == module]
+    kind = Kind.LIST if isinstance(node, ast.ListPattern) else Kind.MAP
+    return [member for member in members if member.kind == kind]
+
+
+def _members(cx: Checker, node: _Compound, subject: Type) -> list[Type]:
+    """The members of `subject` that `node` could match."""
+    shaped = _shaped(cx, node, subject)
+    if isinstance(node, ast.StructPattern):
+        return shaped
+    parts = _parts(node)
+    return [
+        member
+        for member in shaped
+        if all(can_match(cx, part, _part_type(node, member, index)) for index, part in enumerate(parts))
+    ]
+
+
+def _part_type(node: _Compound, member: Type, index: int) -> Type:
+    if isinstance(node, ast.TuplePattern):
+        return member.children[index]
+    return member if isinstance(node, ast.ListPattern) and index == len(node.elements) else member.children[-1]
+
+
+def _mismatch(cx: Checker, node: ast.Pattern, subject: Type) -> None:
+    if subject.erroneous:
+        cx.mistakes += 1
+    elif subject is not NEVER:
+        cx.error("type-mismatch", f"this pattern can never match a value of type {cx.show(subject)}", node.span)
+
+
+def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir.Pattern:
+    if isinstance(node, ast.Bind):
+        key = name_key(node.name, node.mark)
+        if key in bound:
+            return _same_as(cx, node, cx.read(bound[key], node.span), subject)
+        bound[key] = cx.declare(node.name, subject, None if node.mark or node.name[0] == "_" else node.span)
+        return hir.Bind(node.span, bound[key])
+    if isinstance(node, ast.Wildcard):
+        return WILDCARD
+    if isinstance(node, ast.Literal):
+        if not can_match(cx, node, subject):
+            _mismatch(cx, node, subject)
+        return hir.Equals(cx.literal(node, subject))
+    if isinstance(node, ast.StructPattern):
+        return _struct(cx, node, subject, bound)
+    if isinstance(node, _Compound):
+        return _compound(cx, node, subject, bound)
+    if isinstance(node, ast.Pin):
+        variable = cx.find_variable(node.name, node.mark)
+        if variable is not None:
+            return _same_as(cx, node, cx.read(variable, node.span), subject)
+        cx.unknown("unknown-name", f"there is no variable `{node.name}` to pin", node.span, node.name, cx.env.variables)
+    elif isinstance(node, ast.Unquote):
+        cx.error("macro-expansion", "`unquote` belongs inside a `quote`", node.span)
+    cx.mistakes += 1
+    return WILDCARD
+
+
+def _same_as(cx: Checker, node: ast.Pattern, value: hir.Read, subject: Type) -> hir.Pattern:
+    if value.type is not NEVER and not overlaps(value.type, subject, cx.home):
+        _mismatch(cx, node, subject)
+    return hir.Equals(value)
+
+
+def _compound(
+    cx: Checker, node: ast.TuplePattern | ast.ListPattern | ast.MapPattern, subject: Type, bound: Bound
+) -> hir.Pattern:
+    members = _members(cx, node, subject)
+    if not members:
+        # With one member of the right shape, the part that disagrees is the better place for the error.
+        members = _shaped(cx, node, subject)
+        if len(members) != 1:
+            members = []
+            _mismatch(cx, node, subject)
+    nothing = NEVER if subject is NEVER else ERROR
+    parts = tuple(
+        _pattern(cx, part, union([_part_type(node, m, index) for m in members]) if members else nothing, bound)
+        for index, part in enumerate(_parts(node))
+    )
+    pattern: hir.Pattern
+    if isinstance(node, ast.TuplePattern):
+        pattern = hir.TuplePattern(parts)
+    elif isinstance(node, ast.ListPattern):
+        pattern = hir.ListPattern(parts, None) if node.rest is None else hir.ListPattern(parts[:-1], parts[-1])
+    else:
+        key_type = union(member.children[0] for member in members)
+        keys = [cx.expr(key, None) if key_type is NEVER else cx.check(key, key_type) for key, _ in node.entries]
+        pattern = hir.MapPattern(tuple(zip(keys, parts, strict=True)))
+    if subject.variables and any(m.kind == Kind.VARIABLE for m in subject.members) and bound_names(node):
+        # The variable may stand for a value of this shape with other contents, which the names must not receive.
+        return hir.Typed(union(members), pattern)
+    return pattern
+
+
+def _struct(cx: Checker, node: ast.StructPattern, subject: Type, bound: Bound) -> hir.Pattern:
+    module = struct_module(cx, node.module)
+    own = ERROR if module is None else build.struct(module)
+    if not overlaps(own, subject, cx.home):
+        _mismatch(cx, node, subject)
+    fields: dict[str, hir.Pattern] = {}
+    for field in node.fields:
+        if field.name in fields:
+            cx.error("duplicate-definition", f"the field `{field.name}` is matched twice", field.span)
+        wanted = ERROR if module is None else field_type(cx, module, field.name, field.span)
+        fields[field.name] = _pattern(cx, field.pattern, wanted, bound)
+    return hir.StructPattern(node.span, own, tuple(fields.items()))

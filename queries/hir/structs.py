@@ -1,0 +1,81 @@
+"""Making structs and reading their fields."""
+
+from queries.hir import nodes as hir
+from queries.hir.context import Checker
+from queries.places import Span
+from queries.scopes.signature import has_struct
+from queries.scopes.structs import struct_fields
+from queries.syntax import nodes as ast
+from queries.types import build
+from queries.types.build import ERROR, union
+from queries.types.display import module_name
+from queries.types.graph import Kind, Type
+from queries.types.relations import visible_members
+
+
+def struct_module(cx: Checker, name: ast.ModuleName) -> str | None:
+    scope = cx.scope()
+    module = scope.require_module(name)
+    cx.absorb(scope)
+    if module is not None and not has_struct(cx.db, module):
+        cx.error("unknown-type", f"the module `{name.name}` declares no struct", name.span)
+        return None
+    return module
+
+
+def field_type(cx: Checker, module: str, name: str, span: Span) -> Type:
+    fields = cx.fields(module)
+    for declared, wanted in fields:
+        if declared == name:
+            return wanted
+    names = [declared for declared, _ in fields]
+    message = f"%{module_name(module)}{{}} has no field `{name}`"
+    cx.unknown("unknown-field", message, span, name, names, notes=(f"its fields are: {', '.join(names)}",))
+    return ERROR
+
+
+def check_struct(cx: Checker, node: ast.Struct, _hint: Type | None) -> hir.Expr:
+    module = struct_module(cx, node.module)
+    own = ERROR if module is None else build.struct(module)
+    base = None if node.base is None else cx.check(node.base, own)
+    given: dict[str, hir.Expr] = {}
+    all_known = True
+    for field in node.fields:
+        if field.name in given:
+            cx.error("duplicate-definition", f"the field `{field.name}` is given twice", field.span)
+        wanted = ERROR if module is None else field_type(cx, module, field.name, field.span)
+        all_known = all_known and wanted is not ERROR
+        given[field.name] = cx.check(field.value, wanted)
+    if base is None and module is not None and all_known:
+        left_out = [field for field in struct_fields(cx.db, module) if field.name not in given]
+        for absent in left_out:
+            if absent.has_default:
+                given[absent.name] = _default(module, absent.name, absent.type, node.span)
+        if missing := ", ".join(f"`{absent.name}`" for absent in left_out if not absent.has_default):
+            message = f"%{module_name(module)}{{}} needs a value for {missing}"
+            cx.error("missing-field", message, node.span, hint="only a field with a default may be left out")
+    return hir.Struct(node.span, own, base, tuple(given.items()))
+
+
+def _default(module: str, field: str, result: Type, span: Span) -> hir.Call:
+    target = hir.Target(hir.FunctionId(module, f"%{field}", 0, 0), (), (), result)
+    return hir.Call(span, result, hir.Dispatch(f"%{field}", (hir.Chain((), (target,), True, ()),)), (), span)
+
+
+def check_field(cx: Checker, node: ast.Field, _hint: Type | None) -> hir.Expr:
+    subject = cx.expr(node.subject, None)
+    if subject.type.kind == Kind.STRUCT:
+        return hir.Field(node.span, field_type(cx, subject.type.label, node.name, node.span), subject, node.name)
+    members = visible_members(subject.type, cx.home)
+    if all(member.kind == Kind.STRUCT for member in members):
+        types = []
+        for member in members:
+            types.append(field_type(cx, member.label, node.name, node.span))
+            if types[-1] is ERROR:
+                break
+        return hir.Field(node.span, union(types), subject, node.name)
+    if not subject.type.erroneous:
+        message = f"only a struct has fields, so `.{node.name}` cannot be read from {cx.show(subject.type)}"
+        some_struct = any(member.kind == Kind.STRUCT for member in members)
+        cx.error("type-mismatch", message, node.span, hint="pick out the struct with a `case`" if some_struct else "")
+    return cx.invalid(node.span, subject)
