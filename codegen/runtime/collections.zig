@@ -1,0 +1,108 @@
+//! The primitives of maps, sets and vectors. Those that change one consume it, and borrow their other arguments.
+
+const std = @import("std");
+const memory = @import("memory.zig");
+const process = @import("process.zig");
+const results = @import("results.zig");
+const showing = @import("showing.zig");
+const Site = process.Site;
+const String = @import("string.zig").String;
+
+pub fn map_new(comptime R: type, _: Site) R {
+    return .{};
+}
+
+pub const set_new = map_new;
+pub const vector_new = map_new;
+
+pub fn map_size(comptime R: type, _: Site, map: anytype) R {
+    return @intCast(map.size);
+}
+
+pub const set_size = map_size;
+
+pub fn map_put(comptime R: type, _: Site, map: R, key: anytype, value: anytype) R {
+    return map.put(memory.retained(key), memory.retained(value));
+}
+
+pub fn set_put(comptime R: type, _: Site, set: R, element: anytype) R {
+    return set.put(memory.retained(element), .{});
+}
+
+pub fn map_fetch(comptime R: type, _: Site, map: anytype, key: anytype) R {
+    const entry = map.find(key) orelse return results.atom(R, "error");
+    return results.ok(R, memory.retained(entry.value));
+}
+
+pub fn map_has_key(comptime R: type, _: Site, map: anytype, key: anytype) R {
+    return map.find(key) != null;
+}
+
+pub const set_member = map_has_key;
+
+pub fn map_delete(comptime R: type, _: Site, map: R, key: anytype) R {
+    return map.delete(key);
+}
+
+pub const set_delete = map_delete;
+
+pub fn map_to_list(comptime R: type, _: Site, map: anytype) R {
+    const Pair = @FieldType(std.meta.Child(std.meta.Child(@FieldType(R, "cell"))), "head");
+    const entries = map.sorted();
+    defer memory.backing.free(entries);
+    var list: R = .{};
+    var end = &list;
+    for (entries) |entry| end = end.extend(results.tuple(Pair, memory.retained(entry.key), memory.retained(entry.value)));
+    return list;
+}
+
+pub fn set_to_list(comptime R: type, _: Site, set: anytype) R {
+    const entries = set.sorted();
+    defer memory.backing.free(entries);
+    var list: R = .{};
+    var end = &list;
+    for (entries) |entry| end = end.extend(memory.retained(entry.key));
+    return list;
+}
+
+pub fn vector_size(comptime R: type, _: Site, vector: anytype) R {
+    return @intCast(vector.size());
+}
+
+fn checked(index: i64, size: usize, site: Site) usize {
+    if (index >= 0 and index < size) return @intCast(index);
+    var message: String = .empty;
+    message.append("index ");
+    showing.appendInteger(&message, index);
+    message.append(" is out of range for a vector of size ");
+    showing.appendInteger(&message, size);
+    process.panic(message.bytes, site);
+}
+
+pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) R {
+    return memory.retained(vector.at(checked(index, vector.size(), site)).*);
+}
+
+pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) R {
+    return vector.set(checked(index, vector.size(), site), memory.retained(element));
+}
+
+pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) R {
+    return vector.push(memory.retained(element));
+}
+
+pub fn vector_concat(comptime R: type, _: Site, left: R, right: R) R {
+    return left.concat(right);
+}
+
+pub fn vector_slice(comptime R: type, _: Site, vector: R, start: i64, count: i64) R {
+    const first: usize = @min(@max(start, 0), vector.size());
+    return vector.slice(first, first + @min(@max(count, 0), vector.size() - first));
+}
+
+pub fn vector_to_list(comptime R: type, _: Site, vector: anytype) R {
+    var list: R = .{};
+    var end = &list;
+    for (0..vector.size()) |index| end = end.extend(memory.retained(vector.at(index).*));
+    return list;
+}

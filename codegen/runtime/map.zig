@@ -1,0 +1,261 @@
+//! Maps and sets, as hash array mapped tries. A node that nothing else refers to is changed in place.
+
+const std = @import("std");
+const memory = @import("memory.zig");
+const ordering = @import("ordering.zig");
+const view = @import("view.zig");
+
+const level_bits = 5;
+const hash_bits = 64;
+
+pub fn Map(comptime K: type, comptime V: type) type {
+    return Trie(K, V, "map");
+}
+
+pub fn Set(comptime K: type) type {
+    return Trie(K, Nothing, "set");
+}
+
+const Nothing = view.Only(.nil, "");
+
+fn bitAt(hash: u64, shift: u8) u32 {
+    return @as(u32, 1) << @truncate(hash >> @intCast(shift));
+}
+
+fn rank(bitmap: u32, bit: u32) usize {
+    return @popCount(bitmap & (bit - 1));
+}
+
+/// Moves `from` to `to`. If their lengths differ, a gap opens at `index`, or the item there is left out.
+fn splice(to: anytype, from: @TypeOf(to), index: usize) void {
+    if (@sizeOf(std.meta.Child(@TypeOf(to))) == 0) return;
+    if (to.len == from.len) return @memcpy(to, from);
+    const after = @min(to.len, from.len) - index;
+    @memcpy(to[0..index], from[0..index]);
+    @memcpy(to[to.len - after ..], from[from.len - after ..]);
+}
+
+fn Trie(comptime K: type, comptime V: type, comptime kind: []const u8) type {
+    return struct {
+        root: ?*Node = null,
+        size: usize = 0,
+
+        const Self = @This();
+        pub const Entry = struct { key: K, value: V };
+
+        /// The children follow it, then the entries. Past the hash's last bit there are only entries, and no bitmaps.
+        const Node = struct {
+            count: usize,
+            entry_bits: u32,
+            child_bits: u32,
+            length: usize,
+
+            fn bytes(child_bits: u32, length: usize) usize {
+                return @sizeOf(Node) + @as(usize, @popCount(child_bits)) * @sizeOf(u64) + length * @sizeOf(Entry);
+            }
+
+            fn make(entry_bits: u32, child_bits: u32, length: usize) *Node {
+                const node: *Node = @ptrCast(memory.allocate(bytes(child_bits, length)));
+                node.* = .{ .count = 1, .entry_bits = entry_bits, .child_bits = child_bits, .length = length };
+                return node;
+            }
+
+            fn children(node: *Node) []*Node {
+                const first: [*]*Node = @ptrFromInt(@intFromPtr(node) + @sizeOf(Node));
+                return first[0..@popCount(node.child_bits)];
+            }
+
+            fn entries(node: *Node) []Entry {
+                const first: [*]Entry = @ptrFromInt(@intFromPtr(node) + bytes(node.child_bits, 0));
+                return first[0..node.length];
+            }
+
+            fn free(node: *Node) void {
+                memory.free(node, bytes(node.child_bits, node.length));
+            }
+
+            fn drop(node: *Node) void {
+                node.count -= 1;
+                if (node.count == 0) memory.destroy(node, destructor);
+            }
+
+            fn destructor(object: *anyopaque) void {
+                const node: *Node = @ptrCast(@alignCast(object));
+                for (node.children()) |child| child.drop();
+                for (node.entries()) |entry| memory.release(entry);
+                node.free();
+            }
+
+            fn unshared(node: *Node) *Node {
+                if (node.count == 1) return node;
+                node.count -= 1;
+                const copy = make(node.entry_bits, node.child_bits, node.length);
+                for (copy.children(), node.children()) |*to, child| {
+                    child.count += 1;
+                    to.* = child;
+                }
+                for (copy.entries(), node.entries()) |*to, entry| to.* = memory.retained(entry);
+                return copy;
+            }
+
+            /// Moves an unshared node to one with an entry more or fewer, and perhaps a child more or fewer, at `bit`.
+            fn resized(node: *Node, bit: u32, index: usize, length: usize, child_bits: u32) *Node {
+                const moved = make(node.entry_bits ^ bit, child_bits, length);
+                splice(moved.entries(), node.entries(), index);
+                splice(moved.children(), node.children(), if (bit == 0) 0 else rank(child_bits, bit));
+                node.free();
+                return moved;
+            }
+
+            fn collision(node: *Node, key: K) ?usize {
+                for (node.entries(), 0..) |entry, index| if (ordering.compare(entry.key, key) == .eq) return index;
+                return null;
+            }
+
+            fn single(entry: Entry, shift: u8) *Node {
+                const node = make(if (shift >= hash_bits) 0 else bitAt(ordering.hash(entry.key), shift), 0, 1);
+                node.entries()[0] = entry;
+                return node;
+            }
+
+            fn put(shared: *Node, entry: Entry, hash: u64, shift: u8, size: *usize) *Node {
+                const node = shared.unshared();
+                const bit = if (shift >= hash_bits) 0 else bitAt(hash, shift);
+                if (node.child_bits & bit != 0) {
+                    const child = &node.children()[rank(node.child_bits, bit)];
+                    child.* = Node.put(child.*, entry, hash, shift + level_bits, size);
+                    return node;
+                }
+                const index = if (bit == 0) node.collision(entry.key) orelse node.length else rank(node.entry_bits, bit);
+                if (if (bit == 0) index == node.length else node.entry_bits & bit == 0) {
+                    const grown = node.resized(bit, index, node.length + 1, node.child_bits);
+                    grown.entries()[index] = entry;
+                    size.* += 1;
+                    return grown;
+                }
+                const old = node.entries()[index];
+                if (ordering.compare(old.key, entry.key) == .eq) {
+                    node.entries()[index] = entry;
+                    memory.release(old);
+                    return node;
+                }
+                const split = node.resized(bit, index, node.length - 1, node.child_bits | bit);
+                const below = single(old, shift + level_bits);
+                split.children()[rank(split.child_bits, bit)] = Node.put(below, entry, hash, shift + level_bits, size);
+                return split;
+            }
+
+            /// The key is known to be there. A child left with one entry hands it up to its parent.
+            fn remove(shared: *Node, key: K, hash: u64, shift: u8) *Node {
+                const node = shared.unshared();
+                const bit = if (shift >= hash_bits) 0 else bitAt(hash, shift);
+                const index = if (bit == 0) node.collision(key).? else rank(node.entry_bits, bit);
+                if (node.child_bits & bit == 0) {
+                    memory.release(node.entries()[index]);
+                    return node.resized(bit, index, node.length - 1, node.child_bits);
+                }
+                const slot = &node.children()[rank(node.child_bits, bit)];
+                const child = slot.*.remove(key, hash, shift + level_bits);
+                slot.* = child;
+                if (child.child_bits != 0 or child.length != 1) return node;
+                const joined = node.resized(bit, index, node.length + 1, node.child_bits ^ bit);
+                joined.entries()[index] = child.entries()[0];
+                child.free();
+                return joined;
+            }
+
+            fn gather(node: *Node, found: []*const Entry, filled: *usize) void {
+                for (node.entries()) |*entry| {
+                    found[filled.*] = entry;
+                    filled.* += 1;
+                }
+                for (node.children()) |child| child.gather(found, filled);
+            }
+        };
+
+        pub fn retain(self: Self) void {
+            if (self.root) |root| root.count += 1;
+        }
+
+        pub fn release(self: Self) void {
+            if (self.root) |root| root.drop();
+        }
+
+        pub fn find(self: Self, key: K) ?*const Entry {
+            var node = self.root orelse return null;
+            const hash = ordering.hash(key);
+            var shift: u8 = 0;
+            while (shift < hash_bits) : (shift += level_bits) {
+                const bit = bitAt(hash, shift);
+                if (node.entry_bits & bit != 0) {
+                    const entry = &node.entries()[rank(node.entry_bits, bit)];
+                    return if (ordering.compare(entry.key, key) == .eq) entry else null;
+                }
+                if (node.child_bits & bit == 0) return null;
+                node = node.children()[rank(node.child_bits, bit)];
+            }
+            return &node.entries()[node.collision(key) orelse return null];
+        }
+
+        /// Consumes the map, the key and the value.
+        pub fn put(self: Self, key: K, value: V) Self {
+            const entry: Entry = .{ .key = key, .value = value };
+            const root = self.root orelse return .{ .root = .single(entry, 0), .size = 1 };
+            var size = self.size;
+            const changed = root.put(entry, ordering.hash(key), 0, &size);
+            return .{ .root = changed, .size = size };
+        }
+
+        /// Consumes the map.
+        pub fn delete(self: Self, key: K) Self {
+            if (self.find(key) == null) return self;
+            return .{ .root = self.root.?.remove(key, ordering.hash(key), 0), .size = self.size - 1 };
+        }
+
+        /// The entries in key order. The caller frees the slice with `memory.backing`.
+        pub fn sorted(self: Self) []*const Entry {
+            const found = memory.backing.alloc(*const Entry, self.size) catch memory.outOfMemory();
+            var filled: usize = 0;
+            if (self.root) |root| root.gather(found, &filled);
+            std.mem.sortUnstable(*const Entry, found, {}, isBefore);
+            return found;
+        }
+
+        fn isBefore(_: void, left: *const Entry, right: *const Entry) bool {
+            return ordering.compare(left.key, right.key) == .lt;
+        }
+
+        pub fn describe(self: *const Self) view.View {
+            return @unionInit(view.View, kind, .{ .source = self, .sorted = listing });
+        }
+
+        fn listing(source: *const anyopaque) [][2]view.Any {
+            const found = view.cast(Self, source).sorted();
+            defer memory.backing.free(found);
+            const pairs = memory.backing.alloc([2]view.Any, found.len) catch memory.outOfMemory();
+            for (pairs, found) |*pair, entry| pair.* = .{ .of(&entry.key), .of(&entry.value) };
+            return pairs;
+        }
+    };
+}
+
+test "a map agrees with an array, and old versions stay as they were" {
+    var random: std.Random.DefaultPrng = .init(1);
+    var maps: [4]Map(i64, i64) = @splat(.{});
+    var models: [4][3000]?i64 = @splat(@splat(null));
+    for (0..60_000) |step| {
+        const which = random.random().uintLessThan(usize, maps.len);
+        const key = random.random().uintLessThan(u16, models[0].len);
+        if (step % 500 == 0) {
+            maps[0].retain();
+            maps[which].release();
+            maps[which] = maps[0];
+            if (which != 0) models[which] = models[0];
+        }
+        try std.testing.expectEqual(models[which][key], if (maps[which].find(key)) |entry| entry.value else null);
+        models[which][key] = if (step % 3 == 0) null else @intCast(step);
+        maps[which] = if (models[which][key]) |value| maps[which].put(key, value) else maps[which].delete(key);
+    }
+    for (maps) |map| map.release();
+    try std.testing.expectEqual(0, memory.live_objects);
+}
