@@ -121,7 +121,7 @@ class Session:
             if add(tuple(diagnostics)) and request.get("emit"):
                 report.printed = show_stage(db, "ir", list(instances))
         else:
-            files, diagnostics = zig_files(db, entry, options)
+            files, diagnostics = zig_files(db, entry)
             if add(tuple(diagnostics)) and request.get("emit"):
                 report.printed = "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
             elif report.ok:

@@ -16,6 +16,12 @@ pub fn List(comptime T: type) type {
             return .{ .cell = cell };
         }
 
+        pub fn prependAll(elements: []const T, tail: Self) Self {
+            var list = tail;
+            for (0..elements.len) |index| list = prepend(elements[elements.len - 1 - index], list);
+            return list;
+        }
+
         /// Puts an element in the empty list `end`, and returns the new end.
         pub fn extend(end: *Self, element: T) *Self {
             end.* = prepend(element, .{});

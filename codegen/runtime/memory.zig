@@ -6,7 +6,7 @@ const std = @import("std");
 const process = @import("process.zig");
 
 pub const backing = std.heap.smp_allocator;
-pub const counts_objects = @import("builtin").mode == .Debug;
+pub const counts_objects = @import("builtin").mode == .debug;
 pub var live_objects: usize = 0;
 
 const granule = 8;

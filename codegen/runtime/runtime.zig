@@ -56,3 +56,8 @@ pub fn order(left: String, right: String) i8 {
 pub fn float(comptime T: type, bits: @Int(.unsigned, @bitSizeOf(T))) T {
     return @bitCast(bits);
 }
+
+/// One of Zig's own safety checks failed, which no Zap program should be able to bring about.
+pub fn fault(message: []const u8, _: ?usize) noreturn {
+    panic(String.empty.concat(&.{ "a fault in the runtime: ", message }).bytes, null);
+}

@@ -1,0 +1,172 @@
+//! The primitives of strings, which are always valid UTF-8.
+
+const std = @import("std");
+const letters = @import("letters.zig");
+const process = @import("process.zig");
+const results = @import("results.zig");
+const showing = @import("showing.zig");
+const String = @import("string.zig").String;
+const Site = process.Site;
+
+fn points(bytes: []const u8) std.unicode.Utf8Iterator {
+    return .{ .bytes = bytes, .i = 0 };
+}
+
+fn appendPoint(out: *String, point: u21) void {
+    var bytes: [4]u8 = undefined;
+    out.append(bytes[0 .. std.unicode.utf8Encode(point, &bytes) catch unreachable]);
+}
+
+/// The offset of the first code point from `start` on that is white space, or that is not.
+fn seek(bytes: []const u8, start: usize, space: bool) usize {
+    var rest = points(bytes);
+    rest.i = start;
+    var offset = start;
+    while (rest.nextCodepoint()) |point| : (offset = rest.i) {
+        const is_space = switch (point) {
+            9...13, ' ', 0x85, 0xA0, 0x1680, 0x2000...0x200A, 0x2028, 0x2029, 0x202F, 0x205F, 0x3000 => true,
+            else => false,
+        };
+        if (is_space == space) break;
+    }
+    return offset;
+}
+
+fn skip(bytes: []const u8, count: i64) usize {
+    var rest = points(bytes);
+    var left = count;
+    while (left > 0 and rest.nextCodepointSlice() != null) left -= 1;
+    return rest.i;
+}
+
+fn mapLetters(text: String, runs: []const letters.Run) String {
+    var out: String = .empty;
+    var rest = points(text.bytes);
+    while (rest.nextCodepoint()) |point| {
+        const change = for (runs) |run| {
+            if (point < run[0]) break 0;
+            if (point <= run[1] and @rem(point - run[0], run[2]) == 0) break run[3];
+        } else 0;
+        appendPoint(&out, @intCast(point + change));
+    }
+    return out;
+}
+
+pub fn string_length(comptime R: type, _: Site, text: String) R {
+    var count: i64 = 0;
+    for (text.bytes) |byte| count += @intFromBool(byte & 0xC0 != 0x80);
+    return count;
+}
+
+pub fn string_byte_size(comptime R: type, _: Site, text: String) R {
+    return @intCast(text.bytes.len);
+}
+
+pub fn string_contains(comptime R: type, _: Site, text: String, other: String) R {
+    return std.mem.findPosLinear(u8, text.bytes, 0, other.bytes) != null;
+}
+
+pub fn string_starts_with(comptime R: type, _: Site, text: String, other: String) R {
+    return std.mem.startsWith(u8, text.bytes, other.bytes);
+}
+
+pub fn string_ends_with(comptime R: type, _: Site, text: String, other: String) R {
+    return std.mem.endsWith(u8, text.bytes, other.bytes);
+}
+
+pub fn string_trim(comptime R: type, _: Site, text: String) R {
+    const start = seek(text.bytes, 0, false);
+    var end = start;
+    var word = start;
+    while (word < text.bytes.len) : (word = seek(text.bytes, end, false)) end = seek(text.bytes, word, true);
+    return text.part(text.bytes[start..end]);
+}
+
+pub fn string_upcase(comptime R: type, _: Site, text: String) R {
+    return mapLetters(text, &letters.to_upper);
+}
+
+pub fn string_downcase(comptime R: type, _: Site, text: String) R {
+    return mapLetters(text, &letters.to_lower);
+}
+
+pub fn string_slice(comptime R: type, _: Site, text: String, start: i64, count: i64) R {
+    const rest = text.bytes[skip(text.bytes, start)..];
+    return text.part(rest[0..skip(rest, count)]);
+}
+
+pub fn string_words(comptime R: type, _: Site, text: String) R {
+    var list: R = .{};
+    var end = &list;
+    var start = seek(text.bytes, 0, false);
+    while (start < text.bytes.len) {
+        const stop = seek(text.bytes, start, true);
+        end = end.extend(text.part(text.bytes[start..stop]));
+        start = seek(text.bytes, stop, false);
+    }
+    return list;
+}
+
+pub fn string_split(comptime R: type, _: Site, text: String, separator: String) R {
+    var list: R = .{};
+    var end = &list;
+    if (separator.bytes.len == 0) {
+        var rest = points(text.bytes);
+        while (rest.nextCodepointSlice()) |piece| end = end.extend(text.part(piece));
+        return list;
+    }
+    var start: usize = 0;
+    while (std.mem.findPosLinear(u8, text.bytes, start, separator.bytes)) |stop| : (start = stop + separator.bytes.len) {
+        end = end.extend(text.part(text.bytes[start..stop]));
+    }
+    _ = end.extend(text.part(text.bytes[start..]));
+    return list;
+}
+
+pub fn string_join(comptime R: type, _: Site, list: anytype, separator: String) R {
+    var out: String = .empty;
+    var rest = list;
+    while (rest.cell) |cell| : (rest = cell.tail) {
+        out.append(cell.head.bytes);
+        if (cell.tail.cell != null) out.append(separator.bytes);
+    }
+    return out;
+}
+
+pub fn string_to_charlist(comptime R: type, _: Site, text: String) R {
+    var list: R = .{};
+    var end = &list;
+    var rest = points(text.bytes);
+    while (rest.nextCodepoint()) |point| end = end.extend(point);
+    return list;
+}
+
+pub fn string_from_charlist(comptime R: type, site: Site, list: anytype) R {
+    var out: String = .empty;
+    var rest = list;
+    while (rest.cell) |cell| : (rest = cell.tail) {
+        if (cell.head < 0 or cell.head > 0x10FFFF or (cell.head >= 0xD800 and cell.head <= 0xDFFF)) {
+            var message: String = .empty;
+            showing.appendInteger(&message, cell.head);
+            process.panic(message.concat(&.{" is out of range for a code point"}).bytes, site);
+        }
+        appendPoint(&out, @intCast(cell.head));
+    }
+    return out;
+}
+
+pub fn string_to_bytes(comptime R: type, _: Site, text: String) R {
+    var list: R = .{};
+    var end = &list;
+    for (text.bytes) |byte| end = end.extend(byte);
+    return list;
+}
+
+pub fn string_from_bytes(comptime R: type, _: Site, list: anytype) R {
+    var out: String = .empty;
+    var rest = list;
+    while (rest.cell) |cell| : (rest = cell.tail) out.append(&.{cell.head});
+    if (std.unicode.utf8ValidateSlice(out.bytes)) return results.ok(R, out);
+    out.release();
+    return results.failure(R, &.{"invalid UTF-8"});
+}

@@ -1,0 +1,92 @@
+"""Zap's types as Zig's. Each tuple, struct and union is declared once, in a file and under a name that its content gives."""
+
+import re
+from functools import lru_cache
+
+from cache import Database, query
+from cache.record import Record
+from codegen.passes.layout import layout, parts_of
+from queries.scopes.structs import struct_fields
+from queries.types.build import BOOL, NEVER
+from queries.types.display import module_name, show_type
+from queries.types.graph import Kind, Type
+
+_FIXED = {Kind.STRING: "rt.String", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
+_CONTAINERS = {Kind.LIST: "List", Kind.MAP: "Map", Kind.SET: "Set", Kind.VECTOR: "Vector"}
+_ONE_VALUE = {
+    Kind.NIL: "nil",
+    Kind.BOOL: "boolean",
+    Kind.ATOM: "atom",
+    Kind.STRING_LITERAL: "string",
+    Kind.INT_LITERAL: "number",
+}
+_NOT_PLAIN = re.compile(rb'[^ -~]|["\\]')
+Spelling = tuple[str, tuple[Type, ...]]
+
+
+class Declaration(Record, frozen=True):
+    text: str
+    mentions: tuple[Type, ...]
+
+
+def quote(text: str) -> str:
+    return '"' + _NOT_PLAIN.sub(lambda found: b"\\x%02x" % found[0][0], text.encode("utf-8", "replace")).decode() + '"'
+
+
+def home_of(declared: Type) -> str:
+    return f"types_{declared.digest[:2]}"
+
+
+def _name_of(declared: Type) -> str:
+    return f"{declared.kind.title()}_{declared.digest[2:16]}"
+
+
+@lru_cache(maxsize=1 << 16)
+def spell(held: Type) -> Spelling:
+    """The Zig expression for a type, and the declared types that it names."""
+    kind = held.kind
+    if kind in _FIXED or kind == Kind.NUMBER:
+        return _FIXED.get(kind, held.label), ()
+    if held is BOOL or held is NEVER:
+        return "bool" if held is BOOL else "rt.Never", ()
+    if kind in _ONE_VALUE:
+        return f"rt.Only(.{_ONE_VALUE[kind]}, {quote(held.label)})", ()
+    if kind == Kind.OPAQUE:
+        return spell(held.children[0])
+    if kind in _CONTAINERS:
+        parts = [spell(child) for child in held.children]
+        return f"rt.{_CONTAINERS[kind]}({', '.join(text for text, _ in parts)})", sum((named for _, named in parts), ())
+    return f"{home_of(held)}.{_name_of(held)}", (held,)
+
+
+@lru_cache(maxsize=1 << 14)
+def variant_names(union: Type) -> dict[Type, str]:
+    """The runtime relies on these: `a_eof` for `:eof`, `t_ok` for `{:ok, _}`, else the kind."""
+    names: dict[Type, str] = {}
+    taken: set[str] = set()
+    for index, member in enumerate(union.children):
+        name = member.label if member.kind == Kind.NUMBER else member.kind
+        if member.kind == Kind.ATOM:
+            name = f"a_{member.label}"
+        elif member.kind == Kind.TUPLE and member.children and member.children[0].kind == Kind.ATOM:
+            name = f"t_{member.children[0].label}"
+        usable = name.isidentifier() and name not in taken and member.kind not in (Kind.STRUCT, Kind.OPAQUE)
+        names[member] = name if usable else f"member{index}"
+        taken.add(name)
+    return names
+
+
+@query
+def declaration(db: Database, declared: Type) -> Declaration:
+    parts = parts_of(db, declared)
+    names = variant_names(declared).values() if declared.kind == Kind.UNION else [f"f{n}" for n in range(len(parts))]
+    lines = [f"    {name}: {spell(part)[0]},\n" for name, part in zip(names, parts)]
+    if declared.kind == Kind.STRUCT:
+        fields = ", ".join(quote(field.name) for field in struct_fields(db, declared.label))
+        lines.append(f"    pub const name = {quote(module_name(declared.label))};\n")
+        lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
+    text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"
+    text = f"rt.Box({text})" if layout(db, declared).boxed else text
+    comment = f"// {quote(show_type(declared)[:100])[1:-1]}\n" if declared.size < 40 else ""
+    mentions = dict.fromkeys(named for part in parts for named in spell(part)[1])
+    return Declaration(f"{comment}pub const {_name_of(declared)} = {text};\n", tuple(mentions))
