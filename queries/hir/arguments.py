@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from queries.hir import nodes as hir
+from queries.hir.chains import Candidate
 from queries.hir.context import Checker, Problem
-from queries.hir.dispatch import Candidate, FunctionName
+from queries.hir.dispatch import FunctionName
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.values import UNKNOWN, function_value
 from queries.types.build import NEVER, substitute, union

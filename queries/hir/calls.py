@@ -78,12 +78,13 @@ def _choose(
     if len(values) == len(arguments):
         plain = dispatch(cx, callee, tuple([value.type for value in values]), span)
         if isinstance(plain, Dispatched):
-            layers = layers[: plain.layer]
+            layers = layers if cx.doubtful_literals and _out_of_range(values) else layers[: plain.layer]
         elif plain.code != "no-matching-function":
             return plain
         if not any(map(is_flexible, values)):
             layers = ()
     problem = None
+    last_resort = None  # An overload that would do but for the size of a literal, which is then the error.
     for layer in layers:
         options: dict[tuple[Type, ...], list[hir.Expr]] = {}
         for candidate in layer:
@@ -95,16 +96,20 @@ def _choose(
         found = []
         for types, option in options.items():
             attempt = dispatch(cx, callee, types, span)
-            if isinstance(attempt, Dispatched):
-                found.append((attempt, option))
-            else:
+            if isinstance(attempt, Problem):
                 problem = problem or attempt
+            elif _out_of_range(option):
+                last_resort = last_resort or (attempt, option)
+            else:
+                found.append((attempt, option))
         if found:
             return _best(cx, callee, found, arguments, span)
-    if plain is not None:
-        return plain if isinstance(plain, Problem) else (plain, values)
-    if problem is not None:
-        return problem
+    if isinstance(plain, Dispatched):
+        return plain, values
+    if last_resort is not None:
+        cx.doubtful_literals = True
+    if outcome := last_resort or plain or problem:
+        return outcome
     # No one overload takes the ordinary arguments, but the members of a union may each find their own.
     named = [a if isinstance(a, hir.Node) else cx.expr(a, None) for a in arguments]
     if any(value.type.erroneous for value in named):
@@ -112,18 +117,21 @@ def _choose(
     return _choose(cx, callee, list(named), hint, span)
 
 
+def _out_of_range(values: list[hir.Expr]) -> bool:
+    return any(misfits(value) for value in values if is_flexible(value))
+
+
 def _best(
     cx: Checker, callee: Callee, found: list[tuple[Dispatched, list[hir.Expr]]], arguments: list[Argument], span: Span
 ) -> tuple[Dispatched, list[hir.Expr]] | Problem:
-    def distance(values: list[hir.Expr]) -> tuple[bool, int]:
+    def distance(values: list[hir.Expr]) -> int:
         pairs = zip(values, arguments, strict=True)
-        changed = sum(isinstance(written, hir.Node) and value.type is not written.type for value, written in pairs)
-        return any(misfits(value) for value in values if is_flexible(value)), changed
+        return sum(isinstance(written, hir.Node) and value.type is not written.type for value, written in pairs)
 
     if len(found) > 1:
         least = min(distance(values) for _, values in found)
         found = [option for option in found if distance(option[1]) == least]
-        if len(found) > 1 and least[1] and not least[0]:
+        if len(found) > 1 and least:
             notes = tuple(f"it could be {callee.name}({', '.join(cx.show(v.type) for v in o)})" for _, o in found)
             message = f"the literals in this call fit more than one overload of `{callee.name}`"
             return Problem("ambiguous-overload", message, span, notes, "give the literal a type, as in `n :: u8 = 1`")
@@ -135,8 +143,6 @@ def _finish(cx: Checker, found: Dispatched, arguments: list[hir.Expr], span: Spa
     for argument in arguments:
         if type(argument) is hir.FunctionValue:
             cx.use(argument.dispatch, argument.span)
-        else:
-            cx.adopt(argument)
     function = found.dispatch.chains[0].targets[0].function
     if not isinstance(function, int) and (function.module, function.name) in _LOOKUPS:
         keys = union(member.children[0] for member in visible_members(arguments[0].type, cx.home))
