@@ -3,6 +3,8 @@
 from typing import Final
 from zlib import crc32
 
+from msgspec.structs import astuple
+
 from cache import Database, query
 from queries.diagnostics import Diagnostic
 from queries.hir.effects import function_diagnostics
@@ -12,7 +14,7 @@ from queries.scopes.cycles import cycle_diagnostics
 from queries.scopes.declarations import declaration_diagnostics, item_diagnostics, placement_diagnostics
 from queries.scopes.families import family, module_functions
 from queries.scopes.modules import SCRIPT, declared_modules, module_file, module_index
-from queries.syntax.files import syntax_diagnostics
+from queries.syntax.files import locate, syntax_diagnostics
 from queries.types.build import STRING, list_of
 from queries.types.relations import is_subtype
 
@@ -30,7 +32,8 @@ def file_diagnostics(db: Database, file: str) -> tuple[Diagnostic, ...]:
             found += [*declaration_diagnostics(db, module), *item_diagnostics(db, module)]
             for function in module_functions(db, module):
                 found += function_diagnostics(db, function)
-    return tuple(dict.fromkeys(found))  # A public clause among private ones is checked in two overloads.
+    distinct = dict.fromkeys(found)  # A public clause among private ones is checked in two overloads.
+    return tuple(sorted(distinct, key=lambda diagnostic: astuple(locate(db, diagnostic.place))))
 
 
 @query

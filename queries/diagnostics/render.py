@@ -11,7 +11,7 @@ from queries.syntax.files import locate, source_map, source_text
 _STYLES: Final = {"error": "1;31", "warning": "1;33", "frame": "1;34", "strong": "1"}
 _WIDEST: Final = 120
 # A source file must not be able to send escape sequences to the terminal.
-_VISIBLE: Final = {code: "\ufffd" for code in (*range(32), *range(127, 160))} | {9: "    "}
+_VISIBLE: Final = dict.fromkeys((*range(32), *range(127, 160)), "�") | {9: "    "}
 
 
 def _position(location: Location) -> dict[str, object]:
@@ -52,7 +52,7 @@ def render(db: Database, diagnostic: Diagnostic, colour: bool = False) -> str:
         if text:
             body = f"\n{margin}         ".join(line.translate(_VISIBLE) for line in text.split("\n"))
             lines.append(f"{margin} {paint('frame', '=')} {paint('strong', kind)}: {body}")
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n\n"
 
 
 def _excerpt(db: Database, location: Location) -> tuple[str, int, int]:

@@ -41,7 +41,9 @@ def unused_warnings(db: Database, module: str) -> list[Diagnostic]:
     found = []
     everything, scope = roots.union(*mentions.values()), Scope(db, module)
     for directive in imports:
-        for imported in scope.imported_by(directive):
+        scope.diagnostics.clear()
+        scope.validate(directive)
+        for imported in () if scope.diagnostics else scope.imported_by(directive):
             if everything.isdisjoint(_offered(db, imported)):
                 message = f"nothing from `{module_name(imported.module)}` is used"
                 found.append(warning("unused-import", message, directive.item, directive.span))

@@ -1,0 +1,57 @@
+"""What an edit makes the front end do again."""
+
+import pytest
+
+from cache import Database
+from queries.inputs import Settings, settings, source_bytes, source_files
+from queries.program import project_diagnostics
+
+MODULE = """defmodule M{n} do
+  type Count = i64
+
+  def first(x :: Count) :: Count do
+    second(x) + 1
+  end
+
+  def second(x :: i64) :: i64 do
+    M0.first(x)
+  end
+end
+"""
+
+
+def project(size, edited=None):
+    db = Database()
+    db.set(settings, (), Settings("m0", "", False))
+    db.set(source_files, (), tuple(sorted(f"lib/m{n}.zap" for n in range(size))))
+    for n in range(size):
+        db.set(source_bytes, (f"lib/m{n}.zap",), edited if edited and n == 0 else MODULE.format(n=n).encode())
+    return db
+
+
+def executed_by(old, new, size=3):
+    db, text = project(size), MODULE.format(n=0).replace(old, new).encode()
+    assert project_diagnostics(db) == ()
+    db.executed.clear()
+    db.set(source_bytes, ("lib/m0.zap",), text)
+    assert project_diagnostics(db) == project_diagnostics(project(size, text))
+    return db.executed
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "checked"),
+    [
+        ("  def first", "  # A comment.\n  def first", 0),
+        ("+ 1", "+ 1000", 1),
+        ("+ 1", "+ :wrong", 1),
+        ("  def second", "  def third() :: nil do\n    nil\n  end\n\n  def second", 1),
+        ("Count = i64", "Count = Int", 0),
+        ("Count = i64", "Count = String", 4),
+    ],
+)
+def test_only_what_an_edit_reaches_is_checked_again(old, new, checked):
+    assert executed_by(old, new)["hir"] == checked
+
+
+def test_a_body_edit_costs_the_same_in_a_larger_project():
+    assert executed_by("+ 1", "+ 2", 3) == executed_by("+ 1", "+ 2", 100)
