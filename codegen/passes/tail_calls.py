@@ -37,7 +37,7 @@ def tail_group(db: Database, instance: Instance) -> list[Instance]:
             callers.setdefault(callee, []).append(caller)
     group: set[Instance] = set()
     pending = [instance]
-    for callee in pending:
-        pending += set(callers.get(callee, ())) - group
-        group.update(callers.get(callee, ()))
+    for member in pending:
+        pending += set(callers.get(member, ())) - group
+        group.update(callers.get(member, ()))
     return sorted(group, key=symbol)

@@ -121,8 +121,8 @@ class Values:
                 return f".make({name}_Captures, &{name}, {fields_literal(map(local, captures))})"
             case ir.Apply(callee, arguments, site):
                 parameters = ", ".join(["rt.Closure", *(self.spell(types[a]) for a in arguments), "rt.Site"])
-                code = f"@as(*const fn ({parameters}) {self.spell(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
-                return f"{code}({', '.join([local(callee), *map(local, arguments), self.site(site)])})"
+                typed = f"@as(*const fn ({parameters}) {self.spell(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
+                return f"{typed}({', '.join([local(callee), *map(local, arguments), self.site(site)])})"
             case ir.Primitive(name, arguments, site):
                 file = "system" if PRIMITIVES[name].does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
                 name = "convert" if name.removeprefix("to_") in NUMBERS else name

@@ -213,7 +213,7 @@ class Evaluator:
         module = scope.find_module(node.module)
         items = () if module is None else written_items(scope.db, module)
         declared = next((item.fields for item in items if isinstance(item, nodes.StructDeclaration)), None)
-        base = None if node.base is None else self.evaluate(node.base, scope)
+        base: Any = None if node.base is None else self.evaluate(node.base, scope)
         if module is None or declared is None or (node.base is not None and values.type_name(base) != "struct"):
             raise MacroFailure(f"a struct {node.module.name} cannot be made here")
         given = {} if node.base is None else dict(values.struct_parts(base)[1])

@@ -47,7 +47,7 @@ def _as_pattern(node: nodes.Node) -> nodes.Pattern:
         case nodes.Tuple(span, elements) | nodes.TuplePattern(span, elements):
             return nodes.TuplePattern(span, tuple(map(_as_pattern, elements)))
         case nodes.List(span, elements, rest) | nodes.ListPattern(span, elements, rest):
-            return nodes.ListPattern(span, tuple(map(_as_pattern, elements)), rest and _as_pattern(rest))
+            return nodes.ListPattern(span, tuple(map(_as_pattern, elements)), _as_pattern(rest) if rest else None)
         case nodes.Map(span, entries) | nodes.MapPattern(span, entries):
             return nodes.MapPattern(span, tuple((key, _as_pattern(value)) for key, value in entries))
         case nodes.Struct(span, module, fields, None):
