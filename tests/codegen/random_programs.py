@@ -1,0 +1,269 @@
+"""A seeded generator of well-typed programs that end without a panic.
+
+Every value is bound with its type written out, so the generator needs no inference of its own.
+"""
+
+from random import Random
+
+from queries.types import build
+from queries.types.display import show_type
+from queries.types.graph import Kind, reachable
+from queries.types.relations import is_subtype
+
+BOX = build.struct("Box")
+LEAVES = [build.I64, build.STRING, build.BOOL, build.F64, build.NUMBERS["u8"], build.ANY_ATOM, build.NIL, BOX]
+LEAVES += [build.I64, build.STRING, build.atom("a"), build.atom("b")]
+LITERALS = {
+    build.I64: ["0", "1", "-7", "42", "9223372036854775807"],
+    build.F64: ["0.0", "-1.5", "2.5e-7", "1.0e20"],
+    build.NUMBERS["u8"]: ["0", "1", "255"],
+    build.STRING: ['""', '"a"', '"hé\\n"'],
+    build.ANY_ATOM: [":a", ":b", ":c"],
+    build.BOOL: ["true", "false"],
+}
+PRELUDE = """\
+defmodule Box do
+  defstruct do
+    label :: String
+    inner :: Box | nil = nil
+  end
+end
+
+def choose(first :: Bool, left :: a, right :: a) :: a if first do
+  left
+end
+
+def choose(_first :: Bool, _left :: a, right :: a) :: a do
+  right
+end
+
+def or_else(value :: a | nil, default :: a) :: a do
+  case value do
+    nil ->
+      default
+    other ->
+      other
+  end
+end
+
+def twice(value :: a, f :: (a -> a)) :: a do
+  f(f(value))
+end
+"""
+
+
+def is_plain(type):
+    return all(part.kind != Kind.FUNCTION for part in reachable(type))
+
+
+class Generator:
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.lines = []
+        self.indent = 0
+        self.scope = []
+        self.names = 0
+
+    def program(self, sections=4):
+        for section in range(sections):
+            self.scope = []
+            self.write(f"def section{section}() :: Nil do")
+            self.indent = 1
+            for _ in range(3):
+                self.value(self.type(2), 3)
+            for name, type in self.scope:
+                self.write(f"println(inspect({name}))")
+                others = [other for other, alike in self.scope if alike is type and other != name]
+                if others and is_plain(type):
+                    self.write(f"println(inspect({{{name} == {others[0]}, compare({name}, {others[0]})}}))")
+            self.indent = 0
+            self.write("end")
+        calls = [f"  section{section}()" for section in range(sections)]
+        return "\n".join([PRELUDE, *self.lines, "def main() do", *calls, "end", ""])
+
+    def type(self, depth, functions=True):
+        def part(functions=functions):
+            return self.type(depth - 1, functions)
+
+        shapes = [
+            lambda: self.random.choice(LEAVES),
+            lambda: build.tuple_of([part(), part()]),
+            lambda: build.tuple_of([build.atom("ok"), part()]),
+            lambda: build.list_of(part()),
+            lambda: build.union([part(False), part(False)]),
+            lambda: build.union([part(False), part(False), build.NIL]),
+            lambda: build.map_of(part(False), part()),
+            lambda: self.random.choice([build.vector_of, build.set_of])(part(False)),
+            lambda: build.function_of([part(False)], part()) if functions else part(),
+        ]
+        return self.random.choice(shapes if depth > 0 else shapes[:1])()
+
+    def narrower(self, type):
+        if type.kind == Kind.UNION:
+            return build.union(map(self.narrower, self.random.sample(type.children, self.random.randint(1, 2))))
+        if type.kind == Kind.FUNCTION:
+            return build.function_of([build.union([type.children[0], build.NIL])], self.narrower(type.children[1]))
+        if type.kind == Kind.TUPLE:
+            return build.tuple_of(map(self.narrower, type.children))
+        makers = {
+            Kind.LIST: build.list_of,
+            Kind.MAP: build.map_of,
+            Kind.VECTOR: build.vector_of,
+            Kind.SET: build.set_of,
+        }
+        return makers[type.kind](*map(self.narrower, type.children)) if type.kind in makers else type
+
+    def write(self, line):
+        self.lines.append("  " * self.indent + line)
+
+    def fresh(self):
+        self.names += 1
+        return f"v{self.names}"
+
+    def body(self, type, depth, *bound):
+        outer = self.scope
+        self.scope = [*outer, *bound]
+        self.indent += 1
+        self.write(self.value(type, depth))
+        self.indent -= 1
+        self.scope = outer
+
+    def arm(self, head, type, depth, *bound):
+        self.indent += 1
+        self.write(f"{head} ->")
+        self.body(type, depth, *bound)
+        self.indent -= 1
+
+    def value(self, type, depth):
+        """Writes the statements that bind a variable of exactly this type, and returns its name."""
+        known = [name for name, held in self.scope if is_subtype(held, type)]
+        name = self.fresh()
+        start = f"{name} :: {show_type(type)} = "
+        if known and self.random.random() < (0.25 if depth > 0 else 0.7):
+            self.write(start + self.random.choice(known))
+        elif depth > 0 and self.random.random() < 0.6:
+            forms = [self.branch, self.narrow, self.take_apart, self.generic, self.fall_back, self.steps]
+            self.random.choice(forms)(start, type, depth - 1)
+        else:
+            self.write(start + self.construct(type, depth - 1))
+        self.scope.append((name, type))
+        return name
+
+    def function(self, parameters, result, depth):
+        name, bound = self.fresh(), [(self.fresh(), type) for type in parameters]
+        heads = ", ".join(f"{variable} :: {show_type(type)}" for variable, type in bound)
+        self.write(f"def {name}({heads}) :: {show_type(result)} do")
+        self.body(result, depth, *bound)
+        self.write("end")
+        return name
+
+    def construct(self, type, depth):
+        def made(wanted):
+            return self.value(wanted, depth)
+
+        parts, count = type.children, self.random.randrange(3)
+        if type in LITERALS and (depth < 0 or type not in (build.I64, build.STRING, build.BOOL)):
+            return self.random.choice(LITERALS[type])
+        if type is build.I64:
+            return f"Math.wrapping_add({made(type)}, length({made(build.list_of(self.type(1)))}))"
+        if type is build.STRING:
+            return f'{made(type)} <> "#{{{made(build.union([build.I64, build.ANY_ATOM, build.NIL]))}}}"'
+        if type is build.BOOL:
+            compared = self.type(1, functions=False)
+            return f"{made(compared)} == {made(compared)}"
+        if type is BOX:
+            inner = made(build.union([BOX, build.NIL])) if depth >= 0 else "nil"
+            return f"%Box{{label: {made(build.STRING)}, inner: {inner}}}"
+        if type.kind == Kind.UNION:
+            return made(self.random.choice(parts))
+        if type.kind == Kind.TUPLE:
+            return f"{{{', '.join(map(made, parts))}}}"
+        if type.kind == Kind.FUNCTION:
+            return self.function(parts[:1], parts[1], depth)
+        if type.kind == Kind.LIST and count and depth >= 0:
+            return f"[{made(parts[0])} | {made(type)}]"
+        if type.kind == Kind.LIST:
+            return f"[{', '.join(made(parts[0]) for _ in range(count))}]"
+        if type.kind == Kind.MAP and count and depth >= 0:
+            change = f"put({{}}, {{}}, {made(parts[1])})" if count == 1 else "delete({}, {})"
+            return "Map." + change.format(made(type), made(parts[0]))
+        if type.kind == Kind.MAP:
+            return f"%{{{', '.join(f'{made(parts[0])} => {made(parts[1])}' for _ in range(count))}}}"
+        if type.kind in (Kind.VECTOR, Kind.SET):
+            module, add = ("Set", "put") if type.kind == Kind.SET else ("Vector", "push")
+            if count and depth >= 0:
+                return f"{module}.{add}({made(type)}, {made(parts[0])})"
+            return f"{module}.from_list({made(build.list_of(parts[0]))})"
+        return show_type(type)
+
+    def branch(self, start, type, depth):
+        self.write(f"{start}if {self.value(build.BOOL, depth)} do")
+        self.body(self.narrower(type), depth)
+        self.write("else")
+        self.body(self.narrower(type), depth)
+        self.write("end")
+
+    def narrow(self, start, type, depth):
+        whole = build.union([self.type(2, functions=False) for _ in range(2)])
+        part, inside, outside = self.narrower(whole), self.fresh(), self.fresh()
+        self.write(f"{start}case {self.value(whole, depth)} do")
+        self.arm(f"{inside} :: {show_type(part)}", type, depth, (inside, part))
+        self.arm(outside, type, depth, (outside, whole))
+        self.write("end")
+
+    def take_apart(self, start, type, depth):
+        element, first, rest = self.random.choice([type, self.type(1)]), self.fresh(), self.fresh()
+        listed = build.list_of(element)
+        subject = self.value(build.union([listed, build.tuple_of([element, listed])]), depth)
+        guard = self.value(build.BOOL, depth)
+        self.write(f"{start}case {subject} do")
+        self.arm(f"[{first} | {rest}] if {guard}", type, depth, (first, element), (rest, listed))
+        self.arm(f"{{{first}, {rest}}}", type, depth, (first, element), (rest, listed))
+        self.arm("_", type, depth)
+        self.write("end")
+
+    def generic(self, start, type, depth):
+        def made(wanted):
+            return self.value(wanted, depth)
+
+        other = self.type(1, functions=False)
+        calls = [
+            lambda: f"choose({made(build.BOOL)}, {made(self.narrower(type))}, {made(type)})",
+            lambda: f"or_else({made(build.union([type, build.NIL]))}, {made(type)})",
+            lambda: f"twice({made(type)}, {made(build.function_of([type], type))})",
+            lambda: (
+                f"List.foldl({made(build.list_of(other))}, {made(type)}, {self.function([other, type], type, depth)})"
+            ),
+            lambda: f"Map.get({made(build.map_of(other, type))}, {made(other)}, {made(type)})",
+            lambda: f"{made(build.function_of([other], type))}({made(other)})",
+        ]
+        self.write(start + self.random.choice(calls)())
+
+    def fall_back(self, start, type, depth):
+        """An inner function with a refinement, which falls back to an outer one of its name."""
+        taken = self.type(1, functions=False)
+        argument, wanted, parameter = self.value(taken, depth), self.value(taken, depth), self.fresh()
+        name = self.function([taken], type, depth)
+        self.write(f"{start}if true do")
+        self.indent += 1
+        self.write(f"def {name}({parameter} :: {show_type(taken)}) :: {show_type(type)} if {parameter} != {wanted} do")
+        self.body(type, depth, (parameter, taken))
+        self.write("end")
+        self.write(f"{name}({argument})")
+        self.indent -= 1
+        self.write("else")
+        self.body(type, 0)
+        self.write("end")
+
+    def steps(self, start, type, depth):
+        held, payload = self.type(1), self.fresh()
+        attempt = self.value(build.union([build.tuple_of([build.atom("ok"), held]), build.atom("none")]), depth)
+        self.write(f"{start}with {{:ok, {payload}}} <- {attempt} do")
+        self.body(type, depth, (payload, held))
+        self.write("else")
+        self.arm(":none", type, depth)
+        self.write("end")
+
+
+def random_program(seed):
+    return Generator(seed).program()
