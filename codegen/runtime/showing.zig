@@ -50,7 +50,7 @@ pub fn appendFixed(out: *String, number: f64, decimals: usize) void {
         first -= 1;
         digits[first] = @intCast(mantissa % 10);
     }
-    var exponent = @max(biased, 1) - 1075;
+    var exponent = @as(i32, @max(biased, 1)) - 1075;
     while (exponent > 0) : (exponent -= 1) {
         for (digits[first..last]) |*digit| digit.* *= 2;
         first = carry(digits, first, last);

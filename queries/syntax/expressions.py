@@ -208,7 +208,7 @@ class ExpressionParser(PatternParser):
         depth = 0
         for index in range(self.at, len(self.kinds)):
             kind = self.kinds[index]
-            if kind in ("do", "eof") or (not depth and (kind == "," or (index > self.at and self.firsts[index] >= 0))):
+            if kind in ("do", "with", "eof") or (not depth and (kind == "," or (index > self.at and self.firsts[index] >= 0))):
                 break
             if kind in ("=", "<-", "::"):
                 return not depth
