@@ -1,4 +1,4 @@
-"""Runs the programs in this folder through the `zap` command. README.md describes their markers."""
+"""Runs the programs in this folder and in examples/ through the `zap` command. README.md describes their markers."""
 
 import json
 import os
@@ -15,8 +15,9 @@ HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 ZAP = Path(sys.executable).with_name("zap")
 MARKER = re.compile(r"# (args|panic|stderr|exit|error|warning|says): (.*\S)")
-PROJECTS = {manifest.parent for manifest in HERE.rglob("z?p.toml")}
-CASES = sorted([*PROJECTS, *(path for path in HERE.rglob("*.zap") if PROJECTS.isdisjoint(path.parents))])
+FILES = [*HERE.rglob("*"), *(ROOT / "examples").rglob("*")]
+PROJECTS = {path.parent for path in FILES if path.match("z?p.toml")}
+CASES = sorted([*PROJECTS, *(path for path in FILES if path.suffix == ".zap" and PROJECTS.isdisjoint(path.parents))])
 RUNNABLE = [case for case in CASES if case.with_suffix(".out").exists()]
 DOC_EXAMPLES = [
     pytest.param(source, output, id=f"{page.stem}-{number}")
@@ -26,7 +27,7 @@ DOC_EXAMPLES = [
 
 
 def case_name(case):
-    return str(case.relative_to(HERE))
+    return str(case.relative_to(ROOT)).removeprefix("tests/language/")
 
 
 def markers(case):
