@@ -1,0 +1,32 @@
+"""The standard library checks cleanly, is documented, and uses every primitive."""
+
+import re
+
+import pytest
+
+from cache import Database
+from queries.hir.effects import function_diagnostics
+from queries.library import LIBRARY_MODULES, library_files
+from queries.primitives import PRIMITIVES
+from queries.scopes.families import module_functions
+from queries.syntax.files import syntax_diagnostics
+
+
+@pytest.mark.parametrize("name", LIBRARY_MODULES)
+def test_a_module_has_no_diagnostics(name):
+    db = Database()
+    assert syntax_diagnostics(db, LIBRARY_MODULES[name]) == ()
+    functions = module_functions(db, f"std:{name}")
+    assert functions
+    assert [found for function in functions for found in function_diagnostics(db, function)] == []
+
+
+@pytest.mark.parametrize("file", LIBRARY_MODULES.values())
+def test_every_public_name_is_documented(file):
+    text = library_files()[file]
+    public = r"  def(?:macro)? ([\w?]+)\("
+    assert set(re.findall(rf"\n{public}", text)) == set(re.findall(rf"# .*\n{public}", text))
+
+
+def test_every_primitive_is_used():
+    assert set(re.findall(r"@(\w+)\(", "".join(library_files().values()))) == {*PRIMITIVES, "assert"}
