@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from queries.hir import nodes as hir
 from queries.hir.arguments import Argument, expectations, fit
 from queries.hir.context import Checker, Problem
-from queries.hir.dispatch import Callee, Dispatched, FunctionName, dispatch, look_up, missing_function
+from queries.hir.dispatch import Callee, Dispatched, FunctionName, dispatch, look_up, missing_function, no_match
 from queries.hir.literals import adapt, is_flexible, misfits
+from queries.hir.values import function_value
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, STRING, function_of, substitute, union
+from queries.types.build import variable as type_variable
 from queries.types.graph import Kind, Type
 from queries.types.relations import intersect, is_subtype, visible_members
 
@@ -110,11 +112,35 @@ def _choose(
         cx.doubtful_literals = True
     if outcome := last_resort or plain or problem:
         return outcome
-    # No one overload takes the ordinary arguments, but the members of a union may each find their own.
-    named = [a if isinstance(a, hir.Node) else cx.expr(a, None) for a in arguments]
-    if any(value.type.erroneous for value in named):
-        return Problem("", "", span)
-    return _choose(cx, callee, list(named), hint, span)
+    return _choose_by_member(cx, callee, arguments, hint, span)
+
+
+def _choose_by_member(
+    cx: Checker, callee: Callee, arguments: list[Argument], hint: Type | None, span: Span
+) -> tuple[Dispatched, list[hir.Expr]] | Problem:
+    """No one overload takes the ordinary arguments, but the members of a union may each find their own.
+
+    A function name must then accept whatever any of those overloads would pass to it.
+    """
+    fits = []
+    for index, whole in enumerate(arguments):
+        if isinstance(whole, hir.Node) and whole.type.kind == Kind.UNION:
+            for member in whole.type.members:
+                split = [*arguments[:index], hir.Invalid(span, member), *arguments[index + 1 :]]
+                fits += [found for c in callee.candidates if isinstance(found := fit(cx, c, split, hint), list)]
+    if not fits:
+        types = tuple(a.type if isinstance(a, hir.Node) else type_variable(a.name) for a in arguments)
+        return no_match(cx, callee, types, types, span)
+    named: list[Argument] = []
+    for index, argument in enumerate(arguments):
+        if not isinstance(argument, hir.Node):
+            columns = zip(*(found[index].type.children[:-1] for found in fits), strict=False)
+            value = function_value(cx, argument, function_of(map(union, columns), NEVER))
+            if isinstance(value, Problem):
+                return value
+            argument = value
+        named.append(argument)
+    return _choose(cx, callee, named, hint, span)
 
 
 def _out_of_range(values: list[hir.Expr]) -> bool:

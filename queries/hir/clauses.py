@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
-from queries.hir.control import check_guard, warn_unreachable
+from queries.hir.control import check_guard
 from queries.hir.patterns import can_match, check_patterns, is_irrefutable
+from queries.hir.rows import Row, Rows, remainder
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER
 from queries.types.graph import Type
@@ -17,7 +18,9 @@ class Clauses:
     def __init__(self, cx: Checker, parameters: tuple[Type, ...]) -> None:
         self._cx = cx
         self._parameters = parameters
-        self._rows: list[tuple[hir.Pattern, ...]] = []
+        self._rows = Rows()
+        self._left = list(parameters)
+        self._taken: list[list[hir.Pattern]] = [[] for _ in parameters]
         self._sound = True
 
     def check(self, clause: ast.Clause, type_variables: tuple[str, ...], result: Type | None) -> hir.Clause:
@@ -26,29 +29,33 @@ class Clauses:
         cx.env = outer.child()
         cx.env.type_variables = outer.type_variables.union(type_variables)
         written = [parameter.pattern for parameter in clause.parameters]
-        patterns = check_patterns(cx, written, self._narrowed(written) if self._rows else self._parameters)
+        patterns = check_patterns(cx, written, self._seen(written) if self._rows.all else self._parameters)
         self._sound = self._sound and cx.mistakes == before
-        if self._sound and self._rows and not cx.coverage.reachable(self._parameters, self._rows, patterns):
-            warn_unreachable(cx, clause.name_span)
+        if self._sound:
+            self._rows.warn_if_hiding(cx, self._parameters, patterns, clause.name_span)
         guard = check_guard(cx, clause.guard)
         body = cx.expr(clause.body, None) if result is None else cx.check(clause.body, result)
-        if guard is None:
-            self._rows.append(patterns)
+        if guard is None and self._sound:
+            self._rows.add(patterns)
+            self._narrow(written, patterns)
         cx.env = outer
         return hir.Clause(cx.item, clause.name_span, patterns, guard, body)
 
     def total(self) -> bool:
-        if not self._sound or (self._rows and all(map(is_irrefutable, self._rows[-1]))):
+        rows = self._rows.all
+        if not self._sound or (rows and all(map(is_irrefutable, rows[-1]))):
             return True
-        return self._cx.coverage.missing(self._parameters, self._rows) is None
+        return self._cx.coverage.missing(self._parameters, rows) is None
 
-    def _narrowed(self, written: Sequence[ast.Pattern]) -> list[Type]:
-        """Each parameter's type, less the members that an earlier clause takes whatever the other arguments are."""
-        cx, types = self._cx, list(self._parameters)
-        for index, whole in enumerate(types):
-            if self._sound and len(cx.reveal(whole).members) > 1:
-                taken = [row[index] for row in self._rows if all(map(is_irrefutable, row[:index] + row[index + 1 :]))]
-                left = cx.coverage.remainder(whole, taken)
-                if left is not NEVER and can_match(cx, written[index], left):
-                    types[index] = left
-        return types
+    def _narrow(self, written: Sequence[ast.Pattern], row: Row) -> None:
+        """A parameter loses the members that a clause takes whatever the other arguments are."""
+        refutable = [index for index, pattern in enumerate(row) if not is_irrefutable(pattern)]
+        if len(refutable) == 1 and len(self._cx.reveal(self._left[index := refutable[0]]).members) > 1:
+            self._taken[index].append(row[index])
+            self._left[index] = remainder(self._cx, self._left[index], self._taken[index], written[index])
+
+    def _seen(self, written: Sequence[ast.Pattern]) -> list[Type]:
+        return [
+            left if left is whole or (left is not NEVER and can_match(self._cx, pattern, left)) else whole
+            for pattern, left, whole in zip(written, self._left, self._parameters, strict=True)
+        ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.patterns import check_patterns, check_selector, is_irrefutable
+from queries.hir.rows import Row, Rows, remainder
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import BOOL, NEVER, NIL, STRING, union
@@ -47,31 +48,27 @@ def check_guard(cx: Checker, node: ast.Expr | None) -> hir.Expr | None:
     return guard
 
 
-def warn_unreachable(cx: Checker, span: Span) -> None:
-    cx.warn("unreachable-clause", "this clause never runs: the clauses above it match all that it does", span)
-
-
 def _arms(
     cx: Checker, nodes: Sequence[ast.Arm], seen: Type, whole: Type, hint: Type | None
-) -> tuple[tuple[hir.Arm, ...], list[list[hir.Pattern]] | None]:
+) -> tuple[tuple[hir.Arm, ...], list[Row] | None]:
     """The arms, and the rows that count for coverage; None when a faulty pattern leaves those in doubt."""
     outer, subject, sound = cx.env, seen, True
     arms = []
-    rows: list[list[hir.Pattern]] = []
+    rows = Rows()
     for node in nodes:
         cx.env = outer.child()
         before = cx.mistakes
         pattern = check_selector(cx, node, seen, whole)
         sound = sound and cx.mistakes == before
-        if sound and rows and not cx.coverage.reachable([subject], rows, [pattern]):
-            warn_unreachable(cx, node.pattern.span)
+        if sound:
+            rows.warn_if_hiding(cx, [subject], (pattern,), node.pattern.span)
         arms.append(hir.Arm(pattern, check_guard(cx, node.guard), cx.expr(node.body, hint)))
         if node.guard is None and sound:
-            rows.append([pattern])
+            rows.add((pattern,))
             if node is not nodes[-1] and len(cx.reveal(seen).members) > 1:
-                seen = cx.coverage.remainder(seen, [row[0] for row in rows])
+                seen = remainder(cx, seen, [row[0] for row in rows.all], node.pattern)
     cx.env = outer
-    return tuple(arms), rows if sound else None
+    return tuple(arms), rows.all if sound else None
 
 
 def _report_missing(cx: Checker, what: str, example: str, nodes: Sequence[ast.Arm], span: Span) -> None:
@@ -101,7 +98,7 @@ def check_with(cx: Checker, node: ast.With, hint: Type | None) -> hir.Expr:
         if isinstance(item, ast.Step):
             value = cx.expr(item.value, None)
             pattern = check_selector(cx, item, value.type, value.type)
-            items.append(hir.Step(pattern, value, cx.coverage.remainder(value.type, [pattern])))
+            items.append(hir.Step(pattern, value, remainder(cx, value.type, [pattern], item.pattern)))
         else:
             items.append(cx.expr(item, None))
     sound = cx.mistakes == before

@@ -16,7 +16,7 @@ from queries.types.relations import is_subtype, visible_members
 
 FunctionName = ast.Name | ast.QualifiedName
 _MOST_CHAINS = 1024
-_SHOWN_OVERLOADS = 6
+SHOWN_OVERLOADS = 6
 
 
 @dataclass(slots=True)
@@ -109,7 +109,7 @@ def dispatch(cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Spa
     found: list[tuple[tuple[Type, ...], Links]] = []
     stuck = _split(cx, callee, arguments, found)
     if stuck is not None:
-        return _no_match(cx, callee, arguments, stuck, span)
+        return no_match(cx, callee, arguments, stuck, span)
     chains, results = [], []
     scopes = tuple([layer.scope for layer in (*callee.local, *callee.outer)])
     for types, links in found:
@@ -215,11 +215,11 @@ def _show_all(cx: Checker, types: tuple[Type, ...]) -> str:
     return f"({', '.join(map(cx.show, types))})"
 
 
-def _no_match(cx: Checker, callee: Callee, arguments: tuple[Type, ...], stuck: tuple[Type, ...], span: Span) -> Problem:
+def no_match(cx: Checker, callee: Callee, arguments: tuple[Type, ...], stuck: tuple[Type, ...], span: Span) -> Problem:
     family = f"{callee.name}/{len(arguments)}"
     notes = []
     for layer in (*callee.local, *callee.outer):
-        shown = [callee.describe(cx, candidate) for candidate in layer.candidates[:_SHOWN_OVERLOADS]]
+        shown = [callee.describe(cx, candidate) for candidate in layer.candidates[:SHOWN_OVERLOADS]]
         shown += [f"{len(layer.candidates) - len(shown)} more"] * (len(layer.candidates) > len(shown))
         reason = f"{_show_all(cx, stuck)} does not fit {' or '.join(shown)}" if shown else f"it has no {family}"
         notes.append(f"tried {layer.scope}: {reason}")

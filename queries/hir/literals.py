@@ -32,7 +32,12 @@ def in_range(text: str, number: Type) -> bool:
 
 
 def misfits(root: hir.Expr | hir.Clause) -> list[hir.Constant]:
-    return [node for node in nodes_of(root) if isinstance(node, hir.Constant) and not in_range(node.text, node.type)]
+    """The literals that are out of range, but for those that another mistake has left with no settled type."""
+    nodes = list(nodes_of(root))
+    unsettled = {
+        part for node in nodes if isinstance(node, hir.Invalid) for part in node.parts if type(part) is hir.Constant
+    }
+    return [n for n in nodes if isinstance(n, hir.Constant) and not in_range(n.text, n.type) and n not in unsettled]
 
 
 def _literal_type(text: str, usual: Type, hint: Type | None, home: str) -> Type:
@@ -144,5 +149,5 @@ def is_flexible(value: hir.Expr) -> bool:
     if isinstance(value, hir.Constant):
         return value.type.kind not in (Kind.ATOM, Kind.NIL)
     if isinstance(value, hir.Operation):
-        return value.operator in ARITHMETIC and all(map(is_flexible, value.operands))
+        return value.operator in ARITHMETIC and all(map(is_flexible, reversed(value.operands)))
     return isinstance(value, hir.Tuple | hir.List | hir.Map | hir.Block | hir.If | hir.Case)

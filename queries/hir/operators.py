@@ -41,10 +41,9 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
         return _concat(cx, node)
     hint = hint if operator in ARITHMETIC else None
     left = cx.expr(node.left, hint)
-    flexible = is_flexible(left)
-    right = cx.expr(node.right, hint if flexible and left.type.kind == Kind.NUMBER else left.type)
+    right = cx.expr(node.right, hint if type(node.left) in (ast.Integer, ast.Float) else left.type)
     if left.type is not right.type:
-        if flexible:
+        if is_flexible(left):
             left = cx.adopt(adapt(left, right.type, cx.home))
         if is_flexible(right) and not is_subtype(left.type, right.type, cx.home):
             right = cx.adopt(adapt(right, left.type, cx.home))

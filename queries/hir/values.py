@@ -2,7 +2,7 @@
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker, Problem
-from queries.hir.dispatch import Callee, FunctionName, arities, dispatch, look_up, missing_function
+from queries.hir.dispatch import SHOWN_OVERLOADS, Callee, FunctionName, arities, dispatch, look_up, missing_function
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, function_of, substitute, variable
 from queries.types.graph import Kind, Type
@@ -61,7 +61,9 @@ def _choose(
         if not options:
             return Problem("no-matching-function", f"no overload of `{node.name}` has the type wanted here", node.span)
         if len(options) > 1:
-            notes = tuple(each.describe(cx, candidate) for each in callees for candidate in each.candidates)
+            notes = tuple(each.describe(cx, candidate) for each in callees for candidate in each.candidates)[
+                :SHOWN_OVERLOADS
+            ]
             message = f"`{node.name}` has several overloads, and nothing here chooses among them"
             return Problem("ambiguous-overload", message, node.span, notes, hint)
         ((completed, callee),) = options.items()
