@@ -57,7 +57,7 @@ fn isFloat(text: []const u8) bool {
 }
 
 pub fn parse_i64(comptime R: type, _: Site, text: String) R {
-    if ((afterDigits(text.bytes, true) orelse "?").len == 0) {
+    if (std.mem.eql(u8, afterDigits(text.bytes, true) orelse "?", "")) {
         if (std.fmt.parseInt(i64, text.bytes, 10)) |number| return results.ok(R, number) else |_| {}
     }
     return results.failure(R, &.{ "not an integer: ", text.bytes });
