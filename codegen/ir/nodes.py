@@ -2,7 +2,7 @@
 
 Nothing is implicit: an operand has exactly the type that its position wants. Control never runs off the end of
 a body, whose last statement is a `Return`, `Break`, `Continue`, `Loop`, `Panic` or `Unreachable`. A local is in
-scope for the rest of the body that binds it. Nothing reads a local of type `Never`, though one may be bound.
+scope for the rest of the body that binds it. Only a `Return` reads a local of type `Never`.
 
 Lowering says nothing of ownership; `Retain`, `Release`, `Loop` and `Continue` come from the passes. Projections
 (`Field`, `Head`, `Tail`, `Project`, `Open`) and tests only look at their subject. Constructors store their operands.

@@ -87,7 +87,7 @@ class _Verifier:
                     self.expect(fitting, f"a jump does not fit label {label}")
                     self.broken.add(label)
                 case ir.Return(local):
-                    self.expect(self.read([local], scope) == [self.function.result], f"%{local} is not the result type")
+                    self.expect(local in scope and self.types[local] is self.function.result, f"%{local} is no result")
                 case ir.Panic(local):
                     self.expect(self.read([local], scope) == [STRING], f"%{local} is not a String")
                 case ir.Retain(local) | ir.Release(local):

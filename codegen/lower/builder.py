@@ -24,8 +24,10 @@ class Builder:
         self.types = list(parameters)
         self.body: list[ir.Statement] = []
         self.labels = 0
+        self.returns = True
 
     def function(self, instance: Instance, result: Type, emit: Callable[[], object], captures: int = 0) -> ir.Function:
+        self.returns = result is not NEVER
         try:
             if NEVER not in self.types:
                 emit()
@@ -38,7 +40,8 @@ class Builder:
         self.types.append(type)
         self.body.append(ir.Let(local, value))
         if type is NEVER:
-            self.unreachable()
+            # A loop that never ends is still made of tail calls.
+            self.end(ir.Return(local) if isinstance(value, ir.Call) and not self.returns else ir.Unreachable())
         return local
 
     def constant(self, type: Type, text: str) -> ir.Local:

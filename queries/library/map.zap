@@ -11,7 +11,7 @@ defmodule Map do
   end
 
   # The value of a key, or the default.
-  def get(map :: %{k => v}, key :: k, default :: d) :: v | d do
+  def get(map :: %{k => v}, key :: k, default :: v | d) :: v | d do
     case fetch(map, key) do
       {:ok, value} ->
         value
