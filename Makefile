@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test lint
+.PHONY: demo test lint
+
+demo: .venv/installed
+	$(BIN)/zap run examples/routes; status=$$?; $(BIN)/zapd stop examples/routes; exit $$status
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

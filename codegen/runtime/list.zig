@@ -4,10 +4,15 @@ const memory = @import("memory.zig");
 const view = @import("view.zig");
 
 pub fn List(comptime T: type) type {
+    return ListOf(memory.Holding(T, void));
+}
+
+pub fn ListOf(comptime Held: type) type {
     return struct {
         cell: ?*Cell = null,
 
         const Self = @This();
+        const T = Held.First;
         const Cell = struct { count: usize, head: T, tail: Self };
 
         pub fn prepend(head: T, tail: Self) Self {

@@ -9,11 +9,19 @@ const level_bits = 5;
 const hash_bits = 64;
 
 pub fn Map(comptime K: type, comptime V: type) type {
-    return Trie(K, V, "map");
+    return MapOf(memory.Holding(K, V));
+}
+
+pub fn MapOf(comptime Held: type) type {
+    return Trie(Held, "map");
 }
 
 pub fn Set(comptime K: type) type {
-    return Trie(K, Nothing, "set");
+    return SetOf(memory.Holding(K, void));
+}
+
+pub fn SetOf(comptime Held: type) type {
+    return Trie(Held, "set");
 }
 
 const Nothing = view.Only(.nil, "");
@@ -35,12 +43,14 @@ fn splice(to: anytype, from: @TypeOf(to), index: usize) void {
     @memcpy(to[to.len - after ..], from[from.len - after ..]);
 }
 
-fn Trie(comptime K: type, comptime V: type, comptime kind: []const u8) type {
+fn Trie(comptime Held: type, comptime kind: []const u8) type {
     return struct {
         root: ?*Node = null,
         size: usize = 0,
 
         const Self = @This();
+        const K = Held.First;
+        const V = if (std.mem.eql(u8, kind, "set")) Nothing else Held.Second;
         pub const Entry = struct { key: K, value: V };
 
         /// The children follow it, then the entries. Past the hash's last bit there are only entries, and no bitmaps.

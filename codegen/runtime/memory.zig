@@ -104,6 +104,14 @@ pub fn destroy(object: *anyopaque, destructor: Destructor) void {
     destruction_depth -= 1;
 }
 
+/// What a container holds. Its types are looked up late, so a declared twin of this lets a container hold itself.
+pub fn Holding(comptime A: type, comptime B: type) type {
+    return struct {
+        pub const First = A;
+        pub const Second = B;
+    };
+}
+
 /// A tuple or struct that may hold itself, and so lives on the heap.
 pub fn Box(comptime Contents: type) type {
     return struct {

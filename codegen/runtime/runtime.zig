@@ -18,6 +18,10 @@ pub const List = @import("list.zig").List;
 pub const Map = @import("map.zig").Map;
 pub const Set = @import("map.zig").Set;
 pub const Vector = @import("vector.zig").Vector;
+pub const ListOf = @import("list.zig").ListOf;
+pub const MapOf = @import("map.zig").MapOf;
+pub const SetOf = @import("map.zig").SetOf;
+pub const VectorOf = @import("vector.zig").VectorOf;
 pub const equal = @import("ordering.zig").equal;
 pub const Never = struct {};
 

@@ -62,10 +62,15 @@ fn held(node: *Node) *Node {
 }
 
 pub fn Vector(comptime T: type) type {
+    return VectorOf(memory.Holding(T, void));
+}
+
+pub fn VectorOf(comptime Held: type) type {
     return struct {
         root: ?*Node = null,
 
         const Self = @This();
+        const T = Held.First;
         const Leaf = struct { node: Node, items: [width]T };
 
         fn leafOf(node: *Node) *Leaf {

@@ -41,6 +41,15 @@ def _name_of(declared: Type) -> str:
     return f"{declared.kind.title()}_{declared.digest[2:16]}"
 
 
+def _holds_itself(container: Type) -> bool:
+    """Whether it recurs with no tuple or union on the way, and so needs a declared name of its own."""
+    inside = list(container.children) if container.cyclic else []
+    for part in inside:
+        if part.kind in _CONTAINERS or part.kind == Kind.OPAQUE:
+            inside += [child for child in part.children if child not in inside]
+    return container in inside
+
+
 @lru_cache(maxsize=1 << 16)
 def spell(held: Type) -> Spelling:
     """The Zig expression for a type, and the declared types that it names."""
@@ -53,7 +62,7 @@ def spell(held: Type) -> Spelling:
         return f"rt.Only(.{_ONE_VALUE[kind]}, {quote(held.label)})", ()
     if kind == Kind.OPAQUE:
         return spell(held.children[0])
-    if kind in _CONTAINERS:
+    if kind in _CONTAINERS and not _holds_itself(held):
         parts = [spell(child) for child in held.children]
         return f"rt.{_CONTAINERS[kind]}({', '.join(text for text, _ in parts)})", sum((named for _, named in parts), ())
     return f"{home_of(held)}.{_name_of(held)}", (held,)
@@ -86,7 +95,11 @@ def declaration(db: Database, declared: Type) -> Declaration:
         lines.append(f"    pub const name = {quote(module_name(declared.label))};\n")
         lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
     text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"
-    text = f"rt.Box({text})" if layout(db, declared).boxed else text
+    if declared.kind in _CONTAINERS:
+        held = " ".join(f"pub const {name} = {spell(part)[0]};" for name, part in zip(("First", "Second"), parts))
+        text = f"rt.{_CONTAINERS[declared.kind]}Of(struct {{ {held} }})"
+    elif layout(db, declared).boxed:
+        text = f"rt.Box({text})"
     comment = f"// {quote(show_type(declared)[:100])[1:-1]}\n" if declared.size < 40 else ""
     mentions = dict.fromkeys(named for part in parts for named in spell(part)[1])
     return Declaration(f"{comment}pub const {_name_of(declared)} = {text};\n", tuple(mentions))

@@ -1,0 +1,70 @@
+import pytest
+
+from cache import Database, Store, input_query, query
+
+
+@input_query
+def text(db: Database, name: str) -> str:
+    return ""
+
+
+@query
+def size(db: Database, name: str) -> int:
+    return len(text(db, name))
+
+
+@query
+def total(db: Database) -> int:
+    return sum(size(db, name) for name in text(db, "index").split())
+
+
+@query(on_cycle=lambda db, name: -1)
+def depth(db: Database, name: str) -> int:
+    return 1 + depth(db, text(db, name)) if text(db, name) else 0
+
+
+def filled(store=None, **texts):
+    db = Database(store)
+    for name, value in texts.items():
+        db.set(text, (name,), value)
+    return db
+
+
+def test_an_unchanged_result_stops_the_change():
+    db = filled(index="a b", a="one", b="three")
+    assert total(db) == 8
+    db.executed.clear()
+    db.set(text, ("a",), "two")
+    assert (total(db), db.executed) == (8, {"size": 1})
+    db.set(text, ("a",), "four")
+    assert (total(db), db.executed) == (9, {"size": 2, "total": 1})
+
+
+@pytest.mark.parametrize(
+    ("version", "texts", "result", "executed"),
+    [
+        (b"1", {"a": "one"}, 3, {}),
+        (b"1", {"a": "four"}, 4, {"size": 1, "total": 1}),
+        (b"1", {}, 0, {"size": 1, "total": 1}),
+        (b"2", {"a": "one"}, 3, {"size": 1, "total": 1}),
+    ],
+)
+def test_stored_results_are_reused_only_while_they_hold(tmp_path, version, texts, result, executed):
+    store = Store(tmp_path, b"1")
+    db = filled(store, index="a", a="one")
+    total(db)
+    db.save()
+    store.close()
+    db = filled(Store(tmp_path, version), index="a", **texts)
+    assert (total(db), db.executed) == (result, executed)
+
+
+@pytest.mark.parametrize("first", "abc")
+def test_a_cycle_gives_the_same_results_wherever_it_is_entered_and_can_be_mended(first):
+    db = filled(a="b", b="c", c="b")
+    depth(db, first)
+    assert [depth(db, name) for name in "abc"] == [0, -1, -1]
+    db.set(text, ("c",), "")
+    assert [depth(db, name) for name in "abc"] == [2, 1, 0]
+    db.set(text, ("c",), "a")
+    assert [depth(db, name) for name in "cba"] == [-1, -1, -1]

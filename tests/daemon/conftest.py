@@ -1,0 +1,73 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SOURCES = {
+    "zap.toml": '[project]\nname = "shop"\n',
+    "lib/shop.zap": 'defmodule Shop do\n  def main() do\n    println("#{Shop.Prices.total(2)}")\n  end\nend\n',
+    "lib/shop/prices.zap": """\
+defmodule Shop.Prices do
+  def total(count :: i64) :: i64 do
+    count * each() + 1
+  end
+
+  defp each() :: i64 do
+    100 / 5
+  end
+end
+""",
+}
+
+
+class Project:
+    """A small project on disk, driven through the installed commands."""
+
+    def __init__(self, root):
+        self.root = root
+        for file, text in SOURCES.items():
+            self.write(file, text)
+
+    def write(self, file, text):
+        (self.root / file).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / file).write_text(text)
+
+    def edit(self, old, new, file="lib/shop/prices.zap"):
+        text = (self.root / file).read_text()
+        assert old in text
+        self.write(file, text.replace(old, new, 1))
+
+    def start(self, program, *words):
+        pipe = subprocess.PIPE
+        command = [Path(sys.executable).with_name(program), *words]
+        return subprocess.Popen(command, cwd=self.root, stdout=pipe, stderr=pipe, text=True)
+
+    def call(self, program, *words):
+        with self.start(program, *words) as process:
+            out, err = process.communicate(timeout=120)
+        return subprocess.CompletedProcess(words, process.returncode, out, err)
+
+    def report(self, command="build", *flags):
+        done = self.call("zap", command, "--json", *flags)
+        assert done.stdout, done.stderr
+        return json.loads(done.stdout)
+
+    def executed(self):
+        report = self.report()
+        assert report["ok"], report
+        return report["stats"]["executed"]
+
+    def binary(self):
+        return subprocess.run([self.root / "build/shop"], capture_output=True, text=True, timeout=60)
+
+    def pid(self):
+        return json.loads(self.call("zapd", "status", "--json").stdout)["pid"]
+
+
+@pytest.fixture
+def project(tmp_path):
+    made = Project(tmp_path / ".hidden" / "café")
+    yield made
+    made.call("zapd", "stop")

@@ -1,0 +1,94 @@
+"""What an edit recomputes, and that the binary follows it."""
+
+import json
+import os
+import shutil
+
+import pytest
+
+
+def test_a_body_edit_rebuilds_only_its_slice(project):
+    project.executed()
+    assert project.binary().stdout == "41\n"
+    project.edit("+ 1", "+ 2")
+    ran = project.executed()
+    assert (ran["parse"], ran["hir"], ran["codegen_unit"], ran["family"]) == (1, 1, 1, 0)
+    assert project.binary().stdout == "42\n"
+    assert not any(project.executed().values())
+
+
+def test_a_comment_rechecks_nothing_and_moves_the_place_of_a_panic(project):
+    project.edit("100 / 5", "100 / 0")
+    project.executed()
+    assert "lib/shop/prices.zap:7:5" in project.binary().stderr
+    project.edit("defmodule", "# Prices.\ndefmodule")
+    ran = project.executed()
+    assert (ran["parse"], ran["hir"], ran["codegen_unit"]) == (1, 0, 0)
+    assert "lib/shop/prices.zap:8:5" in project.binary().stderr
+
+
+def test_a_restarted_daemon_runs_no_query_and_still_sees_edits(project):
+    project.executed()
+    first = project.pid()
+    project.call("zapd", "stop")
+    assert project.pid() is None
+    assert not any(project.executed().values())
+    assert project.pid() not in (None, first)
+    project.edit("100 / 5", "100 / 4")
+    assert project.executed()["hir"] == 1
+    assert project.binary().stdout == "51\n"
+
+
+def test_an_edit_that_keeps_size_and_mtime_is_seen(project):
+    project.executed()
+    path = project.root / "lib/shop/prices.zap"
+    before = path.stat()
+    project.edit("+ 1", "+ 7")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert project.call("zap", "run").stdout == "47\n"
+
+
+def test_a_failed_build_leaves_the_last_good_binary(project):
+    project.executed()
+    project.edit("+ 1", '+ "1"')
+    [error] = project.report()["diagnostics"]
+    assert (error["code"], error["file"], error["line"]) == ("type-mismatch", "lib/shop/prices.zap", 3)
+    assert project.binary().stdout == "41\n"
+
+
+def test_files_come_and_go(project):
+    project.executed()
+    (project.root / "lib/shop").rename(project.root / "away")
+    assert [found["code"] for found in project.report()["diagnostics"]] == ["unknown-module"]
+    (project.root / "away").rename(project.root / "lib/shop")
+    for dropping in (".#shop.zap", "._shop.zap", "shop.zap~"):
+        project.write(f"lib/{dropping}", "not Zap")
+    (project.root / "lib/loop").symlink_to(".")
+    assert project.call("zap", "run").stdout == "41\n"
+
+
+@pytest.mark.parametrize("victim", ["build", "build/shop", "build/zig/debug/main.zig"])
+def test_output_deleted_under_the_daemon_comes_back(project, victim):
+    project.executed()
+    (shutil.rmtree if victim == "build" else os.unlink)(project.root / victim)
+    project.edit("+ 1", "+ 3")
+    assert project.call("zap", "run").stdout == "43\n"
+
+
+def test_watch_reports_each_rebuild(project):
+    with project.start("zapd", "watch", "--json") as watch:
+        try:
+            assert json.loads(watch.stdout.readline())["ok"]
+            project.edit("+ 1", "+ 4")
+            while not json.loads(watch.stdout.readline())["ok"]:  # It may catch the file half written.
+                pass
+            assert project.binary().stdout == "44\n"
+        finally:
+            watch.terminate()
+    assert project.pid() is None
+
+
+def test_release_and_every_stage(project):
+    assert project.call("zap", "run", "--release").stdout == "41\n"
+    for stage in ("ast", "expanded", "hir", "ir", "zig"):
+        assert "total" in project.call("zap", "build", "--emit", stage).stdout
