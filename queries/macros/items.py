@@ -19,10 +19,15 @@ class ExpandedItems(Record, frozen=True):
     diagnostics: tuple[Diagnostic, ...]
 
 
+@query
+def calls_macros(db: Database, module: str) -> bool:
+    return any(isinstance(item, nodes.MacroCall) for item in written_items(db, module))
+
+
 def expanded_items(db: Database, module: str) -> ExpandedItems:
     """Not a query, since most modules have no macro call and would only be stored a second time."""
     written = written_items(db, module)
-    if not any(isinstance(item, nodes.MacroCall) for item in written):
+    if not calls_macros(db, module):
         return ExpandedItems(written, ())
     items: list[nodes.Item] = []
     diagnostics: list[Diagnostic] = []

@@ -27,6 +27,7 @@ _BUILT_IN = build.NUMBERS | {
     "Nil": build.NIL,
     "Never": build.NEVER,
 }
+_MOST_UNFOLDED = 2000
 _CONTAINERS = {"Vector": Kind.VECTOR, "Set": Kind.SET}
 _LITERALS: dict[type, Callable[..., Type]] = {
     nodes.Integer: lambda node: build.int_literal(node.digits),
@@ -35,6 +36,10 @@ _LITERALS: dict[type, Callable[..., Type]] = {
     nodes.Boolean: lambda node: build.TRUE if node.value else build.FALSE,
     nodes.Nil: lambda node: build.NIL,
 }
+
+
+class _TooLarge(Exception):
+    pass
 
 
 class Declared(Record, frozen=True):
@@ -59,7 +64,11 @@ def declared_type(db: Database, module: str, name: str) -> Declared:
     declaration = type_declaration(db, module, name)
     assert declaration is not None
     drafts = _Drafts(Scope(db, module, item=declaration.item))
-    whole = tie(drafts.expand(module, declaration, tuple(map(build.variable, declaration.parameters))))
+    try:
+        whole = tie(drafts.expand(module, declaration, tuple(map(build.variable, declaration.parameters))))
+    except _TooLarge:
+        drafts.scope.error("limit", f"`{name}` unfolds into more than {_MOST_UNFOLDED} types", declaration.name_span)
+        whole = ERROR
     _check_opaque_unions(drafts.scope, whole, declaration.body)
     return Declared(whole, tuple(dict.fromkeys(drafts.scope.diagnostics)))
 
@@ -225,6 +234,8 @@ class _Drafts:
         key = (module, declaration.name, arguments)
         if key in self._instances:
             return self._instances[key]
+        if len(self._instances) == _MOST_UNFOLDED:
+            raise _TooLarge
         draft = Draft(Kind.OPAQUE, f"{module}|{declaration.name}") if declaration.opaque else Draft(Kind.UNION)
         self._instances[key] = draft
         scope = self.scope

@@ -71,6 +71,11 @@ def overload(db: Database, function: FunctionId) -> Overload | None:
 
 
 @query
+def item_positions(db: Database, module: str) -> dict[str, int]:
+    return {item.item: position for position, item in enumerate(expanded_items(db, module).items)}
+
+
+@query
 def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, ...]:
     found, items = overload(db, function), expanded_items(db, function.module).items
     if found is None:
@@ -81,8 +86,8 @@ def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, 
         assert default is not None
         body = nodes.Block(default.span, (default,))
         return (nodes.Clause(default.span, "def", function.name, default.span, (), None, None, body, struct.item),)
-    members = dict(found.members)
-    return tuple([renamed(item, members[item.item]) for item in items if item.item in members])
+    positions = item_positions(db, function.module)
+    return tuple([renamed(items[positions[item]], renaming) for item, renaming in found.members])
 
 
 @query
