@@ -10,7 +10,7 @@ from queries.hir.dispatch import FunctionName
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.values import UNKNOWN, function_value
 from queries.types.build import NEVER, substitute, union
-from queries.types.graph import Type
+from queries.types.graph import Kind, Type
 from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
 
@@ -38,6 +38,12 @@ def expectations(
         lower = union(bounds.lower[name])
         others = [*wanted.lower[name], *bounds.upper[name], *wanted.upper[name]]
         guesses[name] = lower if lower is not NEVER else others[0] if others else UNKNOWN
+    # In a result such as `v | d`, a default is best given the type of the values that it stands in for.
+    siblings = (
+        [] if result is None else [m.label for m in result.members if m.kind == Kind.VARIABLE and m.label in guesses]
+    )
+    if bounded := [name for name in siblings if union(bounds.lower[name]) is not NEVER]:
+        guesses |= {name: guesses[bounded[0]] for name in siblings if not bounds.lower[name]}
     return guesses
 
 

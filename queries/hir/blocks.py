@@ -118,7 +118,7 @@ class _Hoisted:
             elif isinstance(statement, ast.Assign):
                 for key in bound_names(statement.pattern):
                     cx.env.variables[key] = cx.declare(key.partition(" ")[0], ERROR, None)
-                    cx.awaited.add(cx.env.variables[key].index)
+                    cx.awaited[cx.env.variables[key].index] = statement.span
         return cx.env
 
     def _check(self, local: Local) -> Type:
@@ -127,7 +127,7 @@ class _Hoisted:
         if local.started:
             return local.inferred
         local.started = True
-        outer, clauses, bodies = cx.env, Clauses(cx, local.parameters), []
+        outer, clauses, bodies = cx.env, Clauses(cx, local.parameters, len(local.clauses)), []
         for clause in local.clauses:
             cx.env = self._visible_to(clause)
             cx.env.frame = local.frame

@@ -80,7 +80,9 @@ def _choose(
     if len(values) == len(arguments):
         plain = dispatch(cx, callee, tuple([value.type for value in values]), span)
         if isinstance(plain, Dispatched):
-            layers = layers if cx.doubtful_literals and _out_of_range(values) else layers[: plain.layer]
+            # `true` should pick the overload for `true`, rather than be split as a `Bool`.
+            settled = len(plain.dispatch.chains) == 1 and not (cx.doubtful_literals and _out_of_range(values))
+            layers = layers[: plain.layer] if settled else layers
         elif plain.code != "no-matching-function":
             return plain
         if not any(map(is_flexible, values)):
@@ -177,7 +179,7 @@ def _finish(cx: Checker, found: Dispatched, arguments: list[hir.Expr], span: Spa
             if not is_subtype(key.type, keys, cx.home):
                 message = f"the keys here are {cx.show(keys)}, but this one is {cx.show(key.type)}"
                 return cx.fail(Problem("type-mismatch", message, key.span), *arguments)
-    return hir.Call(span, found.result, found.dispatch, tuple(arguments), name_span)
+    return cx.bounded(hir.Call(span, found.result, found.dispatch, tuple(arguments), name_span))
 
 
 def _apply(cx: Checker, node: ast.Call) -> hir.Expr:

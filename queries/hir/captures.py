@@ -1,6 +1,7 @@
 """What each local function captures, and whether all of that is bound wherever the function is used."""
 
 from queries.hir.context import Checker, Frame
+from queries.places import span_end, span_start
 
 
 def settle_captures(cx: Checker) -> None:
@@ -20,10 +21,20 @@ def settle_captures(cx: Checker) -> None:
             message = f"`{local.name}/{len(local.parameters)}` is recursive, so its return type must be written"
             for clause in local.clauses:
                 cx.error("needs-annotation", message, clause.name_span, hint="add `:: Type` after the parameters")
+    before = cx.mistakes
     for frame in cx.frames:
         _report_early_uses(cx, frame)
         frame.uses.clear()
     cx.env = env
+    if cx.awaited and cx.mistakes == before:
+        # No use came too early, but something asked for an inferred result before it could be known.
+        for local in cx.locals:
+            if local.result is None and not local.frame.captures.isdisjoint(cx.awaited):
+                message = (
+                    f"`{local.name}` is named above a binding that it captures, so its return type must be written"
+                )
+                cx.error("needs-annotation", message, local.clauses[0].name_span)
+    cx.awaited.clear()
 
 
 def _is_recursive(frame: Frame) -> bool:
@@ -37,7 +48,7 @@ def _report_early_uses(cx: Checker, frame: Frame) -> None:
     reported = set()
     for use in frame.uses:
         for index in sorted(use.callee.captures):
-            early = index >= use.variables_bound or index in cx.awaited
+            early = index >= use.variables_bound or span_start(use.span) < span_end(cx.awaited.get(index, 0))
             if early and cx.owners[index] is frame and use.span not in reported:
                 reported.add(use.span)
                 cx.env = use.env

@@ -74,7 +74,7 @@ def _check(db: Database, function: typed.FunctionId) -> typed.Function:
     expanded = expand(db, function)
     cx = Checker(db, function.module, module_file(db, function.module), _RULES, _result_for_callers)
     cx.diagnostics += expanded.diagnostics
-    clauses, bodies = Clauses(cx, overload.parameters), []
+    clauses, bodies = Clauses(cx, overload.parameters, len(expanded.clauses)), []
     for clause in expanded.clauses:
         cx.item = clause.item
         mistakes, first_local = cx.mistakes, len(cx.locals)

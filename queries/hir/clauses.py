@@ -7,6 +7,7 @@ from queries.hir.context import Checker
 from queries.hir.control import check_guard
 from queries.hir.patterns import can_match, check_patterns, is_irrefutable
 from queries.hir.rows import Row, Rows, remainder
+from queries.scopes.annotations import resolve_type
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER
 from queries.types.graph import Type
@@ -15,7 +16,8 @@ from queries.types.graph import Type
 class Clauses:
     """Checks clauses in order, each knowing what those before it have matched."""
 
-    def __init__(self, cx: Checker, parameters: tuple[Type, ...]) -> None:
+    def __init__(self, cx: Checker, parameters: tuple[Type, ...], count: int) -> None:
+        self._several = count > 1
         self._cx = cx
         self._parameters = parameters
         self._rows = Rows()
@@ -33,6 +35,9 @@ class Clauses:
         self._sound = self._sound and cx.mistakes == before
         if self._sound:
             self._rows.warn_if_hiding(cx, self._parameters, patterns, clause.name_span)
+        if self._several and clause.result is not None:
+            # It may promise less than the overload does. Mistakes in it were reported with the family.
+            result = resolve_type(cx.scope(), clause.result)
         guard = check_guard(cx, clause.guard)
         body = cx.expr(clause.body, None) if result is None else cx.check(clause.body, result)
         if guard is None and self._sound:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Final
 
 from cache import Database
 from queries.diagnostics import Diagnostic, Fix, Label
@@ -21,6 +21,8 @@ from queries.types.coverage import Coverage
 from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype
+
+MAX_TYPE_SIZE: Final = 100_000
 
 Rule = Callable[["Checker", Any, Type | None], hir.Expr]
 Inference = Callable[[Database, hir.FunctionId], Type]
@@ -110,7 +112,7 @@ class Checker:
         self.locals: list[Local] = []
         self.variables: list[hir.Variable] = []
         self.owners: list[Frame] = []
-        self.awaited: set[int] = set()  # Variables whose binding has not been reached; reading one is a mistake.
+        self.awaited: dict[int, Span] = {}  # Stand-ins for variables whose binding, at this span, lies ahead.
         self.unread: dict[int, Span] = {}
         self.refinements: list[tuple[str, hir.Expr]] = []
         self.diagnostics: list[Diagnostic] = []
@@ -159,6 +161,12 @@ class Checker:
         if not self.doubtful_literals and is_flexible(value):
             self.doubtful_literals = not isinstance(value, hir.Constant) or not in_range(value.text, value.type)
         return value
+
+    def bounded(self, value: hir.Expr) -> hir.Expr:
+        """A type can double with each line, as in `x = {x, x}`, so its growth is stopped early."""
+        if value.type.size <= MAX_TYPE_SIZE:
+            return value
+        return self.fail(Problem("limit", f"the type of this has more than {MAX_TYPE_SIZE:,} parts", value.span))
 
     def reveal(self, whole: Type) -> Type:
         return reveal(whole, self.home)

@@ -45,14 +45,15 @@ def conduct(db: Database, function: hir.FunctionId) -> Conduct:
     return Conduct(own, tuple(sorted(callee for callee in callees if isinstance(callee, hir.FunctionId))))
 
 
-def _reached(db: Database, function: hir.FunctionId) -> list[hir.FunctionId]:
+def _reached(db: Database, function: hir.FunctionId, within: str | None = None) -> list[hir.FunctionId]:
     """Everything at least one call away. A loop rather than a recursive query, because calls form cycles."""
     order = list(conduct(db, function).callees)
     seen = set(order)
     for caller in order:
-        fresh = [callee for callee in conduct(db, caller).callees if callee not in seen]
-        seen.update(fresh)
-        order += fresh
+        if within in (None, caller.module):
+            fresh = [callee for callee in conduct(db, caller).callees if callee not in seen]
+            seen.update(fresh)
+            order += fresh
     return order
 
 
@@ -117,11 +118,16 @@ def _refinement_diagnostics(db: Database, function: hir.Function) -> list[Diagno
     return found
 
 
+def _is_recursive(db: Database, function: hir.FunctionId) -> bool:
+    """The search stays in the module, or a `main` with no return type would depend on every body in the program."""
+    return inferred_result(db, function) is RECURSIVE or function in _reached(db, function, function.module)
+
+
 def function_diagnostics(db: Database, function: hir.FunctionId) -> tuple[Diagnostic, ...]:
     """Every error and warning in one overload, its macro expansion included."""
     checked = typed(db, function)
     found = [*checked.diagnostics, *_refinement_diagnostics(db, checked)]
-    if checked.inferred and (inferred_result(db, function) is RECURSIVE or function in _reached(db, function)):
+    if checked.inferred and _is_recursive(db, function):
         message = f"`{function.name}/{function.arity}` is recursive, so its return type must be written"
         found += [
             Diagnostic(

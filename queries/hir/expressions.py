@@ -25,7 +25,7 @@ def check_tuple(cx: Checker, node: ast.Tuple, hint: Type | None) -> hir.Expr:
         elements.append(value)
         if len(options) > 1:
             options = [option for option in options if is_subtype(value.type, option[index], cx.home)] or options
-    return hir.Tuple(node.span, build.tuple_of([value.type for value in elements]), tuple(elements))
+    return cx.bounded(hir.Tuple(node.span, build.tuple_of([value.type for value in elements]), tuple(elements)))
 
 
 def check_list(cx: Checker, node: ast.List, hint: Type | None) -> hir.Expr:
@@ -46,7 +46,7 @@ def check_list(cx: Checker, node: ast.List, hint: Type | None) -> hir.Expr:
 def check_map(cx: Checker, node: ast.Map, hint: Type | None) -> hir.Expr:
     keys, values = part_hint(hint, Kind.MAP, 0, cx.home), part_hint(hint, Kind.MAP, 1, cx.home)
     entries = tuple((cx.expr(key, keys), cx.expr(value, values)) for key, value in node.entries)
-    return hir.Map(node.span, map_type(entries), entries)
+    return cx.bounded(hir.Map(node.span, map_type(entries), entries))
 
 
 def check_panic(cx: Checker, node: ast.Panic, _hint: Type | None) -> hir.Expr:

@@ -4,7 +4,7 @@ from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.literals import ARITHMETIC, adapt, is_flexible
 from queries.syntax import nodes as ast
-from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, union
+from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, tuple_of, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype, visible_members
 
@@ -99,8 +99,8 @@ def _equality(cx: Checker, node: ast.Binary, left: hir.Expr, right: hir.Expr) ->
     return hir.Operation(node.span, BOOL, node.operator, shared, (left, right))
 
 
-def check_unwrap(cx: Checker, node: ast.Unwrap, _hint: Type | None) -> hir.Expr:
-    operand = cx.expr(node.operand, None)
+def check_unwrap(cx: Checker, node: ast.Unwrap, hint: Type | None) -> hir.Expr:
+    operand = cx.expr(node.operand, hint and union((hint, tuple_of((_OK, hint)))))
     members = visible_members(operand.type, cx.home)
     tags = union((_OK, _FAILED))
     if all(m.kind == Kind.TUPLE and len(m.children) == 2 and is_subtype(m.children[0], tags, cx.home) for m in members):
