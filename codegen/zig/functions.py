@@ -141,6 +141,9 @@ class _Writer(Values):
                 "const _", "_"
             )
         text = self.value(value, held)
+        if is_used and (isinstance(value, nodes.Inject) or value == nodes.MakeList((), None)):
+            # Zig would fold a constant, and then reject a projection of it on a path that is never taken.
+            return f"var v{local}: {self.spell(held)} = {text}; _ = &v{local};"
         return f"const v{local}: {self.spell(held)} = {text};" if is_used else f"_ = @as({self.spell(held)}, {text});"
 
 
