@@ -16,6 +16,7 @@ from cache.store import Store
 # The states of a memo. One that is marked may be out of date; one that is void must run.
 CLEAN, MARKED, VOID, RUNNING = range(4)
 DIGEST_SIZE: Final = 16
+GARBAGE_ALLOWANCE: Final = 2000
 UNDECODED: Final = object()
 _decode_record = msgspec.msgpack.Decoder(tuple[str, bytes, bytes, bytes, bytes, bytes]).decode
 
@@ -36,6 +37,9 @@ class Memo:
         self.seen = b""  # The fingerprints that the reads had.
         self.readers: set[Memo] = set()
 
+    def arguments(self) -> tuple[Any, ...]:
+        return self.query.decode_key(self.coded_key) if self.key is None else self.key
+
 
 class Cycle(BaseException):
     """Unwinds the queries on a cycle. All that they read decides their fallback results."""
@@ -55,6 +59,10 @@ class Database:
         self._by_key: dict[tuple[Query, tuple[Any, ...]], Memo] = {}
         self._by_id: dict[bytes, Memo] = {}
         self._unsaved: set[Memo] = set()
+        self._roots: set[Memo] = set()  # Asked for from outside since the last collection.
+        self._survivors = 0
+        # For each memo that ran: the changed read that made it, or else the memo that first asked for it.
+        self.causes: dict[Memo, Memo | None] = {}
         self._stack: list[tuple[Memo, dict[Memo, None]]] = []
 
     def fetch(self, query: Query, key: tuple[Any, ...]) -> Any:
@@ -63,6 +71,8 @@ class Database:
             self._refresh(memo)
         if self._stack:
             self._stack[-1][1][memo] = None
+        else:
+            self._roots.add(memo)
         if memo.value is UNDECODED:
             memo.value, memo.data = query.decode_result(memo.data), b""
         return memo.value
@@ -89,6 +99,37 @@ class Database:
         self._unsaved.clear()
         if records and self._store:
             self._store.put(records)
+        if len(self._by_id) > 2 * self._survivors + GARBAGE_ALLOWANCE:
+            self._collect()
+
+    def _collect(self) -> None:
+        """Forgets, here and in the store, all that recent requests could not reach."""
+        pending = [*self._roots, *(memo for memo in self._by_id.values() if memo.query.is_input)]
+        live = set(pending)
+        for memo in pending:
+            if not isinstance(memo.reads, bytes):
+                pending += [read for read in memo.reads if read not in live]
+                live.update(memo.reads)
+        # The first pass only measures: the store may hold what this process has had no reason to load yet.
+        if self._survivors:
+            for memo in live:
+                memo.readers &= live
+            self._by_id = {memo.id: memo for memo in live}
+            self._by_key = {key: memo for key, memo in self._by_key.items() if memo in live}
+            self._roots.clear()
+            if self._store:
+                self._store.keep_only(self._by_id)
+        self._survivors = len(live)
+
+    def audit(self, work: Callable[[Database], object]) -> list[Memo]:
+        """Does the work again from the inputs alone, and returns the memos here that disagree with it."""
+        clean = Database()
+        for (query, key), memo in self._by_key.items():
+            if query.is_input and memo.state == CLEAN:
+                clean._finish(clean._find(query, key), memo.value, {})
+        work(clean)
+        pairs = ((self._by_id.get(identity), memo) for identity, memo in clean._by_id.items())
+        return [own for own, memo in pairs if own and own.state == memo.state and own.fingerprint != memo.fingerprint]
 
     def _find(self, query: Query, key: tuple[Any, ...]) -> Memo:
         coded = encode(key)
@@ -124,20 +165,19 @@ class Database:
             reads.clear()
             if not memo.query.is_input:
                 self.executed[memo.query.name] += 1
-            self._finish(memo, memo.query.body(self, *self._key(memo)), reads)
+                if not marked:
+                    self.causes[memo] = self._stack[-2][0] if len(self._stack) > 1 else None
+            self._finish(memo, memo.query.body(self, *memo.arguments()), reads)
         except Cycle as cycle:
             if memo.query.on_cycle:
                 reads.update(cycle.reads)
-                self._finish(memo, memo.query.on_cycle(self, *self._key(memo)), reads)
+                self._finish(memo, memo.query.on_cycle(self, *memo.arguments()), reads)
             if memo is not cycle.last:
                 raise
         finally:
             self._stack.pop()
             if memo.state == RUNNING:
                 memo.state = VOID
-
-    def _key(self, memo: Memo) -> tuple[Any, ...]:
-        return memo.query.decode_key(memo.coded_key) if memo.key is None else memo.key
 
     def _still_holds(self, memo: Memo, verified: dict[Memo, None]) -> bool:
         """Checks the reads in order, so that none is run for a key that an earlier change made meaningless."""
@@ -148,11 +188,10 @@ class Database:
                 read = self._by_id.get(identity) or self._load(identity)
             else:
                 read = reads[index]
-            if read is None:
-                return False
-            if read.state:
+            if read is not None and read.state:
                 self._refresh(read)
-            if read.fingerprint != seen[offset : offset + DIGEST_SIZE]:
+            if read is None or read.fingerprint != seen[offset : offset + DIGEST_SIZE]:
+                self.causes[memo] = read
                 return False
             verified[read] = None
         if isinstance(reads, bytes):

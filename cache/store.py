@@ -1,6 +1,8 @@
 """Checksummed records in LMDB. Whatever is damaged or foreign reads as absent."""
 
 import shutil
+from collections.abc import Container
+from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
@@ -67,6 +69,11 @@ class Store:
             except lmdb.Error:
                 (self._folder / STAMP_FILE).unlink(missing_ok=True)
                 return
+
+    def keep_only(self, keys: Container[bytes]) -> None:
+        with suppress(lmdb.Error), self._environment.begin(write=True) as transaction:
+            for key in [bytes(key) for key in transaction.cursor().iternext(values=False) if bytes(key) not in keys]:
+                transaction.delete(key)
 
     def close(self) -> None:
         self._environment.close()

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 STAGES = ("ast", "expanded", "hir", "ir", "zig")
 COMMANDS: dict[str, tuple[str, ...]] = {
-    "check": ("--no-daemon", "--json"),
+    "check": ("--no-daemon", "--json", "--verify"),
+    "why": ("--json",),
     "build": ("--no-daemon", "--json", "--release", "-o", "--emit"),
     "run": ("--no-daemon", "--release", "--interpret"),
 }
@@ -26,8 +27,10 @@ PATH is a project folder or a script; by default, the project around the current
   check            Report errors and warnings.
   build            Write the binary.
   run [-- ARGS]    Build, then run.
+  why              Say what the last rebuild recomputed, and from which edit.
 
-  --json           Print one JSON report (check, build).
+  --json           Print one JSON report (check, build, why).
+  --verify         Compute everything afresh too, and fail on any difference (check).
   --release        Optimise (build, run).
   -o FILE          Write the binary here (build).
   --emit STAGE     Print ast, expanded, hir, ir or zig instead (build).

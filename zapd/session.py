@@ -18,10 +18,14 @@ from codegen.program import Options, zig_files
 from queries.diagnostics.render import render, to_json
 from queries.program import entry_point, project_diagnostics
 
+from cache import Database
+from cache.database import Memo
 from codegen.driver.builder import Builder
+from codegen.ir.instances import Overload
+from codegen.lower.program import reachable_instances
 from queries.diagnostics import Diagnostic
-from queries.hir.nodes import FunctionId
 from queries.inputs import settings
+from zapd.explain import describe, explain
 from zapd.manifest import ManifestError
 from zapd.protocol import FAILURE, INTERNAL_ERROR, SUCCESS, WRONG_CALL, UsageError
 from zapd.stages import show_stage
@@ -66,10 +70,13 @@ class Session:
     def __init__(self, target: Path, resident: bool) -> None:
         self.workspace = Workspace(target)
         self._resident = resident
+        self._last_rebuild: dict[Memo, Memo | None] = {}
         self._builders: dict[Options, Builder] = {}
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
+        if request["command"] == "why":
+            return {"status": SUCCESS, "stdout": explain(self._last_rebuild, bool(request.get("json")))}
         report, started, db = Report(), time.perf_counter(), self.workspace.db
         try:
             self._carry_out(request, report)
@@ -86,6 +93,7 @@ class Session:
         }
         if counted:
             db.executed.clear()
+            self._last_rebuild, db.causes = db.causes or self._last_rebuild, {}
         reply = {"status": SUCCESS if report.ok else FAILURE, "output": report.output, "stats": stats}
         if request.get("json"):
             summary = {"ok": report.ok, "diagnostics": report.found, "output": report.output, "stats": stats}
@@ -103,6 +111,10 @@ class Session:
             report.text += "".join(render(db, found, bool(request.get("colour"))) for found in diagnostics)
             return report.ok
 
+        if request.get("verify"):
+            _everything(db)
+            if stale := db.audit(_everything):
+                raise RuntimeError("reused results differ from fresh ones: " + ", ".join(map(describe, stale)))
         if not add(project_diagnostics(db)) or request["command"] == "check":
             return
         options = Options(bool(request.get("release")))
@@ -114,9 +126,6 @@ class Session:
                 file = self.workspace.target.name if self.workspace.is_script else "zap.toml"
                 report.add_plain("no-entry-point", "There is no public main/0 or main/1 to start from.", file, 1)
         elif request.get("interpret") or request.get("emit") == "ir":
-            from codegen.ir.instances import Overload
-            from codegen.lower.program import reachable_instances
-
             instances, diagnostics = reachable_instances(db, [Overload(entry)])
             if add(tuple(diagnostics)) and request.get("emit"):
                 report.printed = show_stage(db, "ir", list(instances))
@@ -148,7 +157,7 @@ class Session:
     def interpret(self, arguments: list[str]) -> int:
         from codegen.interpreter.run import interpret
 
-        entry: FunctionId | None = entry_point(self.workspace.db)
+        entry = entry_point(self.workspace.db)
         assert entry is not None
         return interpret(self.workspace.db, entry, arguments)
 
@@ -156,6 +165,11 @@ class Session:
         for builder in self._builders.values():
             builder.close()
         self.workspace.close()
+
+
+def _everything(db: Database) -> None:
+    if all(found.severity != "error" for found in project_diagnostics(db)) and (entry := entry_point(db)):
+        zig_files(db, entry)
 
 
 def internal_error() -> Message:

@@ -121,7 +121,9 @@ class Values:
                 return f".make({name}_Captures, &{name}, {fields_literal(map(local, captures))})"
             case ir.Apply(callee, arguments, site):
                 parameters = ", ".join(["rt.Closure", *(self.spell(types[a]) for a in arguments), "rt.Site"])
-                typed = f"@as(*const fn ({parameters}) {self.spell(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
+                typed = (
+                    f"@as(*const fn ({parameters}) {self.spell(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
+                )
                 return f"{typed}({', '.join([local(callee), *map(local, arguments), self.site(site)])})"
             case ir.Primitive(name, arguments, site):
                 file = "system" if PRIMITIVES[name].does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")

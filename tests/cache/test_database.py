@@ -68,3 +68,35 @@ def test_a_cycle_gives_the_same_results_wherever_it_is_entered_and_can_be_mended
     assert [depth(db, name) for name in "abc"] == [2, 1, 0]
     db.set(text, ("c",), "a")
     assert [depth(db, name) for name in "cba"] == [-1, -1, -1]
+
+
+def test_an_audit_finds_a_query_that_is_not_pure():
+    outside = [1]
+
+    @query
+    def peek(db: Database) -> int:
+        return outside[0]
+
+    db = Database()
+    peek(db)
+    assert db.audit(peek) == []
+    outside[0] = 2
+    assert [memo.query.name for memo in db.audit(peek)] == ["peek"]
+
+
+def test_what_no_request_reaches_is_forgotten(tmp_path):
+    @query
+    def double(db: Database, word: str) -> str:
+        return word * 2
+
+    @query
+    def doubled(db: Database) -> int:
+        return len([double(db, word) for word in text(db, "words").split()])
+
+    db = Database(Store(tmp_path, b"1"))
+    for turn in [*range(20), 19, 0]:
+        db.executed.clear()
+        db.set(text, ("words",), " ".join(f"{turn}-{number}" for number in range(500)))
+        assert doubled(db) == 500
+        db.save()
+    assert db.executed["double"] == 500

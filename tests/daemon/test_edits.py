@@ -92,3 +92,17 @@ def test_release_and_every_stage(project):
     assert project.call("zap", "run", "--release").stdout == "41\n"
     for stage in ("ast", "expanded", "hir", "ir", "zig"):
         assert "total" in project.call("zap", "build", "--emit", stage).stdout
+
+
+def test_why_leads_from_the_edit_to_the_unit(project):
+    project.executed()
+    project.edit("+ 1", "+ 2")
+    project.executed()
+    causes = {step["query"]: step["cause"] for step in project.report("why")["recomputed"]}
+    path = [next(query for query in causes if query.startswith("codegen_unit"))]
+    while path[-1] in causes:
+        path.append(causes[path[-1]])
+    assert "hir(Shop.Prices.total/1)" in path
+    assert path[-1] == "source_bytes(lib/shop/prices.zap)"
+    assert project.call("zap", "why").stdout.startswith("source_bytes(lib/shop/prices.zap) changed\n  parse(")
+    assert project.report("check", "--verify")["ok"]
