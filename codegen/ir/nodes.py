@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from cache.record import Record
 from codegen.ir.instances import Instance
-from queries.diagnostics import Diagnostic
 from queries.places import Place
 from queries.types.graph import Kind, Type
 
@@ -212,7 +211,7 @@ Body = tuple[Statement, ...]
 class Function(Record, frozen=True):
     """The first `arity` locals are the parameters; a closure keeps the first `captures` of its code's.
 
-    Labels are unique in the function, and below `labels`. A program with `diagnostics` in it is not run.
+    Labels are unique in the function, and below `labels`.
     """
 
     instance: Instance
@@ -222,4 +221,3 @@ class Function(Record, frozen=True):
     types: tuple[Type, ...]
     labels: int
     body: Body
-    diagnostics: tuple[Diagnostic, ...] = ()

@@ -70,9 +70,13 @@ defmodule String do
     @string_split(text, separator)
   end
 
-  # The text with every occurrence of `old` replaced.
+  # The text with every occurrence of `old` replaced. An empty one occurs around each code point.
   def replace(text :: String, old :: String, new :: String) :: String do
-    join(split(text, old), new)
+    if old == "" do
+      join(["" | List.concat(codepoints(text), [""])], new)
+    else
+      join(split(text, old), new)
+    end
   end
 
   # The pieces, with the separator between them.
