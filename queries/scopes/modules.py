@@ -12,9 +12,24 @@ PRELUDE: Final = "std:Kernel"
 SCRIPT: Final = "script:"
 
 
+def _module_key(module: str) -> str:
+    return module.replace("_", "").lower().replace(".", "/")
+
+
+def _path_key(file: str) -> str:
+    return file.partition("/")[2].rpartition(".")[0].replace("_", "").lower()
+
+
 def matches_path(module: str, file: str) -> bool:
-    folders = file.partition("/")[2].rpartition(".")[0].split("/")
-    return module.replace("_", "").lower().split(".") == [folder.replace("_", "").lower() for folder in folders]
+    return _module_key(module) == _path_key(file)
+
+
+@query
+def files_by_key(db: Database) -> dict[str, tuple[str, ...]]:
+    found: dict[str, tuple[str, ...]] = {}
+    for file in source_files(db):
+        found[_path_key(file)] = (*found.get(_path_key(file), ()), file)
+    return found
 
 
 @query
@@ -39,6 +54,13 @@ def module_file(db: Database, module: str) -> str:
     """Empty if there is no such module."""
     if module.startswith("std:"):
         return LIBRARY_MODULES.get(module[4:], "")
+    if not settings(db).script:
+        # Every edit marks the readers of the index, so only a missing or misplaced module may consult it.
+        for file in files_by_key(db).get(_module_key(module), ()):
+            if module in declared_modules(db, file):
+                return file
+        if module in LIBRARY_MODULES:
+            return ""
     return module_index(db).get(module, "")
 
 
