@@ -125,7 +125,7 @@ def make_map(entries: Iterable[tuple[Value, Value]]) -> values.Map:
 
 
 def map_lookup(entries: Value, key: Value, default: Value) -> Value:
-    found = _guarded(map_fetch, entries, key) if type(entries) is values.Map else values.ERROR
+    found: Value = _guarded(map_fetch, entries, key) if type(entries) is values.Map else values.ERROR
     return default if found is values.ERROR else found[1]
 
 
