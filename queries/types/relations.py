@@ -13,6 +13,13 @@ def is_at_home(member: Type, home: str) -> bool:
 
 
 def visible_members(whole: Type, home: str) -> list[Type]:
+    if whole.kind != Kind.UNION and whole.kind != Kind.OPAQUE:
+        return [whole]
+    return list(_opened(whole, home))
+
+
+@lru_cache(maxsize=1 << 14)
+def _opened(whole: Type, home: str) -> list[Type]:
     members, seen = list(whole.members), set(whole.members)
     for member in members:
         if is_at_home(member, home):
