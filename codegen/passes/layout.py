@@ -1,17 +1,11 @@
 """Which values live on the heap, and which hold something that does."""
 
 from cache import Database, query
-from cache.record import Record
 from queries.scopes.structs import struct_fields
 from queries.types.graph import Kind, Type
 
 ON_HEAP = frozenset((Kind.STRING, Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR, Kind.FUNCTION))
 AGGREGATES = frozenset((Kind.TUPLE, Kind.STRUCT, Kind.UNION, Kind.OPAQUE))
-
-
-class Layout(Record, frozen=True):
-    boxed: bool
-    counted: bool
 
 
 def parts_of(db: Database, whole: Type) -> tuple[Type, ...]:
@@ -20,24 +14,31 @@ def parts_of(db: Database, whole: Type) -> tuple[Type, ...]:
     return whole.children[:1] if whole.kind == Kind.OPAQUE else whole.children
 
 
+def _inside(db: Database, whole: Type) -> list[Type]:
+    """The types that a value holds without going through a collection, a closure or a recursive tuple."""
+    found = list(dict.fromkeys(parts_of(db, whole)))
+    seen = set(found)
+    for outer in found:
+        if outer.kind in AGGREGATES and not (outer.kind == Kind.TUPLE and outer.cyclic):
+            found += [part for part in dict.fromkeys(parts_of(db, outer)) if part not in seen]
+            seen.update(parts_of(db, outer))
+    return found
+
+
 @query
-def layout(db: Database, whole: Type) -> Layout:
+def holds_itself(db: Database, struct: Type) -> bool:
+    return struct in _inside(db, struct)
+
+
+def is_boxed(db: Database, held: Type) -> bool:
     """Only a tuple or struct that can hold itself is boxed."""
-    inline, seen = [whole], {whole}
-    boxed = counted = False
-    for outer in inline:
-        if outer.kind == Kind.TUPLE and outer.cyclic:
-            boxed, counted = boxed or outer is whole, True
-            continue
-        for part in parts_of(db, outer):
-            boxed |= part is whole and whole.kind == Kind.STRUCT
-            counted |= part.kind in ON_HEAP or (part.kind == Kind.STRUCT and part in seen)
-            if part.kind in AGGREGATES and part not in seen:
-                seen.add(part)
-                inline.append(part)
-    return Layout(boxed, counted)
+    return held.cyclic if held.kind == Kind.TUPLE else held.kind == Kind.STRUCT and holds_itself(db, held)
+
+
+@query
+def owns_memory(db: Database, whole: Type) -> bool:
+    return any(part.kind in ON_HEAP or is_boxed(db, part) for part in (whole, *_inside(db, whole)))
 
 
 def is_counted(db: Database, held: Type) -> bool:
-    """May say yes of a type that owns nothing, for which the runtime's retain and release do nothing."""
-    return held.kind in ON_HEAP or (held.kind in AGGREGATES and layout(db, held).counted)
+    return held.kind in ON_HEAP or (held.kind in AGGREGATES and owns_memory(db, held))

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from cache import Database, query
 from cache.record import Record
-from codegen.passes.layout import layout, parts_of
+from codegen.passes.layout import is_boxed, parts_of
 from queries.scopes.structs import struct_fields
 from queries.types.build import BOOL, NEVER
 from queries.types.display import module_name, show_type
@@ -98,7 +98,7 @@ def declaration(db: Database, declared: Type) -> Declaration:
     if declared.kind in _CONTAINERS:
         held = " ".join(f"pub const {name} = {spell(part)[0]};" for name, part in zip(("First", "Second"), parts))
         text = f"rt.{_CONTAINERS[declared.kind]}Of(struct {{ {held} }})"
-    elif layout(db, declared).boxed:
+    elif is_boxed(db, declared):
         text = f"rt.Box({text})"
     comment = f"// {quote(show_type(declared)[:100])[1:-1]}\n" if declared.size < 40 else ""
     mentions = dict.fromkeys(named for part in parts for named in spell(part)[1])

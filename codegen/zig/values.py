@@ -12,7 +12,7 @@ from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance, Overload, inherits_site
 from codegen.ir.names import symbol
-from codegen.passes.layout import layout
+from codegen.passes.layout import is_boxed
 from codegen.zig.types import quote, spell, variant_names
 from queries.places import Place
 from queries.primitives import PRIMITIVES
@@ -86,10 +86,10 @@ class Values:
             case ir.Operation():
                 return self._operation(value)
             case ir.Field(subject, index):
-                return f"{local(subject)}{'.cell.fields' if layout(self.db, types[subject]).boxed else ''}.f{index}"
+                return f"{local(subject)}{'.cell.fields' if is_boxed(self.db, types[subject]) else ''}.f{index}"
             case ir.Make(fields):
                 literal = fields_literal(map(local, fields))
-                return f".make({literal})" if layout(self.db, result).boxed else literal
+                return f".make({literal})" if is_boxed(self.db, result) else literal
             case ir.Inject(subject) if result is BOOL:
                 return "true" if types[subject] is TRUE else "false"
             case ir.Inject(subject):
