@@ -20,6 +20,7 @@ fn isFlat(comptime T: type) bool {
 
 pub fn equal(left: anytype, right: @TypeOf(left), at: process.Site) bool {
     const T = @TypeOf(left);
+    if (@typeInfo(T) == .float) return left == right;
     if (T == String) return std.mem.eql(u8, left.bytes, right.bytes);
     if (T == view.Atom) return std.mem.eql(u8, left.name, right.name);
     if (comptime isFlat(T)) return compare(left, right) == .eq;

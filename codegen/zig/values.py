@@ -141,7 +141,9 @@ class Values:
             )
         if operator == "negate":
             return f"-{operands[0]}"
-        if held.kind == Kind.NUMBER or held is BOOL:
+        # Zig's own x86 back end can get a float equality wrong when its result is kept; a call's result is safe.
+        is_float_equality = held.label in _FLOAT_FORMATS and operator in ("==", "!=")
+        if (held.kind == Kind.NUMBER and not is_float_equality) or held is BOOL:
             return f" {operator} ".join(operands)
         if operator in ("==", "!="):
             return f"{'!' * (operator == '!=')}rt.equal({', '.join(operands)}, {self.site(operation.site)})"

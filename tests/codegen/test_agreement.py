@@ -9,7 +9,7 @@ import pytest
 from random_programs import random_program
 
 ZAP = Path(sys.executable).with_name("zap")
-SEEDS = range(*map(int, os.environ.get("ZAP_RANDOM_SEEDS", "0:4").split(":")))
+SEEDS = range(*map(int, os.environ.get("ZAP_RANDOM_SEEDS", "30:34").split(":")))
 
 
 def run(script, *flags):
