@@ -27,6 +27,7 @@ PATH is a project folder or a script; by default, the project around the current
   check            Report errors and warnings.
   build            Write the binary.
   run [-- ARGS]    Build, then run.
+  fmt [FILES]      Rewrite sources in the canonical style; `-` is standard input. With --check, only name them.
   why              Say what the last rebuild recomputed, and from which edit.
 
   --json           Print one JSON report (check, build, why).
@@ -63,6 +64,10 @@ def _work_here(target: str, request: Message) -> Message:
 
 
 def _run(words: list[str]) -> int:
+    if words[:1] == ["fmt"] and not {"--help", "-h"} & set(words):
+        from clients.fmt import run_fmt
+
+        return run_fmt(words[1:])
     request = parse_words(words, COMMANDS, USAGE)
     if request.get("emit", STAGES[0]) not in STAGES:
         raise UsageError(f"--emit takes one of {', '.join(STAGES)}.")

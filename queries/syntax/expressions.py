@@ -48,10 +48,7 @@ class ExpressionParser(PatternParser):
                 return left
             self.advance()
             right = self.expression(level)
-            if operator != "|>":
-                left = nodes.Binary(self.span(first), operator, left, right)
-            else:
-                left = _pipe(left, right)
+            left = _pipe(left, right) if operator == "|>" else nodes.Binary(self.span(first), operator, left, right)
 
     def _unary(self) -> nodes.Expr:
         first = self.at
@@ -208,7 +205,9 @@ class ExpressionParser(PatternParser):
         depth = 0
         for index in range(self.at, len(self.kinds)):
             kind = self.kinds[index]
-            if kind in ("do", "with", "eof") or (not depth and (kind == "," or (index > self.at and self.firsts[index] >= 0))):
+            if kind in ("do", "with", "eof") or (
+                not depth and (kind == "," or (index > self.at and self.firsts[index] >= 0))
+            ):
                 break
             if kind in ("=", "<-", "::"):
                 return not depth

@@ -1,0 +1,27 @@
+"""`zap fmt`, the one command that takes many paths and needs no daemon."""
+
+import os
+import sys
+
+from clients.connection import find_target
+from clients.terminal import show
+from zapd.formatting import STANDARD_INPUT, format_paths
+from zapd.protocol import UsageError
+from zapd.session import internal_error, on_big_stack
+
+
+def run_fmt(words: list[str]) -> int:
+    paths = [word for word in words if word not in ("--check", "--no-daemon")]
+    for path in paths:
+        if path.startswith("-") and path != STANDARD_INPUT:
+            raise UsageError(f"`fmt` has no option {path}. See --help.")
+    if not paths:
+        project = find_target(".")
+        paths = [folder for name in ("lib", "test") if os.path.isdir(folder := os.path.join(project, name))]
+    colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    try:
+        return show(on_big_stack(lambda: format_paths(paths, "--check" in words, colour)))
+    except (UsageError, OSError):
+        raise
+    except Exception:
+        return show(internal_error())

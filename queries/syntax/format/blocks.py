@@ -1,0 +1,176 @@
+"""Formatting what is made of lines: block forms, statements, declarations and whole files."""
+
+from collections.abc import Sequence
+
+from queries.places import span_end
+from queries.syntax import nodes as n
+from queries.syntax.format.documents import WIDTH, Break, Document, Group, Indent, render
+from queries.syntax.format.source import Source, piped_subject
+from queries.syntax.format.terms import TermFormatter
+from queries.syntax.parser import Parsed
+
+_Declaration = n.Module | n.Item
+
+
+class Formatter(TermFormatter):
+    def __init__(self, source: Source, parsed: Parsed) -> None:
+        super().__init__(source)
+        self._parsed = parsed
+
+    def file(self) -> Document:
+        declarations: list[_Declaration] = []
+        for module in self._parsed.modules:
+            declarations += [module] if module.name else module.items
+        declarations.sort(key=lambda each: self._parsed.offsets[each.item])
+        return [self._declarations(declarations), self.source.last_comments(len(self.source.text))]
+
+    def _declarations(self, declarations: Sequence[_Declaration]) -> Document:
+        """A blank line sets off each declaration that has a block; the others keep their grouping."""
+        source = self.source
+        parts: list[Document] = []
+        previous_has_block = False
+        for declaration in declarations:
+            source.base = self._parsed.offsets[declaration.item]
+            has_block = isinstance(declaration, n.Module | n.Clause | n.StructDeclaration)
+            blank = (has_block or previous_has_block or None) if parts else False
+            parts.append(source.new_line(source.base, blank))
+            parts.append(self._module(declaration) if isinstance(declaration, n.Module) else self.show(declaration))
+            previous_has_block = has_block
+        return parts
+
+    def _module(self, module: n.Module) -> Document:
+        source = self.source
+        end = source.next_token(source.base + span_end(module.name_span), skip=1)
+        body = self._declarations(module.items)
+        if module.items:
+            end = source.next_token(source.end(module.items[-1]))
+        return [f"defmodule {module.name} do", Indent(body, source.last_comments(end)), Break.HARD, "end"]
+
+    def _lines(self, lines: Sequence[n.Node], end: int) -> Document:
+        """`end` is where the last of them ends."""
+        source = self.source
+        parts: list[Document] = []
+        for line in lines:
+            parts += source.new_line(source.start(line), None if parts else False), self.show(line)
+        return Indent(parts, source.last_comments(source.next_token(end)))
+
+    def _block(self, block: n.Block) -> Document:
+        return self._lines(block.statements, self.source.end(block))
+
+    def _do(self, lines: Sequence[n.Node], owner: n.Node) -> Document:
+        return [" do", self._lines(lines, self.source.end(owner) - len("end")), Break.HARD, "end"]
+
+    def _head(self, node: n.Node) -> Document:
+        """Indented past the body that follows. A call's `do` block would be taken for that body, if left bare."""
+        return Indent(self.parenthesized(node) if _has_bare_block(node) else self.show(node))
+
+    def _guard(self, guard: n.Node | None) -> Document:
+        return [" if ", self._head(guard)] if guard else ""
+
+    def _value(self, operator: str, value: n.Node) -> Document:
+        """A pipeline or a union that needs several lines starts on a new one, so that its parts line up."""
+        source = self.source
+        stacked = piped_subject(value) or isinstance(value, n.UnionType)
+        if not stacked and not source.has_comment(source.start(value)):
+            return [f" {operator} ", self.show(value)]
+        gap = source.gap(source.start(value), Break.SPACE)
+        if isinstance(value, n.UnionType):
+            return Group(f" {operator}", Indent(gap, self.members(value)))
+        return Group(f" {operator}", Indent(gap, self.pipeline(value) if stacked else self.show(value)))
+
+    def block_form(self, node: n.Node) -> Document:
+        match node:
+            case n.Block():
+                return [" do", self._block(node), Break.HARD, "end"]
+            case n.If():
+                parts: list[Document] = ["if ", self._head(node.condition), " do", self._block(node.then)]
+                if node.otherwise:
+                    parts += Break.HARD, "else", self._block(node.otherwise)
+                return [parts, Break.HARD, "end"]
+            case n.Case():
+                return ["case ", self._head(node.subject), self._do(node.arms, node)]
+            case n.Cond():
+                return ["cond", self._do(node.arms, node)]
+            case n.Arm():
+                head = self.annotated(node.pattern, node.annotation)
+                return [head, self._guard(node.guard), " ->", self._block(node.body)]
+            case n.CondArm():
+                return [Indent(self.show(node.condition)), " ->", self._block(node.body)]
+            case n.With():
+                return self._with(node)
+            case n.Quote():
+                return ["quote", self.block_form(node.body)]
+            case n.Assign() | n.Step():
+                operator = "=" if isinstance(node, n.Assign) else "<-"
+                return [self.annotated(node.pattern, node.annotation), self._value(operator, node.value)]
+        return self._declaration(node)
+
+    def _with(self, node: n.With) -> Document:
+        steps: list[Document] = []
+        for step in node.steps:
+            if steps:
+                steps += ",", self.source.gap(self.source.start(step), Break.HARD)
+            if isinstance(step, n.Assign | n.Step):
+                value = self.parenthesized(step.value) if _has_bare_block(step.value) else None
+                operator = " = " if isinstance(step, n.Assign) else " <- "
+                steps += self.annotated(step.pattern, step.annotation), operator, value or self.show(step.value)
+            else:
+                steps.append(self._head(step))
+        parts: list[Document] = ["with ", Indent(steps, by=len("with ")), " do", self._block(node.body)]
+        if node.arms:
+            parts += Break.HARD, "else", self._lines(node.arms, self.source.end(node) - len("end"))
+        return [parts, Break.HARD, "end"]
+
+    def _declaration(self, node: n.Node) -> Document:
+        source = self.source
+        match node:
+            case n.Clause():
+                header: Document = [f"{node.keyword} {node.name}", self.arguments(node.parameters, source.start(node))]
+                result = self._result(node.result) if node.result else ""
+                return [header, result, self._guard(node.guard), self.block_form(node.body)]
+            case n.TypeDeclaration():
+                parameters = f"({', '.join(node.parameters)})" if node.parameters else ""
+                return [f"{'opaque' if node.opaque else 'type'} {node.name}{parameters}", self._value("=", node.body)]
+            case n.StructDeclaration():
+                return ["defstruct", self._do(node.fields, node)]
+            case n.FieldDeclaration():
+                field: Document = [f"{node.name} :: ", Indent(self.show(node.type))]
+                return [field, self._value("=", node.default) if node.default else ""]
+            case n.Alias():
+                module, short = node.modules[0]
+                renamed = "" if short == module.name.rpartition(".")[2] else f", as: {short}"
+                return ["alias ", self._module_path([module for module, _ in node.modules]), renamed]
+            case n.Import():
+                path = self._module_path(node.modules)
+                if not node.filter:
+                    return ["import ", path]
+                entries = self.bracket("[", node.entries, "]", source.end(node.modules[-1]))
+                return ["import ", path, f", {node.filter}: ", entries]
+        assert isinstance(node, n.MacroCall), node
+        return self.show(node.call)
+
+    def _result(self, result: n.Node) -> Document:
+        """A result of modest length stays whole, so that a long header breaks at its parameters."""
+        shown = Indent(self.show(result), by=4)
+        text = "" if shown.broken else render(shown)
+        return [" :: ", text if 0 < len(text) <= WIDTH * 2 // 3 else shown]
+
+    def _module_path(self, modules: Sequence[n.ModuleName]) -> str:
+        if len(modules) == 1:
+            return modules[0].name
+        tails = ["".join(self.source.spelling(module).split()) for module in modules]
+        return f"{modules[0].name.removesuffix(tails[0])}{{{', '.join(tails)}}}"
+
+
+def _has_bare_block(node: n.Node) -> bool:
+    """Whether a call that is outside all brackets has a `do` block."""
+    match node:
+        case n.Call():
+            if node.arguments and isinstance(node.arguments[-1], n.Block):
+                return True
+            return _has_bare_block(node.callee) or (node.piped and _has_bare_block(node.arguments[0]))
+        case n.Binary():
+            return _has_bare_block(node.left) or _has_bare_block(node.right)
+        case n.Unary(operand=inner) | n.Unwrap(operand=inner) | n.Field(subject=inner):
+            return _has_bare_block(inner)
+    return False

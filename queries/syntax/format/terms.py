@@ -1,0 +1,202 @@
+"""Formatting what fits on a line when it is short: types, patterns, and expressions without blocks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Final
+
+from queries.places import span_start
+from queries.syntax import nodes as n
+from queries.syntax.expressions import PRECEDENCE
+from queries.syntax.format.documents import Break, Document, Group, Indent
+from queries.syntax.format.source import Source, piped_subject
+
+_PIPE: Final = PRECEDENCE["|>"]
+_UNARY: Final = max(PRECEDENCE.values()) + 1
+_SUFFIX: Final = _UNARY + 1
+# An outer and an inner operator that get parentheses for the reader's sake.
+_UNCLEAR: Final = {("or", "and"), ("rem", "*"), ("rem", "/"), ("*", "rem"), ("/", "rem"), ("==", "=="), ("!=", "==")}
+_Element = n.Node | tuple[n.Node, n.Node]  # A pair is an entry of a map.
+
+
+class TermFormatter(ABC):
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    @abstractmethod
+    def block_form(self, node: n.Node) -> Document: ...
+
+    def level(self, node: n.Node) -> int:
+        """How tightly the node's outermost operator binds."""
+        if piped_subject(node):
+            return _PIPE
+        if isinstance(node, n.Binary) and not self._is_rem_call(node):
+            return PRECEDENCE[node.operator]
+        return _UNARY if isinstance(node, n.Unary) else _SUFFIX
+
+    def _is_rem_call(self, node: n.Binary) -> bool:
+        if node.operator != "rem" or span_start(node.left.span) == span_start(node.span):
+            return False
+        start = self.source.start(node)
+        return self.source.text.startswith("rem", start) and self.source.closer(start) > self.source.start(node.right)
+
+    def operand(self, node: n.Node, level: int) -> Document:
+        return self.parenthesized(node) if self.level(node) < level else self.show(node)
+
+    def parenthesized(self, node: n.Node) -> Document:
+        return ["(", Indent(self.show(node)), ")"]
+
+    def annotated(self, pattern: n.Node, annotation: n.Node | None) -> Document:
+        return [self.show(pattern), [" :: ", Indent(self.show(annotation))] if annotation else ""]
+
+    def show(self, node: n.Node) -> Document:
+        source = self.source
+        if piped_subject(node):
+            return Group(self.pipeline(node))
+        match node:
+            case n.Name(name=name) | n.Bind(name=name) | n.ModuleName(name=name):
+                return name
+            case n.Integer() | n.Float() | n.Atom() | n.Boolean() | n.Nil() | n.Wildcard():
+                return source.spelling(node)
+            case n.String() | n.Interpolation():
+                return source.string(node)
+            case n.Pin():
+                return f"^{node.name}"
+            case n.QualifiedName():
+                return f"{node.module.name}.{node.name}"
+            case n.Tuple() | n.TuplePattern() | n.TupleType():
+                return self.bracket("{", node.elements, "}", source.start(node))
+            case n.List() | n.ListPattern():
+                return self.bracket("[", node.elements, "]", source.start(node), rest=node.rest)
+            case n.ListType():
+                return ["[", Indent(self.show(node.element)), "]"]
+            case n.Map() | n.MapPattern() | n.MapType():
+                return self.bracket("%{", node.entries, "}", source.start(node))
+            case n.Struct() | n.StructPattern() | n.StructType():
+                base = node.base if isinstance(node, n.Struct) else None
+                return self.bracket(f"%{node.module.name}{{", node.fields, "}", source.start(node), base=base)
+            case n.FieldValue(_, name, held) | n.FieldPattern(_, name, held) | n.FieldType(_, name, held):
+                return [f"{name}: ", self.show(held)]
+            case n.Parameter():
+                return self.annotated(node.pattern, node.annotation)
+            case n.ImportEntry():
+                return f"type: {node.name}" if node.arity is None else f"{node.name}: {node.arity}"
+            case n.NamedType():
+                return [node.name, self.arguments(node.arguments, source.start(node)) if node.arguments else ""]
+            case n.FunctionType():
+                parameters = [self.show(each) for each in node.parameters]
+                listed: list[Document] = [[", " if index else "", each] for index, each in enumerate(parameters)]
+                return ["(", listed, " -> " if listed else "-> ", self.show(node.result), ")"]
+            case n.UnionType():
+                return Group(self.members(node))
+            case n.Binary() if not self._is_rem_call(node):
+                return self._operators(node)
+            case n.Unary():
+                # Without parentheses, a minus would become part of a number after it.
+                merges = node.operator == "-" and source.text[source.start(node.operand)] in "-0123456789"
+                inner = self.parenthesized(node.operand) if merges else self.operand(node.operand, _SUFFIX)
+                return ["not " if node.operator == "not" else "-", inner]
+            case n.Field():
+                return [self.operand(node.subject, _SUFFIX), f".{node.name}"]
+            case n.Unwrap():
+                return [self.operand(node.operand, _SUFFIX + isinstance(node.operand, n.Atom)), "!"]
+            case n.Intrinsic():
+                return [f"@{node.name}", self.arguments(node.arguments, source.start(node))]
+            case n.SizeOf():
+                return ["@size_of(", self.show(node.type), ")"]
+            case n.Unquote():
+                return ["unquote_splicing" if node.splicing else "unquote", self.parenthesized(node.value)]
+            case n.Call() | n.Binary() | n.Panic():
+                return self._call(node, 0)
+        return Indent(self.block_form(node), by=0, anchored=True)
+
+    def _call(self, node: n.Node, piped: int) -> Document:
+        """Leaves out the first argument if `piped` is 1."""
+        start = self.source.base + span_start(node.span)
+        if isinstance(node, n.Unwrap):
+            return [self._call(node.operand, piped), "!"]
+        if isinstance(node, n.Binary):
+            return ["rem", self.arguments((node.left, node.right)[piped:], start)]
+        if isinstance(node, n.Panic):
+            return ["panic", self.arguments((node.message,)[piped:], start)]
+        assert isinstance(node, n.Call)
+        callee = self.operand(node.callee, _SUFFIX + isinstance(node.callee, n.Unwrap))
+        arguments, start = node.arguments[piped:], self.source.end(node.callee)
+        if not arguments or not isinstance(arguments[-1], n.Block):
+            return [callee, self.arguments(arguments, start)]
+        return Indent(
+            callee, self.arguments(arguments[:-1], start), self.block_form(arguments[-1]), by=0, anchored=True
+        )
+
+    def pipeline(self, node: n.Node) -> Document:
+        stages = []
+        while subject := piped_subject(node):
+            stages.append(node)
+            node = subject
+        parts = [self.operand(node, _PIPE)]
+        for stage in reversed(stages):
+            parts += (
+                self.source.gap(self.source.base + span_start(stage.span), Break.SPACE),
+                "|> ",
+                self._call(stage, 1),
+            )
+        return parts
+
+    def members(self, union: n.UnionType) -> Document:
+        parts = [self._member(union.members[0])]
+        for member in union.members[1:]:
+            parts += self.source.gap(self.source.start(member), Break.SPACE), "| ", self._member(member)
+        return parts
+
+    def _member(self, member: n.Node) -> Document:
+        return self.parenthesized(member) if isinstance(member, n.UnionType) else self.show(member)
+
+    def _operators(self, node: n.Node) -> Document:
+        level = self.level(node)
+        chain: list[n.Binary] = []
+        while isinstance(node, n.Binary) and self.level(node) == level:
+            if chain and (chain[-1].operator, node.operator) in _UNCLEAR:
+                break
+            chain.append(node)
+            node = node.left
+        first = self._term(node, chain[-1], level)
+        rest: list[Document] = []
+        for link in reversed(chain):
+            gap = self.source.gap(self.source.start(link.right), Break.SPACE)
+            rest += f" {link.operator}", Group(gap, self._term(link.right, link, level + 1))
+        return [first, Indent(rest)]
+
+    def _term(self, node: n.Node, parent: n.Binary, level: int) -> Document:
+        unclear = isinstance(node, n.Binary) and (parent.operator, node.operator) in _UNCLEAR
+        return self.operand(node, _SUFFIX if unclear else level)
+
+    def arguments(self, elements: Sequence[_Element], start: int) -> Document:
+        return self.bracket("(", elements, ")", start)
+
+    def bracket(
+        self,
+        opener: str,
+        elements: Sequence[_Element],
+        closer: str,
+        start: int,
+        base: n.Node | None = None,
+        rest: n.Node | None = None,
+    ) -> Document:
+        """All on one line, or one element to a line. A list of plain literals fills its lines instead."""
+        source = self.source
+        if not elements and not base and not rest:
+            return opener + closer
+        only = elements[0] if len(elements) == 1 and opener == "(" else None
+        if isinstance(only, n.String | n.Interpolation) and not source.has_comment(source.closer(start)):
+            return [opener, self.show(only), closer]  # A line of its own would hardly make a string shorter.
+        fill = opener == "[" and all(isinstance(each, n.Integer | n.Float | n.Atom) for each in elements)
+        parts: list[Document] = []
+        if base:
+            parts += source.gap(source.start(base), Break.SOFT), self.show(base), " |"
+        for index, element in enumerate(elements):
+            head, value = element if isinstance(element, tuple) else (element, None)
+            gap = source.gap(source.start(head), Break.SPACE if parts else Break.SOFT)
+            shown = [gap, self.show(head), [" => ", self.show(value)] if value else ""]
+            parts += [",", Group(shown) if fill else shown] if index else [shown]
+        if rest:
+            parts += source.gap(source.start(rest), Break.SPACE), "| ", self.show(rest)
+        return Group(opener, Indent(parts, source.last_comments(source.closer(start))), Break.SOFT, closer)

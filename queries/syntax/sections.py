@@ -1,0 +1,51 @@
+"""Parsing a module one declaration at a time, so that an edit parses only the declaration that it touched.
+
+Each section is parsed as if it were alone in the module. If all are sound, their items are those of the whole file.
+A cut in the wrong place, such as inside a string, leaves a section unsound; then the file is parsed whole.
+"""
+
+import re
+from collections import Counter
+from functools import lru_cache
+from typing import Final
+
+from msgspec.structs import replace
+
+from queries.syntax.parser import Parsed, parse_text
+
+_REMEMBERED_SECTIONS: Final = 4096
+_BLANK_LINES: Final = r"(?:[ \t]*+(?:#.*+)?\n)*+"
+_OPENING: Final = re.compile(rf"{_BLANK_LINES}(defmodule [\w.]++ do\n){_BLANK_LINES}([ \t]++)")
+_CLOSING: Final = re.compile(rf"end\n?{_BLANK_LINES}\Z")
+
+
+def parse_by_sections(file: str, text: str) -> Parsed:
+    """Always equal to `parse_text(file, text)`."""
+    return _join_sections(text) or parse_text(file, text)
+
+
+@lru_cache(maxsize=_REMEMBERED_SECTIONS)
+def _parse_section(header: str, section: str) -> Parsed:
+    return parse_text("", f"{header}{section}end")
+
+
+def _join_sections(text: str) -> Parsed | None:
+    opening, end = _OPENING.match(text), text.rfind("\nend") + 1
+    if not opening or end <= opening.end() or not _CLOSING.match(text, end):
+        return None
+    header, first = opening[1], opening.start(2)
+    cuts = [first, *(cut.end() for cut in re.compile(rf"\n(?={opening[2]}def\w* )").finditer(text, first, end)), end]
+    items, offsets, seen = [], {}, Counter[str]()
+    for start, stop in zip(cuts, cuts[1:]):
+        section = _parse_section(header, text[start:stop])
+        if section.diagnostics or len(section.modules) != 1:
+            return None
+        module = section.modules[0]
+        offsets[module.item] = opening.start(1)
+        for item in module.items:
+            label = item.item.rpartition("#")[0]
+            seen[label] += 1
+            name = f"{label}#{seen[label]}"
+            offsets[name] = start + section.offsets[item.item] - len(header)
+            items.append(item if name == item.item else replace(item, item=name))
+    return Parsed((replace(module, items=tuple(items)),), offsets, ())

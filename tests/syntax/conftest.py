@@ -1,0 +1,64 @@
+import random
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+FRAGMENTS = (
+    *'()[]{},|=.!-^"\\@%:1é\t\0',
+    *("%{", "|>", "->", "<-", "::", '"""', "#{", "1.5", "0x"),
+    *(
+        " do",
+        " end",
+        "\nend",
+        "\n  end",
+        " else",
+        " if ",
+        "def ",
+        " rem ",
+        " not ",
+        "fn ",
+        "defmodule A do\n",
+        "\n",
+        " ",
+    ),
+)
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    files = sorted(file for folder in ("tests", "examples", "queries") for file in (ROOT / folder).rglob("*.zap"))
+    return [text for file in files if 0 < len(text := file.read_text(errors="replace")) < 3000]
+
+
+def _mutate(text: str, chance: random.Random) -> str:
+    pieces = re.findall(r"\w+|\W", text) if chance.random() < 0.7 else text.splitlines(keepends=True)
+    at, other = chance.randrange(len(pieces)), chance.randrange(len(pieces))
+    match chance.randrange(6):
+        case 0:
+            del pieces[at]
+        case 1:
+            pieces.insert(at, pieces[other])
+        case 2:
+            pieces[at], pieces[other] = pieces[other], pieces[at]
+        case 3:
+            del pieces[at:]
+        case _:
+            pieces.insert(at, chance.choice(FRAGMENTS))
+    return "".join(pieces) or " "
+
+
+@pytest.fixture
+def mutants(corpus):
+    """Real sources, each with a few seeded slips of the hand."""
+
+    def generate(seed: int, count: int):
+        chance = random.Random(seed)
+        for _ in range(count):
+            text = chance.choice(corpus)
+            for _ in range(chance.choice((1, 1, 1, 2, 5))):
+                text = _mutate(text, chance)
+            yield text
+
+    return generate
