@@ -82,7 +82,8 @@ def unit_sites(db: Database, entry: FunctionId, unit: str) -> str:
         locations = [locate(db, place) for place in zig_function(db, member).sites]
         if locations:
             listed = ", ".join(quote(f"{at.file}:{at.line}:{at.column}") for at in locations)
-            lines.append(f"pub const {symbol(member)} = [_][]const u8{{ {listed} }};\n")
+            # A variable, so that Zig does not analyse the functions again when only a line number has changed.
+            lines.append(f"pub var {symbol(member)}: [{len(locations)}][]const u8 = .{{ {listed} }};\n")
     return "".join(lines)
 
 

@@ -31,21 +31,56 @@ pub const strings = @import("strings.zig");
 pub const collections = @import("collections.zig");
 pub const system = @import("system.zig");
 
-pub fn overflow(site: Site) noreturn {
+pub const checked_i8 = Checked(i8);
+pub const checked_i16 = Checked(i16);
+pub const checked_i32 = Checked(i32);
+pub const checked_i64 = Checked(i64);
+pub const checked_isize = Checked(isize);
+pub const checked_u8 = Checked(u8);
+pub const checked_u16 = Checked(u16);
+pub const checked_u32 = Checked(u32);
+pub const checked_u64 = Checked(u64);
+pub const checked_usize = Checked(usize);
+
+fn overflow(site: Site) noreturn {
     panic("integer overflow", site);
 }
 
-pub fn divide(left: anytype, right: @TypeOf(left), site: Site) @TypeOf(left) {
-    const T = @TypeOf(left);
-    if (right == 0) panic("division by zero", site);
-    if (std.math.minInt(T) < 0 and right == -1 and left == std.math.minInt(T)) overflow(site);
-    return @divTrunc(left, right);
-}
+/// Integer arithmetic. A plain call is far less work for Zig's Debug build than the check written out, and LLVM inlines it.
+fn Checked(comptime T: type) type {
+    return struct {
+        const lowest = std.math.minInt(T);
 
-pub fn remainder(left: anytype, right: @TypeOf(left), site: Site) @TypeOf(left) {
-    if (right == 0) panic("division by zero", site);
-    if (std.math.minInt(@TypeOf(left)) < 0 and right == -1) return 0;
-    return @rem(left, right);
+        pub fn add(left: T, right: T, site: Site) T {
+            const result, const overflowed = @addWithOverflow(left, right);
+            return if (overflowed == 0) result else overflow(site);
+        }
+
+        pub fn sub(left: T, right: T, site: Site) T {
+            const result, const overflowed = @subWithOverflow(left, right);
+            return if (overflowed == 0) result else overflow(site);
+        }
+
+        pub fn mul(left: T, right: T, site: Site) T {
+            const result, const overflowed = @mulWithOverflow(left, right);
+            return if (overflowed == 0) result else overflow(site);
+        }
+
+        pub fn negate(value: T, site: Site) T {
+            return sub(0, value, site);
+        }
+
+        pub fn div(left: T, right: T, site: Site) T {
+            if (right == 0) panic("division by zero", site);
+            if (lowest < 0 and right == -1 and left == lowest) overflow(site);
+            return @divTrunc(left, right);
+        }
+
+        pub fn rem(left: T, right: T, site: Site) T {
+            if (right == 0) panic("division by zero", site);
+            return if (lowest < 0 and right == -1) 0 else @rem(left, right);
+        }
+    };
 }
 
 pub fn order(left: String, right: String) i8 {

@@ -5,14 +5,15 @@ from cache.record import Record
 from codegen.ir import nodes
 from codegen.ir.instances import Adapter, Dispatcher, Instance, inherits_site
 from codegen.ir.names import symbol
+from codegen.ir.walk import statements
 from codegen.lower.functions import ir
 from codegen.passes.layout import is_counted
 from codegen.passes.ownership import with_ownership
 from codegen.passes.tail_calls import tail_call, tail_group
-from codegen.zig.values import CHECKED_OPERATORS, Values, fields_literal
+from codegen.zig.values import Values, fields_literal
 from queries.places import Place
 from queries.types.build import INTEGER_RANGES
-from queries.types.graph import Type
+from queries.types.graph import Kind, Type
 
 INDENT = "    "
 
@@ -87,6 +88,11 @@ class _Writer(Values):
 
     def _lines(self, function: nodes.Function, indent: str) -> list[str]:
         self.types, self.used = function.types, set()
+        self.integers = {
+            let.local: let.value.text
+            for let in statements(function.body)
+            if type(let) is nodes.Let and type(let.value) is nodes.Constant and _is_integer(function.types[let.local])
+        }
         counted_types = {held for held in dict.fromkeys(function.types) if is_counted(self.db, held)}
         counted = {local for local, held in enumerate(function.types) if held in counted_types}
         lines: list[str] = []
@@ -104,8 +110,9 @@ class _Writer(Values):
             body = body[:-2]
         for statement in reversed(body):
             match statement:
-                case nodes.Let():
-                    out.append(indent + self._let(statement))
+                case nodes.Let(local):
+                    if local not in self.integers:
+                        out.append(indent + self._let(statement))
                 case nodes.If(condition, expected, inner):
                     out.append(indent + "}")
                     self._body(inner, indent + INDENT, out)
@@ -133,18 +140,15 @@ class _Writer(Values):
     def _let(self, statement: nodes.Let) -> str:
         local, value = statement.local, statement.value
         held, is_used = self.types[local], local in self.used
-        if isinstance(value, nodes.Operation) and value.operator in CHECKED_OPERATORS and held.label in INTEGER_RANGES:
-            operands = [f"@as({held.label}, 0)"] * (value.operator == "negate") + [*map(self.local, value.operands)]
-            computed = f"@{CHECKED_OPERATORS[value.operator]}WithOverflow({', '.join(operands)})"
-            check = f"if (o{local} != 0) rt.overflow({self.site(value.site)});"
-            return f"const {f'v{local}' if is_used else '_'}, const o{local} = {computed}; {check}".replace(
-                "const _", "_"
-            )
         text = self.value(value, held)
         if is_used and (isinstance(value, nodes.Inject) or value == nodes.MakeList((), None)):
             # Zig would fold a constant, and then reject a projection of it on a path that is never taken.
             return f"var v{local}: {self.spell(held)} = {text}; _ = &v{local};"
         return f"const v{local}: {self.spell(held)} = {text};" if is_used else f"_ = @as({self.spell(held)}, {text});"
+
+
+def _is_integer(held: Type) -> bool:
+    return held.kind == Kind.NUMBER and held.label in INTEGER_RANGES
 
 
 def _struct(fields: list[str]) -> str:

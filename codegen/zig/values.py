@@ -20,7 +20,7 @@ from queries.primitives.numbers import fit
 from queries.types.build import BOOL, INTEGER_RANGES, NUMBERS, TRUE
 from queries.types.graph import Kind, Type
 
-CHECKED_OPERATORS: Final = {"+": "add", "-": "sub", "*": "mul", "negate": "sub"}
+_CHECKED: Final = {"+": "add", "-": "sub", "*": "mul", "/": "div", "rem": "rem", "negate": "negate"}
 _FLOAT_FORMATS: Final = {"f16": "<e", "f32": "<f", "f64": "<d"}
 _PRIMITIVE_FILES: Final = {"string": "strings", "map": "collections", "set": "collections", "vector": "collections"}
 
@@ -47,6 +47,7 @@ class Values:
         self.instance = instance
         self.types: tuple[Type, ...] = ()
         self.used: set[ir.Local] = set()
+        self.integers: dict[ir.Local, str] = {}  # Constants, which are written where they are used.
         self.mentions: dict[Type, None] = {}
         self.units: set[str] = set()
         self.sites: dict[Place, int] = {}
@@ -59,6 +60,8 @@ class Values:
         return text
 
     def local(self, local: ir.Local) -> str:
+        if local in self.integers:
+            return f"@as({self.types[local].label}, {self.integers[local]})"
         self.used.add(local)
         return f"v{local}"
 
@@ -135,10 +138,9 @@ class Values:
         operands = [self.local(operand) for operand in operation.operands]
         if operator == "not":
             return f"!{operands[0]}"
-        if held.kind == Kind.NUMBER and held.label in INTEGER_RANGES and operator in ("/", "rem"):
-            return (
-                f"rt.{'divide' if operator == '/' else 'remainder'}({', '.join(operands)}, {self.site(operation.site)})"
-            )
+        if held.kind == Kind.NUMBER and held.label in INTEGER_RANGES and operator in _CHECKED:
+            operands = [self.integers.get(local, text) for local, text in zip(operation.operands, operands)]
+            return f"rt.checked_{held.label}.{_CHECKED[operator]}({', '.join(operands)}, {self.site(operation.site)})"
         if operator == "negate":
             return f"-{operands[0]}"
         # Zig's own x86 back end can get a float equality wrong when its result is kept; a call's result is safe.
