@@ -14,17 +14,16 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from codegen.program import Options, zig_files
-from queries.diagnostics.render import render, to_json
-from queries.program import entry_point, project_diagnostics
-
 from cache import Database
 from cache.database import Memo
 from codegen.driver.builder import Builder
 from codegen.ir.instances import Overload
 from codegen.lower.program import reachable_instances
+from codegen.program import Options, zig_files
 from queries.diagnostics import Diagnostic
+from queries.diagnostics.render import render, to_json
 from queries.inputs import settings
+from queries.program import entry_point, project_diagnostics
 from zapd.explain import describe, explain
 from zapd.manifest import ManifestError
 from zapd.protocol import FAILURE, INTERNAL_ERROR, SUCCESS, WRONG_CALL, UsageError

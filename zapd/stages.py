@@ -1,15 +1,15 @@
 """The compiler's stages as text, for `--emit`."""
 
 import msgspec
-from queries.hir.check import hir
-from queries.program import project_functions
 
 from cache import Database
 from codegen.ir.instances import Instance
 from codegen.ir.printer import show_function
 from codegen.lower.functions import ir
+from queries.hir.check import hir
 from queries.inputs import source_files
 from queries.macros.expansion import expand
+from queries.program import project_functions
 from queries.syntax.files import file_modules
 from queries.types.display import show_type
 from queries.types.graph import Type

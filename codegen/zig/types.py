@@ -1,4 +1,4 @@
-"""Zap's types as Zig's. Each tuple, struct and union is declared once, in a file and under a name that its content gives."""
+"""Zap's types as Zig's. Each tuple, struct and union is declared once, in a file and by a name from its content."""
 
 import re
 from functools import lru_cache

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from queries.diagnostics import Diagnostic, Label
 from queries.macros.evaluator import Evaluator
 from queries.macros.lookup import Layer, Scope
-from queries.macros.values import MacroFailure
 from queries.macros.trees import AnyNode, descendants, rewrite_children
+from queries.macros.values import MacroFailure
 from queries.places import Place, Span
 from queries.scopes.modules import module_file
 from queries.syntax import nodes
