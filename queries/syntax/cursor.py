@@ -4,26 +4,12 @@ from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
 from queries.places import SPAN_BITS, Span
-from queries.syntax.lexer import MAX_NESTING, Tokens
+from queries.syntax.habits import hint_for
+from queries.syntax.lexer import MAX_NESTING, TOO_DEEP, Tokens
 
 Element = TypeVar("Element")
 BLOCK_FORM = "Put the body on indented lines of its own:\n\n    ... do\n      body\n    end"
 CLAUSE_FORM = "Put the body on the next line, indented:\n\n    pattern ->\n      body"
-_HABITS = {
-    "when": "Zap writes a guard with `if`: `def f(x :: i64) :: i64 if x > 0 do`.",
-    "++": "Join lists with `List.concat(a, b)`, and strings with `<>`.",
-    "&&": "Zap writes `and`.",
-    "||": "Zap writes `or`.",
-    "&": "Zap has no capture operator. A function's name is a value: `List.map(xs, double)`.",
-    "?": "Zap has no early return. Chain steps with `with`, or unwrap with `!`.",
-    "'": "Strings go between double quotes.",
-    ";": "Start a new line for each statement.",
-    "@": "Zap has no attributes such as `@spec`. Types go in the header, `def f(x :: i64) :: i64 do`, and docs in a "
-    "comment above it.",
-    "use": "Zap has no `use`. Bring in functions and macros with `import`.",
-    "require": "Macros need no `require`.",
-    "fn": "Zap has no anonymous functions. Write a local `def`, and pass its name.",
-}
 
 
 class ParseError(Exception):
@@ -79,20 +65,22 @@ class Cursor:
     def unexpected(self, wanted: str) -> NoReturn:
         at, text = self.at, self.texts[self.at]
         if self.kind == "error":
-            self.fail(text)
-        if self.opener >= 0 and 0 <= self.firsts[at] <= self.indent:
+            self.fail(text, code="limit" if text == TOO_DEEP else "syntax")
+        line = self.line_start(at)
+        new_statement = line > self.opener and self.firsts[line] <= self.indent and (line == at or self.kind == "=")
+        if self.opener >= 0 and new_statement:
             self.fail(f"This `{self.texts[self.opener]}` is never closed.", token=self.opener)
-        if self.firsts[at] >= 0 and at and self.firsts[at] != self.indent and text not in _HABITS:
-            self.fail(f"I expected {wanted} after this.", token=at - 1)
-        if self.kind == "eof" or (self.firsts[at] >= 0 and wanted == "`do`"):
+        words = [self.texts[each] for each in range(line, at) if self.kinds[each] in ("name", "defstruct")]
+        hint = hint_for(self.source, self.starts[at], words)
+        ran_on = self.firsts[at] != self.indent or wanted == "`do`" or self.kind in ("def", "defp", "defmacro")
+        if self.kind == "eof" or (line == at > 0 and ran_on and not hint):
             self.fail(f"I expected {wanted} after this.", token=max(at - 1, 0))
         if self.kinds[at : at + 3] == [",", "do", ":"]:
             self.fail("Zap has no `, do:` form.", BLOCK_FORM)
-        anonymous = "fn" in self.texts[max(at - 1, 0) : at] or (self.kind == "->" and "fn" in self._line_so_far())
-        self.fail(f"I expected {wanted} here, but found `{text}`.", _HABITS.get("fn" if anonymous else text, ""))
-
-    def _line_so_far(self) -> list[str]:
-        return self.texts[self.line_start(self.at) : self.at]
+        if not hint and words == self.texts[line:at] and len(words) == 1 and self.kind in ("name", "quote", "int"):
+            hint = f"A call has parentheses: `{words[0]}(...)`."
+        shown = f"`{text}`" if text.isprintable() else f"the character U+{ord(text[0]):04X}"
+        self.fail(f"I expected {wanted} here, but found {shown}.", hint)
 
     def line_start(self, token: int) -> int:
         while self.firsts[token] < 0:
@@ -102,7 +90,7 @@ class Cursor:
     def nest(self) -> None:
         self.depth += 1
         if self.depth > MAX_NESTING:
-            self.fail(f"This is nested more than {MAX_NESTING} levels deep.", "Name some inner parts.", code="limit")
+            self.fail(TOO_DEEP, "Name some inner parts.", code="limit")
 
     def open_bracket(self) -> int:
         outer, self.opener = self.opener, self.at

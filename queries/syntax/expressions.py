@@ -10,6 +10,7 @@ from queries.syntax.patterns import PatternParser
 PRECEDENCE: Final = {"or": 1, "and": 2, "|>": 4, "+": 5, "-": 5, "<>": 5, "*": 6, "/": 6, "rem": 6} | dict.fromkeys(
     ("==", "!=", "<", "<=", ">", ">="), 3
 )
+MAX_CHAIN: Final = 10_000
 _OPENERS: Final = ("(", "[", "{", "%{", "#{")
 
 
@@ -33,13 +34,15 @@ class ExpressionParser(PatternParser):
 
     def head_expression(self) -> nodes.Expr:
         head, self.head = self.head, self.opener
+        self.nest()
         value = self.expression()
+        self.depth -= 1
         self.head = head
         return value
 
     def expression(self, floor: int = 0) -> nodes.Expr:
         first, left = self.at, self._unary()
-        while True:
+        for _ in range(MAX_CHAIN + 1):
             operator = "rem" if self.kind == "name" and self.texts[self.at] == "rem" else self.kind
             level = PRECEDENCE.get(operator, 0)
             if level <= floor or not (operator == "|>" or self.continues()):
@@ -47,8 +50,12 @@ class ExpressionParser(PatternParser):
             if operator == "|>" and 0 <= self.firsts[self.at] < self.indent:
                 return left
             self.advance()
-            right = self.expression(level)
+            stage, right = self.at, self.expression(level)
+            if operator == "|>" and isinstance(right, nodes.Binary | nodes.Literal):
+                hint = "To compute with the result, put the pipeline in parentheses: `(x |> f()) + 1`."
+                self.fail("A function or a call must follow `|>`.", hint, stage)
             left = _pipe(left, right) if operator == "|>" else nodes.Binary(self.span(first), operator, left, right)
+        self.fail(f"This chains more than {MAX_CHAIN:,} operators.", "Name some of its parts.", code="limit")
 
     def _unary(self) -> nodes.Expr:
         first = self.at
@@ -61,7 +68,9 @@ class ExpressionParser(PatternParser):
 
     def _postfix(self) -> nodes.Expr:
         first, value = self.at, self._primary()
-        while self.firsts[self.at] < 0:
+        for _ in range(MAX_CHAIN + 1):
+            if self.firsts[self.at] >= 0:
+                return value
             if self.kind == "(":
                 arguments = self.bracketed(self.expression, ")")
                 if self.kind == "do" and self.head != self.opener and self.firsts[self.at] < 0:
@@ -79,8 +88,8 @@ class ExpressionParser(PatternParser):
                 self.advance()
                 value = nodes.Unwrap(self.span(first), value)
             else:
-                break
-        return value
+                return value
+        self.fail(f"This chains more than {MAX_CHAIN:,} calls and fields.", "Name some of its parts.", code="limit")
 
     def _primary(self) -> nodes.Expr:
         first, kind = self.at, self.kind
@@ -110,6 +119,7 @@ class ExpressionParser(PatternParser):
             outer = self.open_bracket()
             elements = self.separated(self.expression, "]")
             rest = self.expression() if self.accept("|") else None
+            self.accept(",")
             self.close_bracket("]", outer)
             return nodes.List(self.span(first), elements, rest)
         if kind == "%{":
@@ -148,7 +158,10 @@ class ExpressionParser(PatternParser):
         condition = self.head_expression()
         self.expect("do")
         then = self.block(first)
-        otherwise = self.block(first) if self.closes("else", first) else None
+        has_else = self.closes("else", first)
+        if has_else and self.kind == "if" and self.firsts[self.at] < 0:
+            self.fail("Zap has no `else if`.", "Use `cond`, or put the `if` on its own line inside the `else`.")
+        otherwise = self.block(first) if has_else else None
         self.closes("end", first)
         return nodes.If(self.span(first), condition, then, otherwise)
 
@@ -183,7 +196,11 @@ class ExpressionParser(PatternParser):
     def _with(self, first: int) -> nodes.Expr:
         self.advance()
         head, self.head = self.head, self.opener
+        if self.kind == "do":
+            self.unexpected("a step such as `{:ok, x} <- f()`")
+        self.nest()
         steps = self.separated(self.binding, "do")
+        self.depth -= 1
         self.head = head
         self.expect("do")
         body = self.block(first)

@@ -8,6 +8,7 @@ KEYWORDS: Final = frozenset(
     | {"and", "or", "not", "true", "false", "nil"}
 )
 MAX_NESTING: Final = 256
+TOO_DEEP: Final = f"This is nested more than {MAX_NESTING} levels deep."
 _TOKEN = re.compile(
     r"""[ \t]*(?:
     (?P<name>[a-z_][\w?]*(?:!(?=\(|:\s))?)
@@ -23,6 +24,9 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _STRING_PIECE = re.compile(r'[^"\\#\n]+|\\u\{[0-9A-Fa-f]{1,6}\}|\\.|\#\{|"""|.|\n')
+# A hole goes on past its line inside a bracket or a block, or after one of these.
+_CONTINUERS = ("#{", "+", "-", "*", "/", "<>", "|>", "and", "or", "==", "!=", "<", "<=", ">", ">=")
+_AFTER_A_STRING = re.compile(r"[ \t]*(?:[,)\]}\n]|#(?!\{)|<>|[=!]=|[-=|]>|(?:do|if|and|or)\b|\Z)")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "e": "\x1b", "\\": "\\", '"': '"', "#": "#"}
 
 
@@ -54,12 +58,12 @@ class Tokens:
 
     def _code(self, position: int, first: int, holes: int) -> int:
         """Reads to the end of the file or, inside a string, to the brace that closes the hole."""
-        source, braces = self.source, 0
+        source, braces, blocks = self.source, 0, 0
         while (found := _TOKEN.match(source, position)) and (kind := found.lastgroup or "eof") != "eof":
             text, position = found[kind], found.end()
             start = position - len(text)
             if kind == "line":
-                if holes and "\n" in text and not braces and not self._block_is_open():
+                if holes and not braces and blocks <= 0 and self.kinds[-1] not in _CONTINUERS:
                     return -1
                 first = len(text) - text.rindex("\n") - 1
                 if first and position < len(source) and source[position] != "#":
@@ -71,19 +75,11 @@ class Tokens:
                 self._add(text if kind == "symbol" or text in KEYWORDS else kind, text, start, position, first)
                 if holes:
                     braces += (text in ("{", "%{")) - (text == "}")
+                    blocks += (text in ("(", "[", "do")) - (text in (")", "]", "end"))
                     if braces < 0:
                         return position
             first = -1
         return -1
-
-    def _block_is_open(self) -> bool:
-        """Whether a hole may go on past this line: it may inside a bracket or a block, or after an operator."""
-        depth = 0
-        for kind in reversed(self.kinds):
-            if kind == "#{":
-                break
-            depth += (kind in ("(", "[", "do")) - (kind in (")", "]", "end"))
-        return depth > 0 or self.kinds[-1] in ("#{", "+", "-", "*", "/", "<>", "|>", "and", "or")
 
     def _note_indentation(self, blanks: str, position: int) -> None:
         self._indent_character = self._indent_character or blanks[0]
@@ -92,13 +88,16 @@ class Tokens:
 
     def _string(self, start: int, delimiter: str, first: int, holes: int) -> int:
         source, mark, position = self.source, len(self.kinds), start + len(delimiter)
-        many_lines = len(delimiter) == 3
+        many_lines, wrapped = len(delimiter) == 3, False
         self._add("quote", delimiter, start, position, first)
-        problem = "This string is never closed."
+        problem = "This string is never closed." if holes < MAX_NESTING else TOO_DEEP
         while holes < MAX_NESTING and (found := _STRING_PIECE.match(source, position)):
             piece, begin, position = found[0], position, found.end()
             if piece == delimiter or (piece[0] == '"' and not many_lines):
                 position = begin + len(delimiter)
+                # A string whose quote was lost runs on to the start of the next one, which is followed by text.
+                if wrapped and not _AFTER_A_STRING.match(source, position):
+                    break
                 if many_lines:
                     self._dedent(mark, begin)
                 self._add("unquote", delimiter, begin, position)
@@ -107,9 +106,13 @@ class Tokens:
                 self._add(piece, piece, begin, position)
                 position = self._code(position, -1, holes + 1)
                 if position < 0:
+                    problem = TOO_DEEP if TOO_DEEP in self.texts[mark:] else problem
                     break
             elif piece == "\n" and not many_lines:
-                break
+                if holes:
+                    break
+                wrapped = True
+                self._add("text", piece, begin, position)
             elif piece[0] == "\\" and len(piece) > 1:
                 code = int(piece[3:-1], 16) if len(piece) > 2 else -1
                 if piece[1] in _ESCAPES or 0 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF:

@@ -231,7 +231,7 @@ class Parser(ExpressionParser):
         in_macro, self._in_macro = self._in_macro, self._in_macro or keyword == "defmacro"
         try:
             if self.kind != "(":
-                self.unexpected("`(`, even for a function with no parameters,")
+                self.fail("A function always has parentheses.", f"Write `{keyword} {name}()`.", first + 1)
             clause = replace(clause, parameters=(nodes.Parameter(where, broken, broken),) * self._guess_arity())
             clause = replace(clause, parameters=self.bracketed(self._parameter, ")"))
             result = self.annotation()
@@ -251,6 +251,6 @@ class Parser(ExpressionParser):
             kind = self.kinds[index]
             depth += (kind in ("(", "[", "{", "%{")) - (kind in (")", "]", "}"))
             commas += kind == "," and depth == 1
-            if not depth or kind == "do":
+            if not depth or kind == "do" or kind in DEFINERS:
                 break
         return commas + (self.kinds[self.at + 1] != ")")

@@ -177,6 +177,7 @@ class PatternParser(Cursor, ABC):
             outer = self.open_bracket()
             elements = self.separated(self.pattern, "]")
             rest = self.pattern() if self.accept("|") else None
+            self.accept(",")
             self.close_bracket("]", outer)
             return nodes.ListPattern(self.span(first), elements, rest)
         if kind == "^":
@@ -202,6 +203,8 @@ class PatternParser(Cursor, ABC):
             self.fail("A map has no `key:` shorthand.", f"Write `:{self.texts[self.at]} => value`.")
         self.accept("^")
         key = self.expression()
+        if self.kind == "|":
+            self.fail("Only a struct can be updated with `|`.", "Use `Map.put(map, key, value)`, or name the struct.")
         self.expect("=>")
         return key
 

@@ -1,0 +1,67 @@
+"""Mistakes and their messages, recovery, limits, and the reuse of unchanged declarations."""
+
+import pytest
+
+from queries.syntax import nodes
+from queries.syntax.parser import parse_text
+from queries.syntax.sections import parse_by_sections
+from zapd.session import on_big_stack
+
+
+def function(body):
+    return "def f() do\n" + "".join(f"  {line}\n" for line in body.split("\n")) + "end\n"
+
+
+@pytest.mark.parametrize(
+    ("body", "line", "advice"),
+    [
+        ("f(fn(a) -> a end)", 1, "local `def`"),
+        ("a ++ b", 1, "List.concat"),
+        ("!a", 1, "`not`"),
+        ("a % b", 1, "rem"),
+        ("1..3", 1, "List.range"),
+        ("a === b", 1, "strict"),
+        ("xs[0]", 1, "List.at"),
+        ("x += 1", 1, "bound again"),
+        ("for x <- xs do\n  x\nend", 1, "List.map"),
+        ("unless x do\n  1\nend", 1, "unless(condition)"),
+        ('println "a"', 1, "println(...)"),
+        ("f(a: 1)", 1, "keyword lists"),
+        ("%{m | a => 1}", 1, "Map.put"),
+        ("x |> f() + 1", 1, "parentheses"),
+        ("if a do\n  1\nelse if b do\n  2\nend", 3, "cond"),
+        ("f(1,\ny = 2", 1, "`(` is never closed"),
+        ('x = "abc\ny = "d"', 1, "string is never closed"),
+        ("if a do\n  1\nb", 1, "no `end`"),
+        ("x = \x1b", 1, "U+001B"),
+    ],
+)
+def test_a_mistake_gives_one_error_and_spares_the_next_function(body, line, advice):
+    text = function(body) + "def g() do\n  1\nend\n"
+    parsed = parse_text("a.zap", text)
+    [error] = parsed.diagnostics
+    assert advice in " ".join((error.message, *error.notes))
+    assert text.count("\n", 0, error.place.span >> 24) == line
+    broken, sound = parsed.modules[0].items
+    assert [type(each.body.statements[0]) for each in (broken, sound)] == [nodes.Invalid, nodes.Integer]
+
+
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [('"a\nb"', "a\n  b"), ('"""\na\n  b\n"""', "a\n  b\n"), (r'"\u{1F600}\#{\e"', "\U0001f600#{\x1b")],
+)
+def test_strings(body, value):
+    assert parse_text("a.zap", function(body)).modules[0].items[0].body.statements[0].value == value
+
+
+@pytest.mark.parametrize("unit", ["(", "[", "-", "if ", "with ", "case ", '"#{', "1 + ", "x!"])
+def test_endless_nesting_and_chains_meet_a_limit(unit):
+    body = "x" + "!" * 11_000 if unit == "x!" else unit * (11_000 if unit == "1 + " else 300) + "1"
+    assert [each.code for each in on_big_stack(lambda: parse_text("a.zap", function(body))).diagnostics] == ["limit"]
+
+
+def test_an_edit_parses_only_its_own_declaration():
+    text = "defmodule A do\n  def f() do\n    1\n  end\n\n  def g() do\n    2\n  end\nend\n"
+    before, after = (parse_by_sections("a.zap", each).modules[0].items for each in (text, text.replace("1", "100")))
+    assert before[0] != after[0]
+    assert before[1] is after[1]
