@@ -6,6 +6,7 @@ import os
 import socket
 import sys
 import time
+from contextlib import suppress
 
 from zapd.protocol import INSTALLATION, MANIFESTS, TYPE_CHECKING, UsageError, receive, send, socket_path
 
@@ -83,3 +84,13 @@ def replies(target: str, request: Message) -> Iterator[Message]:
         if not request:
             return
     raise ConnectionError(f"the daemon keeps stopping. See {socket_path(target)}.log")
+
+
+def tell(target: str, command: str) -> int | None:
+    """The daemon's process id, if it is running and answers."""
+    if connection := connect(target):
+        with connection, suppress(ConnectionError):
+            send(connection, {"command": command})
+            for reply in receive(connection):
+                return int(reply["pid"])
+    return None

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from zapd.protocol import Message
 
-VALUE_FLAGS = {"-o": "output", "--emit": "emit"}
+VALUE_FLAGS = {"-o": "output", "--emit": "emit", "-k": "keyword"}
 INTERRUPTED = 130
 
 

@@ -17,6 +17,9 @@ COMMANDS: dict[str, tuple[str, ...]] = {
     "check": ("--no-daemon", "--json", "--verify"),
     "why": ("--json",),
     "build": ("--no-daemon", "--json", "--release", "-o", "--emit"),
+    "test": ("--no-daemon", "--json", "-k"),
+    "new": (),
+    "clean": (),
     "run": ("--no-daemon", "--release", "--interpret"),
 }
 USAGE = """\
@@ -24,13 +27,16 @@ Usage: zap COMMAND [PATH] [OPTIONS]
 
 PATH is a project folder or a script; by default, the project around the current folder.
 
+  new NAME         Make a project.
   check            Report errors and warnings.
   build            Write the binary.
   run [-- ARGS]    Build, then run.
+  test [-k WORD]   Run each public test_*/0 in test/, or those with WORD in their name.
+  clean            Remove the output and the cache.
   fmt [FILES]      Rewrite sources in the canonical style; `-` is standard input. With --check, only name them.
   why              Say what the last rebuild recomputed, and from which edit.
 
-  --json           Print one JSON report (check, build, why).
+  --json           Print one JSON report (check, build, test, why).
   --verify         Compute everything afresh too, and fail on any difference (check).
   --release        Optimise (build, run).
   -o FILE          Write the binary here (build).
@@ -73,9 +79,18 @@ def _run(words: list[str]) -> int:
         raise UsageError(f"--emit takes one of {', '.join(STAGES)}.")
     if "output" in request:
         request["output"] = os.path.abspath(request["output"])
+    if request["command"] in ("new", "clean"):
+        from clients import projects
+
+        return projects.new(request.get("path")) if request["command"] == "new" else projects.clean(request.get("path"))
+    request["test"] = request["command"] == "test"
     target = find_target(request.get("path", "."))
     here = request.get("no-daemon") or request.get("interpret")
     reply = _work_here(target, request) if here else next(replies(target, request))
+    if request["test"]:
+        from clients.testing import run_tests
+
+        return run_tests(request, reply)
     status = show(reply)
     if request["command"] == "run" and reply.get("output"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the program would inherit that.

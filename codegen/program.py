@@ -18,6 +18,8 @@ from queries.hir.nodes import FunctionId
 from queries.syntax.files import locate
 from queries.types.graph import Type
 
+# Where a binary starts: `main`, or one of the tests, which the variable ZAP_ROOT picks by number.
+Roots = tuple[FunctionId, ...]
 RUNTIME = 'const rt = @import("runtime/runtime.zig");\n'
 MAIN = """\
 const std = @import("std");
@@ -27,7 +29,7 @@ pub const panic = std.debug.FullPanic(rt.fault);
 pub const std_options: std.Options = .{{ .enable_segfault_handler = false, .signal_stack_size = null }};
 
 fn entry() void {{
-    rt.release({call});
+    {body}
 }}
 
 pub fn main(given: std.process.Init.Minimal) void {{
@@ -53,9 +55,9 @@ def _imports(names: Iterable[str]) -> str:
 
 
 @query
-def plan(db: Database, entry: FunctionId) -> Plan:
+def plan(db: Database, roots: Roots) -> Plan:
     """Runs again only when some function starts or stops using another."""
-    instances, diagnostics = reachable_instances(db, [Overload(entry)])
+    instances, diagnostics = reachable_instances(db, map(Overload, roots))
     units: dict[str, list[Instance]] = {}
     for instance in sorted(instances, key=symbol):
         units.setdefault(unit_of(instance), []).append(instance)
@@ -63,22 +65,22 @@ def plan(db: Database, entry: FunctionId) -> Plan:
 
 
 @query
-def unit_members(db: Database, entry: FunctionId, unit: str) -> tuple[Instance, ...]:
-    return plan(db, entry).units.get(unit, ())
+def unit_members(db: Database, roots: Roots, unit: str) -> tuple[Instance, ...]:
+    return plan(db, roots).units.get(unit, ())
 
 
 @query
-def codegen_unit(db: Database, entry: FunctionId, unit: str) -> str:
-    functions = [zig_function(db, member) for member in unit_members(db, entry, unit)]
+def codegen_unit(db: Database, roots: Roots, unit: str) -> str:
+    functions = [zig_function(db, member) for member in unit_members(db, roots, unit)]
     names = [name for function in functions for name in (*function.units, *map(home_of, function.mentions))]
     sites = f'const sites = @import("{unit}_sites.zig");\n' if any(function.sites for function in functions) else ""
     return "\n".join([_imports(names) + sites, *(function.text for function in functions)])
 
 
 @query
-def unit_sites(db: Database, entry: FunctionId, unit: str) -> str:
+def unit_sites(db: Database, roots: Roots, unit: str) -> str:
     lines = []
-    for member in unit_members(db, entry, unit):
+    for member in unit_members(db, roots, unit):
         locations = [locate(db, place) for place in zig_function(db, member).sites]
         if locations:
             listed = ", ".join(quote(f"{at.file}:{at.line}:{at.column}") for at in locations)
@@ -88,14 +90,14 @@ def unit_sites(db: Database, entry: FunctionId, unit: str) -> str:
 
 
 @query
-def unit_types(db: Database, entry: FunctionId, unit: str) -> tuple[Type, ...]:
-    mentioned = {held for member in unit_members(db, entry, unit) for held in zig_function(db, member).mentions}
+def unit_types(db: Database, roots: Roots, unit: str) -> tuple[Type, ...]:
+    mentioned = {held for member in unit_members(db, roots, unit) for held in zig_function(db, member).mentions}
     return tuple(sorted(mentioned, key=lambda held: held.digest))
 
 
 @query
-def type_files(db: Database, entry: FunctionId) -> dict[str, str]:
-    needed = list(dict.fromkeys(held for unit in plan(db, entry).units for held in unit_types(db, entry, unit)))
+def type_files(db: Database, roots: Roots) -> dict[str, str]:
+    needed = list(dict.fromkeys(held for unit in plan(db, roots).units for held in unit_types(db, roots, unit)))
     seen = set(needed)
     for declared in needed:
         for held in declaration(db, declared).mentions:
@@ -119,15 +121,19 @@ def _runtime_files() -> dict[str, str]:
     return {f"runtime/{path.name}": path.read_text("utf-8") for path in sources}
 
 
-def zig_files(db: Database, entry: FunctionId) -> tuple[dict[str, str], tuple[Diagnostic, ...]]:
-    planned, start = plan(db, entry), Overload(entry)
+def zig_files(db: Database, roots: Roots) -> tuple[dict[str, str], tuple[Diagnostic, ...]]:
+    planned = plan(db, roots)
     if planned.diagnostics:
         return {}, planned.diagnostics
-    arguments = "rt.system.argv(rt.List(rt.String), null)" if ir(db, start).arity else ""
-    main = MAIN.format(imports=_imports([unit_of(start)]), call=f"{unit_of(start)}.{symbol(start)}({arguments})")
-    files = {"main.zig": main, **_runtime_files(), **type_files(db, entry)}
+    starts = [Overload(root) for root in roots]
+    arguments = ["rt.system.argv(rt.List(rt.String), null)" if ir(db, start).arity else "" for start in starts]
+    calls = [f"rt.release({unit_of(start)}.{symbol(start)}({given}))" for start, given in zip(starts, arguments)]
+    arms = "".join(f"        {number} => {call},\n" for number, call in enumerate(calls))
+    body = f"{calls[0]};" if len(calls) == 1 else f"switch (rt.chosenRoot()) {{\n{arms}        else => {{}},\n    }}"
+    main = MAIN.format(imports=_imports(map(unit_of, starts)), body=body)
+    files = {"main.zig": main, **_runtime_files(), **type_files(db, roots)}
     for unit in planned.units:
-        files[f"{unit}.zig"] = codegen_unit(db, entry, unit)
-        if sites := unit_sites(db, entry, unit):
+        files[f"{unit}.zig"] = codegen_unit(db, roots, unit)
+        if sites := unit_sites(db, roots, unit):
             files[f"{unit}_sites.zig"] = sites
     return files, ()

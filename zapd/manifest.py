@@ -5,9 +5,8 @@ import tomllib
 from pathlib import Path
 
 from queries.inputs import Settings
+from zapd.folders import RESERVED_NAMES
 from zapd.protocol import MANIFESTS
-
-RESERVED_NAMES = ("cache", "zig", "release")
 
 
 class ManifestError(Exception):

@@ -23,12 +23,14 @@ from codegen.program import Options, zig_files
 from queries.diagnostics import Diagnostic
 from queries.diagnostics.render import render, to_json
 from queries.inputs import settings
-from queries.program import entry_point, project_diagnostics
+from queries.program import entry_point, project_diagnostics, test_functions
+from queries.types.display import module_name
 from zapd.explain import describe, explain
+from zapd.folders import user_cache
 from zapd.manifest import ManifestError
 from zapd.protocol import FAILURE, INTERNAL_ERROR, SUCCESS, WRONG_CALL, UsageError
 from zapd.stages import show_stage
-from zapd.workspace import Workspace, user_cache
+from zapd.workspace import Workspace
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -52,6 +54,7 @@ class Report:
         self.text = ""
         self.printed = ""
         self.output: str | None = None
+        self.tests: list[str] = []
         self.zig_seconds = 0.0
 
     @property
@@ -70,7 +73,7 @@ class Session:
         self.workspace = Workspace(target)
         self._resident = resident
         self._last_rebuild: dict[Memo, Memo | None] = {}
-        self._builders: dict[Options, Builder] = {}
+        self._builders: dict[Path, Builder] = {}
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
@@ -93,7 +96,12 @@ class Session:
         if counted:
             db.executed.clear()
             self._last_rebuild, db.causes = db.causes or self._last_rebuild, {}
-        reply = {"status": SUCCESS if report.ok else FAILURE, "output": report.output, "stats": stats}
+        reply = {
+            "status": SUCCESS if report.ok else FAILURE,
+            "output": report.output,
+            "stats": stats,
+            "tests": report.tests,
+        }
         if request.get("json"):
             summary = {"ok": report.ok, "diagnostics": report.found, "output": report.output, "stats": stats}
             return reply | {
@@ -118,7 +126,14 @@ class Session:
             return
         options = Options(bool(request.get("release")))
         entry = entry_point(db)
-        if request.get("emit") in ("ast", "expanded", "hir"):
+        if request.get("test"):
+            tests = test_functions(db)
+            report.tests = [f"{module_name(test.module)}.{test.name}".lstrip(".") for test in tests]
+            if tests:
+                files, diagnostics = zig_files(db, tests)
+                if add(diagnostics):
+                    self._link(files, options, request | {"output": self.workspace.build / "zig" / "tests"}, report)
+        elif request.get("emit") in ("ast", "expanded", "hir"):
             report.printed = show_stage(db, request["emit"], [])
         elif entry is None:
             if request["command"] != "watch":
@@ -129,7 +144,7 @@ class Session:
             if add(tuple(diagnostics)) and request.get("emit"):
                 report.printed = show_stage(db, "ir", list(instances))
         else:
-            files, diagnostics = zig_files(db, entry)
+            files, diagnostics = zig_files(db, (entry,))
             if add(tuple(diagnostics)) and request.get("emit"):
                 report.printed = "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
             elif report.ok:
@@ -144,13 +159,15 @@ class Session:
         output = Path(request.get("output") or output)
         if output.is_dir() or output.resolve() == workspace.target:
             raise UsageError(f"The binary cannot be written over {output}. Choose another place with -o.")
-        if options not in self._builders:
-            folder = workspace.build / "zig" / ("release" if options.release else "debug")
-            self._builders[options] = Builder(folder, options.zig_flags(), self._resident and not options.release)
+        folder = (
+            workspace.build / "zig" / ("test" if request.get("test") else "release" if options.release else "debug")
+        )
+        if folder not in self._builders:
+            self._builders[folder] = Builder(folder, options.zig_flags(), self._resident and not options.release)
         (workspace.build / "zig").mkdir(parents=True, exist_ok=True)
         with open(workspace.build / "zig" / "lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            self._builders[options].build(files, output)
+            self._builders[folder].build(files, output)
         report.output, report.zig_seconds = str(output), time.perf_counter() - started
 
     def interpret(self, arguments: list[str]) -> int:
@@ -168,7 +185,7 @@ class Session:
 
 def _everything(db: Database) -> None:
     if all(found.severity != "error" for found in project_diagnostics(db)) and (entry := entry_point(db)):
-        zig_files(db, entry)
+        zig_files(db, (entry,))
 
 
 def internal_error() -> Message:

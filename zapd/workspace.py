@@ -9,18 +9,14 @@ from typing import Final
 
 from cache import Database, Store
 from queries.inputs import Settings, settings, source_bytes, source_files
+from zapd.folders import build_folder, user_cache
 from zapd.manifest import read_manifest
-from zapd.protocol import INSTALLATION, UsageError, target_key
+from zapd.protocol import INSTALLATION, UsageError
 
 Stamp = tuple[int, int, int, int]
 # A file changed this recently could change again without its stamp showing it.
 SETTLING_NS: Final = 2_000_000_000
 ZIP_MAGIC: Final = (b"PK\x03\x04", b"PK\x05\x06")
-
-
-def user_cache() -> Path:
-    chosen = os.environ.get("ZAP_CACHE_DIR")
-    return Path(chosen) if chosen else Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "zap"
 
 
 def _user_secret() -> bytes:
@@ -78,7 +74,7 @@ class Workspace:
         self.target = target
         self.is_script = not target.is_dir()
         self.root = target.parent if self.is_script else target
-        self.build = user_cache() / "scripts" / target_key(str(target)) if self.is_script else target / "build"
+        self.build = build_folder(target)
         self._store = Store(self.build / "cache", _user_secret() + compiler_version())
         self.db = Database(self._store)
         self._stamps: dict[str, Stamp | None] = {}

@@ -100,3 +100,7 @@ pub fn float(comptime T: type, bits: @Int(.unsigned, @bitSizeOf(T))) T {
 pub fn fault(message: []const u8, _: ?usize) noreturn {
     panic(String.empty.concat(&.{ "a fault in the runtime: ", message }).bytes, null);
 }
+
+pub fn chosenRoot() usize {
+    return std.fmt.parseInt(usize, process.environment.environ.getPosix("ZAP_ROOT") orelse "", 10) catch 0;
+}

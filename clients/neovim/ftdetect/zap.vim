@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.zap setlocal filetype=zap

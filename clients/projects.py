@@ -1,0 +1,58 @@
+"""`zap new` and `zap clean`."""
+
+import re
+import shutil
+from pathlib import Path
+
+from clients.connection import find_target, tell
+from zapd.folders import RESERVED_NAMES, build_folder
+from zapd.protocol import SUCCESS, UsageError
+
+MAIN = """\
+defmodule MODULE do
+  def greeting(name :: String) :: String do
+    "Hello, #{name}!"
+  end
+
+  def main() do
+    println(greeting("world"))
+  end
+end
+"""
+TEST = """\
+defmodule MODULETest do
+  def test_greeting() do
+    assert(MODULE.greeting("you") == "Hello, you!")
+  end
+end
+"""
+
+
+def new(path: str | None) -> int:
+    root = Path(path or "")
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", root.name) or root.name.lower() in RESERVED_NAMES:
+        reserved = ", ".join(RESERVED_NAMES)
+        raise UsageError(f"Name the project: a letter, then letters, digits, `_` and `-`, and none of {reserved}.")
+    if root.exists():
+        raise UsageError(f"{root} exists already.")
+    stem = root.name.replace("-", "_").lower()
+    module = "".join(word[:1].upper() + word[1:] for word in re.split("[-_]", root.name))
+    files = {
+        "zap.toml": f'[project]\nname = "{root.name}"\nversion = "0.1.0"\n',
+        ".gitignore": "/build/\n",
+        f"lib/{stem}.zap": MAIN.replace("MODULE", module),
+        f"test/{stem}_test.zap": TEST.replace("MODULE", module),
+    }
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    print(f"Made {root}. Run it with: zap run {root}")
+    return SUCCESS
+
+
+def clean(path: str | None) -> int:
+    target = find_target(path or ".")
+    tell(target, "stop")
+    if (folder := build_folder(Path(target))).exists():
+        shutil.rmtree(folder)
+    return SUCCESS

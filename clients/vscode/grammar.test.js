@@ -1,0 +1,35 @@
+// Runs the grammar in the engine that VS Code uses.
+const assert = require("node:assert");
+const fs = require("node:fs");
+const test = require("node:test");
+const oniguruma = require("vscode-oniguruma");
+const textmate = require("vscode-textmate");
+
+const registry = new textmate.Registry({
+  onigLib: oniguruma
+    .loadWASM(fs.readFileSync(require.resolve("vscode-oniguruma/release/onig.wasm")))
+    .then(() => oniguruma),
+  loadGrammar: async () => require("./zap.tmLanguage.json"),
+});
+
+// In each line, the character after ‸ must have the scope beside it.
+for (const [marked, scope] of [
+  ["def ‸empty?(x) do", "entity.name.function"],
+  ["x ::‸i64", "support.type"],
+  ["{‸:ok, 1}", "constant.other.symbol"],
+  ["0xFF‸_FF", "constant.numeric"],
+  ["range.‸end", "source"],
+  ["%Range{‸end: 1}", "variable.other.property"],
+  ["‸type = 1", "source"],
+  ["‸type Id = i64", "storage.type"],
+  ['"a ‸# b"', "string.quoted.double"],
+  ['"#{f({1}, "}")} ‸b"', "string.quoted.double"],
+  ['"#{{1} ‸== x}"', "keyword.operator"],
+  ['"a" ‸# b', "comment.line.number-sign"],
+]) {
+  test(marked, async () => {
+    const grammar = await registry.loadGrammar("source.zap");
+    const { tokens } = grammar.tokenizeLine(marked.replace("‸", ""), textmate.INITIAL);
+    assert.equal(tokens.find((token) => token.endIndex > marked.indexOf("‸")).scopes.at(-1), `${scope}.zap`);
+  });
+}
