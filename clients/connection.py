@@ -70,9 +70,21 @@ def connect_or_start(target: str) -> socket.socket:
     return connection
 
 
+def _drop_cache(target: str) -> None:
+    """Damage to LMDB's own pages kills whoever reads them, so a daemon that keeps dying gets a fresh cache."""
+    import shutil
+    from pathlib import Path
+
+    from zapd.folders import build_folder
+
+    shutil.rmtree(build_folder(Path(target)) / "cache", ignore_errors=True)
+
+
 def replies(target: str, request: Message) -> Iterator[Message]:
     """Asks again if the daemon dies, or steps down because it is of another version."""
-    for _ in range(ATTEMPTS):
+    for attempt in range(ATTEMPTS):
+        if attempt == ATTEMPTS - 1:
+            _drop_cache(target)
         with connect_or_start(target) as connection:
             try:
                 send(connection, request | {"installation": INSTALLATION})

@@ -1,6 +1,7 @@
 """Each fault ends in the right result or in one clear message."""
 
 import os
+import re
 import signal
 import socket
 
@@ -22,6 +23,9 @@ def test_a_killed_daemon_is_replaced(project):
         pytest.param(lambda data: data[: len(data) // 3], id="truncated"),
         pytest.param(lambda data: b"x" * len(data), id="overwritten"),
         pytest.param(lambda data: data.replace(b"100", b"900"), id="altered"),
+        pytest.param(
+            lambda data: data[:8192] + re.sub(b"(?s)(.{16}).{8}(.{4072})", rb"\1zzzzzzzz\2", data[8192:]), id="pages"
+        ),
     ],
 )
 def test_a_damaged_cache_is_not_believed(project, damage):
