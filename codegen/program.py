@@ -45,8 +45,15 @@ class Options(Record, frozen=True):
         return ["-OReleaseFast", "-fstrip"] if self.release else ["-ODebug", "-fstrip"]
 
 
+class Unit(Record, frozen=True, cache_hash=True):
+    """The members are in the key: were they read from the plan, every edit would have every unit verified."""
+
+    name: str
+    members: tuple[Instance, ...]
+
+
 class Plan(Record, frozen=True):
-    units: dict[str, tuple[Instance, ...]]
+    units: tuple[Unit, ...]
     diagnostics: tuple[Diagnostic, ...]
 
 
@@ -61,26 +68,21 @@ def plan(db: Database, roots: Roots) -> Plan:
     units: dict[str, list[Instance]] = {}
     for instance in sorted(instances, key=symbol):
         units.setdefault(unit_of(instance), []).append(instance)
-    return Plan({unit: tuple(members) for unit, members in units.items()}, diagnostics)
+    return Plan(tuple(Unit(name, tuple(members)) for name, members in units.items()), diagnostics)
 
 
 @query
-def unit_members(db: Database, roots: Roots, unit: str) -> tuple[Instance, ...]:
-    return plan(db, roots).units.get(unit, ())
-
-
-@query
-def codegen_unit(db: Database, roots: Roots, unit: str) -> str:
-    functions = [zig_function(db, member) for member in unit_members(db, roots, unit)]
+def codegen_unit(db: Database, unit: Unit) -> str:
+    functions = [zig_function(db, member) for member in unit.members]
     names = [name for function in functions for name in (*function.units, *map(home_of, function.mentions))]
-    sites = f'const sites = @import("{unit}_sites.zig");\n' if any(function.sites for function in functions) else ""
+    sites = f'const sites = @import("{unit.name}_sites.zig");\n' if any(function.sites for function in functions) else ""
     return "\n".join([_imports(names) + sites, *(function.text for function in functions)])
 
 
 @query
-def unit_sites(db: Database, roots: Roots, unit: str) -> str:
+def unit_sites(db: Database, unit: Unit) -> str:
     lines = []
-    for member in unit_members(db, roots, unit):
+    for member in unit.members:
         locations = [locate(db, place) for place in zig_function(db, member).sites]
         if locations:
             listed = ", ".join(quote(f"{at.file}:{at.line}:{at.column}") for at in locations)
@@ -90,14 +92,14 @@ def unit_sites(db: Database, roots: Roots, unit: str) -> str:
 
 
 @query
-def unit_types(db: Database, roots: Roots, unit: str) -> tuple[Type, ...]:
-    mentioned = {held for member in unit_members(db, roots, unit) for held in zig_function(db, member).mentions}
+def unit_types(db: Database, unit: Unit) -> tuple[Type, ...]:
+    mentioned = {held for member in unit.members for held in zig_function(db, member).mentions}
     return tuple(sorted(mentioned, key=lambda held: held.digest))
 
 
 @query
 def type_files(db: Database, roots: Roots) -> dict[str, str]:
-    needed = list(dict.fromkeys(held for unit in plan(db, roots).units for held in unit_types(db, roots, unit)))
+    needed = list(dict.fromkeys(held for unit in plan(db, roots).units for held in unit_types(db, unit)))
     seen = set(needed)
     for declared in needed:
         for held in declaration(db, declared).mentions:
@@ -133,7 +135,7 @@ def zig_files(db: Database, roots: Roots) -> tuple[dict[str, str], tuple[Diagnos
     main = MAIN.format(imports=_imports(map(unit_of, starts)), body=body)
     files = {"main.zig": main, **_runtime_files(), **type_files(db, roots)}
     for unit in planned.units:
-        files[f"{unit}.zig"] = codegen_unit(db, roots, unit)
-        if sites := unit_sites(db, roots, unit):
-            files[f"{unit}_sites.zig"] = sites
+        files[f"{unit.name}.zig"] = codegen_unit(db, unit)
+        if sites := unit_sites(db, unit):
+            files[f"{unit.name}_sites.zig"] = sites
     return files, ()
