@@ -47,7 +47,7 @@ defmodule Huffman do
       {count, {:symbol, symbol}}
     end
 
-    symbols |> Enum.frequencies |> Enum.map(leaf) |> List.sort |> combine
+    symbols |> Enum.frequencies() |> Enum.map(leaf) |> List.sort() |> combine()
   end
 
   def encode(code :: Tree(a), symbols :: [a]) :: Bits do

@@ -38,7 +38,7 @@ defmodule Types do
       {id, String.from_charlist([97 + index])}
     end
 
-    names = whole |> variables |> List.uniq |> List.with_index |> List.map(entry) |> Map.from_list
+    names = whole |> variables() |> List.uniq() |> List.with_index() |> List.map(entry) |> Map.from_list()
 
     def spell(kind :: Type) :: String do
       case kind do
@@ -90,7 +90,7 @@ defmodule Checker do
   def describe(term :: Term) :: String do
     case infer(term, %{"succ" => {:arrow, :int, :int}}, %Checker{}) do
       {:ok, kind, state} ->
-        kind |> resolve(state.solution) |> show
+        kind |> resolve(state.solution) |> show()
       {:error, reason} ->
         "error: " <> reason
     end
@@ -148,7 +148,7 @@ def main() do
     {:lambda, "b", {:if, "b", 1, {:apply, "succ", 2}}},
     {:lambda, "x", {:apply, "x", "x"}},
     {:apply, "succ", true},
-    "y",
+    "y"
   ]
   terms |> List.map(Checker.describe) |> List.each(println)
 end

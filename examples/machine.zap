@@ -36,7 +36,7 @@ defmodule Assembler do
       end
     end
 
-    source |> List.flat_map(encode) |> Vector.from_list
+    source |> List.flat_map(encode) |> Vector.from_list()
   end
 
   defp find_labels(source :: [Source], address :: i64, found :: %{Atom => i64}) :: %{Atom => i64} do
@@ -123,11 +123,14 @@ def factorials(count :: i64) :: [Source] do
   List.flatten([
     set(:left, [{:push, count}]),
     set(:product, [{:push, 1}]),
-    until_zero(:left, [
-      set(:product, [{:load, :product}, {:load, :left}, :multiply]),
-      set(:left, [{:load, :left}, {:push, 1}, :subtract]),
-      [{:load, :product}, :print],
-    ]),
+    until_zero(
+      :left,
+      [
+        set(:product, [{:load, :product}, {:load, :left}, :multiply]),
+        set(:left, [{:load, :left}, {:push, 1}, :subtract]),
+        [{:load, :product}, :print]
+      ]
+    )
   ])
 end
 
@@ -136,12 +139,12 @@ def divisor(a :: i64, b :: i64) :: [Source] do
     set(:a, [{:push, a}]),
     set(:b, [{:push, b}]),
     until_zero(:b, [[{:load, :b}], set(:b, [{:load, :a}, {:load, :b}, :remainder]), [{:store, :a}]]),
-    [{:load, :a}, :print],
+    [{:load, :a}, :print]
   ])
 end
 
 def show(source :: [Source]) :: Nil do
-  source |> assemble |> Machine.run |> inspect |> println
+  source |> assemble() |> Machine.run() |> inspect() |> println()
 end
 
 def main() do

@@ -39,7 +39,7 @@ defmodule Regex do
   end
 
   def matches?(pattern :: Pattern, text :: String) :: Bool do
-    text |> String.codepoints |> List.foldl(pattern, derive) |> nullable?
+    text |> String.codepoints() |> List.foldl(pattern, derive) |> nullable?()
   end
 
   defp nullable?(pattern :: Pattern) :: Bool do

@@ -90,7 +90,7 @@ defmodule Math do
   # The remainder that has the sign of the divisor.
   def mod(number :: i64, divisor :: i64) :: i64 do
     left = number rem divisor
-    if left != 0 and (left < 0) != (divisor < 0) do
+    if left != 0 and left < 0 != (divisor < 0) do
       left + divisor
     else
       left

@@ -15,6 +15,8 @@ _UNARY: Final = max(PRECEDENCE.values()) + 1
 _SUFFIX: Final = _UNARY + 1
 # An outer and an inner operator that get parentheses for the reader's sake.
 _UNCLEAR: Final = {("or", "and"), ("rem", "*"), ("rem", "/"), ("*", "rem"), ("/", "rem"), ("==", "=="), ("!=", "==")}
+# As the only argument, these stay beside the parentheses: a line of their own would gain nothing.
+_HUGGED: Final = (n.String, n.Interpolation, n.List, n.Map, n.Struct, n.Tuple)
 _Element = n.Node | tuple[n.Node, n.Node]  # A pair is an entry of a map.
 
 
@@ -186,8 +188,8 @@ class TermFormatter(ABC):
         if not elements and not base and not rest:
             return opener + closer
         only = elements[0] if len(elements) == 1 and opener == "(" else None
-        if isinstance(only, n.String | n.Interpolation) and not source.has_comment(source.closer(start)):
-            return [opener, self.show(only), closer]  # A line of its own would hardly make a string shorter.
+        if isinstance(only, _HUGGED) and not source.has_comment(source.start(only)):
+            return [opener, self.show(only), closer]
         fill = opener == "[" and all(isinstance(each, n.Integer | n.Float | n.Atom) for each in elements)
         parts: list[Document] = []
         if base:

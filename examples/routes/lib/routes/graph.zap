@@ -4,7 +4,7 @@ defmodule Routes.Graph do
   opaque Network = %{String => [Link]}
 
   def parse(text :: String) :: {:ok, Network} | {:error, String} do
-    text |> String.trim |> String.split("\n") |> add_lines(%{})
+    text |> String.trim() |> String.split("\n") |> add_lines(%{})
   end
 
   def links(network :: Network, station :: String) :: [Link] do
