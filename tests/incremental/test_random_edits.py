@@ -76,7 +76,8 @@ def fuzz(rng, edited, clean):
                 == found
             )
             ran = subprocess.run([session.answer({"command": "build"})["output"]], capture_output=True)
-            assert ran.stdout == subprocess.run([*zap, "run", "--interpret"], **seeded).stdout != b""
+            oracle = subprocess.run([*zap, "run", "--interpret"], **seeded)
+            assert (ran.returncode, ran.stdout) == (oracle.returncode, oracle.stdout)
     session.close()
     assert built > 0
 
