@@ -80,10 +80,7 @@ class Translation:
                 case ir.Block(label, results, inside):
                     self.labels[label] = (self.segment(body[index + 1 :]), results)
                     return self.body(inside, depth)
-                case ir.Loop(label, variables, initial, inside):
-                    self.labels[label] = (self.segment(inside), variables)
-                    self.jump(depth, *self.labels[label], initial)
-                case ir.Break(label, values) | ir.Continue(label, values):
+                case ir.Break(label, values):
                     self.jump(depth, *self.labels[label], values)
                 case ir.Return(local):
                     self.write(depth, f"return v{local}")

@@ -1,10 +1,10 @@
 """Functions as structured statements over numbered locals, each of which is bound once.
 
 Nothing is implicit: an operand has exactly the type that its position wants. Control never runs off the end of
-a body, whose last statement is a `Return`, `Break`, `Continue`, `Loop`, `Panic` or `Unreachable`. A local is in
+a body, whose last statement is a `Return`, `Break`, `Panic` or `Unreachable`. A local is in
 scope for the rest of the body that binds it. Only a `Return` reads a local of type `Never`.
 
-Lowering says nothing of ownership; `Retain`, `Release`, `Loop` and `Continue` come from the passes. Projections
+Lowering says nothing of ownership; `Retain` and `Release` come from the passes. Projections
 (`Field`, `Head`, `Tail`, `Project`, `Open`) and tests only look at their subject. Constructors store their operands.
 """
 
@@ -169,20 +169,6 @@ class Break(Record, frozen=True):
     values: tuple[Local, ...]
 
 
-class Loop(Record, frozen=True):
-    """Runs `body` with `variables` bound to `initial`, and again with the values of each `Continue`."""
-
-    label: int
-    variables: tuple[Local, ...]
-    initial: tuple[Local, ...]
-    body: Body
-
-
-class Continue(Record, frozen=True):
-    label: int
-    values: tuple[Local, ...]
-
-
 class Return(Record, frozen=True):
     value: Local
 
@@ -204,7 +190,7 @@ class Release(Record, frozen=True):
     local: Local
 
 
-Statement = Let | If | Block | Break | Loop | Continue | Return | Panic | Unreachable | Retain | Release
+Statement = Let | If | Block | Break | Return | Panic | Unreachable | Retain | Release
 Body = tuple[Statement, ...]
 
 

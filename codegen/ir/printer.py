@@ -50,7 +50,7 @@ def _declared(function: ir.Function, locals: Iterable[ir.Local]) -> str:
 def _lines(function: ir.Function, body: ir.Body, indent: str) -> Iterator[str]:
     for statement in body:
         yield indent + _heading(function, statement)
-        if isinstance(statement, ir.If | ir.Block | ir.Loop):
+        if isinstance(statement, ir.If | ir.Block):
             yield from _lines(function, statement.body, indent + "  ")
 
 
@@ -63,9 +63,7 @@ def _heading(function: ir.Function, statement: ir.Statement) -> str:
             return f"{'if' if expected else 'unless'} %{condition}"
         case ir.Block(label, results):
             return f"block {label} -> ({_declared(function, results)})"
-        case ir.Loop(label, variables, initial):
-            return f"loop {label} ({_declared(function, variables)}) = ({_listed(initial)})"
-        case ir.Break(label, values) | ir.Continue(label, values):
+        case ir.Break(label, values):
             return f"{word} {label} ({_listed(values)})"
         case ir.Return(local) | ir.Panic(local) | ir.Retain(local) | ir.Release(local):
             return f"{word} %{local}"

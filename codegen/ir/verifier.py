@@ -13,7 +13,7 @@ from queries.types.build import BOOL, NEVER, STRING, function_of, list_of
 from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 
-_ENDS = (ir.Return, ir.Break, ir.Continue, ir.Loop, ir.Panic, ir.Unreachable)
+_ENDS = (ir.Return, ir.Break, ir.Panic, ir.Unreachable)
 _CONSTANT_KINDS = ir.UNIT_KINDS | {Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM}
 
 
@@ -34,7 +34,7 @@ class _Verifier:
         self.types = function.types
         self.bound = set(range(function.arity))
         self.labels: set[int] = set()
-        self.open: dict[tuple[type, int], list[Type]] = {}
+        self.open: dict[int, list[Type]] = {}
         self.broken: set[int] = set()
 
     def expect(self, holds: bool, fault: str) -> None:
@@ -53,13 +53,13 @@ class _Verifier:
             self.expect(self.types[local] is not NEVER, f"%{local} has no value")
         return [self.types[local] for local in locals]
 
-    def labelled(self, jump: type, block: ir.Block | ir.Loop, locals: Sequence[ir.Local], scope: set[ir.Local]) -> None:
+    def labelled(self, block: ir.Block, locals: Sequence[ir.Local], scope: set[ir.Local]) -> None:
         fresh = block.label not in self.labels and block.label < self.function.labels
         self.expect(fresh, f"label {block.label} is not unique")
         self.labels.add(block.label)
-        self.open[jump, block.label] = [self.types[local] for local in locals]
+        self.open[block.label] = [self.types[local] for local in locals]
         self.body(block.body, set(scope))
-        del self.open[jump, block.label]
+        del self.open[block.label]
 
     def body(self, body: ir.Body, scope: set[ir.Local]) -> None:
         ends = [index for index, statement in enumerate(body) if isinstance(statement, _ENDS)]
@@ -74,16 +74,11 @@ class _Verifier:
                     self.expect(self.read([condition], scope) == [BOOL], f"%{condition} is not a Bool")
                     self.body(branch, set(scope))
                 case ir.Block(label, results):
-                    self.labelled(ir.Break, statement, results, scope)
+                    self.labelled(statement, results, scope)
                     self.expect(label in self.broken, f"nothing leaves block {label}")
                     self.bind(results, scope)
-                case ir.Loop(label, variables, initial):
-                    wanted = [self.types[local] for local in variables]
-                    self.expect(self.read(initial, scope) == wanted, f"loop {label} starts with the wrong types")
-                    self.bind(variables, scope)
-                    self.labelled(ir.Continue, statement, variables, scope)
-                case ir.Break(label, values) | ir.Continue(label, values):
-                    fitting = self.open.get((type(statement), label)) == self.read(values, scope)
+                case ir.Break(label, values):
+                    fitting = self.open.get(label) == self.read(values, scope)
                     self.expect(fitting, f"a jump does not fit label {label}")
                     self.broken.add(label)
                 case ir.Return(local):

@@ -32,7 +32,7 @@ def statements(body: ir.Body) -> Iterator[ir.Statement]:
     for current in bodies:
         for statement in current:
             yield statement
-            if isinstance(statement, (ir.If, ir.Block, ir.Loop)):
+            if isinstance(statement, (ir.If, ir.Block)):
                 bodies.append(statement.body)
 
 

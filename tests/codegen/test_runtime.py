@@ -1,0 +1,18 @@
+"""Runs the Zig tests of the hash trie and the RRB tree, which check seeded operations against plain arrays."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import codegen
+from codegen.driver.zig import zig_binary
+
+
+@pytest.mark.parametrize("file", ["map.zig", "vector.zig"])
+def test_collection(file, tmp_path):
+    source = Path(codegen.__file__).with_name("runtime") / file
+    done = subprocess.run([zig_binary(), "test", source, "--cache-dir", tmp_path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert re.search(r"All [1-9]\d* tests passed", done.stderr)
