@@ -32,7 +32,9 @@ class Project:
 
     def write(self, file, text):
         (self.root / file).parent.mkdir(parents=True, exist_ok=True)
-        (self.root / file).write_text(text)
+        # By rename, so that the watcher never counts the queries of a half-written file.
+        (self.root / "saving").write_text(text)
+        (self.root / "saving").replace(self.root / file)
 
     def edit(self, old, new, file="lib/shop/prices.zap"):
         text = (self.root / file).read_text()

@@ -43,7 +43,7 @@ def test_an_edit_that_keeps_size_and_mtime_is_seen(project):
     project.executed()
     path = project.root / "lib/shop/prices.zap"
     before = path.stat()
-    project.edit("+ 1", "+ 7")
+    path.write_text(path.read_text().replace("+ 1", "+ 7"))
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert project.call("zap", "run").stdout == "47\n"
 
@@ -80,8 +80,7 @@ def test_watch_reports_each_rebuild(project):
         try:
             assert json.loads(watch.stdout.readline())["ok"]
             project.edit("+ 1", "+ 4")
-            while not json.loads(watch.stdout.readline())["ok"]:  # It may catch the file half written.
-                pass
+            assert json.loads(watch.stdout.readline())["ok"]
             assert project.binary().stdout == "44\n"
         finally:
             watch.terminate()
