@@ -75,7 +75,9 @@ def plan(db: Database, roots: Roots) -> Plan:
 def codegen_unit(db: Database, unit: Unit) -> str:
     functions = [zig_function(db, member) for member in unit.members]
     names = [name for function in functions for name in (*function.units, *map(home_of, function.mentions))]
-    sites = f'const sites = @import("{unit.name}_sites.zig");\n' if any(function.sites for function in functions) else ""
+    sites = (
+        f'const sites = @import("{unit.name}_sites.zig");\n' if any(function.sites for function in functions) else ""
+    )
     return "\n".join([_imports(names) + sites, *(function.text for function in functions)])
 
 
