@@ -13,14 +13,26 @@ import msgspec
 from xxhash import xxh3_128_digest
 
 from cache.commons import Commons
-from cache.memo import CLEAN, MARKED, RUNNING, UNDECODED, VERIFYING, VOID, Cycle, Memo, MustRun, Wide
+from cache.memo import (
+    CLEAN,
+    DIGEST_SIZE,
+    MARKED,
+    ON_CYCLE,
+    RUNNING,
+    UNDECODED,
+    VERIFYING,
+    VOID,
+    Cycle,
+    Memo,
+    MustRun,
+    Wide,
+)
 from cache.query import Query, encode, query_named
 from cache.store import Store
 
 if TYPE_CHECKING:
     from cache.overlay import Overlay
 
-DIGEST_SIZE: Final = 16
 MANY_READS: Final = 48
 BULKY: Final = 256  # A result of this many bytes is stored apart, so that verifying its memo does not read it.
 APART: Final = b"="
@@ -216,7 +228,7 @@ class Database:
         memo = by_id.get(identity) or by_id.setdefault(identity, Memo(query, coded_key, identity))
         if memo.state == CLEAN:
             return
-        if query.is_input:
+        if query.is_input or seen.endswith(ON_CYCLE):  # A cycle's members must finish together.
             return self._refresh(memo)
         reads = [read for read in map(self._with_id, _digests(identities)) if read]
         for read in filter(_state, reads):
@@ -280,15 +292,23 @@ class Database:
                     self.causes[memo] = self._stack[-2][0] if len(self._stack) > 1 else None
             self._finish(memo, memo.query.body(self, *memo.arguments()), reads)
         except Cycle as cycle:
-            if memo.query.on_cycle:
-                reads.update(cycle.reads)
-                self._finish(memo, memo.query.on_cycle(self, *memo.arguments()), reads)
-            if memo is not cycle.last:
+            if memo is not next(iter(cycle.members)):
                 raise
+            reads.update(cycle.reads)
+            self._fall_back(cycle, reads)
         finally:
             self._stack.pop()
             if memo.state >= VERIFYING:
                 memo.state, memo.wide = VOID, None
+
+    def _fall_back(self, cycle: Cycle, reads: dict[Memo, None]) -> None:
+        """The members read one another, so that they are marked, verified and collected together."""
+        values = [fallback(self, *member.arguments()) for member, fallback in cycle.members.items()]
+        seen = b"".join(map(_fingerprint, reads)) + ON_CYCLE * len(values)
+        reads.update(dict.fromkeys(cycle.members))
+        for member, value in zip(cycle.members, values):
+            self._finish(member, value, reads)
+            member.seen = seen
 
     def _still_holds(self, memo: Memo) -> bool:
         """Checks the reads in order, so that none is run for a key that an earlier change made meaningless."""
@@ -299,8 +319,10 @@ class Database:
             pairs = [(wide.reads[at], seen[at * DIGEST_SIZE : (at + 1) * DIGEST_SIZE]) for at in positions]
         else:
             pairs = zip(map(self._with_id, _digests(reads)) if isinstance(reads, bytes) else reads, _digests(seen))
-        verified = []
+        verified: list[Memo] = []
         for read, fingerprint in pairs:
+            if fingerprint == ON_CYCLE:
+                return self._cycle_holds(memo, verified, [read, *(member for member, _ in pairs)])
             if read is not None and read.state:
                 self._refresh(read)
             if read is None or read.fingerprint != fingerprint:
@@ -313,9 +335,21 @@ class Database:
             self._link(memo, verified)
         return True
 
+    def _cycle_holds(self, memo: Memo, reads: list[Memo], members: list[Memo | None]) -> bool:
+        """What led round the cycle is unchanged. It closes again, unless a member has gone another way since."""
+        same = (memo.read_ids(), memo.seen)
+        waiting = [m for m in members if m and (m is memo or m.state == MARKED and (m.read_ids(), m.seen) == same)]
+        if waiting != members:
+            self.causes[memo] = next(member for member in members if member not in waiting)
+            return False
+        for member in waiting:
+            member.state = CLEAN
+            self._link(member, reads + waiting)
+        return True
+
     def _link(self, memo: Memo, reads: Iterable[Memo]) -> None:
         before, memo.reads = memo.reads, tuple(reads)
-        # The reads of one that is on a cycle may be unfinished, and so could change with no marking.
+        # A cycle is verified whole.
         memo.wide = Wide(memo.reads) if len(memo.reads) >= MANY_READS and not memo.query.on_cycle else None
         if isinstance(before, bytes) or before != memo.reads:
             if not isinstance(before, bytes):

@@ -11,6 +11,9 @@ from cache.query import Query, encode
 # The states of a memo. One that is marked may be out of date; one that is void must run.
 CLEAN, MARKED, VOID, VERIFYING, RUNNING = range(5)
 UNDECODED: Final = object()
+DIGEST_SIZE: Final = 16
+# The members of a cycle all have the same reads, which end with the members. This stands for their fingerprints.
+ON_CYCLE: Final = bytes(DIGEST_SIZE)
 
 
 class Wide:
@@ -54,20 +57,21 @@ class Memo:
             return b""
         return self.data or (b"" if self.value is UNDECODED else encode(self.value))
 
+    def read_ids(self) -> bytes:
+        return self.reads if isinstance(self.reads, bytes) else b"".join([read.id for read in self.reads])
+
     def record(self, data: bytes) -> bytes:
-        reads = self.reads if isinstance(self.reads, bytes) else b"".join([read.id for read in self.reads])
-        return encode((self.query.path, self.coded_key, self.fingerprint, reads, self.seen, data))
+        return encode((self.query.path, self.coded_key, self.fingerprint, self.read_ids(), self.seen, data))
 
 
 class Cycle(BaseException):
-    """Unwinds the queries on a cycle. All that they read decides their fallback results."""
+    """Unwinds queries that wait for one another, as far as the first member. Its members are those with a fallback."""
 
-    def __init__(self, members: list[Memo], reads: dict[Memo, None]) -> None:
-        self.members = members
+    def __init__(self, waiting: list[Memo], reads: dict[Memo, None]) -> None:
+        self.members = {memo: memo.query.on_cycle for memo in waiting if memo.query.on_cycle}
         self.reads = reads
-        self.last = next((member for member in members if member.query.on_cycle), None)
-        if self.last is None:
-            raise RuntimeError("a cycle of queries: " + " -> ".join(member.query.name for member in members))
+        if not self.members:
+            raise RuntimeError("a cycle of queries: " + " -> ".join(memo.query.name for memo in waiting))
 
 
 class MustRun(BaseException):

@@ -193,20 +193,40 @@ def deep_total(db: Database, name: str) -> int:
     return sum(reach(db, each) for each in text(db, name).split())
 
 
-@query(on_cycle=lambda db, name: 1000)
+@query(on_cycle=lambda db, name: size(db, "fallback") % 2)
 def reach(db: Database, name: str) -> int:
-    return 1 + deep_total(db, name)
+    """It often equals the fallback, so that a cycle can come or go with no change of a fingerprint."""
+    return (1 + deep_total(db, name)) % 3
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_verifying_only_marked_reads_agrees_with_a_fresh_database(monkeypatch, seed):
+def test_a_cycle_is_reused_after_a_restart(tmp_path):
+    store = attached(tmp_path)
+    db = filled(store, a="b", b="c", c="a")
+    depth(db, "a")
+    db.save()
+    db = filled(store, a="b", b="c", c="a")
+    assert ([depth(db, name) for name in "bca"], db.executed) == ([-1, -1, -1], {})
+
+
+def test_a_query_leaves_a_cycle_when_a_smaller_one_forms_inside_it():
+    db = filled(a="b", b="c a", c="c")
+    assert [reach(db, name) for name in "abc"] == [0, 0, 0]
+    db.set(text, ("c",), "b")
+    assert [reach(db, name) for name in "cba"] == [0, 0, 1]
+
+
+@pytest.mark.parametrize("backwards", [0.1, 0.6])
+@pytest.mark.parametrize("seed", range(4))
+def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, seed, backwards):
     monkeypatch.setattr("cache.database.MANY_READS", 2)
-    rng, db, texts, names = random.Random(seed), Database(), {}, "abcdefghijkl"
-    for _ in range(400):
-        name, root = rng.choices(names, k=2)
-        # Mostly to later names, so that cycles come and go.
-        later = names if rng.random() < 0.1 else names.partition(name)[2]
-        edit = " ".join(rng.sample(later, min(len(later), rng.randrange(4))))
+    monkeypatch.setattr("cache.database.GARBAGE_ALLOWANCE", -40)
+    store, rng, texts, names = attached(tmp_path), random.Random(seed), {}, "abcdefghij"
+    db = Database(store)
+    for _ in range(1000):
+        name, root, elsewhere = rng.choices(names, k=3)
+        targets = names if rng.random() < backwards else names.partition(name)[2]
+        edit = " ".join(rng.sample(targets, min(len(targets), rng.randrange(4))))
+        name = "fallback" if rng.random() < 0.03 else name
         if rng.random() < 0.3:
             overlay(db).show({(text, (name,)): edit})
             shown = texts | {name: edit}
@@ -215,7 +235,9 @@ def test_verifying_only_marked_reads_agrees_with_a_fresh_database(monkeypatch, s
             db.set(text, (name,), edit)
             shown = texts = texts | {name: edit}
         fresh = filled(**shown)
-        if reach(fresh, root) < 1000:  # On cycles that overlap, the result depends on where they are entered.
-            assert reach(db, root) == reach(fresh, root)
-        else:
-            assert reach(db, root) >= 1000
+        reach(fresh, elsewhere)
+        assert reach(db, root) == reach(fresh, root)
+        if rng.random() < 0.2:
+            db.save()
+        if rng.random() < 0.05:
+            db = filled(store, **texts)
