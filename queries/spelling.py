@@ -1,5 +1,6 @@
 """Guessing what a name that means nothing was meant to be."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -15,3 +16,8 @@ def closest(name: str, known: Iterable[str]) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> tuple[str, ...]:
     return (f"did you mean `{close}`?",) if (close := closest(name, known)) else ()
+
+
+def name_character(invisible: str) -> str:
+    name = unicodedata.name(invisible, "").lower()
+    return f"the character U+{ord(invisible):04X}" + (f" ({name})" if name else "")

@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 from queries.inputs import Settings
+from queries.spelling import name_character
 from queries.syntax.files import decode_source
 from zapd.folders import RESERVED_NAMES
 from zapd.protocol import MANIFESTS
@@ -41,7 +42,9 @@ def read_manifest(root: Path) -> Settings:
     except tomllib.TOMLDecodeError as error:
         at = re.search(r"line (\d+)", str(error))
         line = int(at[1]) if at else text.rstrip().count("\n") + 1
-        raise ManifestError(file, line, f"The manifest is not valid TOML: {error}.", text) from None
+        written = "".join(text.split("\n")[line - 1 : line]).replace("\t", " ")
+        unseen = "".join([f" This line holds {name_character(c)}." for c in written if not c.isprintable()][:1])
+        raise ManifestError(file, line, f"The manifest is not valid TOML: {error}.{unseen}", text) from None
 
     def problem(key: str, message: str) -> ManifestError:
         found = re.search(rf"^[ \t]*{key}\s*=", text, re.MULTILINE)
@@ -51,7 +54,7 @@ def read_manifest(root: Path) -> Settings:
         raise ManifestError(file, 1, 'The manifest needs a [project] table with a line such as name = "my_app".')
     name, main = project["name"], project.get("main", "")
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9_-]+", name):
-        raise problem("name", "A project's name is a string of letters, digits, `_` and `-`.")
+        raise problem("name", "A project's name is a string of ASCII letters, digits, `_` and `-`.")
     if len(name) > LONGEST_NAME:
         raise problem("name", f"A project's name has at most {LONGEST_NAME} characters, since it names the binary.")
     if name.lower() in RESERVED_NAMES:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cache
 from typing import Any, Final
+from weakref import WeakValueDictionary
 
 from queries.primitives.versions import Versions
 
@@ -23,15 +23,17 @@ class Halt(Exception):
 class Atom:
     """Made by `atom`, and compared with `is`."""
 
-    __slots__ = ("name",)
+    __slots__ = ("__weakref__", "name")
 
     def __init__(self, name: str) -> None:
         self.name = name
 
 
-@cache
+_atoms: Final[WeakValueDictionary[str, Atom]] = WeakValueDictionary()
+
+
 def atom(name: str) -> Atom:
-    return Atom(name)
+    return _atoms.get(name) or _atoms.setdefault(name, Atom(name))
 
 
 OK: Final = atom("ok")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
 from queries.places import SPAN_BITS, Span
+from queries.spelling import name_character
 from queries.syntax.habits import hint_for
 from queries.syntax.lexer import MAX_NESTING, TOO_DEEP, Tokens
 
@@ -79,7 +80,7 @@ class Cursor:
             self.fail("Zap has no `, do:` form.", BLOCK_FORM)
         if not hint and words == self.texts[line:at] and len(words) == 1 and self.kind in ("name", "quote", "int"):
             hint = f"A call has parentheses: `{words[0]}(...)`."
-        shown = f"`{text}`" if text.isprintable() else f"the character U+{ord(text[0]):04X}"
+        shown = f"`{text}`" if text.isprintable() else name_character(text[0])
         self.fail(f"I expected {wanted} here, but found {shown}.", hint)
 
     def line_start(self, token: int) -> int:

@@ -6,7 +6,9 @@ A cut in the wrong place, such as inside a string, leaves a section unsound; the
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import count
 from typing import Final
 
 from msgspec.structs import replace
@@ -14,18 +16,20 @@ from msgspec.structs import replace
 from queries.syntax.parser import Parsed, parse_text
 
 _REMEMBERED_SECTIONS: Final = 4096
+_REMEMBERED_FILES: Final = 1 << 15
 _BLANK_LINES: Final = r"(?:[ \t]*+(?:#.*+)?\n)*+"
 _OPENING: Final = re.compile(rf"{_BLANK_LINES}(defmodule [\w.]++ do\n){_BLANK_LINES}([ \t]++)")
 _CLOSING: Final = re.compile(rf"end\n?{_BLANK_LINES}\Z")
-_parsed_before: set[str] = set()
 
 
 def parse_file(file: str, text: str) -> Parsed:
     """Cutting costs half as much again, and pays only for a file that is being edited."""
-    if file in _parsed_before:
-        return parse_by_sections(file, text)
-    _parsed_before.add(file)
-    return parse_text(file, text)
+    return parse_by_sections(file, text) if next(_earlier_parses(file)) else parse_text(file, text)
+
+
+@lru_cache(maxsize=_REMEMBERED_FILES)
+def _earlier_parses(_file: str) -> Iterator[int]:
+    return count()
 
 
 def parse_by_sections(file: str, text: str) -> Parsed:

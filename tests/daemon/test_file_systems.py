@@ -139,6 +139,8 @@ def test_a_manifest_may_change_and_break_under_the_daemon(project):
     for text, line in broken.items():
         project.write("zap.toml", text)
         assert project.errors() == [("manifest", "zap.toml", line)]
+    project.write("zap.toml", '[project]\nname =\xa0"shop"\n')
+    assert "U+00A0 (no-break space)" in project.call("zap", "check").stderr
     project.write("zap.toml", '[project]\nname = "till"\nmain = "Shop"\n')
     assert project.report()["output"].endswith("build/till")
     (project.root / "zap.toml").unlink()

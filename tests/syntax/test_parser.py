@@ -34,6 +34,7 @@ def function(body):
         ('x = "abc\ny = "d"', 1, "string is never closed"),
         ("if a do\n  1\nb", 1, "no `end`"),
         ("x = \x1b", 1, "U+001B"),
+        ("x =\xa01", 1, "U+00A0 (no-break space)"),
     ],
 )
 def test_a_mistake_gives_one_error_and_spares_the_next_function(body, line, advice):
