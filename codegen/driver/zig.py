@@ -17,6 +17,7 @@ ERROR_BUNDLE, EMIT_DIGEST = 1, 2
 EMPTY_BUNDLE_SIZE: Final = 8
 PATIENCE_SECONDS: Final = 120
 ATTEMPTS: Final = 3
+FEWEST_JOBS: Final = 4  # With fewer, Zig analyses and makes machine code in turn, and leaves a core idle.
 HEADER = struct.Struct("<II")
 # Zig's names for the failures that are the machine's, and no bug of ours.
 SYSTEM_ERRORS: Final = {
@@ -54,6 +55,8 @@ class _Process:
     def __init__(self, folder: Path, flags: list[str], errors: int) -> None:
         command = [str(zig_binary()), "build-exe", "main.zig", "--name", "program", "--cache-dir", ".zig-cache", *flags]
         pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+        if (os.cpu_count() or 1) < FEWEST_JOBS:
+            command.append(f"-j{FEWEST_JOBS}")
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", "read line; kill -s KILL 0"], stdin=pipe, stdout=nowhere, stderr=nowhere, process_group=0
         )
