@@ -1,37 +1,48 @@
-"""One query's result for one key, with what it read, and the ways in which its refreshing can be unwound."""
+"""One query's result for one key, with what it read."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import count
+from operator import attrgetter
 from typing import Any, Final
+
+import msgspec
 
 from cache.query import Query, encode
 
 # The states of a memo. One that is marked may be out of date; one that is void must run.
 CLEAN, MARKED, VOID, VERIFYING, RUNNING = range(5)
 UNDECODED: Final = object()
-DIGEST_SIZE: Final = 16
-# The members of a cycle all have the same reads, which end with the members. This stands for their fingerprints.
-ON_CYCLE: Final = bytes(DIGEST_SIZE)
+Digests = tuple[bytes, ...]
+decode_record = msgspec.msgpack.Decoder(tuple[str, bytes, bytes, Digests, Digests, bytes]).decode
+_id, _fingerprint = attrgetter("id"), attrgetter("fingerprint")
+
+
+def fingerprints(memos: Iterable[Memo]) -> Digests:
+    return tuple(map(_fingerprint, memos))
 
 
 class Wide:
     """Lets a memo with very many reads, such as one about the whole project, verify only those that were marked."""
 
     def __init__(self, reads: tuple[Memo, ...]) -> None:
-        self.reads = reads
+        self._reads = reads
         self.marked: set[Memo] = set()  # Since the memo was last clean.
 
     @cached_property
-    def positions(self) -> dict[Memo, int]:
-        return dict(zip(self.reads, count()))
+    def _positions(self) -> dict[Memo, int]:
+        return dict(zip(self._reads, count()))
+
+    def marked_reads(self, seen: Digests) -> list[tuple[Memo, bytes]]:
+        return [(self._reads[at], seen[at]) for at in sorted(map(self._positions.__getitem__, self.marked))]
 
 
 class Memo:
     __slots__ = (
         *("coded_key", "data", "fingerprint", "id", "key", "query"),
-        *("readers", "reads", "seen", "state", "value", "wide"),
+        *("readers", "reads", "seen", "state", "stored_reads", "value", "wide"),
     )
 
     def __init__(self, query: Query, coded_key: bytes, identity: bytes) -> None:
@@ -43,8 +54,9 @@ class Memo:
         self.value: Any = UNDECODED
         self.data = b""  # The coded value, kept only until it is decoded or the store has it.
         self.fingerprint = b""
-        self.reads: tuple[Memo, ...] | bytes = ()  # Their ids, until a stored memo is first verified.
-        self.seen = b""  # The fingerprints that the reads had.
+        self.reads: tuple[Memo, ...] = ()
+        self.stored_reads: Digests = ()  # Their ids instead, until a memo from the store is first verified.
+        self.seen: Digests = ()  # The fingerprints that the reads had.
         self.readers: set[Memo] = set()
         self.wide: Wide | None = None
 
@@ -57,28 +69,8 @@ class Memo:
             return b""
         return self.data or (b"" if self.value is UNDECODED else encode(self.value))
 
-    def read_ids(self) -> bytes:
-        return self.reads if isinstance(self.reads, bytes) else b"".join([read.id for read in self.reads])
+    def read_ids(self) -> Digests:
+        return self.stored_reads or tuple(map(_id, self.reads))
 
     def record(self, data: bytes) -> bytes:
         return encode((self.query.path, self.coded_key, self.fingerprint, self.read_ids(), self.seen, data))
-
-
-class Cycle(BaseException):
-    """Unwinds queries that wait for one another, as far as the first member. Its members are those with a fallback."""
-
-    def __init__(self, waiting: list[Memo], reads: dict[Memo, None]) -> None:
-        self.members = {memo: memo.query.on_cycle for memo in waiting if memo.query.on_cycle}
-        self.reads = reads
-        if not self.members:
-            raise RuntimeError("a cycle of queries: " + " -> ".join(memo.query.name for memo in waiting))
-
-
-class MustRun(BaseException):
-    """Unwinds to a memo whose verification has led round to itself or to an asker of it.
-
-    That proves no cycle, since a fallback's reads are not all its own. Running the memo shows whether there is one.
-    """
-
-    def __init__(self, memo: Memo) -> None:
-        self.memo = memo

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from xxhash import xxh3_128_digest
 
 from cache.database import Database
-from cache.memo import CLEAN, MARKED, VOID, Memo
+from cache.memo import CLEAN, MARKED, VOID, Digests, Memo
 from cache.query import encode
 
 Inputs = Mapping[tuple[Callable[..., Any], tuple[Any, ...]], object]
@@ -23,8 +23,9 @@ class _Earlier(NamedTuple):
     value: Any
     data: bytes
     fingerprint: bytes
-    reads: tuple[Memo, ...] | bytes
-    seen: bytes
+    reads: tuple[Memo, ...]
+    stored_reads: Digests
+    seen: Digests
     unsaved: bool
 
 
@@ -40,9 +41,10 @@ class Overlay:
         """Called before a memo is given a new result."""
         takes_default = memo.query.is_input and not memo.fingerprint  # Which is then what lies beneath.
         if memo not in self._earlier and not takes_default:
-            unsaved = memo in self._db._unsaved
-            self._earlier[memo] = _Earlier(memo.value, memo.data, memo.fingerprint, memo.reads, memo.seen, unsaved)
-            self._db._unsaved.pop(memo, None)
+            unsaved = self._db._archive.unsaved if self._db._archive else {}
+            result = memo.value, memo.data, memo.fingerprint
+            self._earlier[memo] = _Earlier(*result, memo.reads, memo.stored_reads, memo.seen, memo in unsaved)
+            unsaved.pop(memo, None)
 
     def covers(self, memo: Memo, value: object) -> bool:
         """Whether an input has this value already, beneath the overlay."""
@@ -53,10 +55,9 @@ class Overlay:
         return self._earlier.get(memo, memo).value
 
     def _memo(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> Memo:
-        db, query = self._db, accessor.__dict__["query"]
-        memo = db._by_key.get((query, key)) or db._find(query, key)
+        memo = self._db._memo(accessor, key)
         if memo.state == VOID:
-            db._refresh(memo)
+            self._db._refresh(memo)
         return memo
 
     def show(self, inputs: Inputs) -> None:
@@ -84,13 +85,13 @@ class Overlay:
         for memo, earlier in self._earlier.items():
             # One that is new is kept: like any other, it is believed only while its reads are as it saw them.
             if earlier.fingerprint:
-                db._link(memo, {} if isinstance(earlier.reads, bytes) else dict.fromkeys(earlier.reads))
-                memo.value, memo.data, memo.fingerprint, memo.reads, memo.seen, _ = earlier
+                db._link(memo, earlier.reads)
+                memo.value, memo.data, memo.fingerprint, _, memo.stored_reads, memo.seen, _ = earlier
                 memo.state = CLEAN if memo.query.is_input else MARKED
                 memo.wide = None  # Any of its reads may have changed since.
                 restored.append(memo)
-            if db._store and (earlier.unsaved or not earlier.fingerprint):
-                db._unsaved[memo] = None
+            if db._archive and (earlier.unsaved or not earlier.fingerprint):
+                db._archive.unsaved[memo] = None
         db._mark_readers(restored)
 
 

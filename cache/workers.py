@@ -13,18 +13,23 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
+from operator import attrgetter
 from typing import Final, NoReturn, TypeVar
 
 import msgspec
+from xxhash import xxh3_128_digest
 
+from cache.cycles import ON_CYCLE
 from cache.database import Database
-from cache.query import encode
+from cache.memo import CLEAN, MARKED, UNDECODED, Memo, decode_record, fingerprints
+from cache.query import encode, query_named
 
 Task = TypeVar("Task")
 MOST_WORKERS: Final = 7  # Past this, taking in their results is most of the work.
 BATCHES: Final = 128  # A batch's ticket is one byte, so all fit in a pipe and each is read whole.
 SIZE: Final = struct.Struct("Q")
 _decode_records = msgspec.msgpack.Decoder(list[bytes]).decode
+_state = attrgetter("state")
 
 
 def spare_cores() -> int:
@@ -34,7 +39,7 @@ def spare_cores() -> int:
 
 def share(db: Database, work: Callable[[Task], object], tasks: Sequence[Task], workers: int) -> None:
     """Does `work` for the tasks, here and in worker processes, for the sake of the memos that it leaves in `db`."""
-    if not db._store or not db._store.may_fork():
+    if not db._archive or not db._archive.store.may_fork():
         return
     tickets, issuer = os.pipe()
     os.write(issuer, bytes(range(BATCHES)))
@@ -57,6 +62,27 @@ def share(db: Database, work: Callable[[Task], object], tasks: Sequence[Task], w
                 worker.collect(wait=False)
         for worker in started:
             worker.collect(wait=True)
+
+
+def adopt(db: Database, record: bytes) -> None:
+    """Takes a result from a copy of the database, if it is news and all that it read is the same here."""
+    path, coded_key, fingerprint, identities, seen, data = decode_record(record)
+    query = query_named(path)
+    identity = xxh3_128_digest(query.coded_path + coded_key)
+    memo = db._by_id.get(identity) or db._by_id.setdefault(identity, Memo(query, coded_key, identity))
+    if memo.state == CLEAN:
+        return
+    if query.is_input or ON_CYCLE in seen:  # A cycle's members must finish together.
+        return db._refresh(memo)
+    reads = list(filter(None, db._with_ids(identities)))
+    for read in filter(_state, reads):
+        if read.state == MARKED:  # The copy only verified it, and so did not send it.
+            db._refresh(read)
+    if not any(map(_state, reads)) and (here := fingerprints(reads)) == seen and db._archive:
+        memo.value, memo.data, memo.fingerprint, memo.seen, memo.state = UNDECODED, data, fingerprint, here, CLEAN
+        db._link(memo, reads)
+        db.executed[query.name] += 1
+        db.causes[memo] = db._archive.unsaved[memo] = None
 
 
 class _Worker:
@@ -84,13 +110,14 @@ class _Worker:
                 if after + 1 < before:
                     os.closerange(after + 1, before)
             db = self._db
-            db._unsaved.clear()
+            assert db._archive
+            finished = db._archive.unsaved = {}
             for _ in batches:
-                ran = [memo for memo in db._unsaved if memo in db.causes or memo.query.is_input]
+                ran = [memo for memo in finished if memo in db.causes or memo.query.is_input]
                 size = self._results.write(encode([memo.record(memo.coded_value()) for memo in ran]))
                 self._results.flush()
                 os.write(announcer, SIZE.pack(size))  # Fails, and so ends the worker, if the parent has gone.
-                db._unsaved.clear()
+                finished.clear()
         finally:
             os._exit(0)
 
@@ -100,7 +127,7 @@ class _Worker:
             while announced := os.read(self._sizes, SIZE.size):
                 [size] = SIZE.unpack(announced)
                 for record in _decode_records(os.pread(self._results.fileno(), size, self._collected)):
-                    self._db.adopt(record)
+                    adopt(self._db, record)
                 self._collected += size
 
     def close(self) -> None:

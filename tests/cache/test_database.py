@@ -8,7 +8,7 @@ import time
 import pytest
 
 from cache import Database, Store, input_query, query
-from cache.database import APART
+from cache.archive import APART
 from cache.overlay import overlay
 from cache.query import encode
 from cache.workers import share
@@ -219,7 +219,7 @@ def test_a_query_leaves_a_cycle_when_a_smaller_one_forms_inside_it():
 @pytest.mark.parametrize("seed", range(4))
 def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, seed, backwards):
     monkeypatch.setattr("cache.database.MANY_READS", 2)
-    monkeypatch.setattr("cache.database.GARBAGE_ALLOWANCE", -40)
+    monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -40)
     store, rng, texts, names = attached(tmp_path), random.Random(seed), {}, "abcdefghij"
     db = Database(store)
     for _ in range(1000):

@@ -6,7 +6,7 @@ from contextlib import closing
 import edits
 import pytest
 
-from cache import Database
+from cache import workers
 from zapd import head_start
 from zapd.session import Session
 from zapd.stack import on_big_stack
@@ -22,9 +22,9 @@ def outcome(session):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_workers_change_nothing_but_the_time(tmp_path, monkeypatch, seed):
-    rng, files, adopted, adopt = random.Random(seed), {}, [], Database.adopt
+    rng, files, adopted, adopt = random.Random(seed), {}, [], workers.adopt
     monkeypatch.setattr(head_start, "spare_cores", lambda: 3)
-    monkeypatch.setattr(Database, "adopt", lambda db, record: adopted.append(adopt(db, record)))
+    monkeypatch.setattr(workers, "adopt", lambda db, record: adopted.append(adopt(db, record)))
     first = model = edits.first_project({}, rng)
     for root in (tmp_path / "shared", tmp_path / "alone"):
         root.mkdir()

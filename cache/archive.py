@@ -1,0 +1,67 @@
+"""Memos on their way to the store and back."""
+
+from typing import Final
+
+from xxhash import xxh3_128_digest
+
+from cache.commons import Commons
+from cache.memo import MARKED, UNDECODED, Memo, decode_record
+from cache.query import query_named
+from cache.store import Store
+
+BULKY: Final = 256  # A result of this many bytes is stored apart, so that verifying its memo does not read it.
+APART: Final = b"="
+ID_SIZE: Final = 16  # The store's other keys are shorter.
+
+
+class Archive:
+    def __init__(self, store: Store, commons: Commons | None) -> None:
+        self.store = store
+        self._commons = commons
+        self.unsaved: dict[Memo, None] = {}  # In the order in which they finished.
+
+    def load(self, identity: bytes) -> Memo | None:
+        record = own = self.store.get(identity)
+        if record is None and self._commons and self.store.attached:
+            record = self._commons.records.get(identity)
+        if record is None:
+            return None
+        path, coded_key, fingerprint, reads, seen, data = decode_record(record)
+        memo = Memo(query_named(path), coded_key, identity)
+        if not memo.query.is_input:
+            memo.state, memo.fingerprint, memo.data = MARKED, fingerprint, data
+            memo.stored_reads, memo.seen = reads, seen
+        if own is None:
+            self.unsaved[memo] = None  # So that the store is complete by itself.
+        return memo
+
+    def kept_apart(self, memo: Memo) -> bytes:
+        """Its coded value, or nothing if the store has lost that."""
+        data = self.store.get(APART + memo.id)
+        return data if data and xxh3_128_digest(data) == memo.fingerprint else b""
+
+    def write(self) -> None:
+        if self._commons:
+            self._give_to(self._commons)
+        records = {}
+        for memo in self.unsaved:
+            data = memo.coded_value()
+            # One on a cycle could not be computed again by itself.
+            if apart := len(data) >= BULKY and not memo.query.on_cycle:
+                records[APART + memo.id] = data
+            records[memo.id] = memo.record(b"" if apart else data)
+            if apart or memo.value is not UNDECODED:
+                memo.data = b""
+        self.unsaved.clear()
+        self.store.put(records)
+
+    def _give_to(self, commons: Commons) -> None:
+        for memo in [memo for memo in self.unsaved if commons.mark in memo.coded_key]:
+            is_constant = not memo.stored_reads and all(read.id in commons.records for read in memo.reads)
+            if is_constant and memo.id not in commons.records and (data := memo.coded_value()):
+                commons.add(memo.id, memo.record(data))
+        commons.save()
+
+    def keep_only(self, live: dict[bytes, Memo]) -> None:
+        self.unsaved = {memo: None for memo in self.unsaved if memo.id in live}
+        self.store.keep_only(lambda key: len(key) < ID_SIZE or key[-ID_SIZE:] in live)

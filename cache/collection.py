@@ -1,0 +1,51 @@
+"""Deciding when there is enough garbage to collect, and which memos recent requests can still reach."""
+
+from collections.abc import Iterable
+from typing import Final
+
+from cache.memo import Memo
+from cache.query import Query
+from cache.store import Store
+
+GARBAGE_ALLOWANCE: Final = 2000
+REVISIONS_KEPT: Final = 8
+SURVIVORS: Final = b"survivors"  # The store's record of how many memos the last collection left.
+
+
+class Collector:
+    def __init__(self, store: Store | None) -> None:
+        self._store = store
+        self._survivors = 0
+        self.roots: dict[Memo, int] = {}  # Asked for from outside, each with the last revision in which it was.
+
+    def is_due(self, size: int) -> bool:
+        if self._store and self._store.attached:
+            # Processes that each do little must not let the store grow for ever between them.
+            size = max(size, self._store.count() // 2)
+            self._survivors = self._survivors or int(self._store.get(SURVIVORS) or 0)
+        if size <= 2 * self._survivors + GARBAGE_ALLOWANCE or not self.roots:
+            return False
+        if not self._survivors:  # A first build has no garbage, and only gives the measure.
+            self._note_survivors(size)
+            return False
+        return True
+
+    def survivors(self, inputs: Iterable[Memo]) -> set[Memo]:
+        # Each query ages by itself, so that a run of checks does not push out what the last build needed.
+        revisions: dict[Query, set[int]] = {}
+        for memo, revision in self.roots.items():
+            revisions.setdefault(memo.query, set()).add(revision)
+        oldest = {query: sorted(asked)[-REVISIONS_KEPT:][0] for query, asked in revisions.items()}
+        self.roots = {memo: revision for memo, revision in self.roots.items() if revision >= oldest[memo.query]}
+        pending = [*self.roots, *inputs]
+        live = set(pending)
+        for memo in pending:
+            pending += [read for read in memo.reads if read not in live]
+            live.update(memo.reads)
+        self._note_survivors(len(live))
+        return live
+
+    def _note_survivors(self, count: int) -> None:
+        self._survivors = count
+        if self._store:
+            self._store.put({SURVIVORS: b"%d" % count})
