@@ -12,6 +12,7 @@ from queries.modules.index import declared_modules, module_index
 from queries.program import file_diagnostics, project_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.signature import function_names
+from queries.syntax.files import source_map, syntax_diagnostics
 
 LARGE_BYTES: Final = 100_000  # Less source than this is checked in about the time that workers would cost.
 
@@ -24,9 +25,16 @@ def _is_large(db: Database) -> bool:
 def check_ahead(db: Database) -> None:
     """In steps, since each module needs its neighbours' results from the step before."""
     if not db.knows(project_diagnostics, ()) and spare_cores() and _is_large(db):
-        share(db, partial(declared_modules, db), source_files(db), spare_cores())
+        share(db, partial(_read, db), source_files(db), spare_cores())
         share(db, partial(function_names, db), list(module_index(db)), spare_cores())
         share(db, partial(file_diagnostics, db), source_files(db), spare_cores())
+
+
+def _read(db: Database, file: str) -> None:
+    """All that is asked of a file's whole tree, so that no other process need decode that."""
+    declared_modules(db, file)
+    syntax_diagnostics(db, file)
+    source_map(db, file)
 
 
 def build_ahead(db: Database, roots: tuple[FunctionId, ...]) -> None:

@@ -1,6 +1,9 @@
-"""Freeing what the compiler remembers outside its database, so that a long-lived process stays small."""
+"""Freeing what the compiler remembers outside its database, and sparing the cycle collector what must stay."""
 
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from queries.types.graph import forget_unused_types
 
@@ -13,6 +16,18 @@ def release_memory() -> None:
                 if hasattr(held, "cache_info") and held.cache_info().maxsize:
                     held.cache_clear()
     forget_unused_types()
+
+
+@contextmanager
+def long_lived() -> Iterator[None]:
+    """What the block allocates goes straight to the collector's oldest generation, which is seldom looked through."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.unfreeze()
+        gc.enable()
 
 
 def trim_heap() -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,7 +23,7 @@ from zapd.explain import LastRebuild, describe
 from zapd.faults import internal_error
 from zapd.head_start import build_ahead, check_ahead
 from zapd.manifest import ManifestError, manifest_name
-from zapd.memory import release_memory, trim_heap
+from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.protocol import (
     NAMED_QUERIES,
     SUCCESS,
@@ -54,6 +55,7 @@ class Session:
         self._is_building = False  # Whether the last request was for a development binary.
         self._generated_ahead: Counter[str] = Counter()  # Counted in the next build's report, not in a check's.
         self._stage = ("Reading the sources", "", "", 0)
+        self._commands_met: set[str] = set()
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
@@ -68,7 +70,10 @@ class Session:
                 return {"status": SUCCESS, "stdout": self._last_rebuild.explain(bool(request.get("json")))}
             if request["command"] not in COMMANDS:
                 raise UsageError(f"There is no command `{request['command']}`.")
-            return self._compile(request, counted)
+            is_first = request["command"] not in self._commands_met  # Which loads or computes a whole graph.
+            self._commands_met.add(request["command"])
+            with long_lived() if is_first else nullcontext():
+                return self._compile(request, counted)
         except (UsageError, OSError) as error:
             return {"status": WRONG_CALL, "stderr": f"zap: {describe_error(error)}\n"}
         except StaleResults as error:

@@ -58,7 +58,7 @@ pub fn allocate(size: usize) *align(granule) anyopaque {
     return @ptrCast(@alignCast(block));
 }
 
-pub fn create(comptime T: type) *T {
+pub inline fn create(comptime T: type) *T {
     return @ptrCast(allocate(@sizeOf(T)));
 }
 

@@ -4,12 +4,12 @@ from cache import Database, query
 from cache.record import Record
 from codegen.ir import nodes
 from codegen.ir.instances import Adapter, Dispatcher, Instance, inherits_site
-from codegen.ir.layout import ON_HEAP, is_boxed, is_cell, is_compact, is_counted, parts_of
+from codegen.ir.layout import ON_HEAP, is_cell, is_compact, is_counted, parts_of
 from codegen.ir.names import symbol
 from codegen.ir.walk import statements
 from codegen.passes.pipeline import Roots, finished, tail_group
 from codegen.passes.tail_calls import tail_call
-from codegen.zig.types import variant_names
+from codegen.zig.types import counted_parts, variant_names
 from codegen.zig.values import Values, field_name, fields_literal
 from queries.places import Place
 from queries.types.build import is_integer
@@ -168,9 +168,10 @@ class _Writer(Values):
                     out.append(indent + "unreachable;")
 
     def _count(self, change: str, value: str, held: Type) -> str:
-        has_method = held.kind in ON_HEAP or is_boxed(self.db, held)
-        has_method |= held.kind == Kind.UNION and is_compact(self.db, held)
-        return f"{value}.{change}();" if has_method else f"rt.{change}({value});"
+        steps = ("@",) if held.kind in ON_HEAP else counted_parts(self.db, held)
+        if not steps:
+            return f"rt.{change}({value});"
+        return " ".join([f"{step.replace('@', value)}.{change}();" for step in steps])
 
     def _dismantle_plainly(self, local: nodes.Local, kept: tuple[int, ...]) -> str:
         """With the counts that a release build fuses away, which need no more instances of the runtime's generics."""

@@ -1,10 +1,11 @@
 """Zap's types as Zig's. Each tuple, struct and union is declared once, in a file and by a name from its content."""
 
+import re
 from functools import lru_cache
 
 from cache import Database, query
 from cache.record import Record
-from codegen.ir.layout import is_boxed, is_compact, parts_of
+from codegen.ir.layout import ON_HEAP, is_boxed, is_compact, is_counted, parts_of, representation
 from codegen.ir.tags import tagged_members
 from queries.scopes.structs import struct_fields
 from queries.types.build import BOOL, NEVER
@@ -13,6 +14,7 @@ from queries.types.graph import Kind, Type
 
 _FIXED = {Kind.STRING: "rt.String", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
 _NARROW = 20  # Parts whose spelling cannot use up the calls that Zig allows in one declaration.
+_FEW_COUNTS = 3
 _SIZES = {"isize": "c_longlong", "usize": "c_ulonglong"}  # 64 bits on every target, yet types of their own.
 _CONTAINERS = {Kind.LIST: "List", Kind.MAP: "Map", Kind.SET: "Set", Kind.VECTOR: "Vector"}
 _ONE_VALUE = {
@@ -23,7 +25,7 @@ _ONE_VALUE = {
     Kind.INT_LITERAL: "number",
 }
 _MAY_OVERLAP = frozenset((Kind.ANY_ATOM, Kind.INT_LITERAL, Kind.STRING_LITERAL))
-_ESCAPES = {byte: f"\\x{byte:02x}" for byte in range(256) if not 32 <= byte < 127 or chr(byte) in '"\\'}
+_UNSAFE = re.compile(rb'[\x01-\x1f"\\\x7f-\xff]')  # And NUL, which the tables of sites are full of.
 Spelling = tuple[str, tuple[Type, ...]]
 
 
@@ -33,7 +35,8 @@ class Declaration(Record, frozen=True):
 
 
 def quote(text: str) -> str:
-    return '"' + text.encode("utf-8", "replace").decode("latin-1").translate(_ESCAPES) + '"'
+    escaped = _UNSAFE.sub(lambda found: b"\\x%02x" % found[0][0], text.encode("utf-8", "replace"))
+    return '"' + escaped.replace(b"\0", b"\\x00").decode() + '"'
 
 
 def home_of(declared: Type) -> str:
@@ -91,6 +94,26 @@ def variant_names(union: Type) -> dict[Type, str]:
 def _is_distinct(union: Type) -> bool:
     """Whether no value can be in two members. A tuple is known by its size and a leading atom, or its size alone."""
     return not tagged_members(union) and _MAY_OVERLAP.isdisjoint(member.kind for member in union.children)
+
+
+@query
+def counted_parts(db: Database, whole: Type) -> tuple[str, ...]:
+    """Zig that reaches each part with a count of its own, from a value `@`. If they are many, there is none.
+
+    The runtime's walk then finds them, which costs Zig an instance of it for each type on the way.
+    """
+    whole = representation(whole)
+    is_union = whole.kind == Kind.UNION
+    if whole.kind in ON_HEAP or is_boxed(db, whole) or (is_union and is_compact(db, whole)):
+        return ("@",)
+    found: list[str] = []
+    for index, part in enumerate(parts_of(db, whole)):
+        if is_counted(db, part):
+            name, inner = variant_names(whole)[part] if is_union else f"f{index}", counted_parts(db, part)
+            found += [f"if (@ == .{name}) " * is_union + step.replace("@", f"@.{name}") for step in inner]
+            if not inner or len(found) > _FEW_COUNTS:
+                return ()
+    return tuple(found)
 
 
 @query
