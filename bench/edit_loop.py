@@ -72,7 +72,7 @@ class Contest:
         tool.verify(self._programs[tool])
         self.samples[case][tool.name].append(seconds)
         print(f"{case}, {tool.name}: {seconds * 1000:,.0f} ms", file=sys.stderr)
-        rest(seconds if tool.name == "zap check" or case == "macro" else 0)
+        rest(seconds if isinstance(tool, ZapCheck) else 0)
 
 
 def warm_up(tool: Tool, shape: str) -> None:

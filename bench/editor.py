@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from generate import Program, write
+from tools import BIN
 
-BIN = Path(sys.executable).parent
+HOVERS = (("sum + ar", "def area(shape"), ("List.fo", "def foldl"), ("width * he", "height :: i64"))
 
 
 class Editor:
@@ -97,9 +98,7 @@ def measure(root: Path, modules: int, runs: int) -> None:
         return lambda turn: editor.type(before, stray, "") == [] if turn % 2 else code in editor.type(before, "", stray)
 
     def hover(turn: int) -> bool:
-        before, shown = (("sum + ar", "def area(shape"), ("List.fo", "def foldl"), ("width * he", "height :: i64"))[
-            turn % 3
-        ]
+        before, shown = HOVERS[turn % len(HOVERS)]
         return shown in editor.ask("hover", before)["contents"]["value"]
 
     def digit(turn: int) -> bool:
@@ -119,7 +118,7 @@ def measure(root: Path, modules: int, runs: int) -> None:
         case("The same, making or mending a name", runs * 2, toggling("side * side", "s", "unknown-name"))
         case("The same, breaking or mending the syntax", runs * 2, toggling("width * height", ")", "syntax"))
         case("The same, in a public signature", runs * 2, toggling("def mix(x :: i64", "x", "type-mismatch"))
-        case("Hover", runs * 3, hover)
+        case("Hover", runs * len(HOVERS), hover)
         case("Completion of a field", runs, completion)
         case("References of a name that every module has", 5, references)
     finally:

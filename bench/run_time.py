@@ -3,7 +3,6 @@
 Needs `ocamlopt`, `go` and GNU `time`. It prints the table for docs/benchmarks.md.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -12,6 +11,8 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import NamedTuple
+
+from tools import BIN, go
 
 PROGRAMS = Path(__file__).with_name("programs")
 ROUNDS = 3
@@ -26,9 +27,9 @@ class Run(NamedTuple):
 def build(name: str, folder: Path) -> list[Path]:
     """The binaries from Zap, OCaml and Go."""
     commands = {
-        "zap": ["zap", "build", "--release", "--no-daemon", f"{name}.zap", "-o", f"{name}_zap"],
+        "zap": [BIN / "zap", "build", "--release", "--no-daemon", f"{name}.zap", "-o", f"{name}_zap"],
         "ml": ["ocamlopt", "-inline", "200", f"{name}.ml", "-o", f"{name}_ml"],
-        "go": ["go", "build", "-o", f"{name}_go", f"{name}.go"],
+        "go": [go(), "build", "-o", f"{name}_go", f"{name}.go"],
     }
     for suffix, command in commands.items():
         shutil.copy(PROGRAMS / f"{name}.{suffix}", folder)
@@ -44,7 +45,6 @@ def measure(binary: Path) -> Run:
 
 
 def main() -> None:
-    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     print("| Program | Zap | Time / OCaml | Time / Go | Zap's peak | Peak / OCaml | Peak / Go |\n|" + "---|" * 7)
     table = []
     with tempfile.TemporaryDirectory() as folder:

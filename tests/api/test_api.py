@@ -5,15 +5,13 @@ import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from support import BIN, ROOT
 
 import zapd
 from zapd.ir_data import OPERATIONS
 
-ROOT = Path(__file__).parents[2]
-BIN = Path(sys.executable).parent
 APP = """\
 defmodule App do
   def main() do

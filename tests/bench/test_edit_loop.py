@@ -3,9 +3,10 @@
 import json
 import subprocess
 import sys
-from pathlib import Path
 
-BENCHMARK = Path(__file__).parents[2] / "bench/edit_loop.py"
+from support import ROOT
+
+BENCHMARK = ROOT / "bench/edit_loop.py"
 
 
 def test_it_verifies_each_shape_and_writes_its_page(tmp_path):

@@ -1,17 +1,12 @@
 """Lowering of input that is large, or that would need endless instances."""
 
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
-
-ZAP = Path(sys.executable).with_name("zap")
+from support import zap
 
 
 def run(folder, source, *words):
     (folder / "case.zap").write_text(source)
-    return subprocess.run([ZAP, *words, "--no-daemon", "case.zap"], cwd=folder, capture_output=True, text=True)
+    return zap(*words, "--no-daemon", "case.zap", cwd=folder)
 
 
 def printing(expression):

@@ -7,13 +7,12 @@ ZAP_RANDOM_SEEDS=FIRST:END picks the random programs, and ZAP_CASES another fold
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from random_programs import random_program
+from support import ROOT, with_sources, zap
 
-from cache import Database
 from codegen.driver.zig import zig_binary
 from codegen.ir.printer import show_function
 from codegen.lower.functions import ir
@@ -21,17 +20,13 @@ from codegen.options import Options
 from codegen.passes.pipeline import finished, optimised_instances, optimising_steps
 from codegen.program import zig_files
 from codegen.verifier import verify
-from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.program import project_diagnostics
 from queries.roots import entry_point
 from zapd.stack import on_big_stack
 
 HERE = Path(__file__).parent
-ZAP = Path(sys.executable).with_name("zap")
 SEEDS = range(*map(int, os.environ.get("ZAP_RANDOM_SEEDS", "40:44").split(":")))
-FOLDERS = (
-    [Path(os.environ["ZAP_CASES"])] if "ZAP_CASES" in os.environ else [HERE / "optimised", HERE.parents[1] / "examples"]
-)
+FOLDERS = [Path(os.environ["ZAP_CASES"])] if "ZAP_CASES" in os.environ else [HERE / "optimised", ROOT / "examples"]
 SCRIPTS = [
     script
     for folder in FOLDERS
@@ -43,10 +38,7 @@ SCRIPTS = [
 
 
 def optimise(source):
-    db = Database()
-    db.set(settings, (), Settings("case", "", True))
-    db.set(source_files, (), ("case.zap",))
-    db.set(source_bytes, ("case.zap",), source)
+    db = with_sources({"case.zap": source})
     assert [found for found in project_diagnostics(db) if found.severity == "error"] == []
     roots, shown = (entry_point(db),), []
     for instance in optimised_instances(db, roots):
@@ -85,5 +77,5 @@ def test_random_program(seed, tmp_path):
     source = random_program(seed).encode()
     (tmp_path / "case.zap").write_bytes(source)
     done = run(on_big_stack(lambda: optimise(source))[0], tmp_path)
-    wanted = subprocess.run([ZAP, "run", "--interpret", tmp_path / "case.zap"], capture_output=True)
-    assert (done.returncode, done.stdout) == (0, wanted.stdout), done.stderr
+    wanted = zap("run", "--interpret", tmp_path / "case.zap")
+    assert (done.returncode, done.stdout) == (0, wanted.stdout.encode()), done.stderr

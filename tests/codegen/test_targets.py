@@ -1,13 +1,12 @@
 """Every target builds, and WebAssembly runs."""
 
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 import wasmtime
+from support import zap
 
-ZAP = Path(sys.executable).with_name("zap")
 PORTABLE = Path(__file__).with_name("portable.zap")
 HEADS = {
     "linux": (b"\x7fELF", 18, b"\x3e\x00"),
@@ -19,7 +18,7 @@ HEADS = {
 
 
 def build(folder, *flags):
-    return subprocess.run([ZAP, "build", "--no-daemon", PORTABLE, *flags], cwd=folder, capture_output=True, text=True)
+    return zap("build", "--no-daemon", PORTABLE, *flags, cwd=folder)
 
 
 @pytest.mark.parametrize("target", HEADS)

@@ -4,10 +4,10 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from support import BIN
 
 from zapd.protocol import INSTALLATION
 
@@ -50,7 +50,7 @@ class Project:
         self.write(file, text.replace(old, new, 1))
 
     def start(self, program, *words, **streams):
-        command = [*self.launcher, Path(sys.executable).with_name(program), *words]
+        command = [*self.launcher, BIN / program, *words]
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
         return subprocess.Popen(command, cwd=self.root, env=os.environ | self.environment, text=True, **streams)
 

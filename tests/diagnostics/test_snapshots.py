@@ -5,9 +5,8 @@ import re
 from pathlib import Path
 
 import pytest
+from support import with_sources
 
-from cache import Database
-from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.program import project_diagnostics
 from queries.reporting import render
 
@@ -19,11 +18,7 @@ def test_snapshot(path):
     sources, _, expected = path.read_text(encoding="utf-8").partition(DIVIDER)
     pieces = re.split(r"(?m)^--- (.*)\n", sources)
     files = dict(zip(pieces[1::2], pieces[2::2], strict=True))
-    db = Database()
-    db.set(settings, (), Settings("example", "", "main.zap" in files))
-    db.set(source_files, (), tuple(sorted(files)))
-    for file, text in files.items():
-        db.set(source_bytes, (file,), text.encode())
+    db = with_sources(files, name="example")
     shown = "".join(render(db, diagnostic) for diagnostic in project_diagnostics(db)).removesuffix("\n")
     if os.environ.get("ZAP_UPDATE_SNAPSHOTS"):
         path.write_text(sources + DIVIDER + shown, encoding="utf-8")

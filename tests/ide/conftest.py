@@ -1,23 +1,17 @@
 """Asking an editor's questions of sources in memory."""
 
 import pytest
+from support import with_sources
 
 from cache import Database
 from queries.ide.documents import Sources
-from queries.inputs import Settings, settings, source_bytes, source_files
 from zapd.questions import Question, answer
 from zapd.stack import on_big_stack
 
 
 class Program:
-    """Sources in memory. A file named like `lib/a.zap` makes it a project."""
-
     def __init__(self, db, files):
-        self.db, self.files = db, files
-        db.set(settings, (), Settings("app", "", not any("/" in file for file in files)))
-        db.set(source_files, (), tuple(sorted(files)))
-        for file, text in files.items():
-            db.set(source_bytes, (file,), text.encode())
+        self.db, self.files = with_sources(files, db), files
 
     def ask(self, kind, file="", offset=0, buffers=None, **details):
         before = (self.files | (buffers or {})).get(file, "")[:offset].split("\n")

@@ -1,21 +1,18 @@
 """`zap query` and `zap doc`."""
 
 import json
-import subprocess
-import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
+import support
 
 SCRIPT = '# Doubles.\ndef twice(n :: i64) :: i64 do\n  n * 2\nend\n\ndef main() do\n  println("😀#{twice(2)}")\nend\n'
 
 
 @pytest.fixture
 def zap(tmp_path):
-    def call(*words, program="zap"):
-        command = [Path(sys.executable).with_name(program), *words]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-
+    call = partial(support.zap, cwd=tmp_path)
     (tmp_path / "a.zap").write_text(SCRIPT)
     yield call
     call("stop", "a.zap", program="zapd")
@@ -44,5 +41,5 @@ def test_doc(zap, tmp_path):
 
 
 def test_the_library_page_is_current(zap):
-    page = (Path(__file__).parents[2] / "docs/library.md").read_text()
+    page = (support.ROOT / "docs/library.md").read_text()
     assert zap("doc", "--library").stdout == page, "Run: zap doc --library -o docs/library.md"

@@ -7,9 +7,9 @@ import os
 import random
 import re
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
+from support import ROOT
 
 from codegen.interpreter.run import interpret
 from queries.ide.documents import Refusal
@@ -18,7 +18,6 @@ from queries.roots import entry_point
 from queries.syntax.files import decode_source
 from queries.syntax.parser import parse_text
 
-ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "examples").glob("*.zap"))
 CORPUS = [*EXAMPLES, *sorted((ROOT / "tests/language/run").glob("*/*.zap"))]
 ROUNDS = int(os.environ.get("ZAP_IDE_ROUNDS", 40))

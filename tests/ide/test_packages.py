@@ -4,14 +4,13 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import tomllib
 import zipfile
-from pathlib import Path
 
 import pytest
+from support import BIN, ROOT
 
-CLIENTS, BIN = Path(__file__).parents[2] / "clients", Path(sys.executable).parent
+CLIENTS = ROOT / "clients"
 SESSION = """
 local function await(what)
   assert(vim.wait(60000, what, 10))

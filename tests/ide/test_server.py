@@ -4,8 +4,6 @@ import asyncio
 import json
 import os
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -13,8 +11,8 @@ import pytest_lsp
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pytest_lsp import ClientServerConfig, LanguageClient, client_capabilities
+from support import ZAP, zap
 
-BIN = Path(sys.executable).parent
 APP = 'defmodule App do\n  def main() do\n    println("😀" <> App.Text.label(2))\n  end\nend\n'
 TEXT = 'defmodule App.Text do\n  # Names a number.\n  def label(n :: i64) :: String do\n    "n#{n}"\n  end\nend\n'
 ON_LABEL = lsp.Position(2, 29)  # Its first letter, in UTF-16 units.
@@ -54,11 +52,11 @@ class Editor:
         params = lsp.METHOD_TO_TYPES[method][2](text_document=document, **fields)
         return self.client.protocol.send_request_async(method, params, id)
 
-    def call(self, *words):
-        return subprocess.run([BIN / words[0], *words[1:]], cwd=self.root, capture_output=True, text=True, timeout=120)
+    def call(self, program, *words):
+        return zap(*words, cwd=self.root, program=program)
 
 
-@pytest_lsp.fixture(config=ClientServerConfig(server_command=[str(BIN / "zap"), "lsp"]))
+@pytest_lsp.fixture(config=ClientServerConfig(server_command=[str(ZAP), "lsp"]))
 async def client(lsp_client: LanguageClient, tmp_path):
     root = tmp_path / "my café"
     (root / "lib/app").mkdir(parents=True)

@@ -9,17 +9,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from support import ROOT
+
 HERE = Path(__file__).parent
-TOP = HERE.parents[1]
 _, *_SECTIONS = re.split(r"^--- (.*)\n", (HERE / "project.txt").read_text(), flags=re.MULTILINE)
 TEMPLATES = dict(zip(_SECTIONS[::2], _SECTIONS[1::2]))
 SCRIPTS = [
     path
-    for folder in (TOP / "examples", TOP / "tests/language")
+    for folder in (ROOT / "examples", ROOT / "tests/language")
     for path in sorted(folder.rglob("*.zap"))
     if not {"lib", "test"} & set(path.relative_to(folder).parts) and path.stat().st_size < 8000
 ]
-PROJECTS = [path.parent for top in ("examples", "tests/language") for path in sorted((TOP / top).rglob("zap.toml"))]
+PROJECTS = [path.parent for top in ("examples", "tests/language") for path in sorted((ROOT / top).rglob("zap.toml"))]
 FOLDERS = ("App", "App.Geo", "Kit", "Kit.Deep", "Tools")
 MOST_PARTS = 5
 STYLES = [("utf-8", "\n"), ("utf-8-sig", "\n"), ("utf-8", "\r\n"), ("utf-16", "\r\n")]

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import edits
 import pytest
+from support import zap
 
 from clients.connection import replies, tell
 
@@ -108,8 +109,7 @@ class Fuzzer:
             assert self.ask({"command": "check", "verify": True})["status"] in (0, 1)
         elif roll < 0.036:
             self.tally["no daemon"] += 1
-            command = [Path(sys.executable).with_name("zap"), "build", "--emit=zig", "--json", "--no-daemon"]
-            done = subprocess.run([*command, self.target], capture_output=True)
+            done = zap("build", "--emit=zig", "--json", "--no-daemon", self.target)
             assert outcome({"status": done.returncode, "stdout": done.stdout}) == outcome(clean(EMIT))
         elif roll < 0.08:
             self.type_in_an_editor(clean)

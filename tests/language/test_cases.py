@@ -1,19 +1,15 @@
 """Runs the programs in this folder and in examples/ through the `zap` command. README.md describes their markers."""
 
 import json
-import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from support import ROOT, zap
 
 HERE = Path(__file__).parent
-ROOT = HERE.parent.parent
-ZAP = Path(sys.executable).with_name("zap")
 MARKER = re.compile(r"# (args|panic|stderr|exit|error|warning|says): (.*\S)")
 FILES = [*HERE.rglob("*"), *(ROOT / "examples").rglob("*")]
 PROJECTS = {path.parent for path in FILES if path.match("z?p.toml")}
@@ -37,10 +33,9 @@ def markers(case):
                 yield kind, text, file.name, number
 
 
-def zap(folder, *words, stdin=b""):
-    environment = os.environ | {"ZAP_LEAK_CHECK": "1"}
-    done = subprocess.run([ZAP, *words], cwd=folder, env=environment, input=stdin, capture_output=True, timeout=300)
-    return done.returncode, done.stdout.decode(), done.stderr.decode()
+def outcome(folder, *words, stdin=b""):
+    done = zap(*words, cwd=folder, stdin=stdin)
+    return done.returncode, done.stdout, done.stderr
 
 
 def place(case, folder):
@@ -50,7 +45,7 @@ def place(case, folder):
 @pytest.mark.parametrize("case", [case for case in CASES if case not in RUNNABLE], ids=case_name)
 def test_diagnostics(case, tmp_path):
     place(case, tmp_path)
-    status, out, err = zap(tmp_path, "check", "--no-daemon", "--json", case.name)
+    status, out, err = outcome(tmp_path, "check", "--no-daemon", "--json", case.name)
     assert status in (0, 1), err
     found = json.loads(out)["diagnostics"]
     unexpected = [d for d in found if d["severity"] == "error"]
@@ -89,7 +84,7 @@ def test_output(case, mode, tmp_path):
             wanted_status = 101
             wanted_errors += [text, f"{file}:{line}:"]
     stdin = case.with_suffix(".in").read_bytes() if case.with_suffix(".in").exists() else b""
-    status, out, err = zap(tmp_path, "run", "--no-daemon", *mode, case.name, "--", *arguments, stdin=stdin)
+    status, out, err = outcome(tmp_path, "run", "--no-daemon", *mode, case.name, "--", *arguments, stdin=stdin)
     assert (status, out) == (wanted_status, case.with_suffix(".out").read_bytes().decode()), err
     assert [text for text in wanted_errors if text not in err] == []
 
@@ -97,11 +92,11 @@ def test_output(case, mode, tmp_path):
 @pytest.mark.parametrize("project", sorted(PROJECTS.intersection((ROOT / "examples").iterdir())), ids=case_name)
 def test_the_tests_of_an_example(project, tmp_path):
     place(project, tmp_path)
-    status, out, err = zap(tmp_path, "test", "--no-daemon", "--json", project.name)
+    status, out, err = outcome(tmp_path, "test", "--no-daemon", "--json", project.name)
     assert (status, json.loads(out)["diagnostics"]) == (0, []) and json.loads(out)["tests"], out + err
 
 
 @pytest.mark.parametrize(("source", "output"), DOC_EXAMPLES)
 def test_examples_in_the_docs(source, output, tmp_path):
     (tmp_path / "example.zap").write_text(source)
-    assert zap(tmp_path, "run", "--no-daemon", "example.zap") == (0, output, "")
+    assert outcome(tmp_path, "run", "--no-daemon", "example.zap") == (0, output, "")

@@ -2,10 +2,9 @@
 
 import os
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+from support import ZAP
 
 ECHO = """\
 def main(arguments :: [String]) do
@@ -18,7 +17,7 @@ BAD, REPAIRED = b"a\xe2\x82z\xff\xc3\xa9", '"a\ufffd\ufffdz\ufffd\xe9"'
 @pytest.mark.parametrize("mode", ["--no-daemon", "--interpret"])
 def test_each_bad_byte_is_replaced(tmp_path, mode):
     (tmp_path / "echo.zap").write_text(ECHO)
-    command = [Path(sys.executable).with_name("zap"), "run", mode, "echo.zap", "--", BAD]
+    command = [ZAP, "run", mode, "echo.zap", "--", BAD]
     given = {"input": BAD + b"\n" + BAD, "env": os.environb | {b"TEXT": BAD}}
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, **given)
     assert done.stdout.decode() == "{[$], [$], $, {:ok, $}, $}\n".replace("$", REPAIRED), done.stderr

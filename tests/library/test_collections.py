@@ -1,12 +1,10 @@
 """Native maps and vectors against Python's dict and list. Every version is read after all have been made."""
 
-import os
-import subprocess
-import sys
 from pathlib import Path
 from random import Random
 
 import pytest
+from support import zap
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -31,9 +29,7 @@ def test_every_version_equals_its_model(seed):
             continue
         lines.append(f"{operation} {source} {a} {b}")
         versions.append((table, row))
-    command = [Path(sys.executable).with_name("zap"), "run", "--no-daemon", Path(__file__).with_name("operations.zap")]
-    environment = os.environ | {"ZAP_LEAK_CHECK": "1"}
-    done = subprocess.run(command, input="\n".join(lines), env=environment, capture_output=True, text=True)
+    done = zap("run", "--no-daemon", Path(__file__).with_name("operations.zap"), stdin="\n".join(lines))
     assert (done.returncode, done.stderr) == (0, "")
     wanted = [listing for table, row in versions for listing in ([table[k] for k in sorted(table)], row)]
     assert [list(map(int, line.split())) for line in done.stdout.splitlines()] == wanted

@@ -1,9 +1,9 @@
 """What an edit makes the front end do again."""
 
 import pytest
+from support import with_sources
 
-from cache import Database
-from queries.inputs import Settings, settings, source_bytes, source_files
+from queries.inputs import source_bytes
 from queries.program import project_diagnostics
 
 MODULE = """defmodule M{n} do
@@ -21,12 +21,8 @@ end
 
 
 def project(size, edited=None):
-    db = Database()
-    db.set(settings, (), Settings("m0", "", False))
-    db.set(source_files, (), tuple(sorted(f"lib/m{n}.zap" for n in range(size))))
-    for n in range(size):
-        db.set(source_bytes, (f"lib/m{n}.zap",), edited if edited and n == 0 else MODULE.format(n=n).encode())
-    return db
+    files = {f"lib/m{n}.zap": edited if edited and n == 0 else MODULE.format(n=n) for n in range(size)}
+    return with_sources(files, name="m0")
 
 
 def executed_by(old, new, size=3):

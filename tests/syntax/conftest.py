@@ -2,29 +2,15 @@
 
 import random
 import re
-from pathlib import Path
 
 import pytest
+from support import ROOT
 
-ROOT = Path(__file__).parents[2]
 FRAGMENTS = (
     *'()[]{},|=.!-^"\\@%:1é\t\0',
     *("%{", "|>", "->", "<-", "::", '"""', "#{", "1.5", "0x"),
-    *(
-        " do",
-        " end",
-        "\nend",
-        "\n  end",
-        " else",
-        " if ",
-        "def ",
-        " rem ",
-        " not ",
-        "fn ",
-        "defmodule A do\n",
-        "\n",
-        " ",
-    ),
+    *(" do", " end", "\nend", "\n  end", " else", " if ", "def "),
+    *(" rem ", " not ", "fn ", "defmodule A do\n", "\n", " "),
 )
 
 

@@ -3,19 +3,18 @@
 import os
 import pty
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from support import ROOT, ZAP, zap
 
 from queries.syntax.format import format_source
 
-ZAP = Path(sys.executable).with_name("zap")
 UNTIDY, TIDY = "def  one( ) do\n\t1\nend", "def one() do\n  1\nend\n"
 
 
 def fmt(folder, *words, stdin=""):
-    return subprocess.run([ZAP, "fmt", *words], cwd=folder, input=stdin, capture_output=True, text=True)
+    return zap("fmt", *words, cwd=folder, stdin=stdin)
 
 
 @pytest.mark.parametrize("before", sorted(Path(__file__).with_name("formatted").glob("*.before")), ids=lambda p: p.stem)
@@ -58,7 +57,7 @@ def test_an_error_has_colour_only_on_a_terminal_that_shows_it(kind, coloured):
 
 
 def test_the_library_and_the_examples_are_formatted():
-    assert fmt(Path(__file__).parents[2], "--check", "queries/library", "examples").stderr == ""
+    assert fmt(ROOT, "--check", "queries/library", "examples").stderr == ""
 
 
 def test_standard_input(tmp_path):

@@ -1,0 +1,32 @@
+"""Where things are, and the two ways to reach the compiler: by its command, and in memory."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from cache import Database
+from queries.inputs import Settings, settings, source_bytes, source_files
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+ZAP = BIN / "zap"
+
+
+def zap(*words, cwd=None, stdin="", program="zap"):
+    """A program that it runs is checked for leaks. The output's line ends are left as they are."""
+    given, environment = stdin.encode() if isinstance(stdin, str) else stdin, os.environ | {"ZAP_LEAK_CHECK": "1"}
+    done = subprocess.run(
+        [BIN / program, *words], cwd=cwd, input=given, env=environment, capture_output=True, timeout=300
+    )
+    return subprocess.CompletedProcess(words, done.returncode, done.stdout.decode(), done.stderr.decode())
+
+
+def with_sources(files, db=None, name="app"):
+    """A file named like `lib/a.zap` makes it a project."""
+    db = db or Database()
+    db.set(settings, (), Settings(name, "", not any("/" in file for file in files)))
+    db.set(source_files, (), tuple(sorted(files)))
+    for file, text in files.items():
+        db.set(source_bytes, (file,), text.encode() if isinstance(text, str) else text)
+    return db
