@@ -1,5 +1,7 @@
 """Memos on their way to the store and back."""
 
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Final
 
 from xxhash import xxh3_128_digest
@@ -10,6 +12,7 @@ from cache.query import query_named
 from cache.store import Store
 
 BULKY: Final = 256  # A result of this many bytes is stored apart, so that verifying its memo does not read it.
+BATCH: Final = 5000
 APART: Final = b"="
 ID_SIZE: Final = 16  # The store's other keys are shorter.
 
@@ -19,6 +22,7 @@ class Archive:
         self.store = store
         self._commons = commons
         self.unsaved: dict[Memo, None] = {}  # In the order in which they finished.
+        self._queue: list[Memo] = []
 
     def load(self, identity: bytes) -> Memo | None:
         record = own = self.store.get(identity)
@@ -40,11 +44,20 @@ class Archive:
         data = self.store.get(APART + memo.id)
         return data if data and xxh3_128_digest(data) == memo.fingerprint else b""
 
-    def write(self) -> None:
-        if self._commons:
-            self._give_to(self._commons)
+    def write(self, must_pause: Callable[[], bool]) -> None:
+        """What takes several batches waits, between any two, for a later call."""
+        while self.unsaved and (len(self.unsaved) <= BATCH or not must_pause()):
+            if not self._queue:
+                if self._commons:
+                    self._give_to(self._commons)
+                self._queue = sorted(self.unsaved, key=attrgetter("id"), reverse=True)  # So a batch touches few pages.
+            batch, self._queue[-BATCH:] = self._queue[-BATCH:], []
+            self.store.put(self._take_records(batch))
+
+    def _take_records(self, batch: list[Memo]) -> dict[bytes, bytes]:
         records = {}
-        for memo in self.unsaved:
+        for memo in filter(self.unsaved.__contains__, batch):
+            del self.unsaved[memo]
             data = memo.coded_value()
             # One on a cycle could not be computed again by itself.
             if apart := len(data) >= BULKY and not memo.query.on_cycle:
@@ -52,8 +65,7 @@ class Archive:
             records[memo.id] = memo.record(b"" if apart else data)
             if apart or memo.value is not UNDECODED:
                 memo.data = b""
-        self.unsaved.clear()
-        self.store.put(records)
+        return records
 
     def _give_to(self, commons: Commons) -> None:
         for memo in [memo for memo in self.unsaved if commons.mark in memo.coded_key]:
@@ -63,5 +75,5 @@ class Archive:
         commons.save()
 
     def keep_only(self, live: dict[bytes, Memo]) -> None:
-        self.unsaved = {memo: None for memo in self.unsaved if memo.id in live}
+        self.unsaved, self._queue = {memo: None for memo in self.unsaved if memo.id in live}, []
         self.store.keep_only(lambda key: len(key) < ID_SIZE or key[-ID_SIZE:] in live)

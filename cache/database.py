@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 from xxhash import xxh3_128_digest
 
-from cache.archive import Archive
+from cache.archive import BATCH, Archive
 from cache.collection import Collector
 from cache.commons import Commons
 from cache.cycles import ON_CYCLE, Cycle, MustRun, is_on_the_same_cycle
@@ -95,17 +95,17 @@ class Database:
     def unsaved(self) -> int:
         return len(self._archive.unsaved) if self._archive else 0
 
-    def save(self) -> bool:
-        """Writes what has run since the last save, as one batch. Returns whether it also collected garbage."""
-        archive = self._archive
+    def save(self, must_pause: Callable[[], bool] = lambda: False) -> bool:
+        """Writes what has run since the last save. Returns whether it also collected garbage."""
+        archive, has_paused = self._archive, False
         if archive and archive.store.attached:
             if archive.store.times_emptied != self._times_emptied:
                 self._times_emptied = archive.store.times_emptied
                 self.lift_overlay()
                 archive.unsaved.update({memo: None for memo in self._by_id.values() if memo.fingerprint})
-            if archive.unsaved:
-                archive.write()
-        if collecting := self._collector.is_due(len(self._by_id)):
+            archive.write(must_pause)
+            has_paused = bool(archive.unsaved)
+        if collecting := not has_paused and self._collector.is_due(len(self._by_id)):
             self._collect()
         if archive:
             archive.store.stop_reading()
@@ -253,6 +253,7 @@ class Database:
         memo.seen = fingerprints(reads)
         self._link(memo, reads)
         if self._archive:
-            memo.data = b"" if memo.query.is_input else data
+            # In a long run, coding it again when it is saved costs less than holding it twice until then.
+            memo.data = b"" if memo.query.is_input or len(self._archive.unsaved) > BATCH else data
             if not self.overlay:
                 self._archive.unsaved[memo] = None

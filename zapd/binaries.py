@@ -9,7 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cache.workers import spare_cores
 from codegen.driver.builder import Builder
 from codegen.driver.zig import knows_target
 from codegen.options import DEVELOPMENT, SHORTHANDS, SYSTEMS, Options
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 RETRIES = 2
-ZIG_CORES = 2  # What it keeps busy while it compiles a whole program.
 
 
 def options_of(request: Message) -> Options:
@@ -61,7 +59,7 @@ class Binaries:
     def link(
         self, files: dict[str, str], options: Options, request: Message, meanwhile: Callable[[], object] = lambda: None
     ) -> Path:
-        """`meanwhile` is work to do while Zig compiles a whole program, if there is a core to spare for it."""
+        """`meanwhile` is work to do while Zig compiles a whole program, if it can be left to itself."""
         for _ in range(RETRIES):
             with suppress(FileNotFoundError):  # Somebody deleted `build/`, or a part of it, during the build.
                 return self._link(files, options, request, meanwhile)
@@ -77,9 +75,8 @@ class Binaries:
                 if self._receipts.vouch_for(files, options, output):
                     self._not_compiled = files if options == DEVELOPMENT and not request.get("test") else None
                     return output
-                if spare_cores() >= ZIG_CORES:
-                    builder.begin(files)
-                    meanwhile()
+                builder.begin(files)
+                meanwhile()
             builder.build(files, output)
             self._receipts.note(files, options, output)
         return output

@@ -49,7 +49,9 @@ class Server:
         self._target = target
         self._session = Session(target, resident=True)
         self._busy = threading.Lock()
+        self._waiting: set[int] = set()  # The threads that want the session next.
         self._saving = False
+        self._save_is_paused = False
         self._stopping = threading.Event()
         self._successor_wanted = False
         self._subscribers: dict[socket.socket, Subscription] = {}
@@ -70,7 +72,7 @@ class Server:
             elif _inode(path) != own_socket:
                 self.stop(successor_wanted=True)
             elif self._session.workspace.db.unsaved:
-                self._save_work_done_ahead()
+                self._save_the_rest()
         if _inode(path) == own_socket:
             with suppress(OSError):
                 os.unlink(path)
@@ -121,7 +123,7 @@ class Server:
             send(connection, {"status": SUCCESS})
         else:
             with self._progress(connection, request):
-                self._busy.acquire()
+                self._await_turn()
             try:
                 if command == "watch":
                     self._subscribers[connection] = Subscription(request)
@@ -131,6 +133,11 @@ class Server:
                 self._save()
             finally:
                 self._busy.release()
+
+    def _await_turn(self) -> None:
+        self._waiting.add(threading.get_ident())
+        self._busy.acquire()
+        self._waiting.discard(threading.get_ident())
 
     def _step_down(self, successor_wanted: bool) -> None:
         self.stop(successor_wanted)
@@ -154,10 +161,11 @@ class Server:
             subscription.reported = state
             _deliver(connection, reply)
 
-    def _save_work_done_ahead(self) -> None:
-        """Not straight after the work, when the request that it was for is on its way."""
+    def _save_the_rest(self) -> None:
+        """What a save paused at, and work done ahead: straight after that, the request that it was for is due."""
         if self._busy.acquire(blocking=False):
             try:
+                self._save_is_paused = False
                 self._save()
             finally:
                 self._busy.release()
@@ -165,9 +173,13 @@ class Server:
     def _save(self) -> None:
         self._saving = True
         try:
-            self._session.save()
+            self._session.save(self._must_pause)
         finally:
             self._saving = False
+
+    def _must_pause(self) -> bool:
+        self._save_is_paused |= bool(self._waiting)
+        return self._save_is_paused
 
     def _watched(self) -> dict[Path, int]:
         """With their inodes, since a watch stays with what is moved away. The rest of a project may be huge."""
@@ -208,7 +220,8 @@ class Server:
 
     def _work_ahead(self) -> None:
         workspace = self._session.workspace
-        with self._busy:
+        self._await_turn()
+        try:
             if self._subscribers and workspace.version.is_outdated():
                 return self.stop(successor_wanted=True)
             if not self._subscribers:
@@ -219,6 +232,8 @@ class Server:
             for connection in list(self._listeners):
                 with suppress(OSError):
                     connection.send(CHANGED, socket.MSG_DONTWAIT)  # One that does not read must not hold us up.
+        finally:
+            self._busy.release()
 
 
 def _deliver(connection: socket.socket, message: Message) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
+from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -56,6 +57,7 @@ class Session:
         self._generated_ahead: Counter[str] = Counter()  # Counted in the next build's report, not in a check's.
         self._stage = ("Reading the sources", "", "", 0)
         self._commands_met: set[str] = set()
+        self._heap_has_holes = False
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
@@ -168,7 +170,7 @@ class Session:
         elif report.ok:
             self._begin("Optimising with Zig" if options.release else "Compiling with Zig")
             started = time.perf_counter()
-            report.output = str(self._binaries.link(files, options, request, meanwhile=self.save))
+            report.output = str(self._binaries.link(files, options, request, meanwhile=self._save_if_brief))
             report.zig_seconds = time.perf_counter() - started
             self._is_building = options == DEVELOPMENT and not request.get("test")
 
@@ -189,15 +191,22 @@ class Session:
         assert entry is not None
         return interpret(self.workspace.db, entry, arguments)
 
-    def save(self) -> None:
+    def _save_if_brief(self) -> None:
+        """A long save would take a core from Zig."""
+        self.save(must_pause=lambda: True)
+
+    def save(self, must_pause: Callable[[], bool] = lambda: False) -> None:
         """The work that follows a reply."""
         self._binaries.warm_up()
         self._last_rebuild.retract_kept()
-        bulk = self.workspace.db.unsaved > MANY_MEMOS
-        if collected := self.workspace.db.save():
+        db = self.workspace.db
+        self._heap_has_holes |= db.unsaved > MANY_MEMOS
+        if db.save(must_pause):
             release_memory()
-        if bulk or collected:
+            self._heap_has_holes = True
+        if self._heap_has_holes and not db.unsaved:
             trim_heap()
+            self._heap_has_holes = False
 
     def close(self) -> None:
         self._binaries.close()

@@ -163,6 +163,24 @@ def test_what_workers_compute_is_tracked_and_saved_like_the_rest(tmp_path, kille
     assert (total(db), db.executed) == (600, {})
 
 
+def test_a_long_save_pauses_and_later_writes_what_is_then_true(tmp_path, monkeypatch):
+    monkeypatch.setattr("cache.archive.BATCH", 50)
+    store, answers = attached(tmp_path), iter([False, False, True])
+    db = many(store)
+    total(db)
+    before = db.unsaved
+    db.save(lambda: next(answers))
+    assert db.unsaved == before - 100
+    for name in NAMES[::2]:
+        db.set(text, (name,), "ab")
+    assert total(db) == 500
+    db.save()
+    db = many(store)
+    for name in NAMES[::2]:
+        db.set(text, (name,), "ab")
+    assert (total(db), db.executed) == (500, {})
+
+
 @query
 def repeated(db: Database, name: str) -> str:
     return text(db, name) * 500
@@ -219,6 +237,7 @@ def test_a_query_leaves_a_cycle_when_a_smaller_one_forms_inside_it():
 @pytest.mark.parametrize("seed", range(4))
 def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, seed, backwards):
     monkeypatch.setattr("cache.database.MANY_READS", 2)
+    monkeypatch.setattr("cache.archive.BATCH", 4)
     monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -40)
     store, rng, texts, names = attached(tmp_path), random.Random(seed), {}, "abcdefghij"
     db = Database(store)
@@ -238,6 +257,6 @@ def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, s
         reach(fresh, elsewhere)
         assert reach(db, root) == reach(fresh, root)
         if rng.random() < 0.2:
-            db.save()
+            db.save(lambda: rng.random() < 0.3)
         if rng.random() < 0.05:
             db = filled(store, **texts)

@@ -1,14 +1,13 @@
 """A first build that is spread over workers gives what one process gives, and follows edits as well."""
 
 import random
-import subprocess
 from contextlib import closing
 
 import edits
 import pytest
 
 from cache import workers
-from zapd import binaries, head_start
+from zapd import head_start
 from zapd.session import Session
 from zapd.stack import on_big_stack
 
@@ -42,13 +41,3 @@ def test_workers_change_nothing_but_the_time(tmp_path, monkeypatch, seed):
             [edit] = rng.choices(list(edits.PROJECT_EDITS), edits.PROJECT_EDITS.values())
             model = edit(first, rng) or first
     assert adopted
-
-
-@pytest.mark.parametrize(("spare", "saved"), [(1, False), (2, True)])
-def test_the_cache_is_written_beside_zig_only_on_a_core_of_its_own(tmp_path, monkeypatch, spare, saved):
-    monkeypatch.setattr(binaries, "spare_cores", lambda: spare)
-    (tmp_path / "a.zap").write_text('def main() do\n  println("built")\nend\n')
-    with closing(Session(tmp_path / "a.zap", resident=True)) as session:
-        reply = on_big_stack(lambda: session.answer({"command": "run"}))
-        assert (session.workspace.db.unsaved == 0) == saved
-        assert subprocess.check_output([reply["output"]]) == b"built\n"
