@@ -49,7 +49,7 @@ class Builder:
         try:
             if not self._resident or (self._zig and self._zig.is_busy()):
                 return
-            if not self._is_as_left() or (self._zig and not self._zig.alive):
+            if not self._is_safe_to_write() or (self._zig and not self._zig.alive):
                 self._start_afresh()
             if self._zig is None or files != self._written:
                 self._binary = None
@@ -91,6 +91,11 @@ class Builder:
 
     def _is_as_left(self) -> bool:
         return bool(self._left) and all(identity_of(path) == identity for path, identity in self._left.items())
+
+    def _is_safe_to_write(self) -> bool:
+        """Whether the folder and the binary are still ours. `build` looks at every other file while Zig works."""
+        main, binary = str(self._folder / "main.zig"), str(self._zig and self._zig.binary)
+        return main in self._left and all(identity_of(p) == self._left[p] for p in (main, binary) if p in self._left)
 
     def _start_afresh(self) -> None:
         self.close()
