@@ -12,7 +12,7 @@ _ENCODER = msgspec.msgpack.Encoder(enc_hook=lambda type: type.digest)
 _UNUSABLE = re.compile(r"[^A-Za-z0-9]+")
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 18)
 def symbol(instance: Instance) -> str:
     """A readable identifier, which a digest makes unique."""
     source = origin(instance)

@@ -12,7 +12,7 @@ from codegen.ir.names import symbol
 SHARED_UNITS: Final = 64  # Zig looks at every file in each update, and reads the whole of one that has changed.
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 18)
 def unit_of(instance: Instance) -> str:
     """A module's own functions share a unit. Generic instances and helpers are spread over units by their names."""
     if isinstance(instance, Overload) and not instance.type_arguments and not instance.local_bindings:
