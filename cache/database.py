@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, Final
 
 from xxhash import xxh3_128_digest
 
-from cache.archive import BATCH, Archive
 from cache.collection import Collector
-from cache.commons import Commons
 from cache.cycles import ON_CYCLE, Cycle, MustRun, is_on_the_same_cycle
-from cache.memo import CLEAN, MARKED, RUNNING, UNDECODED, VERIFYING, VOID, Memo, Wide, fingerprints
+from cache.library_cache import LibraryCache
+from cache.memo import CLEAN, MARKED, RUNNING, UNDECODED, VERIFYING, VOID, DirtyDependencies, Memo, fingerprints
+from cache.memo_store import BATCH, MemoStore
 from cache.query import Query, encode
 from cache.store import Store
 
@@ -23,9 +23,9 @@ MANY_READS: Final = 48
 
 
 class Database:
-    def __init__(self, store: Store | None = None, commons: Commons | None = None) -> None:
+    def __init__(self, store: Store | None = None, library_cache: LibraryCache | None = None) -> None:
         self.executed: Counter[str] = Counter()
-        self._archive = Archive(store, commons) if store else None
+        self._memo_store = MemoStore(store, library_cache) if store else None
         self._collector = Collector(store)
         self._by_key: dict[tuple[Query, tuple[Any, ...]], Memo] = {}
         self._by_id: dict[bytes, Memo] = {}
@@ -49,7 +49,7 @@ class Database:
         return memo.value
 
     def _decode(self, memo: Memo) -> None:
-        if data := memo.data or (self._archive and self._archive.kept_apart(memo)):
+        if data := memo.data or (self._memo_store and self._memo_store.kept_apart(memo)):
             memo.value, memo.data = memo.query.decode_result(data), b""
             return
         try:  # Its reads are as they were, so it comes out the same.
@@ -85,30 +85,30 @@ class Database:
     def _mark_readers(self, pending: list[Memo]) -> None:
         for changed in pending:
             for reader in changed.readers:
-                if reader.wide:
-                    reader.wide.marked.add(changed)
+                if reader.dirty:
+                    reader.dirty.marked.add(changed)
                 if reader.state == CLEAN:
                     reader.state = MARKED
                     pending.append(reader)
 
     @property
     def unsaved(self) -> int:
-        return len(self._archive.unsaved) if self._archive else 0
+        return len(self._memo_store.unsaved) if self._memo_store else 0
 
     def save(self, must_pause: Callable[[], bool] = lambda: False) -> bool:
         """Writes what has run since the last save. Returns whether it also collected garbage."""
-        archive, has_paused = self._archive, False
-        if archive and archive.store.attached:
-            if archive.store.times_emptied != self._times_emptied:
-                self._times_emptied = archive.store.times_emptied
+        memo_store, has_paused = self._memo_store, False
+        if memo_store and memo_store.store.attached:
+            if memo_store.store.times_emptied != self._times_emptied:
+                self._times_emptied = memo_store.store.times_emptied
                 self.lift_overlay()
-                archive.unsaved.update({memo: None for memo in self._by_id.values() if memo.fingerprint})
-            archive.write(must_pause)
-            has_paused = bool(archive.unsaved)
+                memo_store.unsaved.update({memo: None for memo in self._by_id.values() if memo.fingerprint})
+            memo_store.write(must_pause)
+            has_paused = bool(memo_store.unsaved)
         if collecting := not has_paused and self._collector.is_due(len(self._by_id)):
             self._collect()
-        if archive:
-            archive.store.stop_reading()
+        if memo_store:
+            memo_store.store.stop_reading()
         return collecting
 
     def _collect(self) -> None:
@@ -119,12 +119,12 @@ class Database:
             if memo in live:
                 memo.readers &= live
             else:  # With no cycles left among them, they are freed at once.
-                memo.reads, memo.readers, memo.wide = (), set(), None
+                memo.reads, memo.readers, memo.dirty = (), set(), None
         self._by_id = {memo.id: memo for memo in live}
         self._by_key = {key: memo for key, memo in self._by_key.items() if memo in live}
         self.causes = {memo: cause for memo, cause in self.causes.items() if memo in live}
-        if self._archive:
-            self._archive.keep_only(self._by_id)
+        if self._memo_store:
+            self._memo_store.keep_only(self._by_id)
 
     def _was_set(self, memo: Memo) -> bool:
         """Whether it is an input that would not come back by itself."""
@@ -147,16 +147,16 @@ class Database:
     def _find(self, query: Query, key: tuple[Any, ...]) -> Memo:
         coded = encode(key)
         identity = xxh3_128_digest(query.coded_path + coded)
-        memo = self._by_id.get(identity) or (self._archive and self._archive.load(identity))
+        memo = self._by_id.get(identity) or (self._memo_store and self._memo_store.load(identity))
         memo = self._by_key[query, key] = self._by_id[identity] = memo or Memo(query, coded, identity)
         memo.key = key
         return memo
 
     def _with_ids(self, identities: tuple[bytes, ...]) -> list[Memo | None]:
         found = list(map(self._by_id.get, identities))
-        if self._archive and None in found:
+        if self._memo_store and None in found:
             for position, identity in enumerate(identities):
-                if found[position] is None and (loaded := self._archive.load(identity)):
+                if found[position] is None and (loaded := self._memo_store.load(identity)):
                     found[position] = self._by_id[identity] = loaded
         return found
 
@@ -193,7 +193,7 @@ class Database:
         finally:
             self._stack.pop()
             if memo.state >= VERIFYING:
-                memo.state, memo.wide = VOID, None
+                memo.state, memo.dirty = VOID, None
 
     def _fall_back(self, cycle: Cycle, reads: dict[Memo, None]) -> None:
         """The members read one another, so that they are marked, verified and collected together."""
@@ -207,8 +207,8 @@ class Database:
     def _still_holds(self, memo: Memo) -> bool:
         """Checks the reads in order, so that none is run for a key that an earlier change made meaningless."""
         reads: Any = self._with_ids(memo.stored_reads) if memo.stored_reads else memo.reads
-        wide, seen = memo.wide, memo.seen
-        for read, fingerprint in wide.marked_reads(seen) if wide else zip(reads, seen):
+        dirty, seen = memo.dirty, memo.seen
+        for read, fingerprint in dirty.marked_reads(seen) if dirty else zip(reads, seen):
             if fingerprint == ON_CYCLE:
                 return self._cycle_holds(memo, reads)
             if read is not None and read.state:
@@ -216,8 +216,8 @@ class Database:
             if read is None or read.fingerprint != fingerprint:
                 self.causes[memo] = read
                 return False
-        if wide:
-            wide.marked.clear()
+        if dirty:
+            dirty.marked.clear()
         elif memo.stored_reads or len(reads) >= MANY_READS:
             memo.seen = fingerprints(reads)  # Equal, but shared.
             self._link(memo, reads)
@@ -238,7 +238,8 @@ class Database:
     def _link(self, memo: Memo, reads: Iterable[Memo]) -> None:
         before, memo.reads, memo.stored_reads = memo.reads, tuple(reads), ()
         # A cycle is verified whole.
-        memo.wide = Wide(memo.reads) if len(memo.reads) >= MANY_READS and not memo.query.on_cycle else None
+        is_tracked = len(memo.reads) >= MANY_READS and not memo.query.on_cycle
+        memo.dirty = DirtyDependencies(memo.reads) if is_tracked else None
         if before != memo.reads:
             for read in before:
                 read.readers.discard(memo)
@@ -252,8 +253,8 @@ class Database:
         memo.value, memo.fingerprint, memo.state = value, xxh3_128_digest(data), CLEAN
         memo.seen = fingerprints(reads)
         self._link(memo, reads)
-        if self._archive:
+        if self._memo_store:
             # In a long run, coding it again when it is saved costs less than holding it twice until then.
-            memo.data = b"" if memo.query.is_input or len(self._archive.unsaved) > BATCH else data
+            memo.data = b"" if memo.query.is_input or len(self._memo_store.unsaved) > BATCH else data
             if not self.overlay:
-                self._archive.unsaved[memo] = None
+                self._memo_store.unsaved[memo] = None

@@ -24,7 +24,7 @@ def fingerprints(memos: Iterable[Memo]) -> Digests:
     return tuple(map(_fingerprint, memos))
 
 
-class Wide:
+class DirtyDependencies:
     """Lets a memo with very many reads, such as one about the whole project, verify only those that were marked."""
 
     def __init__(self, reads: tuple[Memo, ...]) -> None:
@@ -42,7 +42,7 @@ class Wide:
 class Memo:
     __slots__ = (
         *("coded_key", "data", "fingerprint", "id", "key", "query"),
-        *("readers", "reads", "seen", "state", "stored_reads", "value", "wide"),
+        *("readers", "reads", "seen", "state", "stored_reads", "value", "dirty"),
     )
 
     def __init__(self, query: Query, coded_key: bytes, identity: bytes) -> None:
@@ -58,7 +58,7 @@ class Memo:
         self.stored_reads: Digests = ()  # Their ids instead, until a memo from the store is first verified.
         self.seen: Digests = ()  # The fingerprints that the reads had.
         self.readers: set[Memo] = set()
-        self.wide: Wide | None = None
+        self.dirty: DirtyDependencies | None = None
 
     def arguments(self) -> tuple[Any, ...]:
         return self.query.decode_key(self.coded_key) if self.key is None else self.key

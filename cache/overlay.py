@@ -41,7 +41,7 @@ class Overlay:
         """Called before a memo is given a new result."""
         takes_default = memo.query.is_input and not memo.fingerprint  # Which is then what lies beneath.
         if memo not in self._earlier and not takes_default:
-            unsaved = self._db._archive.unsaved if self._db._archive else {}
+            unsaved = self._db._memo_store.unsaved if self._db._memo_store else {}
             result = memo.value, memo.data, memo.fingerprint
             self._earlier[memo] = _Earlier(*result, memo.reads, memo.stored_reads, memo.seen, memo in unsaved)
             unsaved.pop(memo, None)
@@ -88,10 +88,10 @@ class Overlay:
                 db._link(memo, earlier.reads)
                 memo.value, memo.data, memo.fingerprint, _, memo.stored_reads, memo.seen, _ = earlier
                 memo.state = CLEAN if memo.query.is_input else MARKED
-                memo.wide = None  # Any of its reads may have changed since.
+                memo.dirty = None  # Any of its reads may have changed since.
                 restored.append(memo)
-            if db._archive and (earlier.unsaved or not earlier.fingerprint):
-                db._archive.unsaved[memo] = None
+            if db._memo_store and (earlier.unsaved or not earlier.fingerprint):
+                db._memo_store.unsaved[memo] = None
         db._mark_readers(restored)
 
 

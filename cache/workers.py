@@ -39,7 +39,7 @@ def spare_cores() -> int:
 
 def share(db: Database, work: Callable[[Task], object], tasks: Sequence[Task], workers: int) -> None:
     """Does `work` for the tasks, here and in worker processes, for the sake of the memos that it leaves in `db`."""
-    if not db._archive or not db._archive.store.may_fork():
+    if not db._memo_store or not db._memo_store.store.may_fork():
         return
     tickets, issuer = os.pipe()
     os.write(issuer, bytes(range(BATCHES)))
@@ -78,11 +78,11 @@ def adopt(db: Database, record: bytes) -> None:
     for read in filter(_state, reads):
         if read.state == MARKED:  # The copy only verified it, and so did not send it.
             db._refresh(read)
-    if not any(map(_state, reads)) and (here := fingerprints(reads)) == seen and db._archive:
+    if not any(map(_state, reads)) and (here := fingerprints(reads)) == seen and db._memo_store:
         memo.value, memo.data, memo.fingerprint, memo.seen, memo.state = UNDECODED, data, fingerprint, here, CLEAN
         db._link(memo, reads)
         db.executed[query.name] += 1
-        db.causes[memo] = db._archive.unsaved[memo] = None
+        db.causes[memo] = db._memo_store.unsaved[memo] = None
 
 
 class _Worker:
@@ -110,8 +110,8 @@ class _Worker:
                 if after + 1 < before:
                     os.closerange(after + 1, before)
             db = self._db
-            assert db._archive
-            finished = db._archive.unsaved = {}
+            assert db._memo_store
+            finished = db._memo_store.unsaved = {}
             for _ in batches:
                 ran = [memo for memo in finished if memo in db.causes or memo.query.is_input]
                 size = self._results.write(encode([memo.record(memo.coded_value()) for memo in ran]))

@@ -76,7 +76,9 @@ class CompileError(Error):
 
 
 def _diagnostic(found: dict[str, Any]) -> Diagnostic:
-    return Diagnostic(**{field.name: found[field.name] for field in fields(Diagnostic)} | {"notes": (*found["notes"],)})
+    values = {field.name: found[field.name] for field in fields(Diagnostic)}
+    values["notes"] = tuple(found["notes"])
+    return Diagnostic(**values)
 
 
 def _run(work: Callable[[], _Result]) -> _Result:

@@ -13,9 +13,9 @@ from codegen.driver.builder import Builder
 from codegen.driver.zig import knows_target
 from codegen.options import DEVELOPMENT, SHORTHANDS, SYSTEMS, Options
 from queries.inputs import settings, source_files
+from zapd.build_stamps import BuildStamps
 from zapd.folders import locked, own_folder
 from zapd.protocol import MANIFESTS, UsageError
-from zapd.receipts import Receipts
 from zapd.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Binaries:
     def __init__(self, workspace: Workspace, resident: bool) -> None:
         self._workspace = workspace
         self._resident = resident
-        self._receipts = Receipts(workspace.store)
+        self._stamps = BuildStamps(workspace.store)
         self._not_compiled: dict[str, str] | None = None  # The source of a binary that was found up to date.
         self._builders: dict[str, Builder] = {}
 
@@ -72,13 +72,13 @@ class Binaries:
         self._not_compiled = None
         with locked(folder):
             if not builder.has_built:
-                if self._receipts.vouch_for(files, options, output):
+                if self._stamps.is_fresh(files, options, output):
                     self._not_compiled = files if options == DEVELOPMENT and not request.get("test") else None
                     return output
                 builder.begin(files)
                 meanwhile()
             builder.build(files, output)
-            self._receipts.note(files, options, output)
+            self._stamps.note(files, options, output)
         return output
 
     def _builder(self, folder: Path, options: Options) -> Builder:
@@ -88,7 +88,7 @@ class Binaries:
         return self._builders[folder.name]
 
     def close(self) -> None:
-        self._receipts.save()
+        self._stamps.save()
         for builder in self._builders.values():
             builder.close()
 

@@ -26,9 +26,9 @@ from queries.ide.documents import ENCODINGS, Answer, Refusal, Sources
 from queries.ide.manual import project_manual
 from queries.program import project_diagnostics
 from queries.syntax.format import SyntaxErrors, format_source
-from zapd.head_start import check_ahead
 from zapd.library_copies import copy_paths, library_file
 from zapd.manifest import ManifestError
+from zapd.parallel_build import check_ahead
 from zapd.protocol import FAILURE, SUCCESS, UsageError
 from zapd.workspace import Workspace
 

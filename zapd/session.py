@@ -22,9 +22,9 @@ from queries.types.display import qualified_name
 from zapd.binaries import Binaries, options_of
 from zapd.explain import LastRebuild, describe
 from zapd.faults import internal_error
-from zapd.head_start import build_ahead, check_ahead
 from zapd.manifest import ManifestError, manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
+from zapd.parallel_build import build_ahead, check_ahead
 from zapd.protocol import (
     NAMED_QUERIES,
     SUCCESS,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Final
 
 from cache import Database, Store
-from cache.commons import Commons
+from cache.library_cache import LibraryCache
 from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.syntax.files import MAX_FILE_BYTES
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
@@ -32,7 +32,7 @@ class Workspace:
         self.unreadable: dict[str, str] = {}
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
-        self.db = Database(self.store, Commons(user_cache() / "library-facts", version, mark=b"std:"))
+        self.db = Database(self.store, LibraryCache(user_cache() / "library-facts", version, mark=b"std:"))
         self._stamps: dict[str, Stamp | None] = {}
         self._archives: set[str] = set()
         self._listed: set[str] | None = None

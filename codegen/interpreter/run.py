@@ -13,7 +13,7 @@ from codegen.ir.instances import Instance, Overload, inherits_site
 from codegen.ir.names import symbol
 from codegen.lower.functions import ir
 from codegen.lower.reachability import reachable_instances
-from codegen.passes.holes import with_holes
+from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from codegen.verifier import verify
 from queries.primitives import PRIMITIVES, numbers, ordering, system, values
 from queries.scopes.families import FunctionId
@@ -52,7 +52,9 @@ class Program:
         for instance in instances:
             function = ir(db, instance)
             if inherits_site(instance):
-                function = with_holes(db, function)  # The library's lists rely on it to be of any length.
+                function = tail_recursion_modulo_cons(
+                    db, function
+                )  # The library's lists rely on it to be of any length.
             verify(function, db)
             self._lines += Translation(db, function, self._keep).lines
         exec(compile("\n".join(text for text, _ in self._lines), _FILE, "exec"), self._names)

@@ -58,10 +58,12 @@ def _follow(
         clause = call_target(context, target, given, site, SELECT)
         matched = context.let(BOOL, ir.Operation(">=", (clause, context.constant(I64, "0")), None))
         context.when(matched, True, partial(run, target, [*given, clause], CHOSEN))
-    run_out(context, site, name, arguments, f"; tried {', '.join(chain.scopes)}")
+    emit_match_failure(context, site, name, arguments, f"; tried {', '.join(chain.scopes)}")
 
 
-def run_out(context: Context, site: ir.Site, name: str, arguments: Sequence[ir.Local], ending: str) -> NoReturn:
+def emit_match_failure(
+    context: Context, site: ir.Site, name: str, arguments: Sequence[ir.Local], ending: str
+) -> NoReturn:
     shown: list[str | ir.Local] = [part for argument in arguments for part in (", ", argument)]
     context.panic(site, f"no clause of {name}/{len(arguments)} matches (", *shown[1:], f"){ending}")
 

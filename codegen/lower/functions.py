@@ -20,7 +20,7 @@ from codegen.ir.instances import (
     inherits_site,
 )
 from codegen.lower.builder import Join
-from codegen.lower.calls import captured_variables, dispatch_call, run_out
+from codegen.lower.calls import captured_variables, dispatch_call, emit_match_failure
 from codegen.lower.context import Context, Source
 from codegen.lower.conversions import adapter_function, conversion_function, convert, type_test_function
 from codegen.lower.derived import literal_function, specialised_function
@@ -83,7 +83,7 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
                     context.give(context.constant(I64, str(number)))
                 expressions.into(clause.body, result)
         if may_miss:
-            run_out(context, context.site(clause.name_span), instance.function.name, subjects, "")
+            emit_match_failure(context, context.site(clause.name_span), instance.function.name, subjects, "")
         context.give(context.constant(I64, "-1"))
 
     return context.function(instance, result.type, emit)

@@ -18,7 +18,7 @@ from queries.types.graph import Type
 DEEPEST: Final = 2  # Copies of copies, which arise when closures capture closures, could go on for ever.
 
 
-class Fate(Record, frozen=True):
+class EscapeInfo(Record, frozen=True):
     may_be_called: bool
     escapes: bool
 
@@ -28,7 +28,7 @@ def with_direct_calls(db: Database, function: nodes.Function) -> nodes.Function:
 
 
 @query
-def fate(db: Database, instance: Instance, parameter: int) -> Fate:
+def escape_info(db: Database, instance: Instance, parameter: int) -> EscapeInfo:
     """What becomes of a function value, in the function that takes it and in all those that it is passed to."""
     called = escapes = False
     holders = [(instance, parameter)]
@@ -46,7 +46,7 @@ def fate(db: Database, instance: Instance, parameter: int) -> Fate:
                     escapes |= local in values
                 case nodes.Return(value):
                     escapes |= value == local
-    return Fate(called, escapes)
+    return EscapeInfo(called, escapes)
 
 
 def _depth(instance: Instance) -> int:
@@ -71,7 +71,7 @@ class _Director(Rewriter):
         for index, argument in enumerate(call.arguments):
             closure = self.values.get(argument)
             if isinstance(closure, nodes.Closure):
-                found = fate(self._db, call.callee, index)
+                found = escape_info(self._db, call.callee, index)
                 # One that escapes would be allocated again on every call.
                 if found.may_be_called and not (found.escapes and closure.captures):
                     known.append((index, closure.code))

@@ -18,7 +18,8 @@ from queries.types.graph import SINGLETON_KINDS, Type
 _ON_INTEGERS: Final[dict[str, Callable[..., Any]]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": numbers.divide, "rem": numbers.remainder},
     **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt},
-    **{">=": operator.ge, "negate": operator.neg},
+    ">=": operator.ge,
+    "negate": operator.neg,
 }
 Folded = ir.Value | ir.Local
 

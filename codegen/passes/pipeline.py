@@ -21,19 +21,19 @@ from codegen.passes.dead_code import without_dead_code
 from codegen.passes.direct_calls import with_direct_calls
 from codegen.passes.early_fields import with_early_fields
 from codegen.passes.folding import folded
-from codegen.passes.holes import with_holes
 from codegen.passes.inlining import inlined
 from codegen.passes.literals import with_static_literals
 from codegen.passes.ownership import with_ownership
 from codegen.passes.reuse import with_reuse
 from codegen.passes.tail_calls import own_tail_callees, tail_cycle
+from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from queries.scopes.families import FunctionId
 
 # Where a binary starts: `main`, or one of the tests, which the variable ZAP_ROOT picks by number.
 Roots = tuple[FunctionId, ...]
 ROUNDS: Final = 6
 _SIMPLIFYING: Final = (folded, with_direct_calls, without_dead_code)
-_SETTLING: Final = (with_static_literals, without_dead_code, with_early_fields, with_holes)
+_SETTLING: Final = (with_static_literals, without_dead_code, with_early_fields, tail_recursion_modulo_cons)
 
 
 def optimising_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:
@@ -93,4 +93,4 @@ def finished(db: Database, instance: Instance, release: Roots) -> nodes.Function
     function = ir(db, instance)
     if not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
         return function
-    return with_ownership(db, with_holes(db, with_early_fields(db, function)), lambda _: ())
+    return with_ownership(db, tail_recursion_modulo_cons(db, with_early_fields(db, function)), lambda _: ())

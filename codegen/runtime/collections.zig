@@ -4,7 +4,7 @@ const heap = @import("heap.zig");
 const memory = @import("memory.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
-const showing = @import("showing.zig");
+const inspect = @import("inspect.zig");
 const Site = process.Site;
 const String = @import("string.zig").String;
 
@@ -69,9 +69,9 @@ noinline fn outOfRange(index: i64, size: usize, site: Site) noreturn {
     @branchHint(.cold);
     var message: String = .empty;
     message.append("index ");
-    showing.appendInteger(&message, index);
+    inspect.appendInteger(&message, index);
     message.append(" is out of range for a vector of size ");
-    showing.appendInteger(&message, size);
+    inspect.appendInteger(&message, size);
     process.panic(message.bytes, site);
 }
 

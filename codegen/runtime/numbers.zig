@@ -4,14 +4,14 @@ const std = @import("std");
 const ordering = @import("ordering.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
-const showing = @import("showing.zig");
+const formatting = @import("inspect.zig");
 const Atom = @import("view.zig").Atom;
 const String = @import("string.zig").String;
 const Site = process.Site;
 
 pub fn inspect(comptime R: type, _: Site, value: anytype) R {
     var out: String = .empty;
-    showing.append(&out, .of(&value));
+    formatting.append(&out, .of(&value));
     return out;
 }
 
@@ -19,7 +19,7 @@ pub fn to_string(comptime R: type, _: Site, value: anytype) R {
     if (@TypeOf(value) == Atom) return .{ .bytes = value.name };
     if (@typeInfo(@TypeOf(value)) != .int) return inspect(R, process.nowhere, value);
     var out: String = .empty;
-    showing.appendInteger(&out, value);
+    formatting.appendInteger(&out, value);
     return out;
 }
 
@@ -70,7 +70,7 @@ pub fn parse_f64(comptime R: type, _: Site, text: String) R {
 
 pub fn format_float(comptime R: type, _: Site, number: f64, decimals: i64) R {
     var out: String = .empty;
-    showing.appendFixed(&out, number, @intCast(@max(decimals, 0)));
+    formatting.appendFixed(&out, number, @intCast(@max(decimals, 0)));
     return out;
 }
 

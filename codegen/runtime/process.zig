@@ -76,7 +76,7 @@ fn onLargeStack(entry: *const fn () void) void {
     if (!std.mem.eql(u8, setting.bytes, "1")) exit(0);
     setting.release();
     var report: @import("string.zig").String = .empty;
-    @import("showing.zig").appendInteger(&report, heap.live_objects);
+    @import("inspect.zig").appendInteger(&report, heap.live_objects);
     _ = host.writeAll(host.stream(.errors), report.concat(&.{" heap objects leaked\n"}).bytes);
     exit(102);
 }

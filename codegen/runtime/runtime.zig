@@ -30,8 +30,8 @@ pub const MapOf = @import("map.zig").MapOf;
 pub const SetOf = @import("map.zig").SetOf;
 pub const VectorOf = @import("vector.zig").VectorOf;
 pub const equal = @import("ordering.zig").equal;
-pub const Digits = @import("showing.zig").Digits;
-pub const spell = @import("showing.zig").spell;
+pub const Digits = @import("inspect.zig").Digits;
+pub const spell = @import("inspect.zig").spell;
 pub const Never = struct {};
 
 // Each primitive takes its result type and its site, then its arguments.

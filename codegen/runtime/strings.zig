@@ -1,10 +1,10 @@
 //! The primitives of strings, which are always valid UTF-8.
 
 const std = @import("std");
-const letters = @import("letters.zig");
+const unicode_case = @import("unicode_case.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
-const showing = @import("showing.zig");
+const inspect = @import("inspect.zig");
 const String = @import("string.zig").String;
 const Site = process.Site;
 
@@ -78,7 +78,7 @@ fn skip(text: String, count: i64) usize {
     return rest.i;
 }
 
-fn mapLetters(text: String, runs: []const letters.Run, comptime ascii: fn (u8) u8) String {
+fn mapLetters(text: String, runs: []const unicode_case.Run, comptime ascii: fn (u8) u8) String {
     var rest = points(text.bytes);
     rest.i = text.asciiPrefix(text.bytes.len);
     var out: String = .copy(text.bytes[0..rest.i]);
@@ -129,11 +129,11 @@ pub fn string_trim(comptime R: type, _: Site, text: String) R {
 }
 
 pub fn string_upcase(comptime R: type, _: Site, text: String) R {
-    return mapLetters(text, &letters.to_upper, std.ascii.toUpper);
+    return mapLetters(text, &unicode_case.to_upper, std.ascii.toUpper);
 }
 
 pub fn string_downcase(comptime R: type, _: Site, text: String) R {
-    return mapLetters(text, &letters.to_lower, std.ascii.toLower);
+    return mapLetters(text, &unicode_case.to_lower, std.ascii.toLower);
 }
 
 pub fn string_slice(comptime R: type, _: Site, text: String, start: i64, count: i64) R {
@@ -198,7 +198,7 @@ pub fn string_from_charlist(comptime R: type, site: Site, list: anytype) R {
     while (rest.first()) |cell| : (rest = cell.tail) {
         if (cell.head < 0 or cell.head > 0x10FFFF or (cell.head >= 0xD800 and cell.head <= 0xDFFF)) {
             var message: String = .empty;
-            showing.appendInteger(&message, cell.head);
+            inspect.appendInteger(&message, cell.head);
             process.panic(message.concat(&.{" is out of range for a code point"}).bytes, site);
         }
         appendPoint(&out, @intCast(cell.head));

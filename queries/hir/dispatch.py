@@ -8,7 +8,7 @@ from queries.hir.chains import Candidate, Layer, Link, Links, link_layers
 from queries.hir.context import Checker, Problem
 from queries.hir.environment import Local, name_key
 from queries.hir.heads import covers
-from queries.hir.layers import LOCAL_SCOPE, Reach, fallback_chain, layers, name_arities
+from queries.hir.layers import LOCAL_SCOPE, LookupScope, fallback_chain, layers, name_arities
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, substitute, union
@@ -27,7 +27,7 @@ class Callee:
 
     name: str
     local: list[Layer]
-    reach: Reach | None
+    reach: LookupScope | None
     outer: tuple[Layer, ...]
     layers: tuple[tuple[Candidate, ...], ...]
     candidates: tuple[Candidate, ...]
@@ -45,22 +45,22 @@ class Dispatched:
     layer: int  # The index in `Callee.layers` of the first scope that applies.
 
 
-def scopes_of(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], Reach | None]:
+def scopes_of(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], LookupScope | None]:
     """The local families of this name, innermost first, and the modules behind them."""
     if isinstance(node, ast.QualifiedName):
         module = cx.find_module(node.module)
-        return [], None if module is None else Reach(module, (), True)
+        return [], None if module is None else LookupScope(module, (), True)
     env, key = cx.env, name_key(node.name, node.mark)
     families = [table[key] for table in env.families if key in table]
     if node.mark:
         home = node.mark.partition("@")[2]
         if not home.startswith("#"):
-            return families, Reach(home, cx.scope().quoted_imports(node.mark), False)
+            return families, LookupScope(home, cx.scope().quoted_imports(node.mark), False)
         env = cx.sites.get(home, env)
         families += [table[node.name] for table in env.families if node.name in table]
     local = (item for item in env.directives if isinstance(item, ast.Import))
     imports = tuple(found for item in local for found in cx.scope().imported_by(item)) if env.directives else ()
-    return families, Reach(cx.home, imports, False)
+    return families, LookupScope(cx.home, imports, False)
 
 
 def look_up(cx: Checker, node: FunctionName, arity: int, interpolating: bool = False) -> Callee:
@@ -125,7 +125,7 @@ def _links(cx: Checker, callee: Callee, arguments: tuple[Type, ...]) -> Links:
             return found
     found = _extended(found, fallback_chain(cx.db, callee.reach, callee.name, arguments, cx.home), len(callee.local))
     if callee.interpolating and not (found.covers or found.rivals) and arguments[0].kind in (Kind.STRUCT, Kind.OPAQUE):
-        owner = Reach(arguments[0].label.partition("|")[0], (), True)
+        owner = LookupScope(arguments[0].label.partition("|")[0], (), True)
         if owner.module != callee.reach.module:
             last = fallback_chain(cx.db, owner, callee.name, arguments, cx.home)
             found = _extended(found, last, len(callee.local) + len(callee.outer))

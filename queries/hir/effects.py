@@ -14,14 +14,14 @@ class Effects(Record, frozen=True):
     calls_values: bool
 
 
-class Conduct(Record, frozen=True):
+class DirectEffects(Record, frozen=True):
     """What one body does itself, and what it calls or names."""
 
     effects: Effects
     callees: tuple[FunctionId, ...]
 
 
-def _conduct(root: hir.Function | hir.LocalFunction) -> tuple[Effects, list[FunctionId | int]]:
+def _direct_effects(root: hir.Function | hir.LocalFunction) -> tuple[Effects, list[FunctionId | int]]:
     does_io = calls_values = False
     callees: dict[FunctionId | int, None] = {}
     for node in nodes_of(root):
@@ -33,17 +33,17 @@ def _conduct(root: hir.Function | hir.LocalFunction) -> tuple[Effects, list[Func
 
 
 @query
-def conduct(db: Database, function: FunctionId) -> Conduct:
-    own, callees = _conduct(typed(db, function))
-    return Conduct(own, tuple(sorted(callee for callee in callees if isinstance(callee, FunctionId))))
+def direct_effects(db: Database, function: FunctionId) -> DirectEffects:
+    own, callees = _direct_effects(typed(db, function))
+    return DirectEffects(own, tuple(sorted(callee for callee in callees if isinstance(callee, FunctionId))))
 
 
 def _reached(db: Database, function: FunctionId) -> list[FunctionId]:
     """Everything at least one call away. A loop rather than a recursive query, because calls form cycles."""
-    order = list(conduct(db, function).callees)
+    order = list(direct_effects(db, function).callees)
     seen = set(order)
     for caller in order:
-        fresh = [callee for callee in conduct(db, caller).callees if callee not in seen]
+        fresh = [callee for callee in direct_effects(db, caller).callees if callee not in seen]
         seen.update(fresh)
         order += fresh
     return order
@@ -55,14 +55,14 @@ def _joined(parts: list[Effects]) -> Effects:
 
 @query
 def effects(db: Database, function: FunctionId) -> Effects:
-    return _joined([conduct(db, reached).effects for reached in (function, *_reached(db, function))])
+    return _joined([direct_effects(db, reached).effects for reached in (function, *_reached(db, function))])
 
 
 def effects_of(db: Database, function: hir.Function, callees: list[FunctionId | int]) -> Effects:
     parts, order = [], list(callees)
     for callee in order:
         if isinstance(callee, int):
-            own, further = _conduct(function.locals[callee])
+            own, further = _direct_effects(function.locals[callee])
             order += [other for other in further if other not in order]
             parts.append(own)
         else:

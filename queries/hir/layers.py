@@ -20,7 +20,7 @@ def scope_title(module: str) -> str:
     return f"module {module_name(module)}" if module_name(module) else "the top level"
 
 
-class Reach(Record, frozen=True):
+class LookupScope(Record, frozen=True):
     """Where a name is looked up. `imports` has those made inside the function; the module's own are implied."""
 
     module: str
@@ -33,7 +33,7 @@ def module_imports(db: Database, module: str) -> tuple[Imported, ...]:
     return Scope(db, module).imports()
 
 
-def _imports(db: Database, reach: Reach) -> tuple[Imported, ...]:
+def _imports(db: Database, reach: LookupScope) -> tuple[Imported, ...]:
     return module_imports(db, reach.module) + reach.imports
 
 
@@ -46,7 +46,7 @@ def _candidates(db: Database, module: str, name: str, arity: int, inside: bool) 
 
 
 @query
-def layers(db: Database, reach: Reach, name: str, arity: int) -> tuple[Layer, ...]:
+def layers(db: Database, reach: LookupScope, name: str, arity: int) -> tuple[Layer, ...]:
     found = [Layer(scope_title(reach.module), _candidates(db, reach.module, name, arity, not reach.qualified))]
     if not reach.qualified:
         if imports := _imports(db, reach):
@@ -59,7 +59,7 @@ def layers(db: Database, reach: Reach, name: str, arity: int) -> tuple[Layer, ..
 
 
 @query
-def fallback_chain(db: Database, reach: Reach, name: str, arguments: tuple[Type, ...], home: str) -> Links:
+def fallback_chain(db: Database, reach: LookupScope, name: str, arguments: tuple[Type, ...], home: str) -> Links:
     """`home` is the calling module, whose opaque types are transparent."""
 
     def is_last(candidate: Candidate) -> bool:
@@ -71,12 +71,12 @@ def fallback_chain(db: Database, reach: Reach, name: str, arguments: tuple[Type,
     return link_layers(layers(db, reach, name, len(arguments)), arguments, home, is_last)
 
 
-def sources(db: Database, reach: Reach) -> list[str]:
+def sources(db: Database, reach: LookupScope) -> list[str]:
     return [reach.module] if reach.qualified else [reach.module, *(i.module for i in _imports(db, reach)), PRELUDE]
 
 
 @query
-def name_arities(db: Database, reach: Reach, name: str) -> tuple[int, ...]:
+def name_arities(db: Database, reach: LookupScope, name: str) -> tuple[int, ...]:
     written = {len(head.parameters) for source in sources(db, reach) for head in named_heads(db, source, name)}
     return tuple(n for n in sorted(written) if any(layer.candidates for layer in layers(db, reach, name, n)))
 
@@ -85,6 +85,6 @@ def private_arities(db: Database, module: str, name: str) -> list[int]:
     return [len(head.parameters) for head in named_heads(db, module, name) if head.keyword == "defp"]
 
 
-def visible_names(db: Database, reach: Reach) -> list[str]:
+def visible_names(db: Database, reach: LookupScope) -> list[str]:
     """For suggestions, so it does no harm that a private or filtered name may be among them."""
     return [name for source in sources(db, reach) for name, _ in function_names(db, source)]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from queries.hir.context import Checker, Problem, suggesting
 from queries.hir.dispatch import FunctionName, arities, scopes_of
-from queries.hir.layers import Reach, private_arities, sources, visible_names
+from queries.hir.layers import LookupScope, private_arities, sources, visible_names
 from queries.macros.items import has_failed_call, macro_arities, outline
 from queries.modules.index import PRELUDE, SCRIPT
 from queries.scopes.directory import function_owners_by_name
@@ -61,7 +61,7 @@ def _may_be_imported(cx: Checker, node: FunctionName, arity: int | None) -> bool
     return cx.scope().home(node.mark).failed_to_import(node.name)
 
 
-def _unknown(cx: Checker, node: FunctionName, shown: str, reach: Reach, arity: int | None) -> Problem:
+def _unknown(cx: Checker, node: FunctionName, shown: str, reach: LookupScope, arity: int | None) -> Problem:
     known = visible_names(cx.db, reach)
     known += [macro for source in sources(cx.db, reach) for macro in outline(cx.db, source).macros]
     what, hint = "function", ""

@@ -14,7 +14,6 @@ from queries.ide.cursor import Cursor, Nothing
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.lexical import Visible
-from queries.ide.mending import HOLE
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
     FIELD,
@@ -28,6 +27,7 @@ from queries.ide.symbols import (
     offers,
     visible_types,
 )
+from queries.ide.syntax_repair import HOLE
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import module_index
 from queries.scopes.signature import directives

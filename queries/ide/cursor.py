@@ -7,7 +7,7 @@ from functools import cached_property
 from queries.ide.documents import Answer, Document, Refusal, Sources
 from queries.ide.items import find_item
 from queries.ide.lexical import Visible, Visit
-from queries.ide.mentions import IMPLIED, Mention, mentions
+from queries.ide.references import IMPLIED, Reference, mentions
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
 from queries.syntax.files import source_map
@@ -40,7 +40,7 @@ class Cursor:
         return self.document.draft.text[self.base + span_start(span) : self.base + span_end(span)]
 
     @cached_property
-    def mention(self) -> Mention | None:
+    def mention(self) -> Reference | None:
         """The name under the cursor, or else the one that ends at it."""
         written = [found for found in mentions(self.db, self.item.file, self.item.name) if found.role != IMPLIED]
         near = [found for found in written if self.holds(found.span, or_ends=True)]
@@ -50,7 +50,7 @@ class Cursor:
             near = [found for found in within if self.offset - self.base < span_start(found.span)][:1]
         return near[-1] if near else None
 
-    def require_mention(self) -> Mention:
+    def require_mention(self) -> Reference:
         if self.mention is None:
             raise Nothing("There is no known name here.")
         return self.mention
@@ -69,7 +69,7 @@ class Cursor:
         """The calls around the cursor, innermost first."""
         return [(node, visible) for node, visible in self.around if isinstance(node, nodes.Call)]
 
-    def meaning(self, name: nodes.Node) -> Mention | None:
+    def meaning(self, name: nodes.Node) -> Reference | None:
         """Of a name in this item, with or without its module."""
         found = mentions(self.db, self.item.file, self.item.name)
         return next((m for m in found if span_end(m.span) == span_end(name.span) and m.role != IMPLIED), None)

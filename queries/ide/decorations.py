@@ -9,7 +9,7 @@ from typing import Final
 from cache import Database, query
 from queries.ide.documents import Answer, Sources
 from queries.ide.items import Item, find_item
-from queries.ide.mentions import IMPLIED, PARAMETER, items_in_order, mentions
+from queries.ide.references import IMPLIED, PARAMETER, items_in_order, mentions
 from queries.ide.symbols import MODULE, VARIABLE
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes

@@ -12,7 +12,7 @@ from typing import Any, Final
 
 from cache import Database
 from cache.overlay import overlay
-from queries.ide.mending import HOLE, Draft, mend
+from queries.ide.syntax_repair import HOLE, Draft, mend
 from queries.inputs import source_bytes, source_files
 from queries.library import library_files
 from queries.places import Place

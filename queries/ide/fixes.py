@@ -11,7 +11,7 @@ from queries.diagnostics import Diagnostic
 from queries.ide.brackets import open_brackets
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Sources
-from queries.ide.mentions import trailing
+from queries.ide.references import trailing
 from queries.ide.symbols import callables, leading
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import SCRIPT, find_module, module_index

@@ -10,8 +10,8 @@ from queries.ide.documents import Answer, Refusal
 from queries.ide.expansions import expansion
 from queries.ide.functions import captures
 from queries.ide.headings import Heading, declaration_heading
-from queries.ide.mentions import Mention
 from queries.ide.navigation import meant_overloads
+from queries.ide.references import Reference
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, MODULE, TYPE, TYPE_VARIABLE
 from queries.ide.traces import dispatch
 from queries.places import Span, span_end
@@ -27,7 +27,7 @@ _SHOWN_OVERLOADS: Final = 8
 _SHOWN_LINES: Final = 30
 
 
-def _function_type(cursor: Cursor, mention: Mention) -> Type | None:
+def _function_type(cursor: Cursor, mention: Reference) -> Type | None:
     """At a call, with the type variables as they are there."""
     checked = cursor.item.checked
     if mention.declares and (head := checked.heads.get(mention.span)):
@@ -40,7 +40,7 @@ def _function_type(cursor: Cursor, mention: Mention) -> Type | None:
     return next((checked.types[s] for s in checked.calls if span_end(s) == span_end(mention.span)), None)
 
 
-def _named(cursor: Cursor, mention: Mention) -> tuple[str, list[Heading]]:
+def _named(cursor: Cursor, mention: Reference) -> tuple[str, list[Heading]]:
     db, item, symbol = cursor.db, cursor.item, mention.symbols[0]
     if symbol.kind in (FUNCTION, MACRO):
         own = _function_type(cursor, mention)

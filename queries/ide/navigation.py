@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterator
 from queries.ide.cursor import Cursor, Nothing
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import Heading, overloads
-from queries.ide.mentions import Mention, items_with, mentions, spellings
+from queries.ide.references import Reference, items_with, mentions, spellings
 from queries.ide.symbols import FUNCTION, MACRO, Symbol, places_of
 from queries.ide.traces import target_place
 from queries.places import Place, span_end
 
 
-def meant_overloads(cursor: Cursor, mention: Mention) -> list[Heading]:
+def meant_overloads(cursor: Cursor, mention: Reference) -> list[Heading]:
     """Those on a call's chain, in its order; the one that a clause belongs to; or else the whole family."""
     item = cursor.item
     everything = [heading for symbol in mention.symbols for heading in overloads(cursor.db, symbol, item)]
@@ -48,7 +48,7 @@ def definition(cursor: Cursor) -> Answer:
     return _listing([cursor.sources.range(place) for place in places], cursor.sources)
 
 
-def mentions_of_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool) -> Iterator[tuple[Place, Mention]]:
+def mentions_of_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool) -> Iterator[tuple[Place, Reference]]:
     """The mentions in every item where these symbols, which share a name, could be meant; if `nearby`, in this file."""
     db, first = cursor.db, next(iter(symbols))
     items = [(cursor.item.file, cursor.item.name)]

@@ -14,8 +14,8 @@ from cache import Database
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Document, Refusal
 from queries.ide.headings import qualified
-from queries.ide.mentions import IMPLIED, Mention, items_in_order, items_with, mentions, spellings
 from queries.ide.navigation import mentions_of_name
+from queries.ide.references import IMPLIED, Reference, items_in_order, items_with, mentions, spellings
 from queries.ide.symbols import FUNCTION, MACRO, MODULE, TYPE, Symbol, declarations_named, module_symbol, places_of
 from queries.inputs import settings, source_files
 from queries.macros.items import calls_macros
@@ -61,14 +61,14 @@ def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
             raise Refusal(f"`{symbol.name}` is declared by a macro, for whichever modules call that.")
 
 
-def _occurrences(cursor: Cursor) -> tuple[set[Symbol], list[tuple[Place, Mention]]]:
+def _occurrences(cursor: Cursor) -> tuple[set[Symbol], list[tuple[Place, Reference]]]:
     """Families that share a fallback chain must share a name, and so must fields that are read through one union."""
 
-    def identities(file: str, item: str, mention: Mention) -> set[tuple[Symbol, tuple[str, ...]]]:
+    def identities(file: str, item: str, mention: Reference) -> set[tuple[Symbol, tuple[str, ...]]]:
         return {(symbol, () if symbol.module else (file, item)) for symbol in mention.symbols}
 
     linked, size = identities(cursor.item.file, cursor.item.name, cursor.require_mention()), 0
-    found: list[tuple[Place, Mention]] = []
+    found: list[tuple[Place, Reference]] = []
     while len(linked) > size:
         size, named = len(linked), mentions_of_name(cursor, {symbol for symbol, _ in linked}, nearby=False)
         found = [(place, own) for place, own in named if linked & identities(place.file, place.item, own)]
@@ -145,7 +145,7 @@ def rename(cursor: Cursor, name: str) -> Answer:
 
 def _rehearse(
     cursor: Cursor,
-    found: list[tuple[Place, Mention]],
+    found: list[tuple[Place, Reference]],
     name: str,
     files: list[str],
     spans: dict[str, list[tuple[int, int]]],

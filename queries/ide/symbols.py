@@ -41,7 +41,7 @@ class Declaration(Record, frozen=True):
     public: bool
 
 
-class Offer(NamedTuple):
+class ScopeCandidates(NamedTuple):
     """What one scope has."""
 
     scope: str
@@ -108,22 +108,24 @@ def callables(db: Database, module: str, name: str | None, private: bool = False
     return [symbol for symbol in dict.fromkeys(found) if symbol.kind in (FUNCTION, MACRO)]
 
 
-def offers(item: Item, visible: Visible, name: str | None, qualifier: nodes.ModuleName | None) -> Iterator[Offer]:
+def offers(
+    item: Item, visible: Visible, name: str | None, qualifier: nodes.ModuleName | None
+) -> Iterator[ScopeCandidates]:
     """The functions and macros of each scope that a call would try, innermost first."""
     db, scope = item.db, item.scope(visible)
     if qualifier is not None:
         if module := scope.find_module(qualifier):
-            yield Offer(scope_title(module), callables(db, module, name))
+            yield ScopeCandidates(scope_title(module), callables(db, module, name))
         return
     for block in visible.functions:
         named = (local_symbol(block, clause) for clause in block if name in (None, clause.name))
-        yield Offer(LOCAL_SCOPE, list(dict.fromkeys(named)))
-    yield Offer(scope_title(item.module), callables(db, item.module, name, private=True))
+        yield ScopeCandidates(LOCAL_SCOPE, list(dict.fromkeys(named)))
+    yield ScopeCandidates(scope_title(item.module), callables(db, item.module, name, private=True))
     if imports := scope.imports():
         admitted = (s for i in imports for s in callables(db, i.module, name) if i.admits(s.name, s.arity))
-        yield Offer(IMPORTS_SCOPE, list(dict.fromkeys(admitted)))
+        yield ScopeCandidates(IMPORTS_SCOPE, list(dict.fromkeys(admitted)))
     if item.module != PRELUDE:
-        yield Offer(PRELUDE_SCOPE, callables(db, PRELUDE, name))
+        yield ScopeCandidates(PRELUDE_SCOPE, callables(db, PRELUDE, name))
 
 
 def visible_types(item: Item, visible: Visible) -> dict[str, Symbol]:

@@ -10,7 +10,7 @@ from queries.ide.cursor import Cursor, Nothing
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
 from queries.ide.lexical import Visible
-from queries.ide.symbols import FUNCTION, Offer, Symbol, offers
+from queries.ide.symbols import FUNCTION, ScopeCandidates, Symbol, offers
 from queries.places import Place
 from queries.scopes.families import FunctionId, overload
 from queries.syntax import nodes
@@ -61,7 +61,9 @@ def target_place(cursor: Cursor, function: FunctionId | int, owner: typed.Functi
     return [place for heading in headings for place in heading.places if place.item in members]
 
 
-def _scope_step(cursor: Cursor, offer: Offer, name: str, chain: typed.Chain, taken: list[list[Place]]) -> Answer:
+def _scope_step(
+    cursor: Cursor, offer: ScopeCandidates, name: str, chain: typed.Chain, taken: list[list[Place]]
+) -> Answer:
     item, arguments = cursor.item, chain.arguments
     symbols = [symbol for symbol in offer.symbols if symbol.kind == FUNCTION and symbol.arity == len(arguments)]
     headings = [heading for symbol in symbols for heading in overloads(cursor.db, symbol, item)]
@@ -106,7 +108,7 @@ def _chain(cursor: Cursor, site: Site, chain: typed.Chain, owner: typed.Function
     # Interpolation goes on to the module that declares the value's type.
     last = chain.targets[-1].function if chain.targets else 0
     if not isinstance(last, int) and all(s.module != last.module for offer in scopes for s in offer.symbols):
-        scopes.append(Offer(scope_title(last.module), [Symbol(FUNCTION, last.module, last.name, last.arity)]))
+        scopes.append(ScopeCandidates(scope_title(last.module), [Symbol(FUNCTION, last.module, last.name, last.arity)]))
     steps: list[Answer] = []
     for offer in scopes:
         step = _scope_step(cursor, offer, site.name, chain, taken)

@@ -7,8 +7,8 @@ from typing import Any, cast
 from cache import Database, query
 from queries.macros import values
 from queries.macros.evaluator import Evaluator
-from queries.macros.fitness import EXACT, OTHER_WIDTH, fitness, outer_type
 from queries.macros.lookup import Layer, MacroScope
+from queries.macros.match_cost import EXACT, OTHER_WIDTH, match_cost, outer_type
 from queries.macros.quoting import fill
 from queries.modules.index import module_file
 from queries.places import Place
@@ -124,8 +124,8 @@ def _argument_value(argument: nodes.Expr, scope: MacroScope) -> Any:
 
 def _has_type(value: Any, wanted: Type) -> bool:
     """Only the checker can say so of a tuple or a list, which may hold code."""
-    return values.type_name(value) not in ("tuple", "List") and fitness(wanted, value) == EXACT
+    return values.type_name(value) not in ("tuple", "List") and match_cost(wanted, value) == EXACT
 
 
 def _may_have_type(value: Any, wanted: Type) -> bool:
-    return fitness(wanted, value) < OTHER_WIDTH
+    return match_cost(wanted, value) < OTHER_WIDTH

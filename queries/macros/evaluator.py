@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, Final
 
 from queries.macros import values
-from queries.macros.fitness import MISFIT, fitness, outer_type, with_width
 from queries.macros.lookup import STRUCT, Layer, MacroScope
+from queries.macros.match_cost import MISFIT, match_cost, outer_type, with_width
 from queries.macros.matching import ABSENT, Bindings, matches
 from queries.macros.overloads import Overloads
 from queries.macros.values import Inapplicable, MacroFailure
@@ -84,7 +84,7 @@ class Evaluator(ABC):
         bound: Bindings = {}
         if node.annotation is not None:
             wanted = outer_type(node.annotation, scope)
-            if fitness(wanted, value) >= MISFIT:
+            if match_cost(wanted, value) >= MISFIT:
                 return False
             value = with_width(wanted, value)
         matched = matches(node.pattern, value, bound, scope, self.evaluate)

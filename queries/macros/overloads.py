@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from queries.macros.fitness import ANYTHING, MISFIT, fitness, outer_type
 from queries.macros.lookup import Layer
+from queries.macros.match_cost import ANYTHING, MISFIT, match_cost, outer_type
 from queries.syntax import nodes
 from queries.types.graph import Type
 from queries.types.inference import accepts
@@ -33,8 +33,8 @@ class Overloads:
     def applicable(self, arguments: Sequence[Any]) -> list[tuple[nodes.Clause, tuple[Type, ...], Type]]:
         """Each clause comes with its parameter types and its result type."""
         if len(self._types) == 1:
-            return self._rows if sum(map(fitness, self._types[0], arguments)) < MISFIT else []
-        costs = {types: sum(map(fitness, types, arguments)) for types in self._types}
+            return self._rows if sum(map(match_cost, self._types[0], arguments)) < MISFIT else []
+        costs = {types: sum(map(match_cost, types, arguments)) for types in self._types}
         return sorted((row for row in self._rows if costs[row[1]] < MISFIT), key=lambda row: costs[row[1]])
 
 

@@ -11,8 +11,8 @@ from msgspec.structs import astuple
 from queries.places import Span
 from queries.primitives import PRIMITIVES, numbers, values
 from queries.primitives.collections import map_fetch, map_put
+from queries.primitives.inspect import inspect, to_string
 from queries.primitives.ordering import equal
-from queries.primitives.showing import inspect, to_string
 from queries.primitives.values import Value
 from queries.primitives.versions import Versions
 from queries.syntax import nodes

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from queries.primitives import collections, numbers, ordering, showing, strings, system
+from queries.primitives import collections, inspect, numbers, ordering, strings, system
 from queries.primitives.values import Map, Set, Value, make_list
 from queries.primitives.versions import Versions
 
@@ -19,9 +19,9 @@ class Primitive(NamedTuple):
 
 
 _PURE: dict[str, Callable[..., Value]] = {
-    "inspect": showing.inspect,
+    "inspect": inspect.inspect,
     "compare": ordering.compare,
-    "to_string": showing.to_string,
+    "to_string": inspect.to_string,
     **{f"to_{name}": partial(numbers.convert, name) for name in numbers.CLASSES},
     "parse_i64": numbers.parse_integer,
     "parse_f64": numbers.parse_float,

@@ -19,7 +19,7 @@ from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, typ
 from queries.types import build
 from queries.types.build import ERROR
 from queries.types.display import module_name, show_type
-from queries.types.graph import MAX_TYPE_SIZE, Draft, Kind, Part, Type, intern, reachable, tie
+from queries.types.graph import MAX_TYPE_SIZE, Draft, Kind, Part, Type, intern, intern_cyclic, reachable
 from queries.types.relations import is_subtype, overlaps
 
 _MOST_UNFOLDED = 2000
@@ -59,7 +59,7 @@ def declared_type(db: Database, module: str, name: str) -> Declared:
     assert declaration is not None
     drafts = _Drafts(Scope(db, module, item=declaration.item), set(recursive_group(db, module, name)))
     try:
-        whole = tie(drafts.expand(module, declaration, tuple(map(build.variable, declaration.parameters))))
+        whole = intern_cyclic(drafts.expand(module, declaration, tuple(map(build.variable, declaration.parameters))))
     except _TooLarge:
         drafts.scope.error("limit", f"`{name}` unfolds into more than {_MOST_UNFOLDED} types", declaration.name_span)
         whole = ERROR
@@ -115,7 +115,9 @@ class _Reader:
         return build.union(types) if kind == Kind.UNION else intern(kind, "", types)
 
     def apply(self, module: str, declaration: nodes.TypeDeclaration, written: nodes.NamedType) -> Part:
-        return self.instance(module, declaration, [tie(self.read(argument)) for argument in written.arguments])
+        return self.instance(
+            module, declaration, [intern_cyclic(self.read(argument)) for argument in written.arguments]
+        )
 
     def instance(self, module: str, declaration: nodes.TypeDeclaration, arguments: list[Type]) -> Type:
         generic = declared_type(self.scope.db, module, declaration.name).type
@@ -158,12 +160,12 @@ class _Reader:
         declared = {field.name: field.type for field in reversed(declaration.fields)}
         at_home = _Reader(Scope(scope.db, module, item=declaration.item), (), checks_fields=False)
         for field in written.fields:
-            stated = tie(self.read(field.type))
+            stated = intern_cyclic(self.read(field.type))
             if field.name not in declared:
                 message = f"%{module_name(module)}{{}} has no field `{field.name}`"
                 scope.error("unknown-field", message, field.span, suggestion(field.name, declared))
                 continue
-            actual = tie(at_home.read(declared[field.name]))
+            actual = intern_cyclic(at_home.read(declared[field.name]))
             if not is_subtype(actual, build.substitute(stated, dict.fromkeys(stated.variables, ERROR)), scope.module):
                 message = f"the field `{field.name}` is declared as {show_type(actual)}, not {show_type(stated)}"
                 hint = f"a struct type cannot narrow a field: write `%{written.module.name}{{}}`"

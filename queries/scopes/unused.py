@@ -17,7 +17,7 @@ from queries.syntax import nodes
 from queries.syntax.trees import descendants
 from queries.types.display import module_name
 
-Mention = tuple[str, int | None]  # With no arity, a type.
+Reference = tuple[str, int | None]  # With no arity, a type.
 _ANY_ARITY = -1
 _TELLING = {nodes.Call, nodes.Name, nodes.NamedType, nodes.Interpolation, nodes.Import, nodes.Alias, nodes.Invalid}
 
@@ -27,8 +27,8 @@ def unused_warnings(db: Database, module: str) -> tuple[Diagnostic, ...]:
     written, scope = written_items(db, module), Scope(db, module)
     if not any(_is_private(item) or isinstance(item, nodes.Import) or _imports_locally(item) for item in written):
         return ()
-    roots: set[Mention] = set()
-    private: dict[Mention, set[Mention]] = {}
+    roots: set[Reference] = set()
+    private: dict[Reference, set[Reference]] = {}
     found = []
     for item in (*expanded_items(db, module).items, *(call for call in written if isinstance(call, nodes.MacroCall))):
         inside = [node for node in descendants(item) if type(node) in _TELLING]
@@ -50,7 +50,7 @@ def _is_private(item: nodes.Item) -> bool:
     return isinstance(item, nodes.Clause) and item.keyword == "defp"
 
 
-def _head(clause: nodes.Clause) -> Mention:
+def _head(clause: nodes.Clause) -> Reference:
     return clause.name, len(clause.parameters)
 
 
@@ -61,9 +61,9 @@ def _imports_locally(item: nodes.Item) -> bool:
     return any(type(statement) is nodes.Import for statement in item.body.statements)
 
 
-def _mentions(inside: list[nodes.Node]) -> set[Mention]:
+def _mentions(inside: list[nodes.Node]) -> set[Reference]:
     """`inside` has parents before their children."""
-    found: set[Mention] = set()
+    found: set[Reference] = set()
     arities: dict[int, int] = {}
     for node in inside:
         if type(node) is nodes.Name:
@@ -82,7 +82,7 @@ def _warning(scope: Scope, code: str, message: str, item: str, span: Span) -> Di
     return Diagnostic(code, message, Place(module_file(scope.db, scope.module), item, span), severity="warning")
 
 
-def _unused_imports(outer: Scope, items: Iterable[nodes.Node], mentions: set[Mention]) -> list[Diagnostic]:
+def _unused_imports(outer: Scope, items: Iterable[nodes.Node], mentions: set[Reference]) -> list[Diagnostic]:
     def is_used(name: str, arity: int | None) -> bool:
         return (name, arity) in mentions or (arity is not None and (name, _ANY_ARITY) in mentions)
 
@@ -102,19 +102,19 @@ def _unused_imports(outer: Scope, items: Iterable[nodes.Node], mentions: set[Men
     return found
 
 
-def _offered(db: Database, imported: Imported) -> Iterable[Mention]:
+def _offered(db: Database, imported: Imported) -> Iterable[Reference]:
     if imported.filter == "only":
         return imported.entries
     module = imported.module
     macros = ((name, arity) for name in outline(db, module).macros for arity in macro_arities(db, module, name))
-    offers: list[Mention] = [*function_names(db, module), *macros, *((name, None) for name in type_names(db, module))]
+    offers: list[Reference] = [*function_names(db, module), *macros, *((name, None) for name in type_names(db, module))]
     return [offer for offer in offers if imported.admits(*offer)]
 
 
 def _unused_functions(
-    scope: Scope, written: Iterable[nodes.Item], roots: set[Mention], private: dict[Mention, set[Mention]]
+    scope: Scope, written: Iterable[nodes.Item], roots: set[Reference], private: dict[Reference, set[Reference]]
 ) -> list[Diagnostic]:
-    arities: dict[str, list[Mention]] = {}
+    arities: dict[str, list[Reference]] = {}
     for head in private:
         arities.setdefault(head[0], []).append(head)
     reached = list(roots)

@@ -5,7 +5,7 @@ from typing import NoReturn, TypeVar
 
 from queries.places import SPAN_BITS, Span
 from queries.spelling import name_character
-from queries.syntax.habits import hint_for
+from queries.syntax.elixir_hints import hint_for
 from queries.syntax.lexer import MAX_NESTING, TOO_DEEP, Tokens
 
 Element = TypeVar("Element")

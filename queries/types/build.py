@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 
-from queries.types.graph import BASE_OF_LITERAL, Draft, Kind, Type, intern, intern_union, reachable, tie
+from queries.types.graph import BASE_OF_LITERAL, Draft, Kind, Type, intern, intern_cyclic, intern_union, reachable
 from queries.types.relations import is_subtype, overlaps, visible_members
 from queries.types.tags import ByTag, tag_of
 
@@ -88,7 +88,7 @@ def union(types: Iterable[Type]) -> Type:
 
 @lru_cache(maxsize=1 << 14)
 def _join(types: frozenset[Type]) -> Type:
-    flat = tie(Draft(Kind.UNION, "", list(types)))
+    flat = intern_cyclic(Draft(Kind.UNION, "", list(types)))
     if flat.cyclic or flat in types:
         return flat
     kept = set(flat.members)
@@ -134,4 +134,4 @@ def _substitute(generic: Type, pairs: frozenset[tuple[str, Type]]) -> Type:
     drafts = {part: Draft(part.kind, part.label) for part in reachable(generic) if part.cyclic}
     for part, draft in drafts.items():
         draft.children = [drafts.get(child) or substitute(child, bindings) for child in part.children]
-    return tie(drafts[generic])
+    return intern_cyclic(drafts[generic])

@@ -103,7 +103,7 @@ class Type:
             drafts = [Draft(kind, label) for kind, label, _ in rows]
             for draft, row in zip(drafts, rows):
                 draft.children = [drafts[number] for number in row[2]]
-            found = _decoded[text] = tie(drafts[0])
+            found = _decoded[text] = intern_cyclic(drafts[0])
         if found.size > _BULKY_SIZE:
             _decoded[found.digest] = found
         return found
@@ -274,7 +274,7 @@ def _followed(part: Part) -> Part:
     return part
 
 
-def tie(root: Draft | Type) -> Type:
+def intern_cyclic(root: Draft | Type) -> Type:
     """The type that a finished draft spells. Unions are flattened, and literals give way to their base type."""
     root = _followed(root)
     tying = _Tying()

@@ -8,7 +8,7 @@ import time
 import pytest
 
 from cache import Database, Store, input_query, query
-from cache.archive import APART
+from cache.memo_store import APART
 from cache.overlay import overlay
 from cache.query import encode
 from cache.workers import share
@@ -164,7 +164,7 @@ def test_what_workers_compute_is_tracked_and_saved_like_the_rest(tmp_path, kille
 
 
 def test_a_long_save_pauses_and_later_writes_what_is_then_true(tmp_path, monkeypatch):
-    monkeypatch.setattr("cache.archive.BATCH", 50)
+    monkeypatch.setattr("cache.memo_store.BATCH", 50)
     store, answers = attached(tmp_path), iter([False, False, True])
     db = many(store)
     total(db)
@@ -237,7 +237,7 @@ def test_a_query_leaves_a_cycle_when_a_smaller_one_forms_inside_it():
 @pytest.mark.parametrize("seed", range(4))
 def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, seed, backwards):
     monkeypatch.setattr("cache.database.MANY_READS", 2)
-    monkeypatch.setattr("cache.archive.BATCH", 4)
+    monkeypatch.setattr("cache.memo_store.BATCH", 4)
     monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -40)
     store, rng, texts, names = attached(tmp_path), random.Random(seed), {}, "abcdefghij"
     db = Database(store)

@@ -69,10 +69,10 @@ def test_a_full_map_grows(project, compiler):
 def test_a_slow_save_gives_way_to_requests_and_is_finished_at_a_stop(project, compiler, tmp_path):
     """Until the file is removed, the save goes on for ever, unless it pauses."""
     (hindrance := tmp_path / "hindrance").touch()
-    with (compiler / "cache/archive.py").open("a") as archive:
-        archive.write(
-            "\nimport os\nBATCH, _take = 10, Archive._take_records\n"
-            f"Archive._take_records = lambda *given: {{}} if os.path.exists({str(hindrance)!r}) else _take(*given)\n"
+    with (compiler / "cache/memo_store.py").open("a") as source:
+        source.write(
+            "\nimport os\nBATCH, _take = 10, MemoStore._take_records\n"
+            f"MemoStore._take_records = lambda *given: {{}} if os.path.exists({str(hindrance)!r}) else _take(*given)\n"
         )
     assert project.output() == "41\n"
     project.edit("+ 1", "+ 2")

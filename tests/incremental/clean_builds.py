@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from cache import Store
-from zapd import head_start, workspace
+from zapd import parallel_build, workspace
 from zapd.session import Session
 from zapd.stack import on_big_stack
 
@@ -29,7 +29,7 @@ def _interpret(session):
 def _serve(target):
     workspace.Version = cache(workspace.Version)
     Store.attach = lambda _store: None
-    head_start.spare_cores = lambda: 0
+    parallel_build.spare_cores = lambda: 0
     for count, line in enumerate(sys.stdin):
         signal.alarm(PATIENCE_SECONDS)
         request, session = json.loads(line), Session(target, resident=False)

@@ -6,7 +6,7 @@ import pytest
 
 from queries.types import build as t
 from queries.types.display import show_type
-from queries.types.graph import Draft, Kind, Type, reachable, tie
+from queries.types.graph import Draft, Kind, Type, intern_cyclic, reachable
 from queries.types.inference import Bounds
 from queries.types.relations import intersect, is_subtype, overlaps
 
@@ -18,7 +18,7 @@ def tree(element, unrolled=1):
     copies = [Draft(Kind.UNION) for _ in range(unrolled)]
     for copy, below in zip(copies, copies[1:] + copies[:1]):
         copy.children = [t.atom("leaf"), Draft(Kind.TUPLE, "", [t.atom("node"), below, element, below])]
-    return tie(copies[0])
+    return intern_cyclic(copies[0])
 
 
 def pair(*parts):
@@ -45,12 +45,12 @@ def test_random_graphs_equal_their_tangled_doubles_and_survive_coding(seed):
     rng = random.Random(seed)
     for _ in range(150):
         drafts = random_graph(rng)
-        made = tie(drafts[0])
+        made = intern_cyclic(drafts[0])
         twins = {draft: [Draft(draft.kind), Draft(draft.kind)] for draft in drafts}
         for draft, copies in twins.items():
             for copy in copies:
-                copy.children = [rng.choice([*twins[c], tie(c)]) if c in twins else c for c in draft.children]
-        assert tie(twins[drafts[0]][0]) is made
+                copy.children = [rng.choice([*twins[c], intern_cyclic(c)]) if c in twins else c for c in draft.children]
+        assert intern_cyclic(twins[drafts[0]][0]) is made
         assert Type.decode(" " + made.encode_in_full()) is made
         assert made.variables == {part.label for part in reachable(made) if part.kind == Kind.VARIABLE}
 

@@ -69,28 +69,28 @@ def _struct(written: nodes.ModuleName, scope: MacroScope) -> Type:
     return build.struct(module) if module and scope.declarations.named(module, STRUCT) else ANYTHING
 
 
-def fitness(wanted: Type, value: Any) -> int:
+def match_cost(wanted: Type, value: Any) -> int:
     """Of a collection, only the first element is looked at."""
     kind, label = wanted.kind, wanted.label
     if kind == Kind.VARIABLE or (kind == Kind.NUMBER and numbers.NAMES.get(type(value)) == label):
         return EXACT
     own = type_name(value)
     if kind == Kind.UNION:
-        return min((fitness(member, value) for member in wanted.children), default=MISFIT)
+        return min((match_cost(member, value) for member in wanted.children), default=MISFIT)
     if kind == Kind.NUMBER:
-        return _number_fitness(label, value) if own == ("f64" if label[0] == "f" else "i64") else MISFIT
+        return _number_cost(label, value) if own == ("f64" if label[0] == "f" else "i64") else MISFIT
     if kind == Kind.TUPLE:
         alike = own == "tuple" and len(value) == len(wanted.children)
-        return sum(map(fitness, wanted.children, value)) if alike else MISFIT
+        return sum(map(match_cost, wanted.children, value)) if alike else MISFIT
     if kind == _KINDS.get(own):
         if all(part.kind == Kind.VARIABLE for part in wanted.children):
             return EXACT
         element = build.tuple_of(wanted.children) if kind == Kind.MAP else wanted.children[0]
-        return sum(fitness(element, first) for first in islice(value, 1))
+        return sum(match_cost(element, first) for first in islice(value, 1))
     return EXACT if _is_member(kind, label, own, value) else MISFIT
 
 
-def _number_fitness(width: str, value: Any) -> int:
+def _number_cost(width: str, value: Any) -> int:
     low, high = build.INTEGER_RANGES.get(width, (value, value))
     return AS_LITERAL if type(value) in (int, float) and low <= value <= high else OTHER_WIDTH
 
@@ -114,7 +114,7 @@ def with_width(wanted: Type, value: Any) -> Any:
         wanted.kind == Kind.NUMBER
         and wanted is not build.I64
         and type(value) in (int, float)
-        and fitness(wanted, value) == AS_LITERAL
+        and match_cost(wanted, value) == AS_LITERAL
     ):
         return numbers.fit(wanted.label, value)
     return value

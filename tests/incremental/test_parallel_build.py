@@ -7,7 +7,7 @@ import edits
 import pytest
 
 from cache import workers
-from zapd import head_start
+from zapd import parallel_build
 from zapd.session import Session
 from zapd.stack import on_big_stack
 
@@ -23,7 +23,7 @@ def outcome(session):
 @pytest.mark.parametrize("seed", range(2))
 def test_workers_change_nothing_but_the_time(tmp_path, monkeypatch, seed):
     rng, files, adopted, adopt = random.Random(seed), {}, [], workers.adopt
-    monkeypatch.setattr(head_start, "spare_cores", lambda: 3)
+    monkeypatch.setattr(parallel_build, "spare_cores", lambda: 3)
     monkeypatch.setattr(workers, "adopt", lambda db, record: adopted.append(adopt(db, record)))
     first = model = edits.first_project({}, rng)
     for root in (tmp_path / "shared", tmp_path / "alone"):
@@ -34,7 +34,7 @@ def test_workers_change_nothing_but_the_time(tmp_path, monkeypatch, seed):
             outcomes = []
             for session, large in ((shared, 0), (alone, 1 << 30)):
                 edits.save(session.workspace.root, before, files, rng)
-                monkeypatch.setattr(head_start, "LARGE_BYTES", large)
+                monkeypatch.setattr(parallel_build, "LARGE_BYTES", large)
                 outcomes.append(outcome(session))
                 session.save()
             assert outcomes[0] == outcomes[1]

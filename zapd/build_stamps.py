@@ -23,7 +23,7 @@ def _key(options: Options) -> bytes:
     return xxh3_64_digest(options.folder_name().encode())
 
 
-class Receipts:
+class BuildStamps:
     """One for each kind of binary, kept in the store, whose checksums tie them to this user and this compiler."""
 
     def __init__(self, store: Store) -> None:
@@ -33,7 +33,7 @@ class Receipts:
     def note(self, files: dict[str, str], options: Options, output: Path) -> None:
         self._unsaved[options] = (files, output, identity_of(output))
 
-    def vouch_for(self, files: dict[str, str], options: Options, output: Path) -> bool:
+    def is_fresh(self, files: dict[str, str], options: Options, output: Path) -> bool:
         if self._unsaved.get(options) == (files, output, identity_of(output)):
             return True
         with suppress(OSError):

@@ -41,7 +41,7 @@ from queries.types.relations import visible_members
 USE, DECLARATION, PARAMETER, IMPLIED = range(4)
 
 
-class Mention(Record, frozen=True):
+class Reference(Record, frozen=True):
     """A call means every family on its fallback chain, and a field of a union that of every member.
 
     A `PARAMETER` is a declaration too. What is `IMPLIED` is the `to_string` of an interpolation, on the value's span.
@@ -57,7 +57,7 @@ class Mention(Record, frozen=True):
 
 
 @query
-def mentions(db: Database, file: str, item: str) -> tuple[Mention, ...]:
+def mentions(db: Database, file: str, item: str) -> tuple[Reference, ...]:
     """In source order."""
     found = find_item(db, file, item)
     return tuple(sorted(_Resolver(found).run(), key=lambda mention: mention.span)) if found else ()
@@ -89,7 +89,7 @@ class _Resolver:
     def __init__(self, item: Item) -> None:
         self._item = item
         self._db = item.db
-        self._found: list[Mention] = []
+        self._found: list[Reference] = []
         self._arities: dict[Span, int] = {}  # Of the names that are called.
         self._parameters: set[Span] = set()
         self._declared: set[Span] = set()  # Module names that a directive has dealt with.
@@ -100,14 +100,14 @@ class _Resolver:
             if isinstance(clause, nodes.Clause) and visible.functions
         }
 
-    def run(self) -> list[Mention]:
+    def run(self) -> list[Reference]:
         for node, visible in self._item.visits:
             self._visit(node, visible)
         return self._found
 
     def _add(self, span: Span, symbols: Iterable[Symbol], role: int = USE) -> None:
         if distinct := tuple(dict.fromkeys(symbols)):
-            self._found.append(Mention(span, distinct, role))
+            self._found.append(Reference(span, distinct, role))
 
     def _visit(self, node: nodes.Node, visible: Visible) -> None:
         item = self._item

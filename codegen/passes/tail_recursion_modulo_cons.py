@@ -11,7 +11,7 @@ _BUILDING = (ir.Constant, ir.Static, ir.Make, ir.MakeList, ir.Inject, ir.Seal)
 TAIL = 1  # The index of a list cell's tail; its head is 0.
 
 
-def with_holes(db: Database, function: ir.Function) -> ir.Function:
+def tail_recursion_modulo_cons(db: Database, function: ir.Function) -> ir.Function:
     result = function.result
     if not any(is_cell(db, member) for member in (result, *result.children)):
         return function

@@ -6,7 +6,7 @@ from typing import Final
 
 from xxhash import xxh3_128_digest
 
-from cache.commons import Commons
+from cache.library_cache import LibraryCache
 from cache.memo import MARKED, UNDECODED, Memo, decode_record
 from cache.query import query_named
 from cache.store import Store
@@ -17,17 +17,17 @@ APART: Final = b"="
 ID_SIZE: Final = 16  # The store's other keys are shorter.
 
 
-class Archive:
-    def __init__(self, store: Store, commons: Commons | None) -> None:
+class MemoStore:
+    def __init__(self, store: Store, library_cache: LibraryCache | None) -> None:
         self.store = store
-        self._commons = commons
+        self._library_cache = library_cache
         self.unsaved: dict[Memo, None] = {}  # In the order in which they finished.
         self._queue: list[Memo] = []
 
     def load(self, identity: bytes) -> Memo | None:
         record = own = self.store.get(identity)
-        if record is None and self._commons and self.store.attached:
-            record = self._commons.records.get(identity)
+        if record is None and self._library_cache and self.store.attached:
+            record = self._library_cache.records.get(identity)
         if record is None:
             return None
         path, coded_key, fingerprint, reads, seen, data = decode_record(record)
@@ -48,8 +48,8 @@ class Archive:
         """What takes several batches waits, between any two, for a later call."""
         while self.unsaved and (len(self.unsaved) <= BATCH or not must_pause()):
             if not self._queue:
-                if self._commons:
-                    self._give_to(self._commons)
+                if self._library_cache:
+                    self._give_to(self._library_cache)
                 self._queue = sorted(self.unsaved, key=attrgetter("id"), reverse=True)  # So a batch touches few pages.
             batch, self._queue[-BATCH:] = self._queue[-BATCH:], []
             self.store.put(self._take_records(batch))
@@ -67,12 +67,12 @@ class Archive:
                 memo.data = b""
         return records
 
-    def _give_to(self, commons: Commons) -> None:
-        for memo in [memo for memo in self.unsaved if commons.mark in memo.coded_key]:
-            is_constant = not memo.stored_reads and all(read.id in commons.records for read in memo.reads)
-            if is_constant and memo.id not in commons.records and (data := memo.coded_value()):
-                commons.add(memo.id, memo.record(data))
-        commons.save()
+    def _give_to(self, library_cache: LibraryCache) -> None:
+        for memo in [memo for memo in self.unsaved if library_cache.mark in memo.coded_key]:
+            is_constant = not memo.stored_reads and all(read.id in library_cache.records for read in memo.reads)
+            if is_constant and memo.id not in library_cache.records and (data := memo.coded_value()):
+                library_cache.add(memo.id, memo.record(data))
+        library_cache.save()
 
     def keep_only(self, live: dict[bytes, Memo]) -> None:
         self.unsaved, self._queue = {memo: None for memo in self.unsaved if memo.id in live}, []

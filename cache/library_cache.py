@@ -13,7 +13,7 @@ MOST_BYTES: Final = 4 << 20  # It is read whole.
 CHECKSUM_SIZE: Final = 8
 
 
-class Commons:
+class LibraryCache:
     """It takes memos whose coded keys hold `mark`. Of two processes that add to it at once, the later one wins."""
 
     def __init__(self, path: Path, version: bytes, mark: bytes) -> None:
