@@ -84,13 +84,12 @@ def _diagnostic(found: dict[str, Any]) -> Diagnostic:
 def _run(work: Callable[[], _Result]) -> _Result:
     """With room for deep recursion, which the caller's process has for no longer than that."""
     with _turn:
-        stack, limit, thresholds = threading.stack_size(), sys.getrecursionlimit(), gc.get_threshold()
+        limit, thresholds = sys.getrecursionlimit(), gc.get_threshold()
         try:
             return on_big_stack(work)
         except (UsageError, OSError, BadData) as error:
             raise Error(describe_error(error)) from None
         finally:
-            threading.stack_size(stack)
             sys.setrecursionlimit(limit)
             gc.set_threshold(*thresholds)
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 import time
 import traceback
 from typing import TYPE_CHECKING
 
 from zapd.folders import user_cache
-from zapd.protocol import INTERNAL_ERROR
+from zapd.limits import memory_limit, out_of_memory
+from zapd.protocol import FAILURE, INTERNAL_ERROR
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -16,7 +18,10 @@ LONGEST_LOG = 1 << 20
 
 
 def internal_error(preface: str = "") -> Message:
-    """Logs the exception being handled."""
+    """Logs the exception being handled, unless it comes of a lack of memory, which is no bug."""
+    error = sys.exception()
+    if isinstance(error, MemoryError) or (memory_limit() and isinstance(error, RecursionError | SystemError)):
+        return {"status": FAILURE, "stderr": f"zap: {out_of_memory('The compiler')}.\n"}
     log, details = user_cache() / "internal-errors.log", f"{time.ctime()}\n{traceback.format_exc()}\n"
     try:
         log.parent.mkdir(parents=True, exist_ok=True)

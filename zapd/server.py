@@ -21,7 +21,7 @@ from zapd.progress import showing_progress
 from zapd.protocol import INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
 from zapd.scan import Scan
 from zapd.session import Session
-from zapd.stack import on_big_stack
+from zapd.stack import CompilerThread
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -47,6 +47,7 @@ class Subscription:
 class Server:
     def __init__(self, target: Path) -> None:
         self._target = target
+        self._compiler = CompilerThread()  # Whatever runs or saves queries goes through it.
         self._session = Session(target, resident=True)
         self._busy = threading.Lock()
         self._waiting: set[int] = set()  # The threads that want the session next.
@@ -87,7 +88,7 @@ class Server:
         while not (free := self._busy.acquire(timeout=GRACE_SECONDS)) and self._saving:
             pass
         if free:  # The lock is held for good: nothing may use the session again.
-            self._session.close()
+            self._compiler.run(self._session.close)
         if not self._successor_wanted:
             for connection in list(self._subscribers):
                 _deliver(connection, {"stopped": True})
@@ -151,7 +152,7 @@ class Server:
 
     def _answer(self, connection: socket.socket, request: Message) -> Message:
         with self._progress(connection, request):
-            return self._session.answer(request)
+            return self._compiler.run(lambda: self._session.answer(request))
 
     def _update(self, connection: socket.socket, subscription: Subscription) -> None:
         """One save may come as several events, and makes one report."""
@@ -173,7 +174,7 @@ class Server:
     def _save(self) -> None:
         self._saving = True
         try:
-            self._session.save(self._must_pause)
+            self._compiler.run(lambda: self._session.save(self._must_pause))
         finally:
             self._saving = False
 
@@ -225,7 +226,7 @@ class Server:
             if self._subscribers and workspace.version.is_outdated():
                 return self.stop(successor_wanted=True)
             if not self._subscribers:
-                self._session.answer({"command": "check"}, counted=False)
+                self._compiler.run(lambda: self._session.answer({"command": "check"}, counted=False))
             for connection, subscription in list(self._subscribers.items()):
                 self._update(connection, subscription)
             self._announced = workspace.last_scan
@@ -253,12 +254,13 @@ def main(target: str) -> None:
         except BlockingIOError:
             return  # Another daemon won the race.
         server = Server(Path(target))
-        signal.signal(signal.SIGTERM, lambda *_: server.stop())
+        # The handler runs between any two steps of `serve`, so it must not take the lock of the event that it sets.
+        signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=server.stop).start())
         with suppress(FileNotFoundError):
             os.unlink(path)
         listener.bind(path)
         listener.listen(128)
-        on_big_stack(lambda: server.serve(listener))
+        server.serve(listener)
         os._exit(0)  # With the lock still held, since abandoned work may be running.
 
 

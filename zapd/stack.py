@@ -1,19 +1,69 @@
-"""Giving the compiler the deep stack that it needs."""
+"""Running the compiler on a thread with a deep stack, since it walks trees and chains of queries by recursion."""
 
+import errno
 import gc
+import os
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Final, TypeVar
+
+from zapd.limits import memory_limit
 
 Result = TypeVar("Result")
 
+LARGEST_STACK: Final = 1 << 30
+SMALLEST_STACK: Final = 8 << 20
+BYTES_PER_FRAME: Final = 1 << 10
+M_ARENA_MAX: Final = -8
+
+
+class CompilerThread:
+    """The one thread of a process that has a deep stack. Only the pages that it touches use memory."""
+
+    def __init__(self) -> None:
+        size = LARGEST_STACK
+        if limit := memory_limit():  # The whole stack counts against the limit, so it gets an eighth.
+            size = max(SMALLEST_STACK, min(size, limit >> 23 << 20))
+            _use_one_malloc_arena()
+        while not (pool := _start_thread(size)):
+            size //= 2
+            if size < SMALLEST_STACK:
+                raise OSError(errno.EAGAIN, "A thread cannot be started, for want of memory or of processes")
+        self._pool = pool
+        sys.setrecursionlimit(size // BYTES_PER_FRAME)
+        gc.set_threshold(200_000, 50, 1000)  # Memos live long, so looking through them for cycles wastes time.
+
+    def run(self, work: Callable[[], Result]) -> Result:
+        return self._pool.submit(work).result()
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
 
 def on_big_stack(work: Callable[[], Result]) -> Result:
-    """Trees and chains of queries are walked by recursion, so this and later threads get room for it."""
-    threading.stack_size(1 << 30)
-    sys.setrecursionlimit(1_000_000)
-    gc.set_threshold(200_000, 50, 1000)  # Memos live long; looking through them for cycles is wasted time.
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(work).result()
+    thread = CompilerThread()
+    try:
+        return thread.run(work)
+    finally:
+        thread.close()
+
+
+def _start_thread(stack_size: int) -> ThreadPoolExecutor | None:
+    pool, usual = ThreadPoolExecutor(1), threading.stack_size(stack_size)
+    try:
+        pool.submit(os.getpid).result()  # The pool starts its thread for the first task.
+    except RuntimeError:
+        return None
+    finally:
+        threading.stack_size(usual)
+    return pool
+
+
+def _use_one_malloc_arena() -> None:
+    """glibc would reserve 64 MiB of address space for each thread's own arena."""
+    import ctypes
+
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(M_ARENA_MAX, 1)
