@@ -26,3 +26,8 @@ class Diagnostic(Record, frozen=True):
     hint: str = ""
     fixes: tuple[Fix, ...] = ()
     severity: str = "error"
+    verbose_notes: tuple[str, ...] = ()  # These of the `notes` are in the JSON, and are left out of the text.
+
+    @property
+    def brief_notes(self) -> list[str]:
+        return [note for note in self.notes if note not in self.verbose_notes]

@@ -48,7 +48,7 @@ def render(db: Database, diagnostic: Diagnostic, colour: bool = False) -> str:
             f"{paint('frame', str(location.line).rjust(len(margin)))} {bar} {source}".rstrip(),
             f"{margin} {bar} {' ' * indent}{paint(style, f'{stroke * length} {text}'.rstrip())}",
         ]
-    for kind, text in (*(("note", note) for note in diagnostic.notes), ("hint", diagnostic.hint)):
+    for kind, text in (*(("note", note) for note in diagnostic.brief_notes), ("hint", diagnostic.hint)):
         if text:
             body = f"\n{margin}         ".join(line.translate(_VISIBLE) for line in text.split("\n"))
             lines.append(f"{margin} {paint('frame', '=')} {paint('strong', kind)}: {body}")

@@ -2,24 +2,49 @@
 
 from queries.hir import nodes as hir
 from queries.hir.literals import part_hint
+from queries.spelling import closest, misspelt_type_hint
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, NUMBERS, STRING, atom, union
 from queries.types.display import show_type
 from queries.types.graph import Kind, Type
-from queries.types.relations import is_subtype, visible_members
+from queries.types.relations import is_subtype, same_shape, visible_members
 
 _PRINTABLE = union([*NUMBERS.values(), STRING, BOOL, ANY_ATOM])
-_MEANT = {"int": "i64", "integer": "i64", "float": "f64", "bool": "Bool", "boolean": "Bool", "atom": "Atom"}
-_MEANT |= {"string": "String", "str": "String", "number": "i64", "list": "[a]", "map": "%{k => v}"}
 _BRIEF = 12  # The size of a type that is short enough to quote without its aliases.
 HANDLE_NIL = "deal with `nil` first, with a `case` or with `!`"
+_HANDLE_MEMBER = "which does not fit; deal with that first, in a `case`"
+
+
+def is_about_a_union(hint: str) -> bool:
+    return hint == HANDLE_NIL or hint.endswith(_HANDLE_MEMBER)
+
+
+def misspelt_type_advice(*types: Type) -> str:
+    return next(filter(None, map(misspelt_type_hint, sorted({name for t in types for name in t.variables}))), "")
+
+
+def atom_advice(found: Type, wanted: Type, home: str) -> str:
+    """Suggests an atom of `wanted` for one that is in the same position of `found` and does not fit."""
+    pairs = [(found, wanted)]
+    for given, expected in pairs:
+        options = visible_members(expected, home)
+        for member in given.members:
+            if member.cyclic or is_subtype(member, expected, home):
+                continue
+            if member.kind == Kind.ATOM:
+                if close := closest(member.label, (option.label for option in options if option.kind == Kind.ATOM)):
+                    return f"did you mean `:{close}`?"
+            elif member.kind != Kind.FUNCTION:
+                columns = zip(*(option.children for option in options if same_shape(member, option)))
+                pairs += zip(member.children, map(union, columns))
+    return ""
 
 
 def variable_advice(*types: Type) -> str:
     """For an operation that a type variable among the members of `types` does not have."""
     for label in sorted(m.label for whole in types for m in whole.members if m.kind == Kind.VARIABLE):
         name, _, steps = label.partition("/")
-        if name in _MEANT:
-            return f"a lower-case `{name}` is a type variable: did you mean `{_MEANT[name]}`?"
+        if misspelt := misspelt_type_hint(name):
+            return misspelt
         if steps:
             return f"`{name}` may stand for values that match the pattern too; pick yours with `pattern :: Type`"
         return f"`{name}` is a type variable, so this could be any value; give the parameter a type, as in `n :: i64`"
@@ -33,6 +58,12 @@ def mismatch_advice(found: Type, wanted: Type, home: str) -> str:
     misfits = [member for member in found.members if not is_subtype(member, wanted, home)]
     if misfits == [NIL] and found is not NIL:
         return HANDLE_NIL
+    if misspelt := misspelt_type_advice(*misfits, wanted):
+        return misspelt
+    if found.kind != Kind.UNION and (close := atom_advice(found, wanted, home)):
+        return close
+    if found is STRING and wanted is not NEVER and is_subtype(wanted, ANY_ATOM, home):
+        return "an atom is written with a colon and no quotes, as in `:ok`"
     payload = union(m.children[1] for m in misfits if m.kind == Kind.TUPLE and m.children[:-1] == (atom("ok"),))
     if payload is not NEVER and is_subtype(payload, wanted, home):
         return "take the value out of its `{:ok, _}` first, with `case`, `with` or `!`"
@@ -41,7 +72,7 @@ def mismatch_advice(found: Type, wanted: Type, home: str) -> str:
     if wanted is BOOL and (NIL in found.members or found.kind == Kind.NUMBER):
         return "only `true` and `false` are conditions; write a comparison, such as `x != nil` or `n != 0`"
     if len(misfits) < len(found.members) and not variable_advice(*misfits) and (rest := union(misfits)).size < _BRIEF:
-        return f"it may be {show_type(rest)}, which does not fit; deal with that first, in a `case`"
+        return f"it may be {show_type(rest)}, {_HANDLE_MEMBER}"
     return variable_advice(*misfits)
 
 

@@ -1,16 +1,20 @@
 """Calls: of function values, of families through their fallback chains, and of `to_string` by interpolation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 from queries.hir import nodes as hir
+from queries.hir.advice import is_about_a_union
 from queries.hir.arguments import Argument, expectations, fit
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import Callee, Dispatched, FunctionName, arities, dispatch, look_up, no_match
 from queries.hir.function_values import function_value
 from queries.hir.literals import adapt, is_flexible, out_of_range
-from queries.hir.missing import missing_function
+from queries.hir.missing import hidden_module_hint, missing_function
 from queries.hir.splitting import call_by_member
+from queries.library import LIBRARY_MODULES
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, NEVER, STRING, function_of, substitute, union
@@ -21,6 +25,7 @@ from queries.types.relations import intersect, is_subtype, visible_members
 _LOOKUPS = {("std:Map", name) for name in ("get", "fetch", "delete", "has_key?")} | {
     ("std:Set", name) for name in ("member?", "delete")
 }
+_MOST_REORDERED = 8
 
 
 def _is_callable(cx: Checker, callee: Type) -> bool:
@@ -49,9 +54,41 @@ def check_call(cx: Checker, node: ast.Call, hint: Type | None) -> hir.Expr:
     if any(value.type is NEVER for value in values):
         return hir.Block(node.span, NEVER, tuple(values[: [value.type for value in values].index(NEVER) + 1]))
     attempt = partial(_resolve, cx, callee, node, hint)
-    if call.code == "no-matching-function" and (split := call_by_member(cx, arguments, node.span, attempt)):
-        return split
+    if call.code == "no-matching-function":
+        if split := call_by_member(cx, arguments, node.span, attempt):
+            return split
+        call = replace(call, hint=_call_hint(cx, callee, name, arguments, call.hint))
     return cx.fail(call, *values)
+
+
+def _call_hint(cx: Checker, callee: Callee, name: FunctionName, arguments: list[Argument], hint: str) -> str:
+    """Looks for a call close to this one that would be accepted. `hint` is about the argument that does not fit."""
+    if is_about_a_union(hint):
+        return hint
+
+    def fits(tried: Callee, given: list[Argument]) -> bool:
+        return bool(tried.candidates) and not isinstance(_choose(cx, tried, given, None, name.span), Problem)
+
+    for change, reordered in _reorderings(arguments):
+        if fits(callee, reordered):
+            return f"the arguments would fit in another order: {change}"
+    if isinstance(name, ast.QualifiedName) and (hidden := hidden_module_hint(cx, name)):
+        return hidden
+    for module in () if hint else LIBRARY_MODULES:
+        other = ast.QualifiedName(name.span, ast.ModuleName(name.span, module), name.name)
+        if fits(look_up(cx, other, len(arguments)), arguments):
+            return f"`{module}.{name.name}` takes these arguments"
+    return hint
+
+
+def _reorderings(arguments: list[Argument]) -> Iterator[tuple[str, list[Argument]]]:
+    if len(arguments) > 2:
+        yield "put the last one first", [arguments[-1], *arguments[:-1]]
+        yield "put the first one last", [*arguments[1:], arguments[0]]
+    for one, other in combinations(range(len(arguments)) if len(arguments) <= _MOST_REORDERED else (), 2):
+        swapped = list(arguments)
+        swapped[one], swapped[other] = swapped[other], swapped[one]
+        yield f"swap arguments {one + 1} and {other + 1}" if len(arguments) > 2 else "swap them", swapped
 
 
 def _resolve(

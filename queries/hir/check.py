@@ -15,6 +15,7 @@ from queries.hir.clauses import Clauses
 from queries.hir.context import Checker, Rule
 from queries.hir.function_values import check_name
 from queries.hir.literals import out_of_range
+from queries.hir.narrowing import with_narrowing_hints
 from queries.hir.results import joined_result, require_result_types
 from queries.modules.index import module_file
 from queries.places import Span
@@ -83,11 +84,13 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
     clauses, bodies = Clauses(cx, overload.parameters, len(expanded.clauses)), []
     for clause in expanded.clauses:
         cx.item = clause.item
-        mistakes, first_local = cx.mistakes, len(cx.locals)
+        mistakes, first_local, reported = cx.mistakes, len(cx.locals), len(cx.diagnostics)
         if only_inferred and clause.result is not None:
             skipped = ast.Invalid(0)
             clause = replace(clause, guard=clause.guard and skipped, body=ast.Block(0, (skipped,)))
         bodies.append(clauses.check(clause, overload.type_variables, overload.result))
+        if cx.mistakes > mistakes:
+            cx.diagnostics[reported:] = with_narrowing_hints(clause, cx.diagnostics[reported:])
         if len(cx.locals) > first_local:
             settle_captures(cx, cx.locals[first_local:], cx.mistakes == mistakes)
         cx.frames[0].uses.clear()

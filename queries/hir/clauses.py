@@ -40,7 +40,7 @@ class Clauses:
             result = resolve_type(cx.scope(), clause.result)
         guard = check_guard(cx, clause.guard)
         if clause.result is not None and result is not None:
-            body = cx.check(clause.body, result)
+            body = cx.require(cx.expr(clause.body, result), result, clause.result.span)
         else:
             body = cx.expr(clause.body, result)
             if result is not None and not is_subtype(body.type, result, cx.home):

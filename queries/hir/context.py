@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from cache import Database
-from queries.diagnostics import Diagnostic, Fix
+from queries.diagnostics import Diagnostic, Fix, Label
 from queries.hir import nodes as hir
 from queries.hir.advice import blame
 from queries.hir.coverage import Coverage
@@ -41,6 +41,8 @@ class Problem:
     notes: tuple[str, ...] = ()
     hint: str = ""
     suggestion: str = ""
+    labels: tuple[Label, ...] = ()
+    verbose_notes: tuple[str, ...] = ()
 
 
 class Checker:
@@ -76,7 +78,8 @@ class Checker:
     def check(self, node: ast.Expr, wanted: Type) -> hir.Expr:
         return self.require(self._rules[type(node)](self, node, wanted), wanted)
 
-    def require(self, value: hir.Expr, wanted: Type) -> hir.Expr:
+    def require(self, value: hir.Expr, wanted: Type, result_span: Span | None = None) -> hir.Expr:
+        """`result_span` is where a signature gives `wanted` as its return type."""
         if value.type is wanted or is_subtype(value.type, wanted, self.home):
             return value
         adapted = self.adopt(adapt(value, wanted, self.home))
@@ -87,7 +90,10 @@ class Checker:
             self.mistakes += 1
         else:
             message = f"expected {self.show(wanted)}, found {self.show(culprit.type)}"
-            self.error("type-mismatch", message, culprit.span, hint=hint)
+            labels: tuple[Label, ...] = ()
+            if result_span is not None and result_span != culprit.span:  # A macro's code all has its call's span.
+                labels = (Label(self.place(result_span), "the return type is declared here"),)
+            self.fail(Problem("type-mismatch", message, culprit.span, hint=hint, labels=labels))
         return value
 
     def literal(self, node: ast.Literal, hint: Type | None) -> hir.Constant:
@@ -199,8 +205,10 @@ class Checker:
             fixes: tuple[Fix, ...] = ()
             if problem.suggestion and not labels:
                 fixes = (Fix(f"Change to `{problem.suggestion}`", self.place(span), problem.suggestion),)
-            found = Diagnostic(problem.code, problem.message, self.place(span), notes, labels, problem.hint, fixes)
-            self.diagnostics.append(found)
+            place, labels, verbose = self.place(span), labels + problem.labels, problem.verbose_notes
+            self.diagnostics.append(
+                Diagnostic(problem.code, problem.message, place, notes, labels, problem.hint, fixes, "error", verbose)
+            )
         return self.invalid(span, *parts)
 
     def invalid(self, span: Span, *parts: hir.Expr) -> hir.Invalid:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from queries.hir import nodes as hir
-from queries.hir.advice import mismatch_advice
+from queries.hir.advice import atom_advice, mismatch_advice, misspelt_type_advice
 from queries.hir.chains import Candidate, Layer, Link, Links, link_layers
 from queries.hir.context import Checker, Problem
 from queries.hir.environment import Local, name_key
@@ -210,15 +210,22 @@ def no_match(cx: Checker, callee: Callee, arguments: tuple[Type, ...], stuck: tu
         wrong = misfits(candidate)
         return len(wrong), sum(not overlaps(found, wanted, cx.home) for found, wanted in wrong)
 
-    notes = []
+    notes, empty_scopes = [], []
     for layer in (*callee.local, *callee.outer):
         shown = [callee.describe(cx, near) for near in sorted(layer.candidates, key=distance)[:SHOWN_OVERLOADS]]
         shown += [f"{len(layer.candidates) - len(shown)} more"] * (len(layer.candidates) > len(shown))
         reason = f"{_show_all(cx, stuck)} does not fit {' or '.join(shown)}" if shown else f"it has no {family}"
         notes.append(f"tried {layer.scope}: {reason}")
-    hint = "define `to_string` for this type, or interpolate `inspect(value)`"
+        if not shown:
+            empty_scopes.append(notes[-1])
+    hint = misspelt_type_advice(*stuck) or "define `to_string` for this type, or interpolate `inspect(value)`"
     if not callee.interpolating:
-        near_misses = (wrong[0] for wrong in map(misfits, sorted(callee.candidates, key=distance)) if len(wrong) == 1)
-        hint = next(filter(None, (mismatch_advice(found, wanted, cx.home) for found, wanted in near_misses)), "")
+        near_misses = [wrong[0] for wrong in map(misfits, sorted(callee.candidates, key=distance)) if len(wrong) == 1]
+        hint = ""
+        if near_misses and (given := near_misses[0][0]).kind != Kind.UNION:
+            hint = atom_advice(given, union(wanted for found, wanted in near_misses if found is given), cx.home)
+        hint = hint or next(
+            filter(None, (mismatch_advice(found, wanted, cx.home) for found, wanted in near_misses)), ""
+        )
     message = f"no overload of `{family}` takes {_show_all(cx, arguments)}"
-    return Problem("no-matching-function", message, span, tuple(notes), hint)
+    return Problem("no-matching-function", message, span, tuple(notes), hint, verbose_notes=tuple(empty_scopes))

@@ -5,8 +5,9 @@ from dataclasses import replace
 from queries.hir.context import Checker, Problem, suggesting
 from queries.hir.dispatch import FunctionName, arities, scopes_of
 from queries.hir.layers import LookupScope, private_arities, sources, visible_names
+from queries.library import LIBRARY_MODULES
 from queries.macros.items import has_failed_call, macro_arities, outline
-from queries.modules.index import PRELUDE, SCRIPT
+from queries.modules.index import PRELUDE, SCRIPT, find_module
 from queries.scopes.directory import function_owners_by_name
 from queries.spelling import closest
 from queries.syntax import nodes as ast
@@ -15,7 +16,22 @@ from queries.types.display import module_name
 _ELIXIR = {
     "elem": "take a tuple apart with a pattern, as in `{first, _} = pair`",
     "is_nil": "write `value == nil`",
-    "raise": 'return `{:error, reason}`, or stop with `panic("message")`',
+    **dict.fromkeys(("raise", "throw"), 'return `{:error, reason}`, or stop with `panic("message")`'),
+    **dict.fromkeys(("null", "none", "undefined"), "write `nil`"),
+    **dict.fromkeys(("self", "spawn", "send"), "Zap has no processes or mailboxes"),
+    "IO.inspect": "print any value with `println(inspect(value))`",
+    "IO.gets": "read a line with `IO.read_line()`",
+    "File.read": "write `IO.read_file(path)`",
+    "File.write": "write `IO.write_file(path, text)`",
+    **dict.fromkeys(("String.to_integer", "Integer.parse"), "`string_to_i64(text)` gives `{:ok, n}` or an error"),
+    **dict.fromkeys(("String.to_float", "Float.parse"), "`string_to_f64(text)` gives `{:ok, x}` or an error"),
+    "String.to_atom": "atoms cannot be made at run time; pick one with a `case` on the string",
+    "String.graphemes": "`String.codepoints` splits a string into code points",
+    "Map.new": "an empty map is `%{}`, and `Map.from_list` makes one from pairs",
+    "Float.round": "`Math.round(x)` rounds to a whole number, and `Math.format(x, decimals)` gives text",
+    "map_size": "write `Map.size(map)`",
+    "trunc": "write `f64_to_i64(x)`",
+    "exit": "write `System.halt(status)`",
     **dict.fromkeys(
         ("is_atom", "is_binary", "is_boolean", "is_float", "is_integer", "is_list", "is_map", "is_number", "is_tuple"),
         "pick a member of a union with `pattern :: Type` in a `case`, or write an overload for each type",
@@ -32,7 +48,7 @@ def missing_function(cx: Checker, node: FunctionName, arity: int | None) -> Prob
         if reach is None:
             scope = cx.scope()
             scope.require_module(node.module)
-            hint = _elsewhere(cx, name, "")
+            hint = _elsewhere(cx, node, "")
             return next(
                 (Problem(d.code, d.message, d.place.span, d.notes, d.hint or hint) for d in scope.diagnostics), silent
             )
@@ -50,7 +66,9 @@ def missing_function(cx: Checker, node: FunctionName, arity: int | None) -> Prob
         return Problem("unknown-name", f"`{name}` is a macro, which can be called but is not a value", span, hint=hint)
     if others := sorted({*arities(cx, node), *macros} - {arity}):
         notes = (f"there is {', '.join(f'{name}/{other}' for other in others)}",)
-        return Problem("no-matching-function", f"no function matches `{name}/{arity}`", span, notes)
+        return Problem(
+            "no-matching-function", f"no function matches `{name}/{arity}`", span, notes, hidden_module_hint(cx, node)
+        )
     return _unknown(cx, node, name, reach, arity)
 
 
@@ -72,16 +90,30 @@ def _unknown(cx: Checker, node: FunctionName, shown: str, reach: LookupScope, ar
             if any(variable.name == node.name for variable in cx.variables):
                 hint = "a name is visible below its binding, until the end of that block or macro expansion"
     problem = Problem("unknown-name", f"there is no {what} `{shown}` here", node.span, hint=hint)
-    if hint:
-        return problem
-    if arity is not None or isinstance(node, ast.QualifiedName):
-        problem = replace(problem, hint=_elsewhere(cx, node.name, reach.module))
+    if hint := hint or hidden_module_hint(cx, node):
+        return replace(problem, hint=hint)
+    if arity is not None or isinstance(node, ast.QualifiedName) or node.name in ("null", "none", "undefined"):
+        problem = replace(problem, hint=_elsewhere(cx, node, reach.module))
     return suggesting(problem, node.name, known)
 
 
-def _elsewhere(cx: Checker, name: str, tried: str) -> str:
-    if name in _ELIXIR:
-        return _ELIXIR[name]
+def hidden_module_hint(cx: Checker, node: FunctionName) -> str:
+    """Empty unless a standard module has this function, and the user's own module or alias has taken its name."""
+    for owner in function_owners_by_name(cx.db).get(node.name, ()):
+        name = module_name(owner)
+        if name in LIBRARY_MODULES and owner == find_module(cx.db, PRELUDE, name):
+            written = node.module if isinstance(node, ast.QualifiedName) else ast.ModuleName(0, name, node.mark)
+            if written.name == name and owner != PRELUDE and (meant := cx.find_module(written)) not in (None, owner):
+                culprit = "module" if module_name(meant or "") == name else "alias"
+                return f"your {culprit} `{name}` hides the standard library's, which has `{node.name}`: rename yours"
+    return ""
+
+
+def _elsewhere(cx: Checker, node: FunctionName, tried: str) -> str:
+    name = node.name
+    written = f"{node.module.name}.{name}" if isinstance(node, ast.QualifiedName) else name
+    if known := _ELIXIR.get(written.removeprefix("Kernel.")):
+        return known
     owners = [module for module in function_owners_by_name(cx.db).get(name, ()) if module != tried]
     if PRELUDE in owners:
         return f"`{name}` is in the prelude, and needs no module"

@@ -7,11 +7,13 @@ from queries.hir.context import Checker
 from queries.hir.environment import name_key
 from queries.hir.literals import constant
 from queries.hir.structs import field_type, struct_module
+from queries.spelling import closest
 from queries.syntax import nodes as ast
 from queries.types import build
 from queries.types.build import ERROR, NEVER, union
 from queries.types.graph import Kind, Type
-from queries.types.relations import intersect, members_near, overlaps
+from queries.types.relations import intersect, members_near, overlaps, visible_members
+from queries.types.tags import tag_of
 
 WILDCARD = hir.Wildcard()
 Bound = dict[str, hir.Variable]
@@ -132,7 +134,11 @@ def _mismatch(cx: Checker, node: ast.Pattern, subject: Type) -> None:
     if subject.erroneous:
         cx.mistakes += 1
     elif subject is not NEVER:
-        cx.error("type-mismatch", f"this pattern can never match a value of type {cx.show(subject)}", node.span)
+        message, tag = f"this pattern can never match a value of type {cx.show(subject)}", written_tag(node)
+        tags = {tag_of(member) or "" for member in visible_members(subject, cx.home)}
+        first = node.elements[0] if isinstance(node, ast.TuplePattern) and node.elements else node
+        close = closest(first.name, tags) if isinstance(first, ast.Atom) and tag not in tags else ""
+        cx.error("type-mismatch", message, node.span, hint=close and f"did you mean `:{close}`?")
 
 
 def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir.Pattern:

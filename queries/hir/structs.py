@@ -1,7 +1,7 @@
 """Making structs and reading their fields."""
 
 from queries.hir import nodes as hir
-from queries.hir.advice import variable_advice
+from queries.hir.advice import HANDLE_NIL, variable_advice
 from queries.hir.context import Checker
 from queries.macros.items import has_failed_call
 from queries.places import Span
@@ -89,5 +89,10 @@ def check_field(cx: Checker, node: ast.Field, _hint: Type | None) -> hir.Expr:
     if not subject.type.erroneous:
         message = f"only a struct has fields, so `.{node.name}` cannot be read from {cx.show(subject.type)}"
         advice = (_NO_FIELDS[member.kind] for member in members if member.kind in _NO_FIELDS)
-        cx.error("type-mismatch", message, node.span, hint=variable_advice(subject.type) or next(advice, ""))
+        hint = variable_advice(subject.type) or next(advice, "")
+        if {member.kind for member in members} == {Kind.STRUCT, Kind.NIL}:
+            hint = HANDLE_NIL
+        elif isinstance(node.subject, ast.Atom):
+            hint = "Erlang's modules are not available; Zap's have capitalised names, such as `Math`"
+        cx.error("type-mismatch", message, node.span, hint=hint)
     return cx.invalid(node.span, subject)

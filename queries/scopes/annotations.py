@@ -13,7 +13,7 @@ from queries.scopes.directory import type_owners_by_name
 from queries.scopes.names import Scope
 from queries.scopes.signature import has_struct, struct_declaration, type_declaration, type_names
 from queries.scopes.type_graph import TypeId, recursive_group, type_owners
-from queries.spelling import suggestion
+from queries.spelling import misspelt_type_hint, suggestion
 from queries.syntax import nodes
 from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, type_descendants, type_parts
 from queries.types import build
@@ -215,13 +215,18 @@ class _Reader:
             known = list(type_names(scope.db, module))
             if name == "t" and has_struct(scope.db, module):
                 hint = f"a struct's type is the name of its module: `{prefix}`"
+            elif name == "t" and prefix in BUILT_IN:
+                hint = f"write `{prefix}`"
         elif has_failed_call(scope.db, scope.module) or scope.failed_to_import(name):
             return
         else:
             sources = (scope.module, *(imported.module for imported in scope.imports()))
             known = [*BUILT_IN, *CONTAINERS, *(other for m in sources for other in type_names(scope.db, m))]
             if name.islower():
-                hint = "a type variable must come from the function's header or the type's parameters"
+                hint = (
+                    misspelt_type_hint(name)
+                    or "a type variable must come from the function's header or the type's parameters"
+                )
             elif not hint:
                 owner = next(map(module_name, type_owners_by_name(scope.db).get(name, ())), "")
                 hint = f"write `{owner}.{name}`, or `import {owner}`" if owner else ""

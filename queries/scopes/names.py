@@ -11,7 +11,7 @@ from queries.diagnostics import Diagnostic
 from queries.library import LIBRARY_MODULES
 from queries.macros.items import has_failed_call, macro_arities
 from queries.modules.aliases import alias_target
-from queries.modules.index import find_module, module_file, module_index
+from queries.modules.index import PRELUDE, find_module, module_file, module_index
 from queries.places import Place, Span
 from queries.scopes.signature import directives, function_names, named_heads, type_names
 from queries.spelling import suggestion
@@ -147,6 +147,9 @@ class Scope:
         if not keywords:
             notes = tuple(sorted({f"there is {name}/{count}" for count, _ in forms}))
             notes = notes or suggestion(name, (other for other, _ in function_names(self.db, module)))
-            self.error("unknown-name", f"`{shown}` has no function `{name}/{arity}`", entry.span, notes)
+            standard = find_module(self.db, PRELUDE, shown)
+            hides = standard is not None and standard != module and named_heads(self.db, standard, name)
+            hint = f"your `{shown}` hides the standard library's, which has `{name}`: rename yours" if hides else ""
+            self.error("unknown-name", f"`{shown}` has no function `{name}/{arity}`", entry.span, notes, hint)
         elif keywords == {"defp"} and kind == "only":
             self.error("private-function", f"`{shown}.{name}/{arity}` is private to its module", entry.span)

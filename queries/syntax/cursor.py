@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
 from queries.places import SPAN_BITS, Span
-from queries.spelling import name_character
 from queries.syntax.elixir_hints import hint_for
 from queries.syntax.lexer import MAX_NESTING, TOO_DEEP, Tokens
 
@@ -80,8 +79,7 @@ class Cursor:
             self.fail("Zap has no `, do:` form.", BLOCK_FORM)
         if not hint and words == self.texts[line:at] and len(words) == 1 and self.kind in ("name", "quote", "int"):
             hint = f"A call has parentheses: `{words[0]}(...)`."
-        shown = f"`{text}`" if text.isprintable() else name_character(text[0])
-        self.fail(f"I expected {wanted} here, but found {shown}.", hint)
+        self.fail(f"I expected {wanted} here, but found `{text}`.", hint)
 
     def line_start(self, token: int) -> int:
         while self.firsts[token] < 0:
@@ -155,5 +153,7 @@ class Cursor:
             hint = f"It belongs in column {margin + 1}, under the start of the line that opens the block."
             self.fail(f"This `{keyword}` is out of line.", hint, code="layout")
         if keyword == "end":
+            if self.texts[self.at] in ("elsif", "elif", "elseif", "rescue", "catch", "after"):
+                self.fail(f"Zap has no `{self.texts[self.at]}`.", hint_for(self.source, self.starts[self.at], []))
             self.fail(f"This `{self.texts[header]}` has no `end`.", token=header)
         return False

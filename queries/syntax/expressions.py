@@ -5,6 +5,7 @@ from typing import Final
 
 from queries.syntax import nodes
 from queries.syntax.cursor import CLAUSE_FORM
+from queries.syntax.elixir_hints import capitalised_value_hint
 from queries.syntax.patterns import PatternParser
 
 PRECEDENCE: Final = {"or": 1, "and": 2, "|>": 4, "+": 5, "-": 5, "<>": 5, "*": 6, "/": 6, "rem": 6} | dict.fromkeys(
@@ -113,7 +114,7 @@ class ExpressionParser(PatternParser):
         if kind == "upper":
             module = self.module_name()
             if not self.accept("."):
-                self.fail(f"`{module.name}` is not a value.", "Names of variables start in lower case.", first)
+                self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name), first)
             name = self.word("a function's name")
             return nodes.QualifiedName(self.span(first), module, name)
         if kind == "(":

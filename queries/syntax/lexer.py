@@ -5,6 +5,8 @@ from functools import lru_cache
 from itertools import accumulate, chain
 from typing import Final
 
+from queries.syntax.elixir_hints import escape_error
+
 KEYWORDS: Final = frozenset(
     {"def", "defp", "defmacro", "defmodule", "defstruct", "do", "end", "else", "if", "case", "cond", "with"}
     | {"and", "or", "not", "true", "false", "nil"}
@@ -151,7 +153,7 @@ class Tokens:
                 if piece[1] in _ESCAPES or 0 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF:
                     self._add("escape", _ESCAPES.get(piece[1]) or chr(code), begin, position)
                 else:
-                    self._add("error", f"`{piece}` is not an escape. Write `\\\\` for a backslash.", begin, position)
+                    self._add("error", escape_error(piece, source, begin), begin, position)
             else:
                 self._add("text", piece, begin, position)
         for column in (self.kinds, self.texts, self.starts, self.ends, self.firsts):

@@ -8,6 +8,7 @@ from queries.places import Place, make_span, span_start
 from queries.syntax import nodes
 from queries.syntax.cursor import ParseError
 from queries.syntax.expressions import ExpressionParser
+from queries.syntax.invisible import blanked, invisible_error, invisible_offsets
 from queries.syntax.lexer import Tokens
 
 DEFINERS = ("def", "defp", "defmacro")
@@ -20,7 +21,11 @@ class Parsed(Record, frozen=True):
 
 
 def parse_text(file: str, text: str) -> Parsed:
-    return Parser(file, Tokens(text)).file()
+    tokens = Tokens(text)
+    if offsets := invisible_offsets(tokens):
+        parsed = Parser(file, Tokens(blanked(text, offsets))).file()
+        return replace(parsed, diagnostics=(invisible_error(file, text, offsets),))
+    return Parser(file, tokens).file()
 
 
 class Parser(ExpressionParser):

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from queries.syntax import nodes
 from queries.syntax.cursor import Cursor
+from queries.syntax.elixir_hints import number_hint
 from queries.syntax.lexer import KEYWORDS
 
 MAX_DIGITS = 400
@@ -36,7 +37,7 @@ class PatternParser(Cursor, ABC):
             try:
                 return nodes.Integer(span, str(int(sign + text, 0 if text[1:2] in ("x", "b", "o") else 10)))
             except ValueError:
-                self.fail(f"`{text}` is not a number.", "A float needs a point, as in `1.0e3`.", first)
+                self.fail(f"`{text}` is not a number.", number_hint(text), first)
         if kind == "float":
             return nodes.Float(span, sign + text.replace("_", ""))
         if kind == "atom":

@@ -2,6 +2,7 @@
 
 import pytest
 
+from queries.places import span_end, span_start
 from queries.syntax import nodes
 from queries.syntax.parser import parse_text
 from queries.syntax.sections import parse_by_sections
@@ -34,7 +35,6 @@ def function(body):
         ('x = "abc\ny = "d"', 1, "string is never closed"),
         ("if a do\n  1\nb", 1, "no `end`"),
         ("x = \x1b", 1, "U+001B"),
-        ("x =\xa01", 1, "U+00A0 (no-break space)"),
     ],
 )
 def test_a_mistake_gives_one_error_and_spares_the_next_function(body, line, advice):
@@ -66,3 +66,13 @@ def test_an_edit_parses_only_its_own_declaration():
     before, after = (parse_by_sections("a.zap", each).modules[0].items for each in (text, text.replace("1", "100")))
     assert before[0] != after[0]
     assert before[1] is after[1]
+
+
+@pytest.mark.parametrize(("odd", "plain"), [("\xa0", " "), ("\u3000", " "), ("\ufeff ", " "), ("\f ", " ")])
+def test_invisible_characters_give_one_error_whose_fix_mends_them_all(odd, plain):
+    shape = 'def f() do\n_ x =_"a\xa0b" # c\xa0d\n_ x\nend\n'
+    text = shape.replace("_", odd)
+    [error] = parse_text("a.zap", text).diagnostics
+    assert f"U+{ord(odd[0]):04X}" in error.message
+    [fix] = error.fixes
+    assert text[: span_start(fix.place.span)] + fix.text + text[span_end(fix.place.span) :] == shape.replace("_", plain)
