@@ -7,6 +7,7 @@ from cache import Database
 from codegen.ir.instances import Instance, Overload, all_type_arguments
 from codegen.lower.reachability import uses
 from codegen.zig.functions import zig_function
+from queries.ids import ModuleId
 from queries.scopes.families import module_functions, overload
 
 # Generic functions may need one another without end, which is for the plan to find out.
@@ -14,7 +15,7 @@ MOST_INSTANCES: Final = 2000
 LARGEST_TYPES: Final = 100
 
 
-def generate_ahead(db: Database, module: str) -> None:
+def generate_ahead(db: Database, module: ModuleId) -> None:
     """Its public functions, and what they need that is no other module's own."""
     declared = filter(None, (overload(db, function) for function in module_functions(db, module)))
     pending: list[Instance] = [Overload(each.id) for each in declared if each.public and not each.type_variables]
@@ -27,7 +28,7 @@ def generate_ahead(db: Database, module: str) -> None:
             pending += fresh[: max(MOST_INSTANCES - len(pending), 0)]
 
 
-def _belongs(instance: Instance, module: str) -> bool:
+def _belongs(instance: Instance, module: ModuleId) -> bool:
     if not isinstance(instance, Overload):
         return True
     types = all_type_arguments(instance)

@@ -11,6 +11,7 @@ from queries.graphs import cycles
 from queries.hir.check import hir
 from queries.hir.purity import refinement_diagnostics
 from queries.hir.recursion import called_modules, has_growing_cycle, recursion_diagnostics
+from queries.ids import ModuleId
 from queries.inputs import source_files
 from queries.macros.items import with_origins
 from queries.modules.index import declared_modules, module_file, module_index
@@ -58,12 +59,12 @@ def shards(db: Database) -> tuple[tuple[str, ...], ...]:
 
 
 @query
-def shard_calls(db: Database, files: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+def shard_calls(db: Database, files: tuple[str, ...]) -> dict[ModuleId, tuple[ModuleId, ...]]:
     return {module: called_modules(db, module) for file in files for module in declared_modules(db, file)}
 
 
 @query
-def mutual_callers(db: Database) -> tuple[tuple[str, ...], ...]:
+def mutual_callers(db: Database) -> tuple[tuple[ModuleId, ...], ...]:
     """The groups of modules whose calls lead from each to all the others. See `called_modules` for groups of one."""
     calls = {module: called for files in shards(db) for module, called in shard_calls(db, files).items()}
     return tuple(sorted(tuple(sorted(group)) for group in cycles(calls)))

@@ -1,8 +1,9 @@
 """Where a binary can start: at the entry point, or at one of the tests."""
 
 from cache import Database, query
+from queries.ids import SCRIPT, user_module
 from queries.inputs import settings
-from queries.modules.index import SCRIPT, module_index
+from queries.modules.index import module_index
 from queries.scopes.families import FunctionId, family, module_functions
 from queries.types.build import STRING, list_of
 
@@ -20,7 +21,7 @@ def entry_point(db: Database) -> FunctionId | None:
     if chosen.script:
         modules.sort(key=lambda module: (module != SCRIPT, module != "Main"))
     elif chosen.main:
-        modules = [chosen.main]
+        modules = [user_module(chosen.main)]
     else:
         wanted = chosen.name.replace("_", "").replace("-", "").lower()
         modules = [module for module in modules if module.replace("_", "").lower() == wanted]

@@ -10,8 +10,9 @@ from cache import Store
 from cache.memo import Memo
 from codegen.ir.instances import Overload
 from codegen.program import Unit
+from queries.ids import qualified_name
 from queries.scopes.families import FunctionId
-from queries.types.display import qualified_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import Type
 
 Causes = dict[Memo, Memo | None]

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from cache import Database
+from queries.ids import is_library_file
 from queries.inputs import source_bytes
 from queries.reporting import render
 from queries.syntax.files import source_text, syntax_diagnostics
@@ -22,7 +23,7 @@ def format_paths(paths: list[str], check: bool, colour: bool) -> dict[str, objec
     output, complaints = "", ""
     for file in dict.fromkeys(file for path in paths for file in _sources(path)):
         data = sys.stdin.buffer.read() if file == STANDARD_INPUT else Path(file).read_bytes()
-        db, name = Database(), f"./{file}" if file.startswith("std:") else file
+        db, name = Database(), f"./{file}" if is_library_file(file) else file
         db.set(source_bytes, (name,), data)
         if diagnostics := syntax_diagnostics(db, name):
             complaints += "".join(render(db, diagnostic, colour) for diagnostic in diagnostics)

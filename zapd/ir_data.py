@@ -15,11 +15,12 @@ from codegen.ir import nodes
 from codegen.ir.instances import Instance, Overload
 from codegen.ir.names import symbol
 from codegen.lower.functions import ir
+from queries.ids import in_library, module_name
 from queries.places import Place
 from queries.scopes.structs import struct_fields
 from queries.syntax.files import locate
 from queries.types.build import ANY_ATOM, BOOL, NIL, NUMBERS, STRING
-from queries.types.display import module_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 
 IR_VERSION: Final = 1
@@ -44,7 +45,7 @@ def _closure(db: Database, types: Iterable[Type]) -> list[Type]:
     found = list(dict.fromkeys(types))
     seen = set(found)
     for whole in found:
-        fields = struct_fields(db, whole.label) if whole.kind == Kind.STRUCT else ()
+        fields = struct_fields(db, whole.module) if whole.kind == Kind.STRUCT else ()
         fresh = [part for part in dict.fromkeys([*whole.children, *(f.type for f in fields)]) if part not in seen]
         found += fresh
         seen.update(fresh)
@@ -82,12 +83,14 @@ class Codec:
         if isinstance(instance := function.instance, Overload):
             own = instance.function
             source = {"module": module_name(own.module), "name": own.name, "arity": own.arity}
-            source |= {"library": own.module.startswith("std:"), "local": instance.local >= 0, "part": instance.part}
+            source |= {"library": in_library(own.module), "local": instance.local >= 0, "part": instance.part}
         return {"source": source} | {name: self._encode(getattr(function, name)) for name in _FUNCTION_FIELDS}
 
     def _type(self, own: Type) -> dict[str, Any]:
-        fields = struct_fields(self._db, own.label) if own.kind == Kind.STRUCT else ()
-        label = module_name(own.label).replace("|", ".").lstrip(".") if own.kind in (Kind.STRUCT, Kind.OPAQUE) else None
+        fields = struct_fields(self._db, own.module) if own.kind == Kind.STRUCT else ()
+        label = (
+            module_name(own.module).replace("|", ".").lstrip(".") if own.kind in (Kind.STRUCT, Kind.OPAQUE) else None
+        )
         parts = [self._names[part] for part in (*own.children, *(field.type for field in fields))]
         return {"kind": own.kind, "label": label or own.label, "parts": parts, "fields": [f.name for f in fields]}
 

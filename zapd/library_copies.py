@@ -8,10 +8,11 @@ from typing import Any
 
 from xxhash import xxh3_64_hexdigest
 
+from queries.ids import LIBRARY_PREFIX, library_base_name, library_file_id
 from queries.library import library_files
 from zapd.folders import user_cache
 
-_IN_A_LISTING = re.compile(r"(?:^|(?<=  # ))std:\w+\.zap(?=:\d)", re.MULTILINE)
+_IN_A_LISTING = re.compile(rf"(?:^|(?<=  # )){LIBRARY_PREFIX}\w+\.zap(?=:\d)", re.MULTILINE)
 
 
 @cache
@@ -20,7 +21,7 @@ def _version() -> str:
 
 
 def _copy(file: str) -> str:
-    path = user_cache() / "library" / _version() / file.removeprefix("std:")
+    path = user_cache() / "library" / _version() / library_base_name(file)
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}")
@@ -32,7 +33,7 @@ def _copy(file: str) -> str:
 
 def library_file(path: str) -> str | None:
     """The name that the compiler has for a copy."""
-    file = f"std:{os.path.basename(path)}"
+    file = library_file_id(os.path.basename(path))
     return file if Path(path).parts[-3:-1] == ("library", _version()) and file in library_files() else None
 
 

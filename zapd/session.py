@@ -14,11 +14,11 @@ from codegen.ir.instances import Overload
 from codegen.lower.reachability import reachable_instances
 from codegen.options import DEVELOPMENT
 from codegen.program import zig_files
+from queries.ids import qualified_name
 from queries.inputs import Settings, settings
 from queries.program import may_grow_without_end, project_diagnostics
 from queries.roots import entry_point, test_functions
 from queries.scopes.families import FunctionId
-from queries.types.display import qualified_name
 from zapd.binaries import Binaries, options_of
 from zapd.explain import LastRebuild, describe
 from zapd.faults import internal_error

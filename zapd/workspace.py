@@ -8,6 +8,7 @@ from typing import Final
 
 from cache import Database, Store
 from cache.library_cache import LibraryCache
+from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.syntax.files import MAX_FILE_BYTES
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
@@ -32,7 +33,9 @@ class Workspace:
         self.unreadable: dict[str, str] = {}
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
-        self.db = Database(self.store, LibraryCache(user_cache() / "library-facts", version, mark=b"std:"))
+        self.db = Database(
+            self.store, LibraryCache(user_cache() / "library-facts", version, mark=LIBRARY_PREFIX.encode())
+        )
         self._stamps: dict[str, Stamp | None] = {}
         self._archives: set[str] = set()
         self._listed: set[str] | None = None

@@ -138,7 +138,7 @@ class Translation:
             case ir.Constant(text):
                 return self.keep(constant_value(type, text))
             case ir.Make(fields) if type.kind == Kind.STRUCT:
-                names = tuple(field.name for field in struct_fields(self.db, type.label))
+                names = tuple(field.name for field in struct_fields(self.db, type.module))
                 return f"Struct({type.label!r}, {names!r}, ({_names(fields)}))"
             case ir.Make(fields):
                 return f"({_names(fields)})"

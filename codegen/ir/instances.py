@@ -6,6 +6,7 @@ from typing import Final
 
 from cache.record import Record
 from queries.hir.nodes import Dispatch
+from queries.ids import ModuleId, in_library
 from queries.scopes.families import FunctionId
 from queries.types.graph import Type
 
@@ -32,7 +33,7 @@ class Dispatcher(Record, frozen=True):
 
     dispatch: Dispatch
     signature: Type
-    home: str
+    home: ModuleId
     owner: Overload | None
 
 
@@ -41,7 +42,7 @@ class Conversion(Record, frozen=True):
 
     source: Type
     target: Type
-    home: str
+    home: ModuleId
 
 
 class TypeTest(Record, frozen=True):
@@ -49,7 +50,7 @@ class TypeTest(Record, frozen=True):
 
     source: Type
     target: Type
-    home: str
+    home: ModuleId
 
 
 class Adapter(Record, frozen=True):
@@ -57,7 +58,7 @@ class Adapter(Record, frozen=True):
 
     source: Type
     target: Type
-    home: str
+    home: ModuleId
 
 
 class Specialised(Record, frozen=True):
@@ -94,5 +95,5 @@ def inherits_site(instance: Instance) -> bool:
     """Whether the function is told its caller's site, to blame where it has none of its own."""
     instance = origin(instance)
     if isinstance(instance, Overload):
-        return instance.function.module.startswith("std:")
+        return in_library(instance.function.module)
     return isinstance(instance, Dispatcher | Adapter)

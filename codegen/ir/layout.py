@@ -13,7 +13,7 @@ AGGREGATES = frozenset((Kind.TUPLE, Kind.STRUCT, Kind.UNION, Kind.OPAQUE))
 
 def parts_of(db: Database, whole: Type) -> tuple[Type, ...]:
     if whole.kind == Kind.STRUCT:
-        return tuple(field.type for field in struct_fields(db, whole.label))
+        return tuple(field.type for field in struct_fields(db, whole.module))
     return whole.children[:1] if whole.kind == Kind.OPAQUE else whole.children
 
 

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance
+from queries.ids import ModuleId
 from queries.types.build import BOOL, NEVER
 from queries.types.graph import SINGLETON_KINDS, Type
 
@@ -19,7 +20,7 @@ class Ended(Exception):
 
 
 class Builder:
-    def __init__(self, parameters: Sequence[Type], home: str) -> None:
+    def __init__(self, parameters: Sequence[Type], home: ModuleId) -> None:
         self.home = home
         self.arity = len(parameters)
         self.types = list(parameters)

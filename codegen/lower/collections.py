@@ -3,11 +3,12 @@
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Overload
 from codegen.lower.builder import Builder, Exit
+from queries.ids import library_module
 from queries.scopes.families import FunctionId
 from queries.types.build import BOOL, atom, list_of, tuple_of, union
 from queries.types.graph import Kind, Type
 
-_MODULES = {Kind.MAP: "std:Map", Kind.SET: "std:Set", Kind.VECTOR: "std:Vector"}
+_MODULES = {Kind.MAP: library_module("Map"), Kind.SET: library_module("Set"), Kind.VECTOR: library_module("Vector")}
 
 
 def _call(builder: Builder, collection: Type, name: str, result: Type, *arguments: ir.Local) -> ir.Local:

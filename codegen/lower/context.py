@@ -10,6 +10,7 @@ from codegen.ir.instances import Overload
 from codegen.lower.builder import Builder
 from queries.hir import nodes as hir
 from queries.hir.check import hir as typed_function
+from queries.ids import ModuleId
 from queries.places import Place, Span
 from queries.scopes.structs import field_types
 from queries.types.build import NEVER, STRING, substitute
@@ -31,7 +32,7 @@ class Source:
 
 
 class Context(Builder):
-    def __init__(self, db: Database, parameters: Sequence[Type], home: str, source: Source | None) -> None:
+    def __init__(self, db: Database, parameters: Sequence[Type], home: ModuleId, source: Source | None) -> None:
         super().__init__(parameters, home)
         self.db = db
         self.source = source
@@ -46,7 +47,7 @@ class Context(Builder):
         return Place(self.file, self.item, span) if self.file else None
 
     def field(self, subject: ir.Local, name: str) -> ir.Local:
-        fields = field_types(self.db, self.types[subject].label)
+        fields = field_types(self.db, self.types[subject].module)
         index = next(index for index, field in enumerate(fields) if field[0] == name)
         return self.part(fields[index][1], ir.Field(subject, index))
 

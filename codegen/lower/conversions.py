@@ -10,15 +10,16 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import Adapter, Conversion, TypeTest
 from codegen.lower import collections
 from codegen.lower.builder import Builder, Exit, Join
+from queries.ids import NO_MODULE, ModuleId
 from queries.types.build import BOOL, NEVER
 from queries.types.graph import SINGLETON_KINDS, Kind, Type, reachable
 from queries.types.relations import is_at_home, is_subtype, members_near, overlaps
 from queries.types.tags import tag_of
 
 
-def relevant_home(home: str, *types: Type) -> str:
+def relevant_home(home: ModuleId, *types: Type) -> ModuleId:
     """Modules share one instance unless its types hold an opaque type of theirs."""
-    return home if any(is_at_home(part, home) for whole in types for part in reachable(whole)) else ""
+    return home if any(is_at_home(part, home) for whole in types for part in reachable(whole)) else NO_MODULE
 
 
 def convert(builder: Builder, value: ir.Local, target: Type) -> ir.Local:
@@ -62,10 +63,10 @@ def require(builder: Builder, value: ir.Local, target: Type, fail: Exit) -> None
         builder.when(check(builder, value, target), False, fail)
 
 
-def _sharing(whole: Type, other: Type, home: str) -> list[Type]:
+def _sharing(whole: Type, other: Type, home: ModuleId) -> list[Type]:
     """The members of `whole` that may have a value in common with `other`."""
-    near = members_near(whole, tag_of(other), "")
-    return [m for m in near if m in members_near(other, tag_of(m), "") or overlaps(m, other, home)]
+    near = members_near(whole, tag_of(other), NO_MODULE)
+    return [m for m in near if m in members_near(other, tag_of(m), NO_MODULE) or overlaps(m, other, home)]
 
 
 def conversion_function(instance: Conversion) -> ir.Function:

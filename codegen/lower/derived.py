@@ -7,6 +7,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance, Literal, Specialised
 from codegen.lower.builder import Builder
 from codegen.lower.rewriting import Rewriter
+from queries.ids import NO_MODULE
 from queries.types.graph import Kind, Type
 
 
@@ -30,7 +31,7 @@ def specialised_function(instance: Specialised, lowered: Callable[[Instance], ir
 
 
 def literal_function(instance: Literal) -> ir.Function:
-    builder = Builder([], "")
+    builder = Builder([], NO_MODULE)
 
     def build(literal: Literal) -> ir.Local:
         parts, kind = tuple(map(build, literal.parts)), literal.type.kind

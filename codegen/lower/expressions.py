@@ -98,7 +98,7 @@ class Expressions:
     def make_struct(self, node: hir.Struct, wanted: Type) -> ir.Local:
         context = self.context
         type = representation(node.type)
-        types = dict(field_types(context.db, type.label))
+        types = dict(field_types(context.db, type.module))
         base = None if node.base is None else self.value(node.base, type)
         given = {name: self.value(value, types[name]) for name, value in node.fields}
         fields = tuple(given[name] if base is None or name in given else context.field(base, name) for name in types)

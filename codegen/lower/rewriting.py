@@ -7,6 +7,7 @@ from typing import NamedTuple, NoReturn
 from codegen.ir import nodes as ir
 from codegen.ir.walk import renamed
 from codegen.lower.builder import Builder, Finish, Join
+from queries.ids import NO_MODULE
 from queries.types.graph import Type
 
 
@@ -24,7 +25,7 @@ class Rewriter(Builder):
     """Takes functions from before the ownership passes. What becomes unreachable is dropped."""
 
     def __init__(self, parameters: Sequence[Type]) -> None:
-        super().__init__(parameters, "")
+        super().__init__(parameters, NO_MODULE)
         self.values: dict[ir.Local, ir.Value] = {}
 
     def rewritten(self, function: ir.Function) -> ir.Function:

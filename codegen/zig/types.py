@@ -7,9 +7,10 @@ from cache import Database, query
 from cache.record import Record
 from codegen.ir.layout import ON_HEAP, is_boxed, is_compact, is_counted, parts_of, representation
 from codegen.ir.tags import tagged_members
+from queries.ids import module_name
 from queries.scopes.structs import struct_fields
 from queries.types.build import BOOL, NEVER
-from queries.types.display import module_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 
 _FIXED = {Kind.STRING: "rt.String", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
@@ -129,8 +130,8 @@ def declaration(db: Database, declared: Type) -> Declaration:
     if declared.kind == Kind.UNION and _is_distinct(declared):
         lines.append("    pub const distinct = true;\n")
     if declared.kind == Kind.STRUCT:
-        fields = ", ".join(quote(field.name) for field in struct_fields(db, declared.label))
-        lines.append(f"    pub const name = {quote(module_name(declared.label))};\n")
+        fields = ", ".join(quote(field.name) for field in struct_fields(db, declared.module))
+        lines.append(f"    pub const name = {quote(module_name(declared.module))};\n")
         lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
     text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"
     if declared.kind in _CONTAINERS:

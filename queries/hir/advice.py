@@ -2,6 +2,7 @@
 
 from queries.hir import nodes as hir
 from queries.hir.literals import part_hint
+from queries.ids import ModuleId
 from queries.spelling import closest, misspelt_type_hint
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, NUMBERS, STRING, atom, union
 from queries.types.display import show_type
@@ -22,7 +23,7 @@ def misspelt_type_advice(*types: Type) -> str:
     return next(filter(None, map(misspelt_type_hint, sorted({name for t in types for name in t.variables}))), "")
 
 
-def atom_advice(found: Type, wanted: Type, home: str) -> str:
+def atom_advice(found: Type, wanted: Type, home: ModuleId) -> str:
     """Suggests an atom of `wanted` for one that is in the same position of `found` and does not fit."""
     pairs = [(found, wanted)]
     for given, expected in pairs:
@@ -51,7 +52,7 @@ def variable_advice(*types: Type) -> str:
     return ""
 
 
-def mismatch_advice(found: Type, wanted: Type, home: str) -> str:
+def mismatch_advice(found: Type, wanted: Type, home: ModuleId) -> str:
     if found.kind == wanted.kind == Kind.NUMBER:
         literal = ", or write a literal with a point, as in `2.0`" * (found is I64 and wanted.label[0] == "f")
         return f"numbers are never converted for you: use `{found.label}_to_{wanted.label}`{literal}"
@@ -76,7 +77,7 @@ def mismatch_advice(found: Type, wanted: Type, home: str) -> str:
     return variable_advice(*misfits)
 
 
-def blame(value: hir.Expr, wanted: Type, home: str) -> tuple[hir.Expr, Type, str]:
+def blame(value: hir.Expr, wanted: Type, home: ModuleId) -> tuple[hir.Expr, Type, str]:
     """The innermost part of `value` that does not fit, the type wanted of it, and a hint."""
     while wrong := [(part, its) for part, its in _parts(value, wanted, home) if not is_subtype(part.type, its, home)]:
         if isinstance(value, hir.If) and wrong[0][0].type is NIL and wrong[0][0].span == value.span:
@@ -87,7 +88,7 @@ def blame(value: hir.Expr, wanted: Type, home: str) -> tuple[hir.Expr, Type, str
     return value, wanted, mismatch_advice(value.type, wanted, home)
 
 
-def _parts(value: hir.Expr, wanted: Type, home: str) -> list[tuple[hir.Expr, Type]]:
+def _parts(value: hir.Expr, wanted: Type, home: ModuleId) -> list[tuple[hir.Expr, Type]]:
     """What a branching expression takes its value from, or what a collection holds."""
     match value:
         case hir.Block():

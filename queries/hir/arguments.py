@@ -9,6 +9,7 @@ from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import FunctionName
 from queries.hir.function_values import UNKNOWN, function_value
 from queries.hir.literals import adapt, is_flexible
+from queries.ids import ModuleId
 from queries.types.build import NEVER, substitute, union
 from queries.types.graph import Kind, Type
 from queries.types.inference import Bounds
@@ -25,7 +26,7 @@ def expectations(
     given: tuple[tuple[Type, Type], ...],
     result: Type | None,
     hint: Type | None,
-    home: str,
+    home: ModuleId,
 ) -> dict[str, Type]:
     """A guess at each type variable: from the (argument, parameter) pairs so far, else from the result expected."""
     bounds, wanted = Bounds(variables, home), Bounds(variables, home)

@@ -14,6 +14,7 @@ from queries.hir.function_values import function_value
 from queries.hir.literals import adapt, is_flexible, out_of_range
 from queries.hir.missing import hidden_module_hint, missing_function
 from queries.hir.splitting import call_by_member
+from queries.ids import in_library, library_module
 from queries.library import LIBRARY_MODULES
 from queries.places import Span
 from queries.syntax import nodes as ast
@@ -22,8 +23,8 @@ from queries.types.graph import Kind, Type
 from queries.types.relations import intersect, is_subtype, visible_members
 
 # Their signatures would let the key widen the collection's key type, which only an insertion may do.
-_LOOKUPS = {("std:Map", name) for name in ("get", "fetch", "delete", "has_key?")} | {
-    ("std:Set", name) for name in ("member?", "delete")
+_LOOKUPS = {(library_module("Map"), name) for name in ("get", "fetch", "delete", "has_key?")} | {
+    (library_module("Set"), name) for name in ("member?", "delete")
 }
 _MOST_REORDERED = 8
 
@@ -236,7 +237,7 @@ def _finish(cx: Checker, found: Dispatched, arguments: list[hir.Expr], span: Spa
     function = found.dispatch.chains[0].targets[0].function
     if not isinstance(function, int) and (function.module, function.name) in _LOOKUPS:
         keys = union(member.children[0] for member in visible_members(arguments[0].type, cx.home))
-        if keys is not NEVER and not cx.home.startswith("std:"):
+        if keys is not NEVER and not in_library(cx.home):
             key = adapt(arguments[1], keys, cx.home)
             if not is_subtype(key.type, keys, cx.home):
                 message = f"the keys here are {cx.show(keys)}, but this one is {cx.show(key.type)}"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from cache.record import Record
+from queries.ids import NO_MODULE, ModuleId
 from queries.scopes.families import FunctionId
 from queries.types.graph import Type
 from queries.types.inference import type_arguments
@@ -40,17 +41,17 @@ class Links(Record, frozen=True):
     rivals: tuple[Candidate, ...] = ()
 
 
-def _accepts(candidate: Candidate, arguments: tuple[Type, ...], home: str) -> bool:
+def _accepts(candidate: Candidate, arguments: tuple[Type, ...], home: ModuleId) -> bool:
     return type_arguments(candidate.type_variables, candidate.parameters, arguments, home) is not None
 
 
-def _most_specific(rivals: list[Link], arguments: tuple[Type, ...], home: str) -> list[Link]:
+def _most_specific(rivals: list[Link], arguments: tuple[Type, ...], home: ModuleId) -> list[Link]:
     def beats(one: Candidate, other: Candidate) -> bool:
         return _accepts(other, one.parameters, home) and not _accepts(one, other.parameters, home)
 
     best = [link for link in rivals if not any(beats(other.candidate, link.candidate) for other in rivals)]
     # At home an opaque type and its representation accept one another; the one that was written wins.
-    exact = [link for link in best if _accepts(link.candidate, arguments, "")]
+    exact = [link for link in best if _accepts(link.candidate, arguments, NO_MODULE)]
     return exact or best
 
 
@@ -61,7 +62,7 @@ def _near(layer: Layer, arguments: tuple[Type, ...]) -> Sequence[Candidate]:
 
 
 def link_layers(
-    layers: Sequence[Layer], arguments: tuple[Type, ...], home: str, covers: Callable[[Candidate], bool]
+    layers: Sequence[Layer], arguments: tuple[Type, ...], home: ModuleId, covers: Callable[[Candidate], bool]
 ) -> Links:
     links: list[Link] = []
     for index, layer in enumerate(layers):

@@ -17,6 +17,7 @@ from queries.hir.function_values import check_name
 from queries.hir.literals import out_of_range
 from queries.hir.narrowing import with_narrowing_hints
 from queries.hir.results import joined_result, require_result_types
+from queries.ids import in_library
 from queries.modules.index import module_file
 from queries.places import Span
 from queries.scopes.expansion import expand
@@ -117,7 +118,7 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         overload.result is None,
         tuple(cx.refinements),
         tuple(sorted(cx.callees)),
-        tuple(sorted(callee for callee in wrapping if not callee.module.startswith("std:"))),
+        tuple(sorted(callee for callee in wrapping if not in_library(callee.module))),
     )
 
 

@@ -13,6 +13,7 @@ from queries.hir.advice import blame
 from queries.hir.coverage import Coverage
 from queries.hir.environment import Env, Frame, Local, Use, name_key
 from queries.hir.literals import adapt, constant, in_range, is_flexible
+from queries.ids import ModuleId
 from queries.places import Place, Span, span_end, span_start
 from queries.scopes.annotations import resolve_type
 from queries.scopes.families import FunctionId
@@ -20,6 +21,7 @@ from queries.scopes.names import Scope
 from queries.scopes.type_naming import names_in
 from queries.spelling import closest
 from queries.syntax import nodes as ast
+from queries.syntax.hygiene import home_site
 from queries.types.build import ERROR, reveal
 from queries.types.display import show_type
 from queries.types.graph import MAX_TYPE_SIZE, Type
@@ -47,7 +49,7 @@ class Problem:
 
 class Checker:
     def __init__(
-        self, db: Database, module: str, file: str, rules: Mapping[type, Rule], inferred_result: Inference
+        self, db: Database, module: ModuleId, file: str, rules: Mapping[type, Rule], inferred_result: Inference
     ) -> None:
         self.db = db
         self.home = module
@@ -127,7 +129,7 @@ class Checker:
         for found in scope.diagnostics:
             self.error(found.code, found.message, found.place.span, found.notes, found.hint)
 
-    def find_module(self, name: ast.ModuleName) -> str | None:
+    def find_module(self, name: ast.ModuleName) -> ModuleId | None:
         return self.scope().find_module(name)
 
     def resolve(self, written: ast.TypeExpr) -> Type:
@@ -150,7 +152,7 @@ class Checker:
         if not mark:
             return self.env.variables.get(name)
         found = self.env.variables.get(name_key(name, mark))
-        site = self.sites.get(mark.partition("@")[2])
+        site = self.sites.get(home_site(mark))
         return site.variables.get(name) if found is None and site is not None else found
 
     def read(self, variable: hir.Variable, span: Span) -> hir.Read:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from cache import Database
 from queries.hir import nodes as hir
+from queries.ids import ModuleId, module_name
 from queries.scopes.structs import field_types
 from queries.types.build import NEVER, base_type, int_literal, string_literal
-from queries.types.display import module_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import SINGLETON_KINDS, Kind, Type, intern, intern_union
 from queries.types.relations import is_subtype, members_near, overlaps, same_shape, visible_members
 from queries.types.tags import ByTag, tag_of
@@ -41,7 +42,7 @@ def _singleton(constant: hir.Constant) -> Type:
 
 
 class Coverage:
-    def __init__(self, db: Database, home: str) -> None:
+    def __init__(self, db: Database, home: ModuleId) -> None:
         self._db = db
         self._home = home
 
@@ -91,7 +92,7 @@ class Coverage:
         if member.kind == Kind.LIST:
             return [(), (member.children[0], member)]
         if member.kind == Kind.STRUCT:
-            return [tuple(field for _, field in field_types(self._db, member.label))]
+            return [tuple(field for _, field in field_types(self._db, member.module))]
         return [member.children if member.kind == Kind.TUPLE else ()]
 
     def _open(
@@ -142,7 +143,7 @@ class Coverage:
                 return doubtful if entries else anything
             case hir.StructPattern(_, struct, fields) if struct is member:
                 given = dict(fields)
-                return [tuple(given.get(name, ANY) for name, _ in field_types(self._db, member.label))]
+                return [tuple(given.get(name, ANY) for name, _ in field_types(self._db, member.module))]
         return []
 
     def _spell(self, member: Type, parts: Example, rows: list[Row]) -> str:
@@ -154,9 +155,9 @@ class Coverage:
             head, tail = parts
             return f"[{head}]" if tail == "[]" else f"[{head}, {tail[1:]}" if tail[0] == "[" else f"[{head} | {tail}]"
         if member.kind == Kind.STRUCT:
-            fields = zip(field_types(self._db, member.label), parts)
+            fields = zip(field_types(self._db, member.module), parts)
             shown = (f"{name}: {part}" for (name, _), part in fields if part != "_")
-            return f"%{module_name(member.label)}{{{', '.join(shown)}}}"
+            return f"%{module_name(member.module)}{{{', '.join(shown)}}}"
         if member.kind == Kind.NUMBER and member.label[0] != "f":
             heads = [row[0].value for row in rows if isinstance(row[0], hir.Equals)]
             taken = {head.text for head in heads if isinstance(head, hir.Constant)}

@@ -8,11 +8,13 @@ from queries.hir.chains import Candidate, Layer, Link, Links, link_layers
 from queries.hir.context import Checker, Problem
 from queries.hir.environment import Local, name_key
 from queries.hir.heads import covers
-from queries.hir.layers import LOCAL_SCOPE, LookupScope, fallback_chain, layers, name_arities
+from queries.hir.layers import LookupScope, fallback_chain, layers, name_arities
+from queries.ids import NO_MODULE, qualified_name
+from queries.modules.scope_order import LOCAL_SCOPE
 from queries.places import Span
 from queries.syntax import nodes as ast
+from queries.syntax.hygiene import home_module, home_site
 from queries.types.build import ERROR, substitute, union
-from queries.types.display import qualified_name
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype, overlaps, visible_members, widest
 
@@ -27,14 +29,14 @@ class Callee:
 
     name: str
     local: list[Layer]
-    reach: LookupScope | None
+    lookup: LookupScope | None
     outer: tuple[Layer, ...]
     layers: tuple[tuple[Candidate, ...], ...]
     candidates: tuple[Candidate, ...]
     interpolating: bool
 
     def describe(self, cx: Checker, candidate: Candidate) -> str:
-        owner = "" if isinstance(candidate.function, int) else candidate.function.module
+        owner = NO_MODULE if isinstance(candidate.function, int) else candidate.function.module
         return qualified_name(owner, self.name) + _show_all(cx, candidate.parameters)
 
 
@@ -53,10 +55,9 @@ def scopes_of(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], Looku
     env, key = cx.env, name_key(node.name, node.mark)
     families = [table[key] for table in env.families if key in table]
     if node.mark:
-        home = node.mark.partition("@")[2]
-        if not home.startswith("#"):
+        if home := home_module(node.mark):
             return families, LookupScope(home, cx.scope().quoted_imports(node.mark), False)
-        env = cx.sites.get(home, env)
+        env = cx.sites.get(home_site(node.mark), env)
         families += [table[node.name] for table in env.families if node.name in table]
     local = (item for item in env.directives if isinstance(item, ast.Import))
     imports = tuple(found for item in local for found in cx.scope().imported_by(item)) if env.directives else ()
@@ -64,20 +65,20 @@ def scopes_of(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], Looku
 
 
 def look_up(cx: Checker, node: FunctionName, arity: int, interpolating: bool = False) -> Callee:
-    families, reach = scopes_of(cx, node)
+    families, lookup = scopes_of(cx, node)
     local = []
     for family in families:
         alike = [Candidate(f.index, f.type_variables, f.parameters, f.result) for f in family]
         if found := tuple(candidate for candidate in alike if len(candidate.parameters) == arity):
             local.append(Layer(LOCAL_SCOPE, found))
-    outer = () if reach is None else layers(cx.db, reach, node.name, arity)
+    outer = () if lookup is None else layers(cx.db, lookup, node.name, arity)
     groups = tuple([layer.candidates for layer in (*local, *outer) if layer.candidates])
-    return Callee(node.name, local, reach, outer, groups, sum(groups, ()), interpolating)
+    return Callee(node.name, local, lookup, outer, groups, sum(groups, ()), interpolating)
 
 
 def arities(cx: Checker, node: FunctionName) -> list[int]:
-    families, reach = scopes_of(cx, node)
-    outer = () if reach is None else name_arities(cx.db, reach, node.name)
+    families, lookup = scopes_of(cx, node)
+    outer = () if lookup is None else name_arities(cx.db, lookup, node.name)
     return sorted({*outer, *(len(local.parameters) for family in families for local in family)})
 
 
@@ -117,16 +118,16 @@ def dispatch(cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Spa
 
 
 def _links(cx: Checker, callee: Callee, arguments: tuple[Type, ...]) -> Links:
-    assert callee.reach is not None
+    assert callee.lookup is not None
     found = Links((), False)
     if callee.local:
         found = link_layers(callee.local, arguments, cx.home, lambda local: _local_covers(cx, local, arguments))
         if found.covers or found.rivals:
             return found
-    found = _extended(found, fallback_chain(cx.db, callee.reach, callee.name, arguments, cx.home), len(callee.local))
+    found = _extended(found, fallback_chain(cx.db, callee.lookup, callee.name, arguments, cx.home), len(callee.local))
     if callee.interpolating and not (found.covers or found.rivals) and arguments[0].kind in (Kind.STRUCT, Kind.OPAQUE):
-        owner = LookupScope(arguments[0].label.partition("|")[0], (), True)
-        if owner.module != callee.reach.module:
+        owner = LookupScope(arguments[0].module, (), True)
+        if owner.module != callee.lookup.module:
             last = fallback_chain(cx.db, owner, callee.name, arguments, cx.home)
             found = _extended(found, last, len(callee.local) + len(callee.outer))
     return found

@@ -3,6 +3,7 @@
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.literals import adapt, list_type, map_type, part_hint
+from queries.ids import in_library
 from queries.macros.expander import expansion_label
 from queries.primitives import PRIMITIVES
 from queries.scopes.type_naming import names_in
@@ -61,7 +62,7 @@ def check_size_of(cx: Checker, node: ast.SizeOf, _hint: Type | None) -> hir.Expr
 def check_intrinsic(cx: Checker, node: ast.Intrinsic, hint: Type | None) -> hir.Expr:
     name, span = node.name, node.span
     arguments = tuple(cx.expr(argument, None) for argument in node.arguments)
-    if name in PRIMITIVES and cx.home.startswith("std:"):
+    if name in PRIMITIVES and in_library(cx.home):
         return hir.Primitive(span, hint or NIL, name, arguments)
     if name not in INTRINSIC_ARITIES:
         cx.unknown("unknown-name", f"there is no intrinsic `@{name}`", span, name, INTRINSIC_ARITIES)

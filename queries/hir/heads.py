@@ -9,11 +9,12 @@ from queries.hir import nodes as hir
 from queries.hir.coverage import Coverage
 from queries.hir.literals import constant
 from queries.hir.patterns import WILDCARD, bound_names
+from queries.ids import NO_MODULE, ModuleId
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, struct
 from queries.types.graph import Type
 
-FindModule = Callable[[ast.ModuleName], str | None]
+FindModule = Callable[[ast.ModuleName], ModuleId | None]
 _UNSURE = hir.Equals(hir.Read(0, ERROR, 0))
 
 
@@ -42,4 +43,4 @@ def _shape(node: ast.Pattern, find_module: FindModule) -> hir.Pattern:
         case ast.StructPattern(span, name, fields) if (module := find_module(name)) is not None:
             shapes = tuple((field.name, _shape(field.pattern, find_module)) for field in fields)
             return hir.StructPattern(span, struct(module), shapes)
-    return hir.Equals(constant(node, None, "")) if isinstance(node, ast.Literal) else _UNSURE
+    return hir.Equals(constant(node, None, NO_MODULE)) if isinstance(node, ast.Literal) else _UNSURE

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from queries.hir import nodes as hir
 from queries.hir.nodes import ARITHMETIC
 from queries.hir.walk import nodes_of
+from queries.ids import ModuleId
 from queries.syntax import nodes as ast
 from queries.types import build
 from queries.types.build import BOOL, F64, FALSE, I64, INTEGER_RANGES, NIL, STRING, TRUE, union
@@ -40,7 +41,7 @@ def out_of_range(root: hir.Expr | hir.Clause) -> list[hir.Constant]:
     return [n for n in nodes if isinstance(n, hir.Constant) and not in_range(n.text, n.type) and n not in unsettled]
 
 
-def _literal_type(text: str, usual: Type, hint: Type | None, home: str) -> Type:
+def _literal_type(text: str, usual: Type, hint: Type | None, home: ModuleId) -> Type:
     if hint is None or hint is usual:
         return usual
     members = visible_members(hint, home) if usual is BOOL else members_near(hint, text, home)
@@ -60,7 +61,7 @@ def _literal_type(text: str, usual: Type, hint: Type | None, home: str) -> Type:
     return numbers[0] if numbers else usual
 
 
-def constant(node: ast.Literal, hint: Type | None, home: str) -> hir.Constant:
+def constant(node: ast.Literal, hint: Type | None, home: ModuleId) -> hir.Constant:
     if isinstance(node, ast.Integer):
         text, usual = node.digits, I64
     elif isinstance(node, ast.String):
@@ -76,7 +77,7 @@ def constant(node: ast.Literal, hint: Type | None, home: str) -> hir.Constant:
     return hir.Constant(node.span, _literal_type(text, usual, hint, home), text)
 
 
-def part_hint(hint: Type | None, kind: str, index: int, home: str) -> Type | None:
+def part_hint(hint: Type | None, kind: str, index: int, home: ModuleId) -> Type | None:
     """What `hint` expects of one part of a list or map."""
     if hint is None:
         return None
@@ -86,7 +87,7 @@ def part_hint(hint: Type | None, kind: str, index: int, home: str) -> Type | Non
     return union(parts) if parts else None
 
 
-def list_type(elements: tuple[hir.Expr, ...], rest: hir.Expr | None, home: str) -> Type:
+def list_type(elements: tuple[hir.Expr, ...], rest: hir.Expr | None, home: ModuleId) -> Type:
     tail = part_hint(rest.type, Kind.LIST, 0, home) if rest is not None else None
     return build.list_of(union([element.type for element in elements] + ([tail] if tail else [])))
 
@@ -95,7 +96,7 @@ def map_type(entries: tuple[tuple[hir.Expr, hir.Expr], ...]) -> Type:
     return build.map_of(union(key.type for key, _ in entries), union(value.type for _, value in entries))
 
 
-def adapt(value: hir.Expr, wanted: Type, home: str) -> hir.Expr:
+def adapt(value: hir.Expr, wanted: Type, home: ModuleId) -> hir.Expr:
     """Retypes the literals that make up `value` so that it fits `wanted`, as far as that can be done."""
     if isinstance(value, hir.Constant):
         own = value.type
@@ -133,7 +134,7 @@ def _tag(value: hir.Expr) -> str | None:
     return first.label if first.kind == Kind.ATOM else None
 
 
-def _adapt_parts(value: hir.Expr, wanted: Type, home: str) -> hir.Expr | None:
+def _adapt_parts(value: hir.Expr, wanted: Type, home: ModuleId) -> hir.Expr | None:
     parts = wanted.children
     match value:
         case hir.Tuple(span, _, elements) if wanted.kind == Kind.TUPLE and len(parts) == len(elements):

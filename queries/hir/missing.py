@@ -5,13 +5,13 @@ from dataclasses import replace
 from queries.hir.context import Checker, Problem, suggesting
 from queries.hir.dispatch import FunctionName, arities, scopes_of
 from queries.hir.layers import LookupScope, private_arities, sources, visible_names
+from queries.ids import NO_MODULE, PRELUDE, SCRIPT, module_name
 from queries.library import LIBRARY_MODULES
 from queries.macros.items import has_failed_call, macro_arities, outline
-from queries.modules.index import PRELUDE, SCRIPT, find_module
+from queries.modules.index import find_module
 from queries.scopes.directory import function_owners_by_name
 from queries.spelling import closest
 from queries.syntax import nodes as ast
-from queries.types.display import module_name
 
 _ELIXIR = {
     "elem": "take a tuple apart with a pattern, as in `{first, _} = pair`",
@@ -42,25 +42,25 @@ _SHOWN_OWNERS = 3
 
 def missing_function(cx: Checker, node: FunctionName, arity: int | None) -> Problem:
     """`arity` is None for a name that is not being called."""
-    _, reach = scopes_of(cx, node)
+    _, lookup = scopes_of(cx, node)
     name, span, silent = node.name, node.span, Problem("", "", node.span)
     if isinstance(node, ast.QualifiedName):
-        if reach is None:
+        if lookup is None:
             scope = cx.scope()
             scope.require_module(node.module)
-            hint = _elsewhere(cx, node, "")
+            hint = _elsewhere(cx, node, NO_MODULE)
             return next(
                 (Problem(d.code, d.message, d.place.span, d.notes, d.hint or hint) for d in scope.diagnostics), silent
             )
         name = f"{node.module.name}.{name}"
-        hidden = private_arities(cx.db, reach.module, node.name)
+        hidden = private_arities(cx.db, lookup.module, node.name)
         if arity in hidden or (hidden and not arities(cx, node)):
             hint = "a qualified name reaches only what is declared with `def`"
             return Problem("private-function", f"`{name}` is private to its module", span, hint=hint)
-    assert reach is not None
-    if has_failed_call(cx.db, reach.module) or _may_be_imported(cx, node, arity):
+    assert lookup is not None
+    if has_failed_call(cx.db, lookup.module) or _may_be_imported(cx, node, arity):
         return silent
-    macros = sorted({n for source in sources(cx.db, reach) for n in macro_arities(cx.db, source, node.name)})
+    macros = sorted({n for source in sources(cx.db, lookup) for n in macro_arities(cx.db, source, node.name)})
     if macros and arity is None:
         hint = "pass a local function that calls it"
         return Problem("unknown-name", f"`{name}` is a macro, which can be called but is not a value", span, hint=hint)
@@ -69,7 +69,7 @@ def missing_function(cx: Checker, node: FunctionName, arity: int | None) -> Prob
         return Problem(
             "no-matching-function", f"no function matches `{name}/{arity}`", span, notes, hidden_module_hint(cx, node)
         )
-    return _unknown(cx, node, name, reach, arity)
+    return _unknown(cx, node, name, lookup, arity)
 
 
 def _may_be_imported(cx: Checker, node: FunctionName, arity: int | None) -> bool:
@@ -79,9 +79,9 @@ def _may_be_imported(cx: Checker, node: FunctionName, arity: int | None) -> bool
     return cx.scope().home(node.mark).failed_to_import(node.name)
 
 
-def _unknown(cx: Checker, node: FunctionName, shown: str, reach: LookupScope, arity: int | None) -> Problem:
-    known = visible_names(cx.db, reach)
-    known += [macro for source in sources(cx.db, reach) for macro in outline(cx.db, source).macros]
+def _unknown(cx: Checker, node: FunctionName, shown: str, lookup: LookupScope, arity: int | None) -> Problem:
+    known = visible_names(cx.db, lookup)
+    known += [macro for source in sources(cx.db, lookup) for macro in outline(cx.db, source).macros]
     what, hint = "function", ""
     if isinstance(node, ast.Name):
         known += [*cx.env.variables, *(key for table in cx.env.families for key in table)]
@@ -93,7 +93,7 @@ def _unknown(cx: Checker, node: FunctionName, shown: str, reach: LookupScope, ar
     if hint := hint or hidden_module_hint(cx, node):
         return replace(problem, hint=hint)
     if arity is not None or isinstance(node, ast.QualifiedName) or node.name in ("null", "none", "undefined"):
-        problem = replace(problem, hint=_elsewhere(cx, node, reach.module))
+        problem = replace(problem, hint=_elsewhere(cx, node, lookup.module))
     return suggesting(problem, node.name, known)
 
 
@@ -104,7 +104,7 @@ def hidden_module_hint(cx: Checker, node: FunctionName) -> str:
         if name in LIBRARY_MODULES and owner == find_module(cx.db, PRELUDE, name):
             written = node.module if isinstance(node, ast.QualifiedName) else ast.ModuleName(0, name, node.mark)
             if written.name == name and owner != PRELUDE and (meant := cx.find_module(written)) not in (None, owner):
-                culprit = "module" if module_name(meant or "") == name else "alias"
+                culprit = "module" if module_name(meant or NO_MODULE) == name else "alias"
                 return f"your {culprit} `{name}` hides the standard library's, which has `{node.name}`: rename yours"
     return ""
 

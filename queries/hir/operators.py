@@ -5,6 +5,7 @@ from queries.hir.advice import HANDLE_NIL, mismatch_advice, variable_advice
 from queries.hir.context import Checker
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.nodes import ARITHMETIC
+from queries.ids import NO_MODULE
 from queries.syntax import nodes as ast
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, tuple_of, union
 from queries.types.graph import Kind, Type
@@ -72,8 +73,8 @@ def _supports(operator: str, operand: Type) -> bool:
 def _advice(operator: str, one: Type, other: Type) -> str:
     if one.kind == other.kind == Kind.NUMBER and one is not other:
         if one is I64 and other.label[0] == "f":
-            return mismatch_advice(one, other, "")
-        return mismatch_advice(other, one, "")
+            return mismatch_advice(one, other, NO_MODULE)
+        return mismatch_advice(other, one, NO_MODULE)
     if advice := variable_advice(one, other):
         return advice
     if operator == "/" and one.kind == Kind.FUNCTION:

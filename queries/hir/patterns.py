@@ -7,6 +7,7 @@ from queries.hir.context import Checker
 from queries.hir.environment import name_key
 from queries.hir.literals import constant
 from queries.hir.structs import field_type, struct_module
+from queries.ids import NO_MODULE
 from queries.spelling import closest
 from queries.syntax import nodes as ast
 from queries.types import build
@@ -52,7 +53,7 @@ def check_selector(cx: Checker, node: ast.Arm | ast.Step, seen: Type, whole: Typ
 def written_tag(node: ast.Pattern) -> str | None:
     """What `pattern_tag` will say of it, where that takes no lookup."""
     first = node.elements[0] if isinstance(node, ast.TuplePattern) and node.elements else node
-    return constant(first, None, "").text if isinstance(first, ast.Atom | ast.Integer | ast.String) else None
+    return constant(first, None, NO_MODULE).text if isinstance(first, ast.Atom | ast.Integer | ast.String) else None
 
 
 def is_irrefutable(pattern: hir.Pattern) -> bool:

@@ -17,7 +17,7 @@ def _holds_function(db: Database, whole: Type) -> bool:
     order = reachable(whole)
     for part in order:
         if part.kind == Kind.STRUCT:
-            order += [t for field in struct_fields(db, part.label) for t in reachable(field.type) if t not in order]
+            order += [t for field in struct_fields(db, part.module) for t in reachable(field.type) if t not in order]
     return any(part.kind == Kind.FUNCTION for part in order)
 
 

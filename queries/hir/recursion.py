@@ -10,6 +10,7 @@ from queries.diagnostics import Diagnostic
 from queries.graphs import cycles
 from queries.hir.check import hir
 from queries.hir.results import ANNOTATION_HINT, recursion_message
+from queries.ids import ModuleId, in_library
 from queries.places import Place
 from queries.scopes.families import FunctionId, module_functions
 
@@ -22,37 +23,37 @@ class Caller(Record, frozen=True):
 
 
 @query
-def call_graph(db: Database, module: str) -> tuple[Caller, ...]:
+def call_graph(db: Database, module: ModuleId) -> tuple[Caller, ...]:
     """The library is left out, since it never calls back by name."""
     found = []
     for function in module_functions(db, module):
         checked = hir(db, function)
-        callees = tuple([callee for callee in checked.callees if not callee.module.startswith("std:")])
+        callees = tuple([callee for callee in checked.callees if not in_library(callee.module)])
         if callees or checked.wrapping:
             found.append(Caller(function, callees, checked.inferred, checked.wrapping))
     return tuple(found)
 
 
-def called_modules(db: Database, module: str) -> tuple[str, ...]:
+def called_modules(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
     """Has `module` itself only if types may grow in it, so that it counts as a group and is looked into."""
     callers = call_graph(db, module)
     others = {callee.module for caller in callers for callee in caller.callees} - {module}
     return tuple(sorted(others | {module} if any(caller.wrapping for caller in callers) else others))
 
 
-def _callers(db: Database, modules: tuple[str, ...]) -> dict[FunctionId, Caller]:
+def _callers(db: Database, modules: tuple[ModuleId, ...]) -> dict[FunctionId, Caller]:
     return {caller.function: caller for module in modules for caller in call_graph(db, module)}
 
 
 @query
-def has_growing_cycle(db: Database, modules: tuple[str, ...]) -> bool:
+def has_growing_cycle(db: Database, modules: tuple[ModuleId, ...]) -> bool:
     callers = _callers(db, modules)
     found = cycles({function: (*caller.callees, *caller.wrapping) for function, caller in callers.items()})
     return any(not cycle.isdisjoint(callers[function].wrapping) for cycle in map(set, found) for function in cycle)
 
 
 @query
-def recursive_functions(db: Database, modules: tuple[str, ...]) -> tuple[FunctionId, ...]:
+def recursive_functions(db: Database, modules: tuple[ModuleId, ...]) -> tuple[FunctionId, ...]:
     """Those with no return type that lead back to themselves within `modules`."""
     callers = _callers(db, modules)
     if not any(caller.inferred for caller in callers.values()):
@@ -61,7 +62,7 @@ def recursive_functions(db: Database, modules: tuple[str, ...]) -> tuple[Functio
     return tuple(sorted(function for cycle in found for function in cycle if callers[function].inferred))
 
 
-def recursion_diagnostics(db: Database, modules: tuple[str, ...]) -> list[Diagnostic]:
+def recursion_diagnostics(db: Database, modules: tuple[ModuleId, ...]) -> list[Diagnostic]:
     found = []
     for function in recursive_functions(db, modules):
         checked, message = hir(db, function), recursion_message(function.name, function.arity)

@@ -3,6 +3,7 @@
 from queries.hir import nodes as hir
 from queries.hir.advice import HANDLE_NIL, variable_advice
 from queries.hir.context import Checker
+from queries.ids import ModuleId, module_name
 from queries.macros.items import has_failed_call
 from queries.places import Span
 from queries.scopes.families import FunctionId
@@ -11,7 +12,6 @@ from queries.scopes.structs import field_types, struct_fields
 from queries.syntax import nodes as ast
 from queries.types import build
 from queries.types.build import ERROR, union
-from queries.types.display import module_name
 from queries.types.graph import Kind, Type
 from queries.types.relations import visible_members
 
@@ -23,7 +23,7 @@ _NO_FIELDS = {
 }
 
 
-def struct_module(cx: Checker, name: ast.ModuleName) -> str | None:
+def struct_module(cx: Checker, name: ast.ModuleName) -> ModuleId | None:
     scope = cx.scope()
     module = scope.require_module(name)
     cx.absorb(scope)
@@ -34,7 +34,7 @@ def struct_module(cx: Checker, name: ast.ModuleName) -> str | None:
     return module
 
 
-def field_type(cx: Checker, module: str, name: str, span: Span) -> Type:
+def field_type(cx: Checker, module: ModuleId, name: str, span: Span) -> Type:
     fields = field_types(cx.db, module)
     for declared, wanted in fields:
         if declared == name:
@@ -69,7 +69,7 @@ def check_struct(cx: Checker, node: ast.Struct, _hint: Type | None) -> hir.Expr:
     return hir.Struct(node.span, own, base, tuple(given.items()))
 
 
-def _default(module: str, field: str, result: Type, span: Span) -> hir.Call:
+def _default(module: ModuleId, field: str, result: Type, span: Span) -> hir.Call:
     target = hir.Target(FunctionId(module, f"%{field}", 0, 0), (), (), result)
     return hir.Call(span, result, hir.Dispatch(f"%{field}", (hir.Chain((), (target,), True, ()),)), (), span)
 
@@ -77,12 +77,12 @@ def _default(module: str, field: str, result: Type, span: Span) -> hir.Call:
 def check_field(cx: Checker, node: ast.Field, _hint: Type | None) -> hir.Expr:
     subject = cx.expr(node.subject, None)
     if subject.type.kind == Kind.STRUCT:
-        return hir.Field(node.span, field_type(cx, subject.type.label, node.name, node.span), subject, node.name)
+        return hir.Field(node.span, field_type(cx, subject.type.module, node.name, node.span), subject, node.name)
     members = visible_members(subject.type, cx.home)
     if all(member.kind == Kind.STRUCT for member in members):
         types = []
         for member in members:
-            types.append(field_type(cx, member.label, node.name, node.span))
+            types.append(field_type(cx, member.module, node.name, node.span))
             if types[-1] is ERROR:
                 break
         return hir.Field(node.span, union(types), subject, node.name)

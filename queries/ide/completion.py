@@ -28,12 +28,12 @@ from queries.ide.symbols import (
     visible_types,
 )
 from queries.ide.syntax_repair import HOLE
+from queries.ids import ModuleId, module_name
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import module_index
 from queries.scopes.signature import directives
 from queries.syntax import nodes
 from queries.syntax.lexer import KEYWORDS
-from queries.types.display import module_name
 from queries.types.graph import Kind
 from queries.types.relations import visible_members
 
@@ -66,7 +66,7 @@ def _function_choice(symbol: Symbol, headings: list[Heading]) -> Choice:
     return Choice(symbol.name, symbol.kind, first.text + more, first.documentation)
 
 
-def _members(db: Database, module: str, kind: str) -> list[Symbol]:
+def _members(db: Database, module: ModuleId, kind: str) -> list[Symbol]:
     return [found.symbol for named in declarations(db, module).values() for found in named if found.symbol.kind == kind]
 
 
@@ -83,7 +83,7 @@ def _modules(cursor: Cursor, visible: Visible, stem: str) -> Iterator[Choice]:
             yield Choice(part, MODULE, stem + part)
 
 
-def _fields(cursor: Cursor, modules: list[str], given: Iterable[str] = ()) -> Iterator[Choice]:
+def _fields(cursor: Cursor, modules: list[ModuleId], given: Iterable[str] = ()) -> Iterator[Choice]:
     """Those that all the structs have."""
     common = [{symbol.name for symbol in _members(cursor.db, module, FIELD)} for module in modules]
     for symbol in _members(cursor.db, modules[0], FIELD) if modules else ():
@@ -97,7 +97,7 @@ def _field_choices(cursor: Cursor) -> list[Choice] | None:
     if isinstance(node, nodes.Field):
         subject = item.checked.subjects.get(node.span) or item.checked.types.get(node.subject.span)
         members = visible_members(subject, item.module) if subject else ()
-        return list(_fields(cursor, [member.label for member in members if member.kind == Kind.STRUCT]))
+        return list(_fields(cursor, [member.module for member in members if member.kind == Kind.STRUCT]))
     named = isinstance(node, nodes.FieldValue | nodes.FieldPattern | nodes.FieldType)
     if named and isinstance(struct := cursor.around[1][0], _STRUCTS):
         module = item.scope(visible).find_module(struct.module)

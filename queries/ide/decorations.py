@@ -11,6 +11,7 @@ from queries.ide.documents import Answer, Sources
 from queries.ide.items import Item, find_item
 from queries.ide.references import IMPLIED, PARAMETER, items_in_order, mentions
 from queries.ide.symbols import MODULE, VARIABLE
+from queries.ids import in_library
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
 from queries.syntax.files import source_map
@@ -36,7 +37,7 @@ def tokens(sources: Sources, file: str) -> Answer:
         (line, column), (end_line, end_column), reached = document.position(start), document.position(end), end
         kind = "parameter" if symbol.kind == VARIABLE and (item, symbol) in parameters else symbol.kind
         if line == end_line:
-            found.append([line, column, end_column - column, kind, mention.declares, symbol.module.startswith("std:")])
+            found.append([line, column, end_column - column, kind, mention.declares, in_library(symbol.module)])
     return {"tokens": found}
 
 

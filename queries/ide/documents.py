@@ -13,6 +13,7 @@ from typing import Any, Final
 from cache import Database
 from cache.overlay import overlay
 from queries.ide.syntax_repair import HOLE, Draft, mend
+from queries.ids import is_library_file
 from queries.inputs import source_bytes, source_files
 from queries.library import library_files
 from queries.places import Place
@@ -93,7 +94,7 @@ class Sources:
 
     def document(self, file: str) -> Document:
         if file not in self._documents:
-            text = library_files()[file] if file.startswith("std:") else decode_source(self._bytes(file))
+            text = library_files()[file] if is_library_file(file) else decode_source(self._bytes(file))
             self._documents[file] = Document(file, text, self._encoding)
         return self._documents[file]
 
@@ -101,7 +102,7 @@ class Sources:
         """From now on, the queries read this file mended. A hole stands for a name that is about to be typed."""
         document = self.document(file)
         wanted = hole_at is not None or file not in self._mended
-        if wanted and not file.startswith("std:") and len(self._bytes(file)) <= MAX_FILE_BYTES:
+        if wanted and not is_library_file(file) and len(self._bytes(file)) <= MAX_FILE_BYTES:
             self._mended.add(file)
             draft = Draft(document.text)
             if hole_at is not None or not self._is_shown or syntax_diagnostics(self.db, file):

@@ -9,13 +9,13 @@ from queries.ide.documents import Answer, Refusal
 from queries.ide.headings import qualified
 from queries.ide.printer import SourcePrinter
 from queries.ide.symbols import MACRO, callables
+from queries.ids import NO_MODULE, PRELUDE, module_name
 from queries.macros.items import expanded_items
-from queries.modules.index import PRELUDE
 from queries.places import Span, span_end, span_start
 from queries.scopes.expansion import expand
 from queries.syntax import nodes
+from queries.syntax.hygiene import home_module
 from queries.syntax.trees import descendants
-from queries.types.display import module_name
 
 
 class _HygienicPrinter(SourcePrinter):
@@ -40,8 +40,8 @@ class _HygienicPrinter(SourcePrinter):
         return super().show(nodes.If(0, node.condition, nodes.Block(0, (nodes.Nil(0),)), failure))
 
     def name(self, node: nodes.Name | nodes.Bind | nodes.Pin | nodes.Clause) -> str:
-        home = node.mark.partition("@")[2]
-        foreign = module_name(home) and home[0] != "#" and home not in (PRELUDE, self._cursor.item.module)
+        home = home_module(node.mark) or NO_MODULE
+        foreign = module_name(home) and home not in (PRELUDE, self._cursor.item.module)
         if (node.name, node.mark) in self._names or not foreign:
             return self._names.get((node.name, node.mark), node.name)
         return f"{module_name(home)}.{node.name}" if callables(self._cursor.db, home, node.name, True) else node.name

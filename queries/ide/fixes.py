@@ -13,15 +13,15 @@ from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Sources
 from queries.ide.references import trailing
 from queries.ide.symbols import callables, leading
+from queries.ids import SCRIPT, ModuleId, module_name
 from queries.library import LIBRARY_MODULES
-from queries.modules.index import SCRIPT, find_module, module_index
+from queries.modules.index import find_module, module_index
 from queries.places import span_end, span_start
 from queries.program import file_diagnostics, project_diagnostics
 from queries.scopes.import_cycles import cycle_diagnostics
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
 from queries.syntax.files import file_modules, offsets, source_map
-from queries.types.display import module_name
 
 _MOST_SOURCES: Final = 5
 _MOST_CLAUSES: Final = 40
@@ -111,15 +111,15 @@ def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
         yield edit
 
 
-def _other_modules(db: Database, home: str) -> list[str]:
-    library = (find_module(db, home, name) or "" for name in LIBRARY_MODULES)
+def _other_modules(db: Database, home: ModuleId) -> list[ModuleId]:
+    library = filter(None, (find_module(db, home, name) for name in LIBRARY_MODULES))
     return [module for module in dict.fromkeys([*module_index(db), *library]) if module not in (home, SCRIPT)]
 
 
 def _imports(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
     db, modules = cursor.db, _other_modules(cursor.db, cursor.item.module)
     node = next((node for node, _ in cursor.around if span_start(node.span) == span_start(found.place.span)), None)
-    offers: list[tuple[str, str]] = []
+    offers: list[tuple[ModuleId, str]] = []
     if isinstance(node, nodes.Name):
         arities = [len(call.arguments) for call, _ in cursor.calls() if call.callee is node]
         named = (symbol for module in modules for symbol in callables(db, module, node.name))

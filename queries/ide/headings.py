@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from cache import Database
 from queries.hir.check import hir
-from queries.hir.layers import LOCAL_SCOPE, scope_title
 from queries.ide.items import Item, display
 from queries.ide.printer import printer
 from queries.ide.symbols import FIELD, MACRO, MODULE, Symbol, local_symbol, places_of
+from queries.ids import ModuleId, module_name, qualified_name
 from queries.macros.items import expanded_items
 from queries.modules.index import module_file
+from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
 from queries.scopes.families import family
 from queries.syntax import nodes
 from queries.syntax.files import offsets, source_text
 from queries.syntax.printer import show
-from queries.types.display import module_name, qualified_name
 from queries.types.graph import Kind, Type
 
 _NAMED_KINDS = (Kind.LIST, Kind.MAP, Kind.TUPLE)  # A parameter that every clause takes apart is called by its kind.
@@ -50,7 +50,7 @@ def documentation(db: Database, places: list[Place]) -> str:
 
 def _heading(
     db: Database,
-    module: str,
+    module: ModuleId,
     clauses: list[nodes.Clause],
     places: list[Place],
     types: tuple[Type, ...] | None = None,

@@ -14,13 +14,14 @@ from queries.ide.navigation import meant_overloads
 from queries.ide.references import Reference
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, MODULE, TYPE, TYPE_VARIABLE
 from queries.ide.traces import dispatch
+from queries.ids import module_name
 from queries.places import Span, span_end
 from queries.scopes.annotations import declared_type
 from queries.scopes.signature import has_struct, type_names
 from queries.scopes.structs import struct_fields
 from queries.syntax import nodes
 from queries.types.build import function_of, struct, union
-from queries.types.display import module_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import Type
 
 _SHOWN_OVERLOADS: Final = 8

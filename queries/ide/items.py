@@ -13,8 +13,9 @@ from cache.record import Record
 from queries.hir import nodes as typed
 from queries.hir.check import hir
 from queries.ide.lexical import Visible, Visit, visits
+from queries.ids import NO_MODULE, ModuleId, is_library_file, library_module, user_module
 from queries.inputs import settings
-from queries.modules.index import SCRIPT, module_file
+from queries.modules.index import module_file
 from queries.places import Span
 from queries.scopes.families import FunctionId, module_functions, overload
 from queries.scopes.names import Scope
@@ -28,14 +29,14 @@ from queries.types.graph import Type
 class Written(Record, frozen=True):
     """A `defmodule` line is an item too, and its node is the module's name."""
 
-    module: str
+    module: ModuleId
     node: nodes.Item | nodes.ModuleName
 
 
-def module_id(db: Database, file: str, module: nodes.Module) -> str:
-    if file.startswith("std:"):
-        return f"std:{module.name}"
-    return module.name or (SCRIPT if settings(db).script else "")
+def module_id(db: Database, file: str, module: nodes.Module) -> ModuleId:
+    if is_library_file(file):
+        return library_module(module.name)
+    return user_module(module.name) if module.name or settings(db).script else NO_MODULE
 
 
 @query
@@ -57,7 +58,7 @@ def written_item(db: Database, file: str, item: str) -> Written | None:
 
 
 @query
-def item_functions(db: Database, module: str) -> dict[str, tuple[FunctionId, ...]]:
+def item_functions(db: Database, module: ModuleId) -> dict[str, tuple[FunctionId, ...]]:
     """The overloads with a clause that each item is, or that it expands to. Field defaults are under no name."""
     found: dict[str, tuple[FunctionId, ...]] = {}
     for function in module_functions(db, module):
@@ -67,7 +68,7 @@ def item_functions(db: Database, module: str) -> dict[str, tuple[FunctionId, ...
     return found
 
 
-def display(db: Database, module: str, shown: Type) -> str:
+def display(db: Database, module: ModuleId, shown: Type) -> str:
     """In the names that the module has for types."""
     return show_type(shown, names_in(db, module, shown) if shown.children else None)
 

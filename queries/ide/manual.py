@@ -9,12 +9,12 @@ from cache import Database
 from queries.ide.documents import Refusal
 from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, TYPE, Symbol, declarations, module_symbol
+from queries.ids import ModuleId, library_module, module_name
 from queries.inputs import settings, source_files
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import module_index
 from queries.syntax.files import locate, syntax_diagnostics
 from queries.types.build import NUMBERS
-from queries.types.display import module_name
 
 _NUMBER = re.compile(rf"(?<![a-z0-9])(?:{'|'.join(NUMBERS)})(?![a-z0-9])")
 _FEWEST_FOLDED = 3
@@ -62,7 +62,7 @@ def _functions(db: Database, symbols: list[Symbol]) -> list[str]:
     return parts
 
 
-def _module(db: Database, module: str) -> list[str]:
+def _module(db: Database, module: ModuleId) -> list[str]:
     named = declarations(db, module).values()
     public = list(dict.fromkeys(found.symbol for group in named for found in group if found.public))
     own = declaration_heading(db, module_symbol(module))
@@ -76,7 +76,7 @@ def _module(db: Database, module: str) -> list[str]:
     return parts + _functions(db, [symbol for symbol in public if symbol.kind in (FUNCTION, MACRO)])
 
 
-def _manual(db: Database, title: str, preface: list[str], modules: list[str]) -> str:
+def _manual(db: Database, title: str, preface: list[str], modules: list[ModuleId]) -> str:
     names = [module_name(module) or "Top level" for module in modules]
     links = (f"[{name}](#{name.lower().replace('.', '').replace(' ', '-')})" for name in names)
     parts = [f"# {title}", *preface, " · ".join(links), *(part for module in modules for part in _module(db, module))]
@@ -94,4 +94,4 @@ def project_manual(db: Database) -> str:
 
 def library_manual(db: Database) -> str:
     preface = "`zap doc --library` makes this page from the comments in the library's source."
-    return _manual(db, "The standard library", [preface], [f"std:{name}" for name in LIBRARY_MODULES])
+    return _manual(db, "The standard library", [preface], [library_module(name) for name in LIBRARY_MODULES])

@@ -11,6 +11,7 @@ from cache.record import Record
 from queries.ide.documents import Answer, Sources
 from queries.ide.printer import printer
 from queries.ide.symbols import FIELD, MODULE, TYPE, clause_symbol, leading
+from queries.ids import NO_MODULE
 from queries.inputs import source_files
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
@@ -39,7 +40,7 @@ def _entries(node: nodes.Node, base: int) -> Iterator[Entry]:
 
     if isinstance(node, nodes.Clause):
         local = tuple(_entries(node.body, base))
-        yield entry(node.name, clause_symbol("", node).kind, printer.head(node), node.name_span, local)
+        yield entry(node.name, clause_symbol(NO_MODULE, node).kind, printer.head(node), node.name_span, local)
     elif isinstance(node, nodes.TypeDeclaration):
         yield entry(node.name, TYPE, printer.show(node), node.name_span)
     elif isinstance(node, nodes.FieldDeclaration):

@@ -29,6 +29,7 @@ from queries.ide.symbols import (
     offers,
     visible_types,
 )
+from queries.ids import NO_MODULE, ModuleId, in_library, library_module
 from queries.modules.index import find_module
 from queries.places import Span, make_span, span_end, span_start
 from queries.scopes.signature import type_names
@@ -121,7 +122,7 @@ class _Resolver:
             case nodes.Bind(span, name):
                 first = visible.variables.get(name, span)
                 role = USE if first != span else PARAMETER if span in self._parameters else DECLARATION
-                self._add(span, [Symbol(VARIABLE, "", name, 0, first)], role)
+                self._add(span, [Symbol(VARIABLE, NO_MODULE, name, 0, first)], role)
             case nodes.Pin(span, name):
                 self._add(trailing(span, name), self._variables(span, name, visible))
             case nodes.Clause():
@@ -135,7 +136,7 @@ class _Resolver:
             case nodes.Unwrap(span, operand) if operand.span == span:
                 self._unwrapped.add(span)
             case nodes.Field(span, _, name) if subject := item.checked.subjects.get(span):
-                owners = [m.label for m in visible_members(subject, item.module) if m.kind == Kind.STRUCT]
+                owners = [m.module for m in visible_members(subject, item.module) if m.kind == Kind.STRUCT]
                 self._add(trailing(span - (span in self._unwrapped), name), self._fields(owners, name))
             case nodes.Struct() | nodes.StructPattern() | nodes.StructType():
                 owner = item.scope(visible).find_module(node.module)
@@ -168,11 +169,11 @@ class _Resolver:
             case nodes.FieldDeclaration(span, name) if isinstance(item.node, nodes.StructDeclaration):
                 self._add(leading(span, name), [Symbol(FIELD, item.module, name)], DECLARATION)
 
-    def _module(self, span: Span, written: str, module: str | None, role: int = USE) -> None:
+    def _module(self, span: Span, written: str, module: ModuleId | None, role: int = USE) -> None:
         if module:
             self._add(trailing(span, written.rpartition(".")[2]), [module_symbol(module)], role)
 
-    def _import_entry(self, entry: nodes.ImportEntry, sources: list[str]) -> None:
+    def _import_entry(self, entry: nodes.ImportEntry, sources: list[ModuleId]) -> None:
         name = entry.name
         if entry.arity is None:
             types = (Symbol(TYPE, module, name) for module in sources if name in type_names(self._db, module))
@@ -181,7 +182,7 @@ class _Resolver:
             named = (symbol for module in sources for symbol in callables(self._db, module, name, private=True))
             self._add(leading(entry.span, name), (symbol for symbol in named if symbol.arity == entry.arity))
 
-    def _fields(self, owners: list[str], name: str) -> list[Symbol]:
+    def _fields(self, owners: list[ModuleId], name: str) -> list[Symbol]:
         named = (declared.symbol for owner in owners for declared in declarations_named(self._db, owner, name))
         return [symbol for symbol in named if symbol.kind == FIELD]
 
@@ -195,9 +196,9 @@ class _Resolver:
         elif declared := visible_types(self._item, visible).get(node.name):
             self._add(span, [declared])
         elif node.name in BUILT_IN_TYPES:
-            self._add(span, [Symbol(TYPE, "std:", name)])
+            self._add(span, [Symbol(TYPE, library_module(""), name)])
         elif first := visible.type_variables.get(node.name):
-            self._add(span, [Symbol(TYPE_VARIABLE, "", name, 0, first)], DECLARATION if first == span else USE)
+            self._add(span, [Symbol(TYPE_VARIABLE, NO_MODULE, name, 0, first)], DECLARATION if first == span else USE)
         elif name[0].isupper():
             self._module(span, node.name, scope.find_module(nodes.ModuleName(0, node.name)))
 
@@ -210,11 +211,11 @@ class _Resolver:
             for word in re.finditer(r"#.*|[\w?]+", between):
                 if word[0] in node.parameters:
                     span = leading(make_span(span_end(node.name_span) + word.start(), 0), word[0])
-                    self._add(span, [Symbol(TYPE_VARIABLE, "", word[0], 0, node.name_span)], DECLARATION)
+                    self._add(span, [Symbol(TYPE_VARIABLE, NO_MODULE, word[0], 0, node.name_span)], DECLARATION)
 
     def _variables(self, span: Span, name: str, visible: Visible) -> list[Symbol]:
         binders = self._item.checked.binders.get(span) or filter(None, [visible.variables.get(name)])
-        return [Symbol(VARIABLE, "", name, 0, binder) for binder in binders]
+        return [Symbol(VARIABLE, NO_MODULE, name, 0, binder) for binder in binders]
 
     def _name(self, span: Span, name: str, visible: Visible) -> None:
         checked = self._item.checked
@@ -240,7 +241,7 @@ class _Resolver:
     def _conversions(self, span: Span, visible: Visible) -> list[Symbol]:
         if visible.macro_site or visible.quoter:
             seen = offers(self._item, visible, "to_string", None)
-            return [symbol for offer in seen for symbol in offer.symbols if not symbol.module.startswith("std:")]
+            return [symbol for offer in seen for symbol in offer.symbols if not in_library(symbol.module)]
         return self._reached(self._item.checked.conversions.get(span, []))
 
     def _functions(self, span: Span, name: str, qualifier: nodes.ModuleName | None, visible: Visible) -> list[Symbol]:

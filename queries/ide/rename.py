@@ -17,6 +17,7 @@ from queries.ide.headings import qualified
 from queries.ide.navigation import mentions_of_name
 from queries.ide.references import IMPLIED, Reference, items_in_order, items_with, mentions, spellings
 from queries.ide.symbols import FUNCTION, MACRO, MODULE, TYPE, Symbol, declarations_named, module_symbol, places_of
+from queries.ids import in_library, module_id, module_name, package_of
 from queries.inputs import settings, source_files
 from queries.macros.items import calls_macros
 from queries.modules.index import module_file, module_index
@@ -53,8 +54,8 @@ def _is_made_by_a_macro(db: Database, symbol: Symbol) -> bool:
 
 def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
     for symbol in symbols:
-        if symbol.module.startswith("std:"):
-            if any(not other.module.startswith("std:") for other in symbols):
+        if in_library(symbol.module):
+            if any(not in_library(other.module) for other in symbols):
                 raise Refusal(f"A call of `{symbol.name}` may fall back to {qualified(symbol)}, which keeps its name.")
             raise Refusal(f"`{symbol.name}` belongs to the standard library.")
         if _is_made_by_a_macro(db, symbol):
@@ -79,7 +80,7 @@ def _occurrences(cursor: Cursor) -> tuple[set[Symbol], list[tuple[Place, Referen
 def _as_renamed(symbol: Symbol, renamed: set[Symbol], name: str) -> Symbol:
     for old in renamed:
         if old.kind == MODULE and symbol.module == old.module:
-            module = old.module.removesuffix(old.name) + name
+            module = module_id(package_of(old.module), module_name(old.module).removesuffix(old.name) + name)
             return module_symbol(module) if symbol == old else replace(symbol, module=module)
     return replace(symbol, name=name) if symbol in renamed else symbol
 

@@ -7,17 +7,17 @@ from typing import Final, NamedTuple
 
 from cache import Database, query
 from cache.record import Record
-from queries.hir.layers import IMPORTS_SCOPE, LOCAL_SCOPE, PRELUDE_SCOPE, scope_title
 from queries.ide.items import Item
 from queries.ide.lexical import Visible
+from queries.ids import NO_MODULE, ModuleId, module_name
 from queries.macros.items import expanded_items
-from queries.modules.index import PRELUDE, module_file
+from queries.modules.index import module_file
+from queries.modules.scope_order import LOCAL_SCOPE, qualified_scopes, unqualified_scopes
 from queries.places import Place, Span, make_span, span_start
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
 from queries.syntax.files import file_modules
 from queries.syntax.written_types import BUILT_IN, CONTAINERS
-from queries.types.display import module_name
 
 MODULE, FUNCTION, MACRO, TYPE, FIELD = "module", "function", "macro", "type", "field"
 VARIABLE, TYPE_VARIABLE = "variable", "type variable"
@@ -28,7 +28,7 @@ class Symbol(Record, frozen=True):
     """A function or macro is a whole family. What is local to an item has no module, and is known by its first span."""
 
     kind: str
-    module: str
+    module: ModuleId
     name: str
     arity: int = 0
     origin: Span = 0
@@ -52,18 +52,18 @@ def leading(span: Span, name: str) -> Span:
     return make_span(span_start(span), span_start(span) + len(name))
 
 
-def clause_symbol(module: str, clause: nodes.Clause, origin: Span = 0) -> Symbol:
+def clause_symbol(module: ModuleId, clause: nodes.Clause, origin: Span = 0) -> Symbol:
     kind = MACRO if clause.keyword == "defmacro" else FUNCTION
     return Symbol(kind, module, clause.name, len(clause.parameters), origin)
 
 
 def local_symbol(block: tuple[nodes.Clause, ...], clause: nodes.Clause) -> Symbol:
-    first = next(other for other in block if clause_symbol("", other) == clause_symbol("", clause))
-    return clause_symbol("", clause, first.name_span)
+    first = next(other for other in block if clause_symbol(NO_MODULE, other) == clause_symbol(NO_MODULE, clause))
+    return clause_symbol(NO_MODULE, clause, first.name_span)
 
 
 @query
-def declarations(db: Database, module: str) -> dict[str, tuple[Declaration, ...]]:
+def declarations(db: Database, module: ModuleId) -> dict[str, tuple[Declaration, ...]]:
     """By name, in source order, with those that macros make."""
     found: dict[str, list[Declaration]] = {}
 
@@ -83,11 +83,11 @@ def declarations(db: Database, module: str) -> dict[str, tuple[Declaration, ...]
 
 
 @query
-def declarations_named(db: Database, module: str, name: str) -> tuple[Declaration, ...]:
+def declarations_named(db: Database, module: ModuleId, name: str) -> tuple[Declaration, ...]:
     return declarations(db, module).get(name, ())
 
 
-def module_symbol(module: str) -> Symbol:
+def module_symbol(module: ModuleId) -> Symbol:
     return Symbol(MODULE, module, module_name(module).rpartition(".")[2])
 
 
@@ -101,7 +101,7 @@ def places_of(db: Database, symbol: Symbol) -> list[Place]:
     return [Place(file, declared.item, declared.span) for declared in named if declared.symbol == symbol]
 
 
-def callables(db: Database, module: str, name: str | None, private: bool = False) -> list[Symbol]:
+def callables(db: Database, module: ModuleId, name: str | None, private: bool = False) -> list[Symbol]:
     """A module's functions and macros of this name, or of any."""
     named = declarations(db, module).values() if name is None else [declarations_named(db, module, name)]
     found = (declared.symbol for group in named for declared in group if private or declared.public)
@@ -114,23 +114,29 @@ def offers(
     """The functions and macros of each scope that a call would try, innermost first."""
     db, scope = item.db, item.scope(visible)
     if qualifier is not None:
-        if module := scope.find_module(qualifier):
-            yield ScopeCandidates(scope_title(module), callables(db, module, name))
-        return
-    for block in visible.functions:
-        named = (local_symbol(block, clause) for clause in block if name in (None, clause.name))
-        yield ScopeCandidates(LOCAL_SCOPE, list(dict.fromkeys(named)))
-    yield ScopeCandidates(scope_title(item.module), callables(db, item.module, name, private=True))
-    if imports := scope.imports():
-        admitted = (s for i in imports for s in callables(db, i.module, name) if i.admits(s.name, s.arity))
-        yield ScopeCandidates(IMPORTS_SCOPE, list(dict.fromkeys(admitted)))
-    if item.module != PRELUDE:
-        yield ScopeCandidates(PRELUDE_SCOPE, callables(db, PRELUDE, name))
+        module = scope.find_module(qualifier)
+        outer_scopes = qualified_scopes(module) if module else []
+    else:
+        outer_scopes = unqualified_scopes(item.module, scope.imports())
+        for block in visible.functions:
+            named = (local_symbol(block, clause) for clause in block if name in (None, clause.name))
+            yield ScopeCandidates(LOCAL_SCOPE, list(dict.fromkeys(named)))
+    for outer in outer_scopes:
+        admitted = (
+            symbol
+            for source in outer.sources
+            for symbol in callables(db, source.module, name, outer.sees_private)
+            if source.admits(symbol.name, symbol.arity)
+        )
+        yield ScopeCandidates(outer.title, list(dict.fromkeys(admitted)))
 
 
 def visible_types(item: Item, visible: Visible) -> dict[str, Symbol]:
-    db, imports = item.db, item.scope(visible).imports()
-    found = [(PRELUDE, name) for name in type_names(db, PRELUDE)]
-    found += [(i.module, name) for i in imports for name in type_names(db, i.module) if i.admits(name, None)]
-    found += [(item.module, name) for name in type_names(db, item.module)]
-    return {name: Symbol(TYPE, module, name) for module, name in found}
+    farthest_first = reversed(unqualified_scopes(item.module, item.scope(visible).imports()))
+    return {
+        name: Symbol(TYPE, source.module, name)
+        for outer in farthest_first
+        for source in outer.sources
+        for name in type_names(item.db, source.module)
+        if source.admits(name, None)
+    }

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from queries.hir import nodes as typed
-from queries.hir.layers import LOCAL_SCOPE, scope_title
 from queries.ide.cursor import Cursor, Nothing
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
 from queries.ide.lexical import Visible
 from queries.ide.symbols import FUNCTION, ScopeCandidates, Symbol, offers
+from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
 from queries.scopes.families import FunctionId, overload
 from queries.syntax import nodes

@@ -3,16 +3,17 @@
 from functools import cache
 from importlib.resources import files
 
+from queries.ids import library_base_name, library_file_id
 from queries.library.numeric import numeric_overloads
 
 _NAMES = ("Bitwise", "Enum", "IO", "Kernel", "List", "Map", "Math", "Result", "Set", "String", "System", "Vector")
-LIBRARY_MODULES = {name: f"std:{name.lower()}.zap" for name in _NAMES}
+LIBRARY_MODULES = {name: library_file_id(f"{name.lower()}.zap") for name in _NAMES}
 
 
 @cache
 def library_files() -> dict[str, str]:
     texts = {}
     for name, file in LIBRARY_MODULES.items():
-        written = (files(__name__) / file.removeprefix("std:")).read_text(encoding="utf-8")
+        written = (files(__name__) / library_base_name(file)).read_text(encoding="utf-8")
         texts[file] = written.removesuffix("end\n") + "".join(numeric_overloads(name)) + "end\n"
     return texts

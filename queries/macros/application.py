@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, cast
 
 from cache import Database, query
+from queries.ids import ModuleId
 from queries.macros import values
 from queries.macros.evaluator import Evaluator
 from queries.macros.lookup import Layer, MacroScope
@@ -14,6 +15,7 @@ from queries.modules.index import module_file
 from queries.places import Place
 from queries.syntax import nodes
 from queries.syntax.files import offsets, source_text
+from queries.syntax.hygiene import make_mark
 from queries.types.graph import Type
 
 _ASSERT = re.compile(r"(?:Kernel\.)?assert\((.*)\)", re.DOTALL)
@@ -31,7 +33,7 @@ class MacroEvaluator(Evaluator):
 
     def apply_macro(
         self, call: nodes.Call, layers: list[Layer], caller: MacroScope
-    ) -> tuple[nodes.Expr, nodes.Clause, str]:
+    ) -> tuple[nodes.Expr, nodes.Clause, ModuleId]:
         self._serial += 1
         if not self.nesting:
             self._span = call.span
@@ -39,14 +41,14 @@ class MacroEvaluator(Evaluator):
         self._call_site = None if quoted else Place(module_file(caller.db, caller.module), caller.item, call.span)
         given = [_argument_value(argument, caller) for argument in call.arguments]
         for layer in layers:
-            options = [(clause, *self._arguments(clause, call, given, layer.scope)) for clause in layer.clauses]
-            for clause, arguments, _ in sorted(options, key=lambda option: option[2]):
-                if scope := self.enter(clause, arguments, layer.scope):
+            options = [(clause, home, *self._arguments(clause, call, given, home)) for clause, home in layer.clauses]
+            for clause, home, arguments, _ in sorted(options, key=lambda option: option[3]):
+                if scope := self.enter(clause, arguments, home):
                     scope.annotations = _annotations(clause)
                     result = self.evaluate(clause.body, scope)
                     if not isinstance(result, nodes.Node):
                         values.check_size(result)
-                    return values.to_syntax(result, call.span), clause, layer.scope.module
+                    return values.to_syntax(result, call.span), clause, home.module
         raise values.MacroFailure("none of its clauses matches these arguments")
 
     def _arguments(
@@ -69,7 +71,7 @@ class MacroEvaluator(Evaluator):
 
     def _mark(self, scope: MacroScope) -> str:
         home = next((outer.label for outer in scope.outward() if outer.label), scope.module)
-        return f"{self._serials}{self._serial}@{home}"
+        return make_mark(f"{self._serials}{self._serial}", home)
 
     def quote(self, node: nodes.Quote, scope: MacroScope) -> Any:
         filled = fill(node.body, self._span, self._mark(scope), partial(self._unquoted, scope))

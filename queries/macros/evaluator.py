@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Final
 
+from queries.ids import PRELUDE, ModuleId, in_library
 from queries.macros import values
 from queries.macros.lookup import STRUCT, Layer, MacroScope
 from queries.macros.match_cost import MISFIT, match_cost, outer_type, with_width
 from queries.macros.matching import ABSENT, Bindings, matches
 from queries.macros.overloads import Overloads
 from queries.macros.values import Inapplicable, MacroFailure
-from queries.modules.index import PRELUDE
 from queries.syntax import nodes
 from queries.types.graph import Kind, Type
 
@@ -48,7 +48,7 @@ class Evaluator(ABC):
     @abstractmethod
     def apply_macro(
         self, call: nodes.Call, layers: list[Layer], caller: MacroScope
-    ) -> tuple[nodes.Expr, nodes.Clause, str]:
+    ) -> tuple[nodes.Expr, nodes.Clause, ModuleId]:
         """One step of expansion, the clause that made it, and that clause's module."""
 
     @abstractmethod
@@ -120,11 +120,15 @@ class Evaluator(ABC):
 
     def dispatch(self, layers: list[Layer], arguments: list[Any]) -> _Next | None:
         for layer in layers:
-            key = id(layer.clauses[0]), len(layer.clauses)
+            key = id(layer.clauses[0][0]), len(layer.clauses)
             if key not in self._overloads:
                 self._overloads[key] = Overloads(layer)
-            for clause, types, result in self._overloads[key].applicable(arguments):
-                if inner := self.enter(clause, list(map(with_width, types, arguments)), layer.scope):
+            for (clause, home), types, result in self._overloads[key].applicable(arguments):
+                if inner := self.enter(
+                    clause,
+                    list(map(with_width, types, arguments)),
+                    home,
+                ):
                     return _Next(clause.body, inner, result if result.kind == Kind.NUMBER else None)
         return None
 
@@ -146,7 +150,7 @@ def _call(run: Evaluator, call: nodes.Call, scope: MacroScope) -> _Next:
     elif not isinstance(function := run.evaluate(callee, scope), _Function):
         raise MacroFailure(f"{values.describe(function)} is not a function")
     layers = run.layers(function.name, len(call.arguments), function.scope)
-    if layers and layers[0].clauses[0].keyword == "defmacro":
+    if layers and layers[0].clauses[0][0].keyword == "defmacro":
         return _Next(run.apply_macro(call, layers[:1], scope)[0], scope)
     arguments = [run.evaluate(argument, scope) for argument in call.arguments]
     if found := run.dispatch(layers, arguments):
@@ -239,7 +243,7 @@ def _interpolation(run: Evaluator, node: nodes.Interpolation, scope: MacroScope)
             layers = run.layers(nodes.Name(0, "to_string", node.mark), 1, scope)
             if values.type_name(value) == "struct":
                 layers = [*layers, *run.layers(nodes.Name(0, "to_string"), 1, scope.of(value.module))]
-            if call := run.dispatch([layer for layer in layers if layer.scope.module != PRELUDE], [value]):
+            if call := run.dispatch([layer for layer in layers if layer.modules != (PRELUDE,)], [value]):
                 value = run.evaluate(call.node, call.scope)
         texts.append(values.to_text(value))
     return values.concatenate(texts)
@@ -274,7 +278,7 @@ def _intrinsic(run: Evaluator, node: nodes.Intrinsic, scope: MacroScope) -> Any:
     arguments = [run.evaluate(argument, scope) for argument in node.arguments]
     if (node.name, len(arguments)) == ("compile_error", 1):
         raise MacroFailure(values.to_text(arguments[0]))
-    if not scope.module.startswith("std:"):
+    if not in_library(scope.module):
         raise MacroFailure(f"`@{node.name}` has no value at compile time; put it inside a `quote`")
     return run.assertion(arguments[0], scope) if node.name == "assert" else values.call_primitive(node.name, arguments)
 

@@ -11,6 +11,7 @@ from queries.macros.values import MAX_NODES, BrokenMacro, MacroFailure, check_si
 from queries.modules.index import module_file
 from queries.places import Place, Span
 from queries.syntax import nodes
+from queries.syntax.hygiene import site_label
 from queries.syntax.trees import AnyNode, descendants, rewrite_children
 
 MAX_DEPTH: Final = 500
@@ -49,7 +50,7 @@ class Expander:
 
     def _block(self, block: nodes.Block, outer: MacroScope) -> nodes.Block:
         self._blocks += 1
-        scope = outer.child(block.statements, f"#{self._blocks}")
+        scope = outer.child(block.statements, site_label(self._blocks))
         statements: list[nodes.Statement] = []
         for statement in block.statements:
             if isinstance(statement, nodes.Clause) and statement.keyword == "defmacro":
@@ -62,9 +63,9 @@ class Expander:
 
     def call(self, call: nodes.Call, layers: list[Layer], scope: MacroScope, declarations: bool) -> nodes.Expr:
         """The expansion of a call. `declarations` are left for their own expansion, but for the calls among them."""
-        clause = layers[0].clauses[0]
+        clause, written_in = layers[0].clauses[0]
         name = f"{clause.name}/{len(clause.parameters)}"
-        file = module_file(scope.db, layers[0].scope.module)
+        file = module_file(scope.db, written_in.module)
         outermost = not self._chain
         self._chain.append((name, Place(file, clause.item or self._item, clause.name_span)))
         self._expansions = 1 if outermost else self._expansions + 1

@@ -11,9 +11,10 @@ from msgspec.structs import replace
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic, Label
+from queries.ids import NO_MODULE, ModuleId
 from queries.macros.expander import Expander, expansion_label, without_marks
 from queries.macros.lookup import STRUCT, MacroScope, Outline
-from queries.modules.index import PRELUDE, module_file, written_items
+from queries.modules.index import module_file, written_items
 from queries.places import Place
 from queries.spelling import suggestion
 from queries.syntax import nodes
@@ -38,24 +39,24 @@ class Visible:
     """All declarations, but for those made in `module` by the call `item` and the calls below it."""
 
     db: Database
-    module: str = ""
+    module: ModuleId = NO_MODULE
     item: str = ""
 
-    def _limit(self, module: str) -> str:
+    def _limit(self, module: ModuleId) -> str:
         return self.item if module == self.module else ""
 
-    def outline(self, module: str) -> Outline:
+    def outline(self, module: ModuleId) -> Outline:
         written = written_outline(self.db, module)
         if not calls_macros(self.db, module):
             return written
         return _joined(written, made_above(self.db, module, self._limit(module)).outline)
 
-    def named(self, module: str, name: str) -> tuple[nodes.Item, ...]:
+    def named(self, module: ModuleId, name: str) -> tuple[nodes.Item, ...]:
         if calls_macros(self.db, module) and name in made_above(self.db, module, self._limit(module)).names:
             return made_or_written(self.db, module, name, self._limit(module))
         return written_as(self.db, module, name)
 
-    def reachable_macros(self, module: str) -> tuple[str, ...]:
+    def reachable_macros(self, module: ModuleId) -> tuple[str, ...]:
         return _reachable_macros(self, module) if self.item else reachable_macros(self.db, module)
 
 
@@ -73,22 +74,22 @@ def _joined(first: Outline, second: Outline) -> Outline:
 
 
 @query
-def written_outline(db: Database, module: str) -> Outline:
+def written_outline(db: Database, module: ModuleId) -> Outline:
     return _outline_of(written_items(db, module))
 
 
 @query
-def written_as(db: Database, module: str, name: str) -> tuple[nodes.Item, ...]:
+def written_as(db: Database, module: ModuleId, name: str) -> tuple[nodes.Item, ...]:
     return tuple(item for item in written_items(db, module) if _name(item) == name)
 
 
 @query
-def calls_macros(db: Database, module: str) -> bool:
+def calls_macros(db: Database, module: ModuleId) -> bool:
     return any(isinstance(item, nodes.MacroCall) for item in written_items(db, module))
 
 
 @query
-def previous_calls(db: Database, module: str) -> dict[str, nodes.MacroCall]:
+def previous_calls(db: Database, module: ModuleId) -> dict[str, nodes.MacroCall]:
     """The call above each call but the first. The last is under the empty name."""
     calls = [item for item in written_items(db, module) if isinstance(item, nodes.MacroCall)]
     return dict(zip([*(call.item for call in calls[1:]), ""], calls))
@@ -96,7 +97,7 @@ def previous_calls(db: Database, module: str) -> dict[str, nodes.MacroCall]:
 
 # Two modules that get declarations from each other's macros make a cycle. Those macros see only what is written.
 @query(on_cycle=lambda _db, _module, _item: Made())
-def made_above(db: Database, module: str, item: str) -> Made:
+def made_above(db: Database, module: ModuleId, item: str) -> Made:
     call = previous_calls(db, module).get(item)
     if call is None:
         return Made()
@@ -105,7 +106,7 @@ def made_above(db: Database, module: str, item: str) -> Made:
 
 
 @query(on_cycle=lambda db, module, name, _item: written_as(db, module, name))
-def made_or_written(db: Database, module: str, name: str, item: str) -> tuple[nodes.Item, ...]:
+def made_or_written(db: Database, module: ModuleId, name: str, item: str) -> tuple[nodes.Item, ...]:
     found: list[nodes.Item] = []
     above = True
     for written in written_items(db, module):
@@ -114,33 +115,33 @@ def made_or_written(db: Database, module: str, name: str, item: str) -> tuple[no
     return tuple(declared for declared in found if _name(declared) == name)
 
 
-def _reachable_macros(visible: Visible, module: str) -> tuple[str, ...]:
-    sources = [module, PRELUDE, *(source for source, _ in MacroScope(visible, module).imports())]
+def _reachable_macros(visible: Visible, module: ModuleId) -> tuple[str, ...]:
+    sources = [source.module for outer in MacroScope(visible, module).outer_scopes() for source in outer.sources]
     return tuple(sorted({name for source in sources for name in visible.outline(source).macros}))
 
 
 @query
-def reachable_macros(db: Database, module: str) -> tuple[str, ...]:
+def reachable_macros(db: Database, module: ModuleId) -> tuple[str, ...]:
     """Every name that an unqualified call at the top of this module could find a macro under."""
     return _reachable_macros(Visible(db), module)
 
 
-def outline(db: Database, module: str) -> Outline:
+def outline(db: Database, module: ModuleId) -> Outline:
     return Visible(db).outline(module)
 
 
-def macro_arities(db: Database, module: str, name: str) -> set[int]:
+def macro_arities(db: Database, module: ModuleId, name: str) -> set[int]:
     named = Visible(db).named(module, name) if name in outline(db, module).macros else ()
     return {len(item.parameters) for item in named if isinstance(item, nodes.Clause) and item.keyword == "defmacro"}
 
 
-def expanded_items(db: Database, module: str) -> ExpandedItems:
+def expanded_items(db: Database, module: ModuleId) -> ExpandedItems:
     """Not a query, since most modules have no macro call and would only be stored a second time."""
     return items_with_made(db, module) if calls_macros(db, module) else ExpandedItems(written_items(db, module), ())
 
 
 @query
-def items_with_made(db: Database, module: str) -> ExpandedItems:
+def items_with_made(db: Database, module: ModuleId) -> ExpandedItems:
     items: list[nodes.Item] = []
     diagnostics: list[Diagnostic] = []
     complete = True
@@ -156,13 +157,13 @@ def items_with_made(db: Database, module: str) -> ExpandedItems:
 
 
 @query
-def has_failed_call(db: Database, module: str) -> bool:
+def has_failed_call(db: Database, module: ModuleId) -> bool:
     """If so, a name that the module lacks may be one that the call would have declared."""
     return calls_macros(db, module) and not items_with_made(db, module).complete
 
 
 @query
-def declared_by(db: Database, module: str, item: nodes.MacroCall) -> ExpandedItems:
+def declared_by(db: Database, module: ModuleId, item: nodes.MacroCall) -> ExpandedItems:
     scope, file, call = (
         MacroScope(Visible(db, module, item.item), module, item.item),
         module_file(db, module),
@@ -190,7 +191,7 @@ def _no_macro(scope: MacroScope, call: nodes.Call, place: Place) -> Diagnostic:
     return Diagnostic("unknown-name", f"there is no macro `{name}/{len(call.arguments)}` here", place, notes, hint=hint)
 
 
-def with_origins(db: Database, module: str, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+def with_origins(db: Database, module: ModuleId, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
     """Adds a note that points into the macro to each mistake in a declaration that a macro contributed."""
     if not diagnostics or not calls_macros(db, module):
         return diagnostics

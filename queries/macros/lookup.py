@@ -11,9 +11,12 @@ from typing import Protocol
 
 from cache import Database
 from cache.record import Record
+from queries.ids import ModuleId
 from queries.modules.aliases import alias_target
-from queries.modules.index import PRELUDE, find_module
+from queries.modules.index import find_module
+from queries.modules.scope_order import Imported, OuterScope, imported_modules, qualified_scopes, unqualified_scopes
 from queries.syntax import nodes
+from queries.syntax.hygiene import home_module, home_site
 from queries.syntax.trees import modules_of
 
 Variables = dict[tuple[str, str], object]  # By name and mark.
@@ -30,17 +33,18 @@ class Declarations(Protocol):
 
     @property
     def db(self) -> Database: ...
-    def outline(self, module: str) -> Outline: ...
-    def named(self, module: str, name: str) -> tuple[nodes.Item, ...]: ...
-    def reachable_macros(self, module: str) -> tuple[str, ...]: ...
+    def outline(self, module: ModuleId) -> Outline: ...
+    def named(self, module: ModuleId, name: str) -> tuple[nodes.Item, ...]: ...
+    def reachable_macros(self, module: ModuleId) -> tuple[str, ...]: ...
 
 
 @dataclass
 class Layer:
-    """The clauses that one scope has for a call."""
+    """The clauses that one scope has for a call, each with the scope that it was written in."""
 
-    scope: MacroScope
-    clauses: list[nodes.Clause]
+    clauses: list[tuple[nodes.Clause, MacroScope]]
+    modules: tuple[ModuleId, ...] = ()  # Those that the clauses belong to; none if they are local.
+    sees_private: bool = False
 
 
 class MacroScope:
@@ -56,7 +60,7 @@ class MacroScope:
     callables: frozenset[tuple[str, str]] = frozenset()  # The variables that are known to hold functions.
 
     def __init__(
-        self, declarations: Declarations, module: str, item: str = "", parent: MacroScope | None = None
+        self, declarations: Declarations, module: ModuleId, item: str = "", parent: MacroScope | None = None
     ) -> None:
         self.declarations = declarations
         self.module = module
@@ -68,7 +72,7 @@ class MacroScope:
     def db(self) -> Database:
         return self.declarations.db
 
-    def of(self, module: str, item: str = "") -> MacroScope:
+    def of(self, module: ModuleId, item: str = "") -> MacroScope:
         return MacroScope(self.declarations, module, item)
 
     def child(self, statements: Iterable[nodes.Statement] = (), label: str = "") -> MacroScope:
@@ -107,63 +111,68 @@ class MacroScope:
 
     def home(self, mark: str) -> MacroScope:
         """Where a name with this mark was written."""
-        home = mark.partition("@")[2]
-        if not home:
+        if site := home_site(mark):
+            return next((scope for scope in self.outward() if scope.label == site), self)
+        home = home_module(mark)
+        if home is None:
             return self
-        if home[0] == "#":
-            return next((scope for scope in self.outward() if scope.label == home), self)
         quoted = (item for item in self.directives() if any(name.mark == mark for name in modules_of(item)[:1]))
         return self.of(home).child(tuple(quoted))
 
     def directives(self) -> tuple[nodes.Directive, ...]:
         return self.declarations.outline(self.module).directives + self.local_directives
 
-    def find_module(self, written: nodes.ModuleName) -> str | None:
+    def find_module(self, written: nodes.ModuleName) -> ModuleId | None:
         home = self.home(written.mark)
         target = alias_target(self.db, home.module, home.item, home.directives(), written.name)
         return find_module(self.db, home.module, target or written.name)
 
-    def imports(self) -> Iterator[tuple[str, nodes.Import]]:
+    def imports(self) -> list[Imported]:
+        found = []
         for item in self.directives():
             if isinstance(item, nodes.Import):
                 scope = self.of(self.module, item.item) if item.item else self
-                yield from ((source, item) for source in map(scope.find_module, item.modules) if source is not None)
+                found += imported_modules(item, map(scope.find_module, item.modules))
+        return found
+
+    def outer_scopes(self) -> list[OuterScope]:
+        return unqualified_scopes(self.module, self.imports())
 
     def layers(self, callee: nodes.Expr, arity: int) -> Iterator[Layer]:
         """The scopes that have clauses for this call, innermost first."""
-        if isinstance(callee, nodes.QualifiedName):
-            yield from self._in_module(self.find_module(callee.module), callee.name, arity, private=False)
+        if isinstance(callee, nodes.QualifiedName) and (module := self.find_module(callee.module)):
+            yield from self._outer_layers(qualified_scopes(module), callee.name, arity)
         if not isinstance(callee, nodes.Name):
             return
-        name = callee.name
         for scope in self.outward():
-            named = scope.local_clauses.get(name, ())
-            if clauses := [clause for clause in named if (clause.mark, len(clause.parameters)) == (callee.mark, arity)]:
-                yield Layer(scope, clauses)
+            named = scope.local_clauses.get(callee.name, ())
+            if clauses := [(c, scope) for c in named if (c.mark, len(c.parameters)) == (callee.mark, arity)]:
+                yield Layer(clauses)
         if callee.mark:
-            yield from self.home(callee.mark).layers(nodes.Name(callee.span, name), arity)
-            return
-        yield from self._in_module(self.module, name, arity, private=True)
-        for source, item in self.imports():
-            if any((entry.name, entry.arity) == (name, arity) for entry in item.entries) == (item.filter == "only"):
-                yield from self._in_module(source, name, arity, private=False)
-        yield from self._in_module(PRELUDE, name, arity, private=False)
+            yield from self.home(callee.mark).layers(nodes.Name(callee.span, callee.name), arity)
+        else:
+            yield from self._outer_layers(self.outer_scopes(), callee.name, arity)
 
-    def _in_module(self, module: str | None, name: str, arity: int, private: bool) -> Iterator[Layer]:
-        if module is not None:
-            named = (item for item in self.declarations.named(module, name) if isinstance(item, nodes.Clause))
-            clauses = [c for c in named if len(c.parameters) == arity and (private or c.keyword != "defp")]
+    def _outer_layers(self, scopes: list[OuterScope], name: str, arity: int) -> Iterator[Layer]:
+        for outer in scopes:
+            clauses = [
+                (item, self.of(module, item.item))
+                for module in outer.modules_admitting(name, arity)
+                for item in self.declarations.named(module, name)
+                if isinstance(item, nodes.Clause) and len(item.parameters) == arity
+                if outer.sees_private or item.keyword != "defp"
+            ]
             if clauses:
-                yield Layer(self.of(module), clauses)
+                yield Layer(clauses, tuple(dict.fromkeys(home.module for _, home in clauses)), outer.sees_private)
 
     def macro_layers(self, call: nodes.Call) -> list[Layer]:
         """The macros that may answer a call. A nearer function of the same name and arity hides them."""
         found = []
         for layer in self.layers(call.callee, len(call.arguments)):
-            macros = [clause for clause in layer.clauses if clause.keyword == "defmacro"]
+            macros = [(clause, home) for clause, home in layer.clauses if clause.keyword == "defmacro"]
             if not macros:
                 break
-            found.append(Layer(layer.scope, macros))
+            found.append(Layer(macros))
         return found
 
     def may_be_macro(self, callee: nodes.Expr) -> bool:

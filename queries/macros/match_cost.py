@@ -49,7 +49,7 @@ def _named(written: nodes.NamedType, arguments: tuple[Type, ...], scope: MacroSc
     if not prefix and name in BUILT_IN:
         return BUILT_IN[name]
     home = scope.home(written.mark)
-    sources = [home.module, *(source for source, _ in home.imports())]
+    sources = [module for outer in home.outer_scopes() for module in outer.modules_admitting(name, None)]
     for module in filter(None, [scope.find_module(nodes.ModuleName(0, prefix, written.mark))] if prefix else sources):
         for item in scope.declarations.named(module, name):
             if isinstance(item, nodes.TypeDeclaration):

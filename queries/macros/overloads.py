@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from queries.macros.lookup import Layer
+from queries.ids import NO_MODULE
+from queries.macros.lookup import Layer, MacroScope
 from queries.macros.match_cost import ANYTHING, MISFIT, match_cost, outer_type
 from queries.syntax import nodes
 from queries.types.graph import Type
@@ -15,10 +16,9 @@ class Overloads:
     """The clauses of one layer by their parameter types, the more specific first."""
 
     def __init__(self, layer: Layer) -> None:
-        homes = [layer.scope.of(layer.scope.module, c.item) if c.item else layer.scope for c in layer.clauses]
-        rows = [[outer_type(p.annotation, home) for p in c.parameters] for c, home in zip(layer.clauses, homes)]
+        rows = [[outer_type(p.annotation, home) for p in c.parameters] for c, home in layer.clauses]
         agreed = [set(column) - {ANYTHING} for column in zip(*rows)]
-        results = [outer_type(clause.result, home) for clause, home in zip(layer.clauses, homes)]
+        results = [outer_type(clause.result, home) for clause, home in layer.clauses]
         self._rows = list(zip(layer.clauses, map(tuple, rows), results))
         # A parameter with no annotation ranks as the type that the others agree on, and so stays in its place.
         ranked = {
@@ -30,7 +30,9 @@ class Overloads:
         self._rows.sort(key=lambda row: beaten[ranked[row[1]]])
         self._types = list(ranked)
 
-    def applicable(self, arguments: Sequence[Any]) -> list[tuple[nodes.Clause, tuple[Type, ...], Type]]:
+    def applicable(
+        self, arguments: Sequence[Any]
+    ) -> list[tuple[tuple[nodes.Clause, MacroScope], tuple[Type, ...], Type]]:
         """Each clause comes with its parameter types and its result type."""
         if len(self._types) == 1:
             return self._rows if sum(map(match_cost, self._types[0], arguments)) < MISFIT else []
@@ -39,4 +41,4 @@ class Overloads:
 
 
 def _beats(one: tuple[Type, ...], other: tuple[Type, ...]) -> bool:
-    return one != other and accepts(other, one, "") and not accepts(one, other, "")
+    return one != other and accepts(other, one, NO_MODULE) and not accepts(one, other, NO_MODULE)

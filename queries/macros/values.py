@@ -8,6 +8,7 @@ from typing import Any, Final, cast
 
 from msgspec.structs import astuple
 
+from queries.ids import ModuleId, module_name
 from queries.places import Span
 from queries.primitives import PRIMITIVES, numbers, values
 from queries.primitives.collections import map_fetch, map_put
@@ -16,6 +17,7 @@ from queries.primitives.ordering import equal
 from queries.primitives.values import Value
 from queries.primitives.versions import Versions
 from queries.syntax import nodes
+from queries.syntax.hygiene import make_mark
 from queries.syntax.printer import show
 
 MAX_STRING_LENGTH: Final = 1 << 24
@@ -146,7 +148,7 @@ def to_syntax(value: Value, span: Span) -> nodes.Expr:
         case "struct":
             module, held = struct_parts(value)
             fields = tuple([nodes.FieldValue(span, name, to_syntax(part, span)) for name, part in held.items()])
-            return nodes.Struct(span, nodes.ModuleName(span, module, f"0@{module}"), fields)
+            return nodes.Struct(span, nodes.ModuleName(span, module_name(module), make_mark("0", module)), fields)
     raise MacroFailure(f"{describe(value)} cannot be written as code")
 
 
@@ -178,11 +180,11 @@ def map_lookup(entries: Value, key: Value, default: Value) -> Value:
     return default if found is values.ERROR else found[1]
 
 
-def make_struct(module: str, fields: dict[str, Value]) -> values.Struct:
+def make_struct(module: ModuleId, fields: dict[str, Value]) -> values.Struct:
     return values.Struct(module, tuple(fields), tuple(fields.values()))
 
 
-def struct_parts(value: values.Struct) -> tuple[str, dict[str, Value]]:
+def struct_parts(value: values.Struct) -> tuple[ModuleId, dict[str, Value]]:
     return value.module, dict(zip(value.names, value.fields))
 
 

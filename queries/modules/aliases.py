@@ -3,26 +3,27 @@
 from collections.abc import Iterable
 
 from cache import Database, query
+from queries.ids import ModuleId
 from queries.modules.index import find_module, written_items
 from queries.syntax import nodes
 
 
 @query
-def leading_items(db: Database, module: str) -> dict[str, int]:
+def leading_items(db: Database, module: ModuleId) -> dict[str, int]:
     """The positions of a module's items, as far as its last alias."""
     items = written_items(db, module)
     count = max((position + 1 for position, item in enumerate(items) if isinstance(item, nodes.Alias)), default=0)
     return {item.item: position for position, item in enumerate(items[:count])}
 
 
-def _is_above(db: Database, module: str, alias: nodes.Alias, item: str) -> bool:
+def _is_above(db: Database, module: ModuleId, alias: nodes.Alias, item: str) -> bool:
     if not alias.item:
         return True
     positions = leading_items(db, module)
     return positions.get(alias.item, -1) < positions.get(item.partition("/")[0], len(positions))
 
 
-def alias_target(db: Database, module: str, item: str, statements: Iterable[nodes.Node], name: str) -> str | None:
+def alias_target(db: Database, module: ModuleId, item: str, statements: Iterable[nodes.Node], name: str) -> str | None:
     """The full form of a module's name in `item`, if one of the aliases among `statements` applies to it."""
     first, dot, rest = name.partition(".")
     aliases = [statement for statement in statements if isinstance(statement, nodes.Alias)]

@@ -2,6 +2,7 @@
 
 import re
 
+from queries.ids import module_name
 from queries.primitives.numbers import NAMES, show_number
 from queries.primitives.values import Atom, List, Map, Set, Struct, Tagged, Value, Vector
 
@@ -28,7 +29,7 @@ def inspect(value: Value) -> str:
         return "%{" + ", ".join([f"{inspect(key)} => {inspect(held)}" for key, held in value]) + "}"
     if kind is Struct:
         fields = ", ".join([f"{name}: {inspect(held)}" for name, held in zip(value.names, value.fields)])
-        return f"%{value.module.removeprefix('std:')}{{{fields}}}"
+        return f"%{module_name(value.module)}{{{fields}}}"
     if kind is Tagged:
         return inspect(value.value)
     if value is None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Final
 from weakref import WeakValueDictionary
 
+from queries.ids import ModuleId
 from queries.primitives.versions import Versions
 
 Value = Any
@@ -68,7 +69,7 @@ def make_list(elements: Iterable[Value], rest: List = EMPTY) -> List:
 class Struct:
     __slots__ = ("fields", "module", "names")
 
-    def __init__(self, module: str, names: tuple[str, ...], fields: tuple[Value, ...]) -> None:
+    def __init__(self, module: ModuleId, names: tuple[str, ...], fields: tuple[Value, ...]) -> None:
         self.module = module
         self.names = names
         self.fields = fields

@@ -8,6 +8,7 @@ from dataclasses import replace
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
+from queries.ids import ModuleId, module_name
 from queries.macros.items import has_failed_call
 from queries.scopes.directory import type_owners_by_name
 from queries.scopes.names import Scope
@@ -18,7 +19,7 @@ from queries.syntax import nodes
 from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, type_descendants, type_parts
 from queries.types import build
 from queries.types.build import ERROR
-from queries.types.display import module_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import MAX_TYPE_SIZE, Draft, Kind, Part, Type, intern, intern_cyclic, reachable
 from queries.types.relations import is_subtype, overlaps
 
@@ -54,7 +55,7 @@ def resolve_type(scope: Scope, written: nodes.TypeExpr, variables: Container[str
 
 
 @query
-def declared_type(db: Database, module: str, name: str) -> Declared:
+def declared_type(db: Database, module: ModuleId, name: str) -> Declared:
     declaration = type_declaration(db, module, name)
     assert declaration is not None
     drafts = _Drafts(Scope(db, module, item=declaration.item), set(recursive_group(db, module, name)))
@@ -93,7 +94,7 @@ def _may_make_union(written: nodes.TypeExpr) -> bool:
 def _check_opaque_unions(scope: Scope, whole: Type, written: nodes.TypeExpr) -> None:
     for part in reachable(whole):
         for member in part.children if part.kind == Kind.UNION else ():
-            owner, _, name = member.label.partition("|")
+            owner, name = member.module, member.opaque_name
             if member.kind == Kind.OPAQUE and owner == scope.module:
                 others = (other for other in part.children if other is not member and other.kind != Kind.VARIABLE)
                 if any(overlaps(member.children[0], other, owner) for other in others):
@@ -114,12 +115,12 @@ class _Reader:
         types = tuple(part for part in parts if isinstance(part, Type))
         return build.union(types) if kind == Kind.UNION else intern(kind, "", types)
 
-    def apply(self, module: str, declaration: nodes.TypeDeclaration, written: nodes.NamedType) -> Part:
+    def apply(self, module: ModuleId, declaration: nodes.TypeDeclaration, written: nodes.NamedType) -> Part:
         return self.instance(
             module, declaration, [intern_cyclic(self.read(argument)) for argument in written.arguments]
         )
 
-    def instance(self, module: str, declaration: nodes.TypeDeclaration, arguments: list[Type]) -> Type:
+    def instance(self, module: ModuleId, declaration: nodes.TypeDeclaration, arguments: list[Type]) -> Type:
         generic = declared_type(self.scope.db, module, declaration.name).type
         return build.substitute(generic, dict(zip(declaration.parameters, arguments, strict=True)))
 
@@ -152,7 +153,7 @@ class _Reader:
             self.scope.error("unknown-type", f"`{written.module.name}` declares no struct", written.span)
         return ERROR
 
-    def check_fields(self, written: nodes.StructType, module: str) -> None:
+    def check_fields(self, written: nodes.StructType, module: ModuleId) -> None:
         """A struct's name says all about its type, so the fields that are written can only repeat its declaration."""
         scope, declaration = self.scope, struct_declaration(self.scope.db, module)
         if declaration is None:
@@ -243,7 +244,7 @@ class _Drafts:
         self.closed: dict[tuple[str, str, nodes.TypeExpr], Part] = {}
         self._instances: dict[tuple[str, str, tuple[Part, ...]], Draft] = {}
 
-    def expand(self, module: str, declaration: nodes.TypeDeclaration, arguments: tuple[Part, ...]) -> Draft:
+    def expand(self, module: ModuleId, declaration: nodes.TypeDeclaration, arguments: tuple[Part, ...]) -> Draft:
         key = (module, declaration.name, arguments)
         if key in self._instances:
             return self._instances[key]
@@ -291,7 +292,7 @@ class _DraftReader(_Reader):
     def _is_parameter(self, written: nodes.TypeExpr) -> bool:
         return isinstance(written, nodes.NamedType) and written.name in self._bindings
 
-    def apply(self, module: str, declaration: nodes.TypeDeclaration, written: nodes.NamedType) -> Part:
+    def apply(self, module: ModuleId, declaration: nodes.TypeDeclaration, written: nodes.NamedType) -> Part:
         arguments: list[Part] = []
         for argument in written.arguments:
             if not any(map(self._is_parameter, type_descendants(argument))):

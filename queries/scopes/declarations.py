@@ -2,6 +2,7 @@
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic, Label
+from queries.ids import ModuleId, user_module
 from queries.inputs import settings
 from queries.macros.items import expanded_items
 from queries.modules.index import matches_path, module_file
@@ -36,15 +37,15 @@ def placement_diagnostics(db: Database, file: str) -> list[Diagnostic]:
                 found.append(Diagnostic("module-path", "this declaration is outside any module", place, hint=hint))
         elif seen.setdefault(name, place) is not place:
             found.append(_duplicate(f"the module `{name}`", place, seen[name]))
-        elif not script and not matches_path(name, file):
+        elif not script and not matches_path(user_module(name), file):
             found.append(Diagnostic("module-path", f"`{name}` does not belong in {file}", place, hint=hint))
-        elif (other := module_file(db, name)) != file:
+        elif (other := module_file(db, user_module(name))) != file:
             found.append(Diagnostic("duplicate-definition", f"the module `{name}` is also in {other}", place))
     return found
 
 
 @query
-def declaration_diagnostics(db: Database, module: str) -> tuple[Diagnostic, ...]:
+def declaration_diagnostics(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
     scope = Scope(db, module)
     for directive in directives(db, module):
         scope.item = directive.item
@@ -60,7 +61,7 @@ def declaration_diagnostics(db: Database, module: str) -> tuple[Diagnostic, ...]
 
 
 @query
-def item_diagnostics(db: Database, module: str) -> tuple[Diagnostic, ...]:
+def item_diagnostics(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
     """What takes the items themselves to see, and not only the signature."""
     expanded, file = expanded_items(db, module), module_file(db, module)
     found = [*expanded.diagnostics, *unused_warnings(db, module)]

@@ -3,30 +3,31 @@
 from collections.abc import Callable, Iterable
 
 from cache import Database, query
+from queries.ids import ModuleId, library_module
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import module_index
 from queries.scopes.signature import signature, type_names
 
 
 @query
-def public_functions(db: Database, module: str) -> tuple[str, ...]:
+def public_functions(db: Database, module: ModuleId) -> tuple[str, ...]:
     heads = signature(db, module).heads
     return tuple(name for name in heads if any(head.keyword == "def" for head in heads[name]))
 
 
-def _owners(db: Database, names: Callable[[Database, str], Iterable[str]]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
-    for module in (*module_index(db), *(f"std:{library}" for library in LIBRARY_MODULES)):
+def _owners(db: Database, names: Callable[[Database, ModuleId], Iterable[str]]) -> dict[str, list[ModuleId]]:
+    found: dict[str, list[ModuleId]] = {}
+    for module in (*module_index(db), *(library_module(library) for library in LIBRARY_MODULES)):
         for name in names(db, module):
             found.setdefault(name, []).append(module)
     return found
 
 
 @query
-def function_owners_by_name(db: Database) -> dict[str, list[str]]:
+def function_owners_by_name(db: Database) -> dict[str, list[ModuleId]]:
     return _owners(db, public_functions)
 
 
 @query
-def type_owners_by_name(db: Database) -> dict[str, list[str]]:
+def type_owners_by_name(db: Database) -> dict[str, list[ModuleId]]:
     return _owners(db, type_names)

@@ -3,6 +3,7 @@
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
+from queries.ids import ModuleId
 from queries.macros.items import expanded_items
 from queries.scopes.names import Scope
 from queries.scopes.overloads import Group, Renaming, group_overloads, renamed
@@ -15,7 +16,7 @@ from queries.types.graph import Type
 class FunctionId(Record, frozen=True, order=True):
     """One overload of a module's family. The default of a struct's field `f` is the function `%f/0`."""
 
-    module: str
+    module: ModuleId
     name: str
     arity: int
     overload: int
@@ -49,7 +50,7 @@ class Family(Record, frozen=True):
 
 
 @query
-def family(db: Database, module: str, name: str, arity: int) -> Family:
+def family(db: Database, module: ModuleId, name: str, arity: int) -> Family:
     if name.startswith("%"):
         fields = (field for field in struct_fields(db, module) if field.name == name[1:] and field.has_default)
         function = FunctionId(module, name, 0, 0)
@@ -85,7 +86,7 @@ def overload(db: Database, function: FunctionId) -> Overload | None:
 
 
 @query
-def item_positions(db: Database, module: str) -> dict[str, int]:
+def item_positions(db: Database, module: ModuleId) -> dict[str, int]:
     return {item.item: position for position, item in enumerate(expanded_items(db, module).items)}
 
 
@@ -107,7 +108,7 @@ def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, 
 
 
 @query
-def module_functions(db: Database, module: str) -> tuple[FunctionId, ...]:
+def module_functions(db: Database, module: ModuleId) -> tuple[FunctionId, ...]:
     """Every overload, the defaults of struct fields included."""
     defaults = [(f"%{field.name}", 0) for field in struct_fields(db, module) if field.has_default]
     names = (*function_names(db, module), *defaults)

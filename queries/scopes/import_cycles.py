@@ -2,6 +2,7 @@
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic
+from queries.ids import ModuleId, in_library
 from queries.modules.index import find_module, module_file, module_index, written_items
 from queries.places import Place
 from queries.scopes.names import Scope
@@ -10,12 +11,12 @@ from queries.syntax import nodes
 
 
 @query
-def dependencies(db: Database, module: str) -> dict[str, Place]:
+def dependencies(db: Database, module: ModuleId) -> dict[ModuleId, Place]:
     """The user's other modules that this one imports or aliases, and where it first does so.
 
     Of a function, only the outermost block is looked at.
     """
-    found: dict[str, Place] = {}
+    found: dict[ModuleId, Place] = {}
     written = [(directive.item, directive) for directive in directives(db, module)]
     for clause in written_items(db, module):
         if isinstance(clause, nodes.Clause) and clause.keyword != "defmacro":
@@ -27,7 +28,7 @@ def dependencies(db: Database, module: str) -> dict[str, Place]:
         else:
             targets = [imported.module for imported in Scope(db, module, item=owner).imported_by(item)]
         for target in targets:
-            if target and not target.startswith("std:"):
+            if target and not in_library(target):
                 found.setdefault(target, Place(module_file(db, module), owner, item.span))
     return found
 
@@ -35,11 +36,11 @@ def dependencies(db: Database, module: str) -> dict[str, Place]:
 @query
 def cycle_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
     found: list[Diagnostic] = []
-    path: dict[str, None] = {}
-    finished: set[str] = set()
-    reported: set[str] = set()
+    path: dict[ModuleId, None] = {}
+    finished: set[ModuleId] = set()
+    reported: set[ModuleId] = set()
 
-    def visit(module: str) -> None:
+    def visit(module: ModuleId) -> None:
         path[module] = None
         for target in dependencies(db, module):
             if target in path:
@@ -58,7 +59,7 @@ def cycle_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
     return tuple(found)
 
 
-def _report(db: Database, cycle: list[str]) -> Diagnostic:
+def _report(db: Database, cycle: list[ModuleId]) -> Diagnostic:
     start = cycle.index(min(cycle))
     ring = cycle[start:] + cycle[: start + 1]
     message = f"these modules depend on each other in a circle: {' -> '.join(ring)}"

@@ -6,28 +6,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from cache import Database
-from cache.record import Record
 from queries.diagnostics import Diagnostic
+from queries.ids import PRELUDE, ModuleId
 from queries.library import LIBRARY_MODULES
 from queries.macros.items import has_failed_call, macro_arities
 from queries.modules.aliases import alias_target
-from queries.modules.index import PRELUDE, find_module, module_file, module_index
+from queries.modules.index import find_module, module_file, module_index
+from queries.modules.scope_order import Imported, imported_modules
 from queries.places import Place, Span
 from queries.scopes.signature import directives, function_names, named_heads, type_names
 from queries.spelling import suggestion
 from queries.syntax import nodes
+from queries.syntax.hygiene import home_module
 from queries.syntax.trees import modules_of
-
-
-class Imported(Record, frozen=True):
-    """One imported module. An entry with no arity names a type."""
-
-    module: str
-    filter: str
-    entries: tuple[tuple[str, int | None], ...]
-
-    def admits(self, name: str, arity: int | None) -> bool:
-        return ((name, arity) in self.entries) == (self.filter == "only")
 
 
 @dataclass(slots=True)
@@ -35,7 +26,7 @@ class Scope:
     """A module, and the directives of the blocks around some point in it. That point is in `item`."""
 
     db: Database
-    module: str
+    module: ModuleId
     local: tuple[nodes.Directive, ...] = ()
     item: str = ""
     diagnostics: list[Diagnostic] = field(default_factory=list)
@@ -46,8 +37,8 @@ class Scope:
 
     def home(self, mark: str) -> Scope:
         """Where a name with this mark was written. The directives of its own quote go with it."""
-        module = mark.partition("@")[2]
-        if not module or module[0] == "#":
+        module = home_module(mark)
+        if module is None:
             return self
         return replace(self, module=module, local=self._quoted(mark), item="")
 
@@ -60,14 +51,14 @@ class Scope:
     def _alias_target(self, name: str) -> str | None:
         return alias_target(self.db, self.module, self.item, self._directives(), name)
 
-    def find_module(self, written: nodes.ModuleName) -> str | None:
+    def find_module(self, written: nodes.ModuleName) -> ModuleId | None:
         home = self.home(written.mark)
         found = find_module(self.db, home.module, home._alias_target(written.name) or written.name)
         if found is None and home is not self and (target := self._alias_target(written.name)):
             return find_module(self.db, home.module, target)
         return found
 
-    def require_module(self, written: nodes.ModuleName) -> str | None:
+    def require_module(self, written: nodes.ModuleName) -> ModuleId | None:
         """Reports an unknown module, unless it goes through an alias that has been reported itself."""
         found = self.find_module(written)
         if found is None:
@@ -94,12 +85,11 @@ class Scope:
     def _is_aliasing(self, written: nodes.ModuleName) -> bool:
         return any(isinstance(item, nodes.Alias) and written in modules_of(item) for item in self._directives())
 
-    def _imported_modules(self, item: nodes.Import) -> list[str | None]:
+    def _imported_modules(self, item: nodes.Import) -> list[ModuleId | None]:
         return list(map(replace(self, item=item.item or self.item).find_module, item.modules))
 
     def imported_by(self, item: nodes.Import) -> list[Imported]:
-        entries = tuple((entry.name, entry.arity) for entry in item.entries)
-        return [Imported(module, item.filter, entries) for module in self._imported_modules(item) if module]
+        return imported_modules(item, self._imported_modules(item))
 
     def _imports(self, written: Iterable[nodes.Directive]) -> tuple[Imported, ...]:
         imports = (item for item in written if isinstance(item, nodes.Import))
@@ -135,7 +125,7 @@ class Scope:
                 for entry in () if has_failed_call(self.db, module) else directive.entries:
                     self._validate_entry(module, written.name, entry, directive.filter)
 
-    def _validate_entry(self, module: str, shown: str, entry: nodes.ImportEntry, kind: str) -> None:
+    def _validate_entry(self, module: ModuleId, shown: str, entry: nodes.ImportEntry, kind: str) -> None:
         name, arity = entry.name, entry.arity
         if arity is None:
             if name not in (known := type_names(self.db, module)):

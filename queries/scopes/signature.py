@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from cache import Database, query
 from cache.record import Record
+from queries.ids import ModuleId
 from queries.macros.items import expanded_items
 from queries.syntax import nodes
 
@@ -21,7 +22,7 @@ class Signature(Record, frozen=True):
 
 
 @query
-def bare_items(db: Database, module: str) -> tuple[Bare, ...]:
+def bare_items(db: Database, module: ModuleId) -> tuple[Bare, ...]:
     """The declarations without their code, so that an edit to a body stops here."""
     bare: list[Bare] = []
     for item in expanded_items(db, module).items:
@@ -37,7 +38,7 @@ def bare_items(db: Database, module: str) -> tuple[Bare, ...]:
 
 
 @query
-def signature(db: Database, module: str) -> Signature:
+def signature(db: Database, module: ModuleId) -> Signature:
     heads: dict[str, list[nodes.Clause]] = {}
     types: dict[str, nodes.TypeDeclaration] = {}
     struct = None
@@ -59,36 +60,36 @@ def _without_default(field: nodes.FieldDeclaration) -> nodes.FieldDeclaration:
 
 
 @query
-def named_heads(db: Database, module: str, name: str) -> tuple[nodes.Clause, ...]:
+def named_heads(db: Database, module: ModuleId, name: str) -> tuple[nodes.Clause, ...]:
     return signature(db, module).heads.get(name, ())
 
 
 @query
-def function_names(db: Database, module: str) -> tuple[tuple[str, int], ...]:
+def function_names(db: Database, module: ModuleId) -> tuple[tuple[str, int], ...]:
     heads = signature(db, module).heads
     return tuple(dict.fromkeys((name, len(head.parameters)) for name in heads for head in heads[name]))
 
 
 @query
-def type_declaration(db: Database, module: str, name: str) -> nodes.TypeDeclaration | None:
+def type_declaration(db: Database, module: ModuleId, name: str) -> nodes.TypeDeclaration | None:
     return signature(db, module).types.get(name)
 
 
 @query
-def type_names(db: Database, module: str) -> tuple[str, ...]:
+def type_names(db: Database, module: ModuleId) -> tuple[str, ...]:
     return tuple(signature(db, module).types)
 
 
 @query
-def struct_declaration(db: Database, module: str) -> nodes.StructDeclaration | None:
+def struct_declaration(db: Database, module: ModuleId) -> nodes.StructDeclaration | None:
     return signature(db, module).struct
 
 
 @query
-def has_struct(db: Database, module: str) -> bool:
+def has_struct(db: Database, module: ModuleId) -> bool:
     return struct_declaration(db, module) is not None
 
 
 @query
-def directives(db: Database, module: str) -> tuple[nodes.Directive, ...]:
+def directives(db: Database, module: ModuleId) -> tuple[nodes.Directive, ...]:
     return signature(db, module).directives

@@ -2,6 +2,7 @@
 
 from cache import Database, query
 from cache.record import Record
+from queries.ids import ModuleId
 from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
 from queries.scopes.signature import struct_declaration
@@ -15,11 +16,11 @@ class StructField(Record, frozen=True):
 
 
 @query
-def struct_fields(db: Database, module: str) -> tuple[StructField, ...]:
+def struct_fields(db: Database, module: ModuleId) -> tuple[StructField, ...]:
     return read_fields(Scope(db, module))
 
 
-def field_types(db: Database, module: str) -> list[tuple[str, Type]]:
+def field_types(db: Database, module: ModuleId) -> list[tuple[str, Type]]:
     return [(field.name, field.type) for field in struct_fields(db, module)]
 
 

@@ -1,6 +1,7 @@
 """The user's own names for types, for messages."""
 
 from cache import Database, query
+from queries.ids import ModuleId, module_name
 from queries.modules.index import written_items
 from queries.scopes.annotations import declared_type
 from queries.scopes.names import Scope
@@ -8,13 +9,13 @@ from queries.scopes.signature import type_declaration, type_names
 from queries.syntax import nodes
 from queries.syntax.trees import descendants
 from queries.types.build import substitute
-from queries.types.display import module_name, show_type
+from queries.types.display import show_type
 from queries.types.graph import Kind, Type, reachable
 from queries.types.inference import Bounds
 
 
 @query
-def qualifiers(db: Database, module: str) -> tuple[str, ...]:
+def qualifiers(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
     """The other modules whose names are written in this one."""
     written = set()
     for node in descendants(*written_items(db, module)):
@@ -27,7 +28,7 @@ def qualifiers(db: Database, module: str) -> tuple[str, ...]:
 
 
 @query
-def type_aliases(db: Database, module: str) -> tuple[tuple[Type, str, tuple[str, ...]], ...]:
+def type_aliases(db: Database, module: ModuleId) -> tuple[tuple[Type, str, tuple[str, ...]], ...]:
     """Each type that has a name here, that name, and its parameters. The nearest come first."""
     named = []
     plain = (module, *(imported.module for imported in Scope(db, module).imports()))
@@ -40,7 +41,7 @@ def type_aliases(db: Database, module: str) -> tuple[tuple[Type, str, tuple[str,
     return tuple(named)
 
 
-def names_in(db: Database, module: str, shown: Type) -> dict[Type, str]:
+def names_in(db: Database, module: ModuleId, shown: Type) -> dict[Type, str]:
     """Names for `shown` and its parts."""
     aliases = type_aliases(db, module)
     names = {whole: name for whole, name, parameters in reversed(aliases) if not parameters}

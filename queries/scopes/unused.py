@@ -8,14 +8,15 @@ from dataclasses import replace
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic
+from queries.ids import ModuleId, module_name
 from queries.macros.items import expanded_items, macro_arities, outline
 from queries.modules.index import module_file, written_items
+from queries.modules.scope_order import Imported
 from queries.places import Place, Span
-from queries.scopes.names import Imported, Scope
+from queries.scopes.names import Scope
 from queries.scopes.signature import function_names, type_names
 from queries.syntax import nodes
 from queries.syntax.trees import descendants
-from queries.types.display import module_name
 
 Reference = tuple[str, int | None]  # With no arity, a type.
 _ANY_ARITY = -1
@@ -23,7 +24,7 @@ _TELLING = {nodes.Call, nodes.Name, nodes.NamedType, nodes.Interpolation, nodes.
 
 
 @query
-def unused_warnings(db: Database, module: str) -> tuple[Diagnostic, ...]:
+def unused_warnings(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
     written, scope = written_items(db, module), Scope(db, module)
     if not any(_is_private(item) or isinstance(item, nodes.Import) or _imports_locally(item) for item in written):
         return ()

@@ -8,6 +8,7 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
+from queries.ids import is_library_file
 from queries.inputs import source_bytes
 from queries.library import library_files
 from queries.places import Location, Place, make_span, span_end, span_start
@@ -32,7 +33,7 @@ def decode_source(data: bytes, errors: str = "replace") -> str:
 
 
 def _decode(db: Database, file: str) -> tuple[str, Diagnostic | None]:
-    if file.startswith("std:"):
+    if is_library_file(file):
         return library_files()[file], None
     data = source_bytes(db, file) or b""
     if len(data) > MAX_FILE_BYTES:

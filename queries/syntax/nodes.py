@@ -4,9 +4,7 @@ An *item* is a declaration directly inside a module. Its spans count from its ow
 `item` field is a name that is unique in the file and that edits to other items do not change. What a macro call
 declares is named `CALL/N`, and its spans count from that call.
 
-A `mark` is empty in what the user wrote. Macro expansion sets it to `SERIAL@HOME` on the names that a quote
-contributes. Variables and local functions are told apart by name and mark together; a marked name that is
-not bound locally is looked up in HOME, which is a module id or the label of a `MacroSite`.
+A `mark` is empty in what the user wrote; see `hygiene.py`.
 """
 
 from __future__ import annotations

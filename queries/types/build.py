@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 
+from queries.ids import ModuleId
 from queries.types.graph import BASE_OF_LITERAL, Draft, Kind, Type, intern, intern_cyclic, intern_union, reachable
 from queries.types.relations import is_subtype, overlaps, visible_members
 from queries.types.tags import ByTag, tag_of
@@ -51,7 +52,7 @@ def function_of(parameters: Iterable[Type], result: Type) -> Type:
     return intern(Kind.FUNCTION, "", (*parameters, result))
 
 
-def struct(module: str) -> Type:
+def struct(module: ModuleId) -> Type:
     return intern(Kind.STRUCT, module)
 
 
@@ -59,7 +60,7 @@ def variable(name: str) -> Type:
     return intern(Kind.VARIABLE, name)
 
 
-def shape_within(whole: Type, kind: str, tags: Sequence[str], home: str) -> Type:
+def shape_within(whole: Type, kind: str, tags: Sequence[str], home: ModuleId) -> Type:
     """The tuples, lists or maps that the variable `whole` may hold, as a type whose parts `substitute` works out.
 
     There is a tag for each part: the name of the atom that it must be, or else nothing.
@@ -71,7 +72,7 @@ def shape_within(whole: Type, kind: str, tags: Sequence[str], home: str) -> Type
 def _part_of(whole: Type, step: str) -> Type:
     kind, index, listed, home = step.split(";")
     tags, found = listed.split(","), []
-    for member in visible_members(whole, home):
+    for member in visible_members(whole, ModuleId(home)):
         if member.kind in (Kind.VARIABLE, Kind.ERROR):
             found.append(member if member.erroneous else variable(f"{member.label}/{step}"))
         elif member.kind == kind and len(member.children) == len(tags):
@@ -110,7 +111,7 @@ def base_type(narrow: Type) -> Type:
 
 
 @lru_cache(maxsize=1 << 12)
-def reveal(whole: Type, home: str) -> Type:
+def reveal(whole: Type, home: ModuleId) -> Type:
     """Replaces each member that is an opaque type of `home` with its representation."""
     return intern_union(visible_members(whole, home)) if any(m.kind == Kind.OPAQUE for m in whole.members) else whole
 

@@ -2,21 +2,13 @@
 
 from collections.abc import Mapping
 
+from queries.ids import module_name, qualified_name
 from queries.types.build import BOOL, FALSE, TRUE
 from queries.types.graph import Kind, Type
 
 _FIXED = {Kind.STRING: "String", Kind.ANY_ATOM: "Atom", Kind.NIL: "nil", Kind.ERROR: "?"}
 _BRACKETS = {Kind.TUPLE: "{{{}}}", Kind.LIST: "[{}]", Kind.SET: "Set({})", Kind.VECTOR: "Vector({})"}
 _ESCAPES = str.maketrans({"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\x1b": "\\e", "\\": "\\\\", '"': '\\"'})
-
-
-def module_name(module: str) -> str:
-    """The name that users know a module id by; empty for a script's implicit module."""
-    return module.rpartition(":")[2]
-
-
-def qualified_name(module: str, name: str) -> str:
-    return f"{module_name(module)}.{name}".lstrip(".")
 
 
 def show_type(shown: Type, aliases: Mapping[Type, str] | None = None) -> str:
@@ -44,9 +36,9 @@ def _show(shown: Type, aliases: Mapping[Type, str], around: frozenset[Type]) -> 
         case Kind.FUNCTION:
             return "(" + f"{', '.join(parts[:-1])} -> {parts[-1]})".lstrip()
         case Kind.STRUCT:
-            return f"%{module_name(label)}{{}}"
+            return f"%{module_name(shown.module)}{{}}"
         case Kind.OPAQUE:
-            return qualified_name(*label.split("|")) + (f"({', '.join(parts)})" if parts else "")
+            return qualified_name(shown.module, shown.opaque_name) + (f"({', '.join(parts)})" if parts else "")
         case Kind.VARIABLE if "/" in label:
             return f"(part of {label.partition('/')[0]})"
         case Kind.ATOM:

@@ -13,6 +13,7 @@ import msgspec
 from xxhash import xxh3_128_hexdigest
 
 from cache.record import Bulky
+from queries.ids import ModuleId
 
 MAX_TYPE_SIZE = 100_000
 _BULKY_SIZE = 100
@@ -78,6 +79,15 @@ class Type:
     @property
     def members(self) -> tuple[Type, ...]:
         return self.children if self.kind == Kind.UNION else (self,)
+
+    @property
+    def module(self) -> ModuleId:
+        """The one that declares a struct or an opaque type."""
+        return ModuleId(self.label.partition("|")[0])
+
+    @property
+    def opaque_name(self) -> str:
+        return self.label.partition("|")[2]
 
     def __repr__(self) -> str:
         return f"Type({self.encode_in_full()})"

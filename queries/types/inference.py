@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache, reduce
 
+from queries.ids import NO_MODULE, ModuleId
 from queries.types.build import ERROR, NEVER, substitute, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import intersect, is_subtype, overlaps, same_shape, visible_members
@@ -12,7 +13,7 @@ from queries.types.tags import ByTag, tag_of
 class Bounds:
     """Gathers bounds for the callee's variables. It proves nothing: check the solution with `is_subtype`."""
 
-    def __init__(self, variables: Iterable[str], home: str = "") -> None:
+    def __init__(self, variables: Iterable[str], home: ModuleId = NO_MODULE) -> None:
         self.lower: dict[str, list[Type]] = {name: [] for name in variables}
         self.upper: dict[str, list[Type]] = {name: [] for name in self.lower}
         self._home = home
@@ -70,7 +71,7 @@ class Bounds:
 
 @lru_cache(maxsize=1 << 16)
 def type_arguments(
-    variables: tuple[str, ...], parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: str
+    variables: tuple[str, ...], parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: ModuleId
 ) -> tuple[Type, ...] | None:
     """What the variables must be for these parameters to accept these arguments, if they can."""
     solution: dict[str, Type] = {}
@@ -84,7 +85,7 @@ def type_arguments(
     return None
 
 
-def accepts(parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: str) -> bool:
+def accepts(parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: ModuleId) -> bool:
     """With every variable in the parameters free."""
     variables = tuple(sorted({name for parameter in parameters for name in parameter.variables}))
     return type_arguments(variables, parameters, arguments, home) is not None

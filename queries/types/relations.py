@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
+from queries.ids import NO_MODULE, ModuleId
 from queries.types.graph import BASE_OF_LITERAL, Kind, Type, intern, intern_union
 from queries.types.tags import ByTag, tag_of
 
@@ -10,18 +11,18 @@ Pairs = set[tuple[Type, Type]]
 COLLECTIONS = frozenset((Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR))
 
 
-def is_at_home(member: Type, home: str) -> bool:
-    return member.kind == Kind.OPAQUE and member.label.partition("|")[0] == home
+def is_at_home(member: Type, home: ModuleId) -> bool:
+    return member.kind == Kind.OPAQUE and member.module == home
 
 
-def visible_members(whole: Type, home: str) -> list[Type]:
+def visible_members(whole: Type, home: ModuleId) -> list[Type]:
     if whole.kind != Kind.UNION and whole.kind != Kind.OPAQUE:
         return [whole]
     return list(_opened(whole, home))
 
 
 @lru_cache(maxsize=1 << 14)
-def _opened(whole: Type, home: str) -> list[Type]:
+def _opened(whole: Type, home: ModuleId) -> list[Type]:
     members, seen = list(whole.members), set(whole.members)
     for member in members:
         if is_at_home(member, home):
@@ -30,13 +31,13 @@ def _opened(whole: Type, home: str) -> list[Type]:
     return [member for member in members if not is_at_home(member, home)]
 
 
-def members_near(whole: Type, tag: str | None, home: str) -> Sequence[Type]:
+def members_near(whole: Type, tag: str | None, home: ModuleId) -> Sequence[Type]:
     """The visible members that may share a value with something that has this tag."""
     return _by_tag(whole, home).near(tag) if whole.kind in (Kind.UNION, Kind.OPAQUE) else (whole,)
 
 
 @lru_cache(maxsize=1 << 12)
-def _by_tag(whole: Type, home: str) -> ByTag[Type]:
+def _by_tag(whole: Type, home: ModuleId) -> ByTag[Type]:
     return ByTag(_opened(whole, home), tag_of)
 
 
@@ -45,16 +46,16 @@ def same_shape(left: Type, right: Type) -> bool:
 
 
 @lru_cache(maxsize=1 << 16)
-def is_subtype(narrow: Type, wide: Type, home: str = "") -> bool:
+def is_subtype(narrow: Type, wide: Type, home: ModuleId = NO_MODULE) -> bool:
     return _fits(narrow, wide, home, set())
 
 
-def widest(types: list[Type], home: str) -> Type | None:
+def widest(types: list[Type], home: ModuleId) -> Type | None:
     """The one that holds all the others, if there is one."""
     return next((one for one in types if all(is_subtype(other, one, home) for other in types)), None)
 
 
-def _fits(narrow: Type, wide: Type, home: str, assumed: Pairs) -> bool:
+def _fits(narrow: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bool:
     if narrow is wide or narrow.kind == Kind.ERROR or wide.kind == Kind.ERROR or (narrow, wide) in assumed:
         return True
     assumed.add((narrow, wide))
@@ -63,7 +64,7 @@ def _fits(narrow: Type, wide: Type, home: str, assumed: Pairs) -> bool:
     return fits
 
 
-def _member_fits(member: Type, wide: Type, home: str, assumed: Pairs) -> bool:
+def _member_fits(member: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bool:
     options = members_near(wide, tag_of(member), home)
     if member in options:
         return True
@@ -85,7 +86,7 @@ def _member_fits(member: Type, wide: Type, home: str, assumed: Pairs) -> bool:
     return False
 
 
-def _product_fits(parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: str, assumed: Pairs) -> bool:
+def _product_fits(parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: ModuleId, assumed: Pairs) -> bool:
     """Tuples distribute over unions: `{:a | :b, t}` fits `{:a, t} | {:b, t}`."""
     if len(rows) == 1:
         return all(_fits(narrow, wide, home, assumed) for narrow, wide in zip(parts, rows[0]))
@@ -99,12 +100,12 @@ def _product_fits(parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: s
 
 
 @lru_cache(maxsize=1 << 16)
-def overlaps(left: Type, right: Type, home: str = "") -> bool:
+def overlaps(left: Type, right: Type, home: ModuleId = NO_MODULE) -> bool:
     """Whether some value can be in both. A type variable may hold any value; collections share the empty one."""
     return _meets(left, right, home, set())
 
 
-def _meets(left: Type, right: Type, home: str, pending: Pairs) -> bool:
+def _meets(left: Type, right: Type, home: ModuleId, pending: Pairs) -> bool:
     if (left, right) in pending:
         return False
     pending.add((left, right))
@@ -115,7 +116,7 @@ def _meets(left: Type, right: Type, home: str, pending: Pairs) -> bool:
     return meets
 
 
-def _members_meet(one: Type, other: Type, home: str, pending: Pairs) -> bool:
+def _members_meet(one: Type, other: Type, home: ModuleId, pending: Pairs) -> bool:
     if one.kind in (Kind.VARIABLE, Kind.ERROR) or other.kind in (Kind.VARIABLE, Kind.ERROR):
         return True
     if not same_shape(one, other):
@@ -126,7 +127,7 @@ def _members_meet(one: Type, other: Type, home: str, pending: Pairs) -> bool:
     return all(_meets(a, b, home, pending) for a, b in zip(one.children[:count], other.children))
 
 
-def intersect(left: Type, right: Type, home: str = "") -> Type:
+def intersect(left: Type, right: Type, home: ModuleId = NO_MODULE) -> Type:
     """A type that holds every value that is in both, and that is a subtype of `right` or of `left`."""
     if is_subtype(left, right, home):
         return left

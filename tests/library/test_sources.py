@@ -5,6 +5,7 @@ import re
 import pytest
 
 from cache import Database
+from queries.ids import library_module
 from queries.library import LIBRARY_MODULES, library_files
 from queries.primitives import PRIMITIVES
 from queries.program import function_diagnostics
@@ -16,7 +17,7 @@ from queries.syntax.files import syntax_diagnostics
 def test_a_module_has_no_diagnostics(name):
     db = Database()
     assert syntax_diagnostics(db, LIBRARY_MODULES[name]) == ()
-    functions = module_functions(db, f"std:{name}")
+    functions = module_functions(db, library_module(name))
     assert functions
     assert [found for function in functions for found in function_diagnostics(db, function)] == []
 
