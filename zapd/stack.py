@@ -2,13 +2,13 @@
 
 import errno
 import gc
-import os
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Final, TypeVar
 
+from zapd.c_recursion import allow_c_recursion
 from zapd.limits import memory_limit
 
 Result = TypeVar("Result")
@@ -53,7 +53,8 @@ def on_big_stack(work: Callable[[], Result]) -> Result:
 def _start_thread(stack_size: int) -> ThreadPoolExecutor | None:
     pool, usual = ThreadPoolExecutor(1), threading.stack_size(stack_size)
     try:
-        pool.submit(os.getpid).result()  # The pool starts its thread for the first task.
+        # The pool starts its thread for the first task.
+        pool.submit(allow_c_recursion, stack_size // BYTES_PER_FRAME).result()
     except RuntimeError:
         return None
     finally:
