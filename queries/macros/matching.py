@@ -55,4 +55,4 @@ def matches(
             return wanted and all(field.name in held and inner(field.pattern, held[field.name]) for field in fields)
         case nodes.Unquote() | nodes.Invalid():
             return False
-    return same(literal_value(pattern), value)
+    return isinstance(pattern, nodes.Literal) and same(literal_value(pattern), value)

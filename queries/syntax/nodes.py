@@ -9,8 +9,12 @@ A `mark` is empty in what the user wrote; see `hygiene.py`.
 
 from __future__ import annotations
 
+from typing import Final
+
 from cache.record import Record
 from queries.places import Span
+
+OWN_MODULE: Final = "__MODULE__"
 
 
 class Node(Record, frozen=True):
@@ -22,6 +26,8 @@ class Invalid(Node, frozen=True):
 
 
 class ModuleName(Node, frozen=True):
+    """The name, like that of a `NamedType`, may start with `OWN_MODULE`."""
+
     name: str
     mark: str = ""
 
@@ -135,7 +141,35 @@ class StructPattern(Node, frozen=True):
     fields: tuple[FieldPattern, ...]
 
 
+class BothPattern(Node, frozen=True):
+    """`left = right`."""
+
+    left: Pattern
+    right: Pattern
+
+
+class TypedPattern(Node, frozen=True):
+    """`pattern :: T` inside another pattern. On a whole pattern, the type is the `annotation` of what holds it."""
+
+    pattern: Pattern
+    type: TypeExpr
+
+
+class PrefixPattern(Node, frozen=True):
+    """`"prefix" <> rest`."""
+
+    prefix: String
+    rest: Pattern
+
+
 # Expressions
+
+
+class ConstantName(Node, frozen=True):
+    """`@limit`, which is a pattern too. The name has no `@`."""
+
+    name: str
+    mark: str = ""
 
 
 class Name(Node, frozen=True):
@@ -182,6 +216,24 @@ class Field(Node, frozen=True):
     name: str
 
 
+class TupleField(Node, frozen=True):
+    """`subject.0`."""
+
+    subject: Expr
+    position: int
+
+
+class Index(Node, frozen=True):
+    subject: Expr
+    key: Expr
+
+
+class Range(Node, frozen=True):
+    first: Expr
+    last: Expr
+    step: Expr | None
+
+
 class Call(Node, frozen=True):
     """`piped` says that the first argument came through `|>`. A trailing `do` block is a last `Block` argument."""
 
@@ -207,7 +259,7 @@ class Unary(Node, frozen=True):
 
 
 class Binary(Node, frozen=True):
-    """`rem(a, b)` is this too."""
+    """`rem(a, b)` is this too. `not in` is one operator."""
 
     operator: str
     left: Expr
@@ -215,6 +267,12 @@ class Binary(Node, frozen=True):
 
 
 class Unwrap(Node, frozen=True):
+    operand: Expr
+
+
+class Try(Node, frozen=True):
+    """`operand?`. The `?` is the last character of the span."""
+
     operand: Expr
 
 
@@ -256,17 +314,56 @@ class Cond(Node, frozen=True):
 
 
 class Step(Node, frozen=True):
-    """`pattern <- value` in a `with`."""
+    """`pattern <- value`: a step of a `with`, or a generator of a `for`."""
 
     pattern: Pattern
     annotation: TypeExpr | None
     value: Expr
+    guard: Expr | None = None
 
 
 class With(Node, frozen=True):
     steps: tuple[Step | Assign | Expr, ...]
     body: Block
     arms: tuple[Arm, ...] | None
+
+
+class For(Node, frozen=True):
+    """The first item is a `Step`. An item that is an expression is a filter."""
+
+    items: tuple[Step | Assign | Expr, ...]
+    body: Block
+
+
+class LambdaClause(Node, frozen=True):
+    parameters: tuple[Parameter, ...]
+    guard: Expr | None
+    body: Block
+
+
+class Lambda(Node, frozen=True):
+    """`fn ... end`. There is at least one clause, and all have the same number of parameters."""
+
+    clauses: tuple[LambdaClause, ...]
+
+
+class Capture(Node, frozen=True):
+    """`&body`, which uses each of the parameters `&1` to `&arity`."""
+
+    body: Expr
+    arity: int
+
+
+class CaptureParameter(Node, frozen=True):
+    number: int
+    mark: str = ""
+
+
+class FunctionReference(Node, frozen=True):
+    """`&name/arity`."""
+
+    function: Name | QualifiedName
+    arity: int
 
 
 class Quote(Node, frozen=True):
@@ -323,6 +420,7 @@ class Assign(Node, frozen=True):
 class Parameter(Node, frozen=True):
     pattern: Pattern
     annotation: TypeExpr | None
+    default: Expr | None = None
 
 
 class Clause(Node, frozen=True):
@@ -337,6 +435,17 @@ class Clause(Node, frozen=True):
     body: Block
     item: str = ""
     mark: str = ""
+    pure: bool = False
+
+
+class ConstantDeclaration(Node, frozen=True):
+    """`@name value`, or `@name :: T = value`. The name and its span leave out the `@`."""
+
+    name: str
+    name_span: Span
+    annotation: TypeExpr | None
+    value: Expr
+    item: str = ""
 
 
 class TypeDeclaration(Node, frozen=True):
@@ -379,10 +488,14 @@ class Import(Node, frozen=True):
 
 
 class MacroCall(Node, frozen=True):
-    """A call at module level, which must expand into declarations."""
+    """A call at module level, which must expand into declarations.
+
+    `use Logger, "db"` has the keyword `use` and the call `Logger.__using__("db")`. The callee has the module's span.
+    """
 
     call: Call
     item: str = ""
+    keyword: str = ""
 
 
 class Module(Record, frozen=True):
@@ -399,13 +512,17 @@ TypeExpr = (
     NamedType | TupleType | ListType | MapType | StructType | FunctionType | UnionType
     | Integer | String | Atom | Boolean | Nil | Invalid
 )  # fmt: skip
-Pattern = Literal | Wildcard | Bind | Pin | TuplePattern | ListPattern | MapPattern | StructPattern | Unquote | Invalid
+Pattern = (
+    Literal | Wildcard | Bind | Pin | TuplePattern | ListPattern | MapPattern | StructPattern | BothPattern
+    | TypedPattern | PrefixPattern | ConstantName | Unquote | Invalid
+)  # fmt: skip
 Expr = (
-    Literal | Name | QualifiedName | Interpolation | Tuple | List | Map | Struct | Field | Call | Intrinsic | SizeOf
-    | Unary | Binary | Unwrap | Panic | Block | If | Case | Cond | With | Quote | Unquote | Expansion | Ascription
+    Literal | Name | QualifiedName | ConstantName | Interpolation | Tuple | List | Map | Struct | Field | TupleField
+    | Index | Range | Call | Intrinsic | SizeOf | Unary | Binary | Unwrap | Try | Panic | Block | If | Case | Cond
+    | With | For | Lambda | Capture | CaptureParameter | FunctionReference | Quote | Unquote | Expansion | Ascription
     | Assertion | Invalid
 )  # fmt: skip
 Directive = Import | Alias
-# Only a quote holds `defp`, type and struct declarations as statements.
-Statement = Expr | Assign | Clause | Import | Alias | TypeDeclaration | StructDeclaration | MacroSite
-Item = Clause | TypeDeclaration | StructDeclaration | Alias | Import | MacroCall
+Item = Clause | ConstantDeclaration | TypeDeclaration | StructDeclaration | Alias | Import | MacroCall
+# Only a quote holds `defp`, `use`, and the declarations of constants, types and structs as statements.
+Statement = Expr | Assign | Item | MacroSite
