@@ -1,7 +1,6 @@
 """Runs a program in this process, with its standard streams."""
 
 import gc
-import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from traceback import walk_tb
@@ -20,7 +19,6 @@ from queries.scopes.families import FunctionId
 from queries.syntax.files import locate
 
 MAX_DEPTH: Final = 2_500_000
-PANIC_STATUS: Final = 101
 _FILE: Final = "<zap>"
 
 
@@ -52,9 +50,8 @@ class Program:
         for instance in instances:
             function = ir(db, instance)
             if inherits_site(instance):
-                function = tail_recursion_modulo_cons(
-                    db, function
-                )  # The library's lists rely on it to be of any length.
+                # The library's list functions need this pass to handle lists of any length.
+                function = tail_recursion_modulo_cons(db, function)
             verify(function, db)
             self._lines += Translation(db, function, self._keep).lines
         exec(compile("\n".join(text for text, _ in self._lines), _FILE, "exec"), self._names)
@@ -66,28 +63,29 @@ class Program:
 
     def run(self, entry: FunctionId, argv: Sequence[str]) -> int:
         """Calls `entry`, and gives the exit status."""
-        system.arguments[:] = [system.repaired(os.fsencode(word)) for word in argv]
+        system.start(argv)
         limit, collecting = sys.getrecursionlimit(), gc.isenabled()
         sys.setrecursionlimit(MAX_DEPTH)
         gc.disable()  # Zap values form no cycles.
         try:
-            pending: Any = [self._names[symbol(Overload(entry))], [values.make_list(system.arguments)] * entry.arity]
+            pending: Any = [self._names[symbol(Overload(entry))], [system.argv()] if entry.arity else []]
             while type(pending) is list:
                 pending = pending[0](*pending[1])
-            return 0
+            return system.exit_status(0)
         except values.Halt as halt:
-            return halt.status
+            return system.exit_status(halt.status)
         except values.Fault as fault:
-            system.write_error(f"panic: {fault}\n{self._place(fault)}")
-            return PANIC_STATUS
+            message = f"{fault}\n{self._place(fault)}"
         except RecursionError:
-            system.write_error("panic: stack overflow\n")
-            return PANIC_STATUS
+            message = "stack overflow\n"
+        except MemoryError:
+            message = "out of memory\n"
         finally:
-            sys.stdout.flush()
             sys.setrecursionlimit(limit)
             if collecting:
                 gc.enable()
+        system.report(f"panic: {message}")
+        return system.PANIC_STATUS
 
     def _place(self, fault: values.Fault) -> str:
         """The innermost site in the user's source."""

@@ -7,7 +7,7 @@ const view = @import("view.zig");
 
 /// Gives up a reference to a cell, and takes over one to each field in `kept`. A cell that nothing else refers to
 /// is returned, to be built in again or discarded.
-pub fn dismantle(cell: anytype, comptime kept: []const u8) callconv(memory.melting) ?@TypeOf(cell) {
+pub fn dismantle(cell: anytype, comptime kept: []const u8) callconv(memory.inline_in_release) ?@TypeOf(cell) {
     if (memory.isUnique(&cell.count)) {
         memory.releaseFields(cell, kept);
         return cell;
@@ -17,12 +17,12 @@ pub fn dismantle(cell: anytype, comptime kept: []const u8) callconv(memory.melti
     return null;
 }
 
-pub fn discard(spare: anytype) callconv(memory.melting) void {
+pub fn discard(spare: anytype) callconv(memory.inline_in_release) void {
     if (spare) |cell| heap.free(cell, @sizeOf(@TypeOf(cell.*)));
 }
 
 /// The spare cell if there is one and it fits, or else a new one.
-pub fn obtain(comptime Cell: type, spare: anytype) callconv(memory.melting) *Cell {
+pub fn obtain(comptime Cell: type, spare: anytype) callconv(memory.inline_in_release) *Cell {
     if (spare) |cell| {
         if (comptime heap.classOf(@sizeOf(@TypeOf(cell.*))) == heap.classOf(@sizeOf(Cell))) return @ptrCast(@alignCast(cell));
         discard(spare);
@@ -38,11 +38,11 @@ pub fn Box(comptime Contents: type) type {
         pub const Cell = Contents;
         const Self = @This();
 
-        pub fn make(fields: Cell) callconv(memory.melting) Self {
+        pub fn make(fields: Cell) callconv(memory.inline_in_release) Self {
             return place(heap.create(Cell), fields);
         }
 
-        pub fn remake(spare: anytype, fields: Cell) callconv(memory.melting) Self {
+        pub fn remake(spare: anytype, fields: Cell) callconv(memory.inline_in_release) Self {
             return place(obtain(Cell, spare), fields);
         }
 

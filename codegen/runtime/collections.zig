@@ -22,15 +22,15 @@ pub fn map_size(comptime R: type, _: Site, map: anytype) R {
 pub const set_size = map_size;
 pub const vector_size = map_size;
 
-pub fn map_put(comptime R: type, _: Site, map: R, key: anytype, value: anytype) callconv(memory.melting) R {
+pub fn map_put(comptime R: type, _: Site, map: R, key: anytype, value: anytype) callconv(memory.inline_in_release) R {
     return map.put(key, value);
 }
 
-pub fn set_put(comptime R: type, _: Site, set: R, element: anytype) callconv(memory.melting) R {
+pub fn set_put(comptime R: type, _: Site, set: R, element: anytype) callconv(memory.inline_in_release) R {
     return set.put(element, .{});
 }
 
-pub fn map_fetch(comptime R: type, _: Site, map: anytype, key: anytype) callconv(memory.melting) R {
+pub fn map_fetch(comptime R: type, _: Site, map: anytype, key: anytype) callconv(memory.inline_in_release) R {
     const entry = map.find(key) orelse return results.atom(R, "error");
     return results.ok(R, memory.retained(entry.value));
 }
@@ -75,15 +75,15 @@ noinline fn outOfRange(index: i64, size: usize, site: Site) noreturn {
     process.panic(message.bytes, site);
 }
 
-pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.melting) R {
+pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.inline_in_release) R {
     return memory.retained((vector.at(@bitCast(index)) orelse outOfRange(index, vector.size(), site)).*);
 }
 
-pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(memory.melting) R {
+pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(memory.inline_in_release) R {
     return vector.set(@bitCast(index), element) orelse outOfRange(index, vector.size(), site);
 }
 
-pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) callconv(memory.melting) R {
+pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) callconv(memory.inline_in_release) R {
     return vector.push(element);
 }
 

@@ -6,6 +6,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const process = @import("process.zig");
+const stack = @import("stack.zig");
 
 pub const backing = if (builtin.cpu.arch.isWasm()) std.heap.wasm_allocator else std.heap.smp_allocator;
 pub const counts_objects = builtin.mode == .debug;
@@ -45,6 +46,20 @@ pub fn outOfMemory() noreturn {
     process.panic("out of memory", process.nowhere);
 }
 
+/// Call this after the system has refused memory, then ask again.
+pub fn makeRoom() void {
+    if (!stack.shrink()) outOfMemory();
+}
+
+fn obtain(source: std.mem.Allocator, size: usize, alignment: std.mem.Alignment) [*]u8 {
+    while (true) : (makeRoom()) return source.rawAlloc(size, alignment, 0) orelse continue;
+}
+
+/// A temporary array, which the caller frees with `backing`.
+pub fn scratch(comptime T: type, count: usize) []T {
+    while (true) : (makeRoom()) return backing.alloc(T, count) catch continue;
+}
+
 pub fn classOf(size: usize) usize {
     return (size + granule - 1) / granule;
 }
@@ -75,7 +90,7 @@ pub fn free(object: *anyopaque, size: usize) void {
 }
 
 noinline fn allocateLarge(size: usize) *align(granule) anyopaque {
-    return @ptrCast(@alignCast(backing.rawAlloc(size, .@"8", 0) orelse outOfMemory()));
+    return @ptrCast(@alignCast(obtain(backing, size, .@"8")));
 }
 
 noinline fn freeLarge(object: *anyopaque, size: usize) void {
@@ -131,7 +146,7 @@ fn blankPage() *Page {
     if (chunk_next == chunk_end) {
         const is_linux = builtin.os.tag == .linux;
         const alignment: std.mem.Alignment = .fromByteUnits(if (is_linux) chunk_size else page_size);
-        const chunk = std.heap.page_allocator.rawAlloc(chunk_size, alignment, 0) orelse outOfMemory();
+        const chunk = obtain(std.heap.page_allocator, chunk_size, alignment);
         // Huge pages save most page faults, but would cost a small program memory.
         if (is_linux and chunk_end != 0) _ = std.os.linux.madvise(chunk, chunk_size, std.os.linux.MADV.HUGEPAGE);
         chunk_next = @intFromPtr(chunk);

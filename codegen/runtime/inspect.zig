@@ -45,7 +45,7 @@ fn appendFloat(out: *String, number: anytype) void {
 pub fn appendFixed(out: *String, number: f64, decimals: usize) void {
     if (!std.math.isFinite(number)) return appendFloat(out, number);
     const whole_digits = 310;
-    const digits = heap.backing.alloc(u8, whole_digits + @max(decimals + 2, 1076)) catch heap.outOfMemory();
+    const digits = heap.scratch(u8, whole_digits + @max(decimals + 2, 1076));
     defer heap.backing.free(digits);
     @memset(digits, 0);
     const bits: u64 = @bitCast(number);

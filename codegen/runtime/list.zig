@@ -18,11 +18,11 @@ pub fn ListOf(comptime Held: type) type {
         pub const Element = Held.First;
         pub const Cell = struct { count: memory.Count, head: Element, tail: Self };
 
-        pub fn prepend(head: Element, tail: Self) callconv(memory.melting) Self {
+        pub fn prepend(head: Element, tail: Self) callconv(memory.inline_in_release) Self {
             return place(heap.create(Cell), head, tail);
         }
 
-        pub fn prependIn(spare: anytype, head: Element, tail: Self) callconv(memory.melting) Self {
+        pub fn prependIn(spare: anytype, head: Element, tail: Self) callconv(memory.inline_in_release) Self {
             return place(cells.obtain(Cell, spare), head, tail);
         }
 

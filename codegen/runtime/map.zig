@@ -233,7 +233,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
         }
 
         /// Consumes the map, the key and the value.
-        pub fn put(self: Self, key: K, value: V) callconv(memory.melting) Self {
+        pub fn put(self: Self, key: K, value: V) callconv(memory.inline_in_release) Self {
             var root = self.trunk() orelse Node.make(bitAt(ordering.hash(key), 0), 0, 1);
             const before = self.size();
             const entry, const is_new = if (self == .empty) .{ &root.entries()[0], true } else Node.place(&root, key);
@@ -255,7 +255,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
         /// The entries in key order. The caller frees the slice with `heap.backing`.
         pub fn sorted(self: Self) []*const Entry {
-            const found = heap.backing.alloc(*const Entry, self.size()) catch heap.outOfMemory();
+            const found = heap.scratch(*const Entry, self.size());
             var filled: usize = 0;
             if (self.trunk()) |root| root.gather(found, &filled);
             std.mem.sortUnstable(*const Entry, found, {}, isBefore);
@@ -273,7 +273,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
         fn listing(source: *const anyopaque) [][2]view.Any {
             const found = view.cast(Self, source).sorted();
             defer heap.backing.free(found);
-            const pairs = heap.backing.alloc([2]view.Any, found.len) catch heap.outOfMemory();
+            const pairs = heap.scratch([2]view.Any, found.len);
             for (pairs, found) |*pair, entry| pair.* = .{ .of(&entry.key), .of(&entry.value) };
             return pairs;
         }

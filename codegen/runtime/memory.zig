@@ -7,8 +7,8 @@ const heap = @import("heap.zig");
 
 pub const Count = u32;
 const atomic = @hasDecl(@import("root"), "atomic_counts");
-/// For what must melt into its caller in a release build. A development build compiles a call faster.
-pub const melting: std.lang.CallingConvention = if (heap.counts_objects) .auto else .@"inline";
+/// A release build must inline these functions. A development build compiles a call faster.
+pub const inline_in_release: std.lang.CallingConvention = if (heap.counts_objects) .auto else .@"inline";
 
 pub inline fn share(count: *Count) void {
     if (atomic) _ = @atomicRmw(Count, count, .Add, 1, .monotonic) else count.* += 1;
@@ -28,6 +28,15 @@ pub inline fn leave(count: *Count) bool {
     if (atomic) return @atomicRmw(Count, count, .Sub, 1, .acq_rel) == 1;
     count.* -= 1;
     return count.* == 0;
+}
+
+/// Reads a cached fact that another thread may `publish`.
+pub inline fn load(comptime T: type, place: *const T) T {
+    return if (atomic) @atomicLoad(T, place, .acquire) else place.*;
+}
+
+pub inline fn publish(comptime T: type, place: *T, value: T) void {
+    if (atomic) @atomicStore(T, place, value, .release) else place.* = value;
 }
 
 pub fn isCounted(comptime T: type) bool {
@@ -92,14 +101,14 @@ fn storeFields(place: anytype, value: @TypeOf(place.*)) void {
 }
 
 /// Releases the fields of what `pointer` leads to, but for those in `kept`, a list of names with a space after each.
-pub fn releaseFields(pointer: anytype, comptime kept: []const u8) callconv(melting) void {
+pub fn releaseFields(pointer: anytype, comptime kept: []const u8) callconv(inline_in_release) void {
     @setEvalBranchQuota(1_000_000);
     inline for (@typeInfo(@TypeOf(pointer.*)).@"struct".field_names) |name| {
         if (comptime !isListed(name, kept)) releasePart(@field(pointer, name));
     }
 }
 
-pub fn retainFields(pointer: anytype, comptime kept: []const u8) callconv(melting) void {
+pub fn retainFields(pointer: anytype, comptime kept: []const u8) callconv(inline_in_release) void {
     @setEvalBranchQuota(1_000_000);
     inline for (@typeInfo(@TypeOf(pointer.*)).@"struct".field_names) |name| {
         if (comptime isListed(name, kept)) retainPart(@field(pointer, name));
@@ -127,7 +136,7 @@ pub inline fn destroy(object: *anyopaque, destructor: Destructor) void {
 }
 
 noinline fn postpone(object: *anyopaque, destructor: Destructor) void {
-    postponed.append(heap.backing, .{ .object = object, .destructor = destructor }) catch heap.outOfMemory();
+    while (true) : (heap.makeRoom()) return postponed.append(heap.backing, .{ .object = object, .destructor = destructor }) catch continue;
 }
 
 noinline fn destroyPostponed() void {

@@ -1,6 +1,7 @@
 //! Strings: a slice of bytes, and the counted buffer that they lie in. A literal has no buffer.
 
 const std = @import("std");
+const code_points = @import("code_points.zig");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
 
@@ -14,27 +15,26 @@ fn copyBytes(to: [*]u8, from: []const u8) void {
     };
 }
 
-const far: usize = 1 << 12;
-
-fn countAscii(bytes: []const u8) usize {
-    var size: usize = 0;
-    while (size + 8 <= bytes.len and std.mem.readInt(u64, bytes[size..][0..8], .little) & 0x8080808080808080 == 0) size += 8;
-    while (size < bytes.len and bytes[size] < 0x80) size += 1;
-    return size;
-}
-
 pub const String = struct {
     bytes: []const u8,
     buffer: ?*Buffer = null,
 
+    /// The bytes follow this header, and the table of a long buffer's code point index follows them.
     const Buffer = struct {
         count: memory.Count,
-        /// This many bytes at its start are known to be ASCII, so an index among them is an offset.
-        plain: u32 = 0,
+        indexed_blocks: u32 = 0,
         capacity: usize,
 
         fn storage(self: *Buffer) [*]u8 {
             return @as([*]u8, @ptrCast(self)) + @sizeOf(Buffer);
+        }
+
+        fn size(capacity: usize) usize {
+            return @sizeOf(Buffer) + capacity + code_points.tableSize(capacity);
+        }
+
+        fn offsetOf(self: *Buffer, byte: [*]const u8) usize {
+            return @intFromPtr(byte) - @intFromPtr(self.storage());
         }
     };
 
@@ -52,16 +52,30 @@ pub const String = struct {
         return .{ .bytes = bytes, .buffer = self.buffer };
     }
 
-    /// How many of the first `limit` bytes come before any that is not ASCII. A buffer remembers what was found.
-    pub fn asciiPrefix(self: String, limit: usize) usize {
-        const end = @min(limit, self.bytes.len);
-        const buffer = self.buffer orelse return countAscii(self.bytes[0..end]);
-        const start = @intFromPtr(self.bytes.ptr) - @intFromPtr(buffer.storage());
-        if (start > buffer.plain + far) return countAscii(self.bytes[0..end]);
-        if (buffer.plain >= start + end) return end;
-        const plain = buffer.plain + countAscii(buffer.storage()[buffer.plain .. start + end]);
-        buffer.plain = std.math.lossyCast(u32, plain);
-        return if (plain >= start) plain - start else countAscii(self.bytes[0..end]);
+    /// The index of the buffer up to this string's end, if the string is long enough to need one.
+    fn index(self: String) ?code_points.Index {
+        if (self.bytes.len < code_points.shortest_indexed) return null;
+        const buffer = self.buffer orelse return null;
+        return .{
+            .bytes = buffer.storage()[0 .. buffer.offsetOf(self.bytes.ptr) + self.bytes.len],
+            .table = @ptrCast(buffer.storage() + buffer.capacity),
+            .filled = &buffer.indexed_blocks,
+        };
+    }
+
+    /// The number of code points.
+    pub fn length(self: String) usize {
+        const known = self.index() orelse return code_points.count(self.bytes);
+        return known.rank(known.bytes.len) - known.rank(known.bytes.len - self.bytes.len);
+    }
+
+    /// The number of bytes in the first `count` code points.
+    pub fn prefixSize(self: String, count: usize) usize {
+        if (count >= self.bytes.len) return self.bytes.len;
+        if (count < code_points.shortest_jump) return code_points.skip(self.bytes, count);
+        const known = self.index() orelse return code_points.skip(self.bytes, count);
+        const start = known.bytes.len - self.bytes.len;
+        return known.advance(start, count) - start;
     }
 
     /// Makes the buffer ours alone, with room for `extra` more bytes. It doubles, so appending in a loop is linear.
@@ -69,12 +83,14 @@ pub const String = struct {
         var capacity = self.bytes.len + extra;
         if (self.buffer) |buffer| if (memory.isUnique(&buffer.count)) {
             if (@intFromPtr(self.bytes.ptr) + capacity <= @intFromPtr(buffer.storage()) + buffer.capacity) {
-                buffer.plain = @min(buffer.plain, @intFromPtr(self.bytes.ptr) - @intFromPtr(buffer.storage()) + self.bytes.len);
+                // Bytes past this string's end are about to be overwritten.
+                const end = buffer.offsetOf(self.bytes.ptr) + self.bytes.len;
+                buffer.indexed_blocks = @min(buffer.indexed_blocks, end / code_points.block_size);
                 return;
             }
             capacity = @max(capacity, self.bytes.len * 2);
         };
-        const fresh: *Buffer = @ptrCast(heap.allocate(@sizeOf(Buffer) + capacity));
+        const fresh: *Buffer = @ptrCast(heap.allocate(Buffer.size(capacity)));
         fresh.* = .{ .count = 1, .capacity = capacity };
         const bytes = fresh.storage()[0..self.bytes.len];
         copyBytes(bytes.ptr, self.bytes);
@@ -111,6 +127,27 @@ pub const String = struct {
 
     pub fn release(self: String) void {
         const buffer = self.buffer orelse return;
-        if (memory.leave(&buffer.count)) heap.free(buffer, @sizeOf(Buffer) + buffer.capacity);
+        if (memory.leave(&buffer.count)) heap.free(buffer, Buffer.size(buffer.capacity));
     }
 };
+
+test "the index agrees with a scan, in parts and after appending in place" {
+    var generator: std.Random.DefaultPrng = .init(1);
+    const random = generator.random();
+    const letters = [_][]const u8{ "a", "é", "中", "😀" };
+    var text: String = .empty;
+    defer text.release();
+    for (0..400) |_| {
+        const letter = letters[random.uintLessThan(usize, letters.len)];
+        for (0..random.uintLessThan(usize, 400)) |_| text.append(if (random.uintLessThan(u8, 200) == 0) "é" else letter);
+        const start = text.prefixSize(random.uintAtMost(usize, text.length()));
+        const tail: String = .{ .bytes = text.bytes[start..], .buffer = text.buffer };
+        const points = try std.unicode.utf8CountCodepoints(tail.bytes);
+        try std.testing.expectEqual(points, tail.length());
+        for (0..20) |_| {
+            const wanted = random.uintAtMost(usize, points + 10);
+            try std.testing.expectEqual(@min(wanted, points), std.unicode.utf8CountCodepoints(tail.bytes[0..tail.prefixSize(wanted)]));
+        }
+        if (random.uintLessThan(u8, 8) == 0) text.bytes.len = start;
+    }
+}

@@ -71,16 +71,19 @@ fn seek(bytes: []const u8, start: usize, space: bool) usize {
 }
 
 fn skip(text: String, count: i64) usize {
-    var rest = points(text.bytes);
-    rest.i = text.asciiPrefix(std.math.lossyCast(usize, count));
-    var left = count - @as(i64, @intCast(rest.i));
-    while (left > 0 and rest.nextSlice() != null) left -= 1;
-    return rest.i;
+    return text.prefixSize(std.math.lossyCast(usize, count));
+}
+
+fn asciiPrefix(bytes: []const u8) usize {
+    var size: usize = 0;
+    while (size + 8 <= bytes.len and std.mem.readInt(u64, bytes[size..][0..8], .little) & 0x8080808080808080 == 0) size += 8;
+    while (size < bytes.len and bytes[size] < 0x80) size += 1;
+    return size;
 }
 
 fn mapLetters(text: String, runs: []const unicode_case.Run, comptime ascii: fn (u8) u8) String {
     var rest = points(text.bytes);
-    rest.i = text.asciiPrefix(text.bytes.len);
+    rest.i = asciiPrefix(text.bytes);
     var out: String = .copy(text.bytes[0..rest.i]);
     for (@constCast(out.bytes)) |*byte| byte.* = ascii(byte.*);
     while (rest.next()) |point| {
@@ -94,10 +97,7 @@ fn mapLetters(text: String, runs: []const unicode_case.Run, comptime ascii: fn (
 }
 
 pub fn string_length(comptime R: type, _: Site, text: String) R {
-    const plain = text.asciiPrefix(text.bytes.len);
-    var count: i64 = @intCast(plain);
-    for (text.bytes[plain..]) |byte| count += @intFromBool(byte & 0xC0 != 0x80);
-    return count;
+    return @intCast(text.length());
 }
 
 pub fn string_byte_size(comptime R: type, _: Site, text: String) R {

@@ -1,103 +1,78 @@
 //! The primitives that reach outside the program.
 
-const std = @import("std");
 const host = @import("host.zig");
+const encoding = @import("encoding.zig");
 const heap = @import("heap.zig");
+const input = @import("input.zig");
+const inspect = @import("inspect.zig");
+const output = @import("output.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
 const String = @import("string.zig").String;
 const Site = process.Site;
 
-var input: [1 << 16]u8 = undefined;
-var unread: []const u8 = "";
+/// A program may ask for these many times, and is warned once.
+var warned_of_arguments = false;
+var warned_of_variables = false;
 
-fn refill() bool {
-    if (unread.len == 0) {
-        process.flush();
-        unread = input[0 .. host.read(host.stream(.input), &input) catch 0];
-    }
-    return unread.len > 0;
+fn repairedOnce(bytes: []const u8, warned: *bool, source: []const u8, name: []const u8) String {
+    if (encoding.firstInvalid(bytes) == null) return .copy(bytes);
+    if (!warned.*) encoding.warn(source, name);
+    warned.* = true;
+    return encoding.repaired(bytes);
 }
 
-/// A copy in which whatever is not UTF-8 has become U+FFFD.
-fn repaired(bytes: []const u8) String {
-    if (std.unicode.utf8ValidateSlice(bytes)) return .copy(bytes);
-    var out: String = .empty;
-    var rest = bytes;
-    while (rest.len > 0) {
-        const size = @min(rest.len, std.unicode.utf8ByteSequenceLength(rest[0]) catch 1);
-        const valid = std.unicode.utf8ValidateSlice(rest[0..size]);
-        out.append(if (valid) rest[0..size] else "\u{FFFD}");
-        rest = rest[if (valid) size else 1..];
-    }
-    return out;
+fn failure(comptime R: type, action: []const u8, path: String) R {
+    return results.failure(R, &.{ "cannot ", action, " ", path.bytes, ": ", host.reason });
 }
 
-fn failure(comptime R: type, action: []const u8, path: String, cause: anyerror) R {
-    const reason = switch (cause) {
-        error.FileNotFound => "No such file or directory",
-        error.AccessDenied => "Permission denied",
-        error.IsDir => "Is a directory",
-        error.NotDir => "Not a directory",
-        error.NotText => "it is not UTF-8 text",
-        else => "Input/output error",
-    };
-    return results.failure(R, &.{ "cannot ", action, " ", path.bytes, ": ", reason });
-}
-
-fn readWhole(path: String) !String {
-    const file = try host.open(path.bytes, .read);
-    defer host.close(file);
+fn readWhole(path: String) host.Error!String {
+    var reader: encoding.Reader = undefined;
+    reader.open(try host.open(path.bytes, .read));
+    defer host.close(reader.file) catch {};
     var text: String = .empty;
     errdefer text.release();
-    var chunk: [1 << 14]u8 = undefined;
-    while (true) {
-        const size = try host.read(file, &chunk);
-        if (size == 0) return if (std.unicode.utf8ValidateSlice(text.bytes)) text else error.NotText;
-        text.append(chunk[0..size]);
-    }
+    while (try reader.next()) |chunk| text.append(chunk);
+    return text;
 }
 
 fn store(comptime R: type, path: String, text: String, mode: host.Mode) R {
-    const file = host.open(path.bytes, mode) catch |cause| return failure(R, "write", path, cause);
-    defer host.close(file);
-    if (!host.writeAtEnd(file, text.bytes)) return failure(R, "write", path, error.InputOutput);
+    // The path may name standard output, as `/dev/stdout` does.
+    output.flush();
+    const file = host.open(path.bytes, mode) catch return failure(R, "write", path);
+    host.writeAtEnd(file, text.bytes) catch {
+        defer host.close(file) catch {};
+        return failure(R, "write", path);
+    };
+    host.close(file) catch return failure(R, "write", path);
     return results.ok(R, @FieldType(@FieldType(R, "t_ok"), "f1"){});
 }
 
 pub fn write(comptime R: type, _: Site, text: String) R {
-    process.write(text.bytes);
+    output.write(text.bytes);
     return .{};
 }
 
 pub fn write_error(comptime R: type, _: Site, text: String) R {
-    process.flush();
-    _ = host.writeAll(host.stream(.errors), text.bytes);
+    output.writeError(&.{text.bytes});
     return .{};
 }
 
-pub fn read_line(comptime R: type, _: Site) R {
-    if (!refill()) return results.atom(R, "eof");
-    var line: String = .empty;
-    defer line.release();
-    while (refill()) {
-        const end = std.mem.findScalar(u8, unread, '\n');
-        line.append(unread[0 .. end orelse unread.len]);
-        unread = if (end) |index| unread[index + 1 ..] else "";
-        if (end != null) break;
-    }
-    return results.ok(R, repaired(line.bytes[0 .. line.bytes.len - @intFromBool(std.mem.endsWith(u8, line.bytes, "\r"))]));
+pub fn read_line(comptime R: type, site: Site) R {
+    return results.ok(R, input.readLine(site) orelse return results.atom(R, "eof"));
 }
 
-pub fn read_all(comptime R: type, _: Site) R {
-    var text: String = .empty;
-    defer text.release();
-    while (refill()) : (unread = "") text.append(unread);
-    return repaired(text.bytes);
+pub fn read_all(comptime R: type, site: Site) R {
+    return input.readAll(site);
 }
 
 pub fn read_file(comptime R: type, _: Site, path: String) R {
-    return results.ok(R, readWhole(path) catch |cause| return failure(R, "read", path, cause));
+    const text = readWhole(path) catch return failure(R, "read", path);
+    const offset = encoding.firstInvalid(text.bytes) orelse return results.ok(R, text);
+    defer text.release();
+    var digits: inspect.Digits = undefined;
+    const line = inspect.spell(&digits, 1 + encoding.countLineEnds(text.bytes[0..offset]));
+    return results.failure(R, &.{ "cannot read ", path.bytes, ": it is not UTF-8 text (line ", line, ")" });
 }
 
 pub fn write_file(comptime R: type, _: Site, path: String, text: String) R {
@@ -118,14 +93,14 @@ pub fn argv(comptime R: type, _: Site) R {
     var words = host.environment.args.iterateAllocator(heap.backing) catch heap.outOfMemory();
     defer words.deinit();
     _ = words.skip();
-    while (words.next()) |word| end = end.extend(repaired(word));
+    while (words.next()) |word| end = end.extend(repairedOnce(word, &warned_of_arguments, "an argument", ""));
     return list;
 }
 
 pub fn get_env(comptime R: type, _: Site, name: String) R {
     const found = host.variable(name.bytes) orelse return .{ .nil = .{} };
     defer found.release();
-    return .{ .string = repaired(found.bytes) };
+    return .{ .string = repairedOnce(found.bytes, &warned_of_variables, "the environment variable ", name.bytes) };
 }
 
 pub fn halt(comptime R: type, _: Site, status: i64) R {

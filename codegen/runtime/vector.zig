@@ -121,7 +121,7 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         /// Null when the index is out of range.
-        pub fn at(self: Self, index: u64) callconv(memory.melting) ?*const T {
+        pub fn at(self: Self, index: u64) callconv(memory.inline_in_release) ?*const T {
             const root = self.trunk() orelse return null;
             const offset = index -% root.focus_start;
             if (offset < root.readable) return focused(root, @intCast(offset));
@@ -129,7 +129,7 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         /// Consumes the vector and the item. Null when the index is out of range.
-        pub fn set(self: Self, index: u64, item: T) callconv(memory.melting) ?Self {
+        pub fn set(self: Self, index: u64, item: T) callconv(memory.inline_in_release) ?Self {
             var root = self.trunk() orelse return null;
             const offset = index -% root.focus_start;
             const place = if (offset < root.writable and memory.isUnique(&root.count)) focused(root, @intCast(offset)) else elsewhere: {
@@ -163,7 +163,7 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         /// Consumes the vector and the item.
-        pub fn push(self: Self, item: T) callconv(memory.melting) Self {
+        pub fn push(self: Self, item: T) callconv(memory.inline_in_release) Self {
             const root = self.lengthened();
             memory.store(focused(root, root.writable - 1), item);
             return of(root);

@@ -2,7 +2,6 @@
 
 import math
 import operator
-import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -44,7 +43,7 @@ _PURE: dict[str, Callable[..., Value]] = {
     "bsl": numbers.wrapping(lambda number, bits: number << numbers.shift_count(bits)),
     "bsr": numbers.wrapping(lambda number, bits: number >> numbers.shift_count(bits)),
     "string_length": len,
-    "string_byte_size": lambda text: len(text.encode()),
+    "string_byte_size": strings.byte_size,
     "string_contains": operator.contains,
     "string_starts_with": str.startswith,
     "string_ends_with": str.endswith,
@@ -89,8 +88,8 @@ _IO: dict[str, Callable[..., Value]] = {
     "read_file": system.read_file,
     "write_file": partial(system.write_file, "wb"),
     "append_file": partial(system.write_file, "ab"),
-    "file_exists": os.path.exists,
-    "argv": lambda: make_list(system.arguments),
+    "file_exists": system.file_exists,
+    "argv": system.argv,
     "get_env": system.get_env,
     "halt": system.halt,
     "monotonic_ns": time.monotonic_ns,

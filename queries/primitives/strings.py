@@ -1,11 +1,22 @@
 """The primitives of strings that Python does not have as they are."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from queries.primitives.values import ERROR, OK, Fault, List, Value, make_list
 
 WHITE_SPACE = " \t\n\v\f\r\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _TO_SPACES = str.maketrans(WHITE_SPACE, " " * len(WHITE_SPACE))
+
+
+def byte_size(text: str) -> int:
+    return len(text) if text.isascii() else _encoded_size(text)
+
+
+@lru_cache(maxsize=8)
+def _encoded_size(text: str) -> int:
+    """The cache keeps a loop linear when it asks for the size of one long text at each step."""
+    return len(text.encode())
 
 
 def words(text: str) -> List:

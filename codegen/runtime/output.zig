@@ -1,0 +1,75 @@
+//! Standard output, which is buffered, and standard error. No failure to write goes unreported.
+
+const std = @import("std");
+const host = @import("host.zig");
+const process = @import("process.zig");
+const signals = @import("signals.zig");
+
+var buffer: [1 << 16]u8 = undefined;
+/// A signal handler reads these two, so they are written with atomic stores.
+var buffered: usize = 0;
+var writing = false;
+pub var interactive = false;
+/// Standard error could not be written. There is nowhere to say so, but the exit status shows it.
+pub var lost_errors = false;
+
+pub fn write(bytes: []const u8) void {
+    if (buffered + bytes.len > buffer.len) flush();
+    if (bytes.len > buffer.len) return send(bytes) catch |cause| fail(cause);
+    @memcpy(buffer[buffered..][0..bytes.len], bytes);
+    @atomicStore(usize, &buffered, buffered + bytes.len, .release);
+    if (interactive) flush();
+}
+
+/// Writes `bytes` and empties the buffer. A signal that arrives meanwhile waits, so that nothing is written twice.
+fn send(bytes: []const u8) host.Error!void {
+    @atomicStore(bool, &writing, true, .seq_cst);
+    const outcome = host.writeAll(host.stream(.output), bytes);
+    buffered = 0;
+    @atomicStore(bool, &writing, false, .seq_cst);
+    signals.dieIfPending();
+    return outcome;
+}
+
+pub fn flush() void {
+    if (buffered > 0) send(buffer[0..buffered]) catch |cause| fail(cause);
+}
+
+/// The panic's own message must still be written, so a failure here does not end the program.
+pub fn flushBeforePanic() void {
+    send(buffer[0..buffered]) catch |cause| if (cause != error.BrokenPipe) reportFailure();
+}
+
+/// Ends the program, unless the signal interrupted `send`, which then ends it.
+pub fn flushOnSignal() void {
+    if (!@atomicLoad(bool, &writing, .seq_cst)) send(buffer[0..@atomicLoad(usize, &buffered, .acquire)]) catch {};
+}
+
+pub fn close() void {
+    flush();
+    if (host.is_posix) host.close(host.stream(.output)) catch |cause| fail(cause);
+}
+
+fn reportFailure() void {
+    report(&.{ "panic: cannot write to standard output: ", host.reason, "\n" });
+}
+
+fn fail(cause: host.Error) noreturn {
+    if (cause == error.BrokenPipe) signals.dieOfBrokenPipe();
+    reportFailure();
+    std.process.exit(process.panic_status);
+}
+
+/// Writes to standard error, after all that has been printed.
+pub fn writeError(pieces: []const []const u8) void {
+    flush();
+    for (pieces) |piece| host.writeAll(host.stream(.errors), piece) catch |cause| {
+        if (cause == error.BrokenPipe) signals.dieOfBrokenPipe();
+        lost_errors = true;
+    };
+}
+
+/// Writes to standard error for a program that is already failing.
+pub fn report(pieces: []const []const u8) void {
+    for (pieces) |piece| host.writeAll(host.stream(.errors), piece) catch return;
+}
