@@ -141,7 +141,7 @@ class Store:
                 (shutil.rmtree if path.is_dir() and not path.is_symlink() else os.unlink)(path)
             # LMDB would leave it sparse, and touching a sparse page of a full disk is fatal.
             (self._folder / "lock.mdb").write_bytes(bytes(LOCK_FILE_SIZE))
-        self._environment = lmdb.open(str(self._folder), map_size=self._map_size, metasync=False, readahead=False)
+        self._environment = lmdb.open(bytes(self._folder), map_size=self._map_size, metasync=False, readahead=False)
         self._environment.reader_check()  # A reader that was killed would keep old pages from being reused.
         self._seal = self._due_seal()
         if not sealed:

@@ -1,13 +1,21 @@
 """`zap new` and `zap clean`."""
 
 import re
+import shlex
 import shutil
+import sys
 from pathlib import Path
 
 from clients.connection import tell
+from clients.terminal import show
 from zapd.folders import RESERVED_NAMES, build_folder
 from zapd.protocol import SUCCESS, UsageError, find_target, module_named_after
 
+# The client may not import the compiler, so a test keeps this in step with the library.
+STANDARD_MODULES = (
+    *("Bitwise", "Enum", "IO", "Kernel", "List", "Map"),
+    *("Math", "Result", "Set", "String", "System", "Vector"),
+)
 MAIN = """\
 defmodule MODULE do
   def greeting(name :: String) :: String do
@@ -37,6 +45,9 @@ def new(path: str | None) -> int:
         raise UsageError(f"{root} exists already.")
     stem = root.name.replace("-", "_").lower()
     module = module_named_after(root.name)
+    if module in STANDARD_MODULES:
+        warning = f"the project's module `{module}` hides the standard library's `{module}`"
+        print(f"zap: warning: {warning}. To use both, name it otherwise, as in my_{stem}.", file=sys.stderr)
     files = {
         "zap.toml": f'[project]\nname = "{root.name}"\nversion = "0.1.0"\n',
         ".gitignore": "/build/\n",
@@ -46,8 +57,7 @@ def new(path: str | None) -> int:
     for name, text in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(text)
-    print(f"Made {root}. Run it with: zap run {root}")
-    return SUCCESS
+    return show({"status": SUCCESS, "stdout": f"Made {root}. Run it with: zap run {shlex.quote(str(root))}\n"})
 
 
 def clean(path: str | None) -> int:

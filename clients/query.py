@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from clients.connection import reply_to
 from clients.terminal import parse_words, show
-from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target
+from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target, project_source
 
 KINDS = ("type", "definition", "references", "overloads", "dispatch", "expand", "captures")
 
@@ -24,7 +24,7 @@ def run(words: list[str]) -> int:
         with suppress(UsageError):
             path = found if os.path.exists(found := os.path.join(find_target("."), path)) else path
     target = find_target(path)
-    file = _source_name(target, path)
+    file = source[1] if (source := project_source(path)) else os.path.basename(target)
     question = {"kind": kind, "file": file, "line": int(numbers[0]), "column": int(numbers[1]), "exact": True}
     reply = reply_to(target, request | question)
     if reply["status"] not in (SUCCESS, FAILURE):
@@ -35,8 +35,3 @@ def run(words: list[str]) -> int:
     if reply["status"] == FAILURE:
         return show(reply | {"stderr": f"zap: {reply['message']}\n"})
     return show(reply | {"stdout": reply["result"]["text"] + "\n"})
-
-
-def _source_name(target: str, path: str) -> str:
-    """What the daemon for `target` calls the file at `path`."""
-    return os.path.relpath(os.path.realpath(path), target if os.path.isdir(target) else os.path.dirname(target))

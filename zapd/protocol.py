@@ -46,18 +46,59 @@ def _project_around(folder: str) -> str | None:
     return folder
 
 
+def printable_path(path: str) -> str:
+    """With an escape for each byte that is not UTF-8 and each invisible character."""
+    text = os.fsencode(path).decode(errors="backslashreplace")
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+
+
+def misnamed_manifest(folder: str) -> str | None:
+    """The path of a file such as `Zap.toml` or `zap.toml.txt` in the folder."""
+    names = sorted(os.listdir(folder)) if os.access(folder, os.R_OK) else []
+    return next((os.path.join(folder, n) for n in names if n.lower().removesuffix(".txt") in MANIFESTS), None)
+
+
+def _spellings(given: str) -> list[str]:
+    """Absolute paths of one file: by way of the links that the user went through, and then with none."""
+    real = os.path.realpath(given)
+    folders = [""] if os.path.isabs(given) else [os.environ.get("PWD", ""), os.getcwd()]
+    paths = (os.path.normpath(os.path.join(folder, given)) for folder in folders)
+    return [*(path for path in paths if os.path.isabs(path) and path != real and os.path.realpath(path) == real), real]
+
+
+def project_source(given: str) -> tuple[str, str] | None:
+    """The project that has this path among its sources or as its manifest, and its name there. It need not exist.
+
+    A link belongs to the project that holds it, wherever it leads.
+    """
+    for path in _spellings(given):
+        if project := _project_around(path):
+            name = os.path.relpath(path, project)
+            if name == "." or name.split(os.sep)[0] in (*SOURCE_FOLDERS, *MANIFESTS):
+                return os.path.realpath(project), name
+    return None
+
+
 def find_target(given: str) -> str:
     """The project folder or script that a path means. A source of a project means the project."""
-    path = os.path.realpath(given)
-    if not os.path.exists(path):
+    if not os.path.exists(given or "."):
         raise UsageError(f"There is no file or folder named {given}.")
-    project = _project_around(path)
-    if not os.path.isdir(path):
-        inside = project and os.path.relpath(path, project).split(os.sep)[0] in (*SOURCE_FOLDERS, *MANIFESTS)
-        return project if project and inside else path
-    if project is None:
-        raise UsageError(f"There is no zap.toml in {path} or above it. Name a project folder or a script.")
-    return project
+    if source := project_source(given):
+        return source[0]
+    folder = path = os.path.realpath(given)
+    if os.path.isdir(path):
+        if project := next(filter(None, map(_project_around, reversed(_spellings(given)))), None):
+            return os.path.realpath(project)
+        while not (misnamed := misnamed_manifest(folder)) and folder != os.path.dirname(folder):
+            folder = os.path.dirname(folder)
+        advice = f"Rename {misnamed} to zap.toml." if misnamed else "Name a project folder or a script."
+        raise UsageError(f"There is no zap.toml in {path} or above it. {advice}")
+    name = os.path.basename(path)
+    if name.lower() in MANIFESTS:
+        raise UsageError(f"A manifest's name is in lower case. Rename {given} to zap.toml.")
+    if any("\udc80" <= character <= "\udcff" for character in name):
+        raise UsageError(f"The name of {printable_path(path)} is not valid UTF-8. Rename the file.")
+    return path
 
 
 def module_named_after(project: str) -> str:

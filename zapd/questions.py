@@ -29,7 +29,7 @@ from queries.syntax.format import SyntaxErrors, format_source
 from zapd.library_copies import copy_paths, library_file
 from zapd.manifest import ManifestError
 from zapd.parallel_build import check_ahead
-from zapd.protocol import FAILURE, SUCCESS, UsageError
+from zapd.protocol import FAILURE, SUCCESS, UsageError, printable_path
 from zapd.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -105,18 +105,14 @@ def answer(sources: Sources, question: Question) -> Answer:
     if question.kind in _OF_THE_PROJECT:
         return _OF_THE_PROJECT[question.kind](sources, question)
     if not sources.has(question.file):
-        raise UsageError(f"{question.file} is not among the sources, which are the .zap files under lib/ and test/.")
+        file = printable_path(question.file)
+        raise UsageError(f"{file} is not among the sources, which are the .zap files under lib/ and test/.")
     document, position = sources.document(question.file), (question.line, question.column)
     if question.exact and document.position(document.offset(*position)) != position:
         raise UsageError(f"{question.file} has no line {question.line} with a column {question.column}.")
     if question.kind in _OF_A_FILE:
         return _OF_A_FILE[question.kind](sources, question)
     return _AT_A_POSITION[question.kind](cursor_at(sources, question.file, *position))
-
-
-def _plain(code: str, message: str, file: str, line: int = 1) -> Answer:
-    place = {"file": file, "line": line, "column": 1, "end_line": line, "end_column": 1}
-    return {"severity": "error", "code": code, "message": message, "notes": [], **place, "labels": []}
 
 
 def ask(workspace: Workspace, request: Message) -> Answer:
@@ -126,15 +122,14 @@ def ask(workspace: Workspace, request: Message) -> Answer:
         workspace.reconcile()
     except ManifestError as error:
         if question.kind == "diagnostics":
-            return {"diagnostics": [_plain("manifest", error.message, error.file, error.line)]}
-        raise Nothing(f"{error.file}:{error.line}: {error.message}") from None
+            return {"diagnostics": [error.problem.to_json()]}
+        raise Nothing(f"{error.problem.file}:{error.problem.line}: {error.problem.message}") from None
     if question.kind == "diagnostics" and not db.overlay:
         check_ahead(db)
-        project_diagnostics(db)  # Work on the saved sources is kept and counted, and the overlay does only the rest.
+        project_diagnostics(db)  # Check the saved sources first, so that this work is kept and counted.
     found = answer(Sources(db, question.buffers, question.encoding), question)
     if question.kind == "diagnostics":
-        unreadable = sorted(workspace.unreadable.items())
-        found["diagnostics"] += [_plain("unreadable", f"{f} cannot be read: {why}.", f) for f, why in unreadable]
+        found["diagnostics"] += [problem.to_json() for problem in workspace.problems()]
     return copy_paths(found)
 
 

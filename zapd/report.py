@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cache import Database
 from queries.diagnostics import Diagnostic
 from queries.reporting import render, to_json
+from zapd.problems import FileProblem
 from zapd.protocol import FAILURE, SUCCESS, describe_error
 
 if TYPE_CHECKING:
@@ -36,18 +37,19 @@ class Report:
         self._text += "".join(render(self._db, found, bool(self._request.get("colour"))) for found in diagnostics)
         return self.ok
 
-    def add_plain(self, code: str, message: str, file: str, line: int = 1, excerpt: str = "") -> None:
-        """Adds an error that has no place in any Zap source."""
-        self._record(code, message, file, line)
-        title, margin = f"error[{code}]", " " * len(str(line))
-        title = f"\x1b[1;31m{title}\x1b[0m" if self._request.get("colour") else title
-        self._text += f"{title}: {_visible(message)}\n{margin}--> {file}:{line}\n"
-        self._text += f"{line} | {_visible(excerpt[:120])}\n\n" if excerpt.strip() else "\n"
+    def add_problem(self, problem: FileProblem) -> None:
+        self._found.append(problem.to_json())
+        title, margin = f"{problem.severity}[{problem.code}]", " " * len(str(problem.line))
+        if self._request.get("colour"):
+            title = f"\x1b[1;{31 if problem.severity == 'error' else 33}m{title}\x1b[0m"
+        self._text += f"{title}: {_visible(problem.message)}\n{margin}--> {problem.file}:{problem.line}\n"
+        self._text += f"{problem.line} | {_visible(problem.excerpt[:120])}\n\n" if problem.excerpt.strip() else "\n"
 
     def add_failure(self, error: OSError, root: os.PathLike[str], build: os.PathLike[str]) -> None:
         """Adds a failure of the machine's, such as a full disk."""
         error.filename = error.filename or os.fspath(build)
-        self._record("io", describe_error(error), os.path.relpath(str(error.filename), root), 1)
+        file = os.path.relpath(str(error.filename), root)
+        self._found.append(FileProblem("error", "io", describe_error(error), file).to_json())
         self._text += f"zap: {describe_error(error)}\n"
 
     def reply(self, stats: Message) -> Message:
@@ -56,11 +58,6 @@ class Report:
             return reply | {"stdout": self.printed, "stderr": self._text}
         summary = {"ok": self.ok, "diagnostics": self._found, "output": self.output, "stats": stats}
         return reply | {"stdout": json.dumps(summary | ({"emitted": self.printed} if self.printed else {})) + "\n"}
-
-    def _record(self, code: str, message: str, file: str, line: int) -> None:
-        place = {"file": file, "line": line, "column": 1, "end_line": line, "end_column": 1}
-        rest: dict[str, list[str]] = {"notes": [], "labels": [], "fixes": []}
-        self._found.append({"severity": "error", "code": code, "message": message, **place, **rest})
 
 
 def _visible(text: str) -> str:

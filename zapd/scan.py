@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
+from zapd.file_names import is_hidden, misnamed_folders, why_ignored
 from zapd.protocol import MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES
 
 if TYPE_CHECKING:
@@ -25,10 +26,6 @@ def _stamp(status: os.stat_result) -> Stamp:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def is_hidden(name: str) -> bool:
-    return name[0] in ".#" or not name.isprintable()
-
-
 def _identity(path: str) -> Identity | None:
     try:
         status = os.stat(path)
@@ -37,17 +34,18 @@ def _identity(path: str) -> Identity | None:
     return status.st_dev, status.st_ino
 
 
-def reason_for(error: OSError) -> str | None:
-    """What has vanished, or is a link to itself, is no source and no failure."""
+def failure_reason(error: OSError) -> str | None:
+    """None for a file that has vanished or a link that loops, since neither is an error."""
     return None if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ELOOP) else error.strerror
 
 
 class Scan:
-    """The sources that are on disk now, by their paths in the project, and the reason for each that is out of reach."""
+    """The sources on disk now, by their paths in the project, and the reason for each that is left out."""
 
     def __init__(self, target: Path, is_script: bool) -> None:
         self.stamps: dict[str, Stamp] = {}
         self.unreadable: dict[str, str] = {}
+        self.ignored: dict[str, str] = {}  # What has nearly the name of a source.
         self.manifests: list[Stamp] = []
         if is_script:
             try:
@@ -55,6 +53,7 @@ class Scan:
             except OSError as error:
                 self.unreadable[target.name] = str(error.strerror)
         else:
+            self.ignored.update(misnamed_folders(target))
             for name in MANIFESTS:
                 with suppress(OSError):
                     self.manifests.append(_stamp(os.stat(f"{target}/{name}")))
@@ -64,7 +63,7 @@ class Scan:
 
 
 class Scanner:
-    """Walks the project. In a large one it then looks only at what the kernel names, while that is plain files."""
+    """Walks the project. In a large one, later scans stat only what inotify reports, until a folder changes."""
 
     def __init__(self, target: Path, is_script: bool) -> None:
         self._target = target
@@ -73,11 +72,11 @@ class Scanner:
         self._failed_monitors = 0
         self._last: Scan | None = None
         self._folders: dict[str, Identity | None] = {}
-        self._links: set[str] = set()  # What they lead to can change with no event.
+        self._links: set[str] = set()  # A link's target can change with no event.
 
     def scan(self) -> Scan:
         scan, last, self._last = Scan(self._target, self._is_script), self._last, None
-        if not self._is_script and not (last and self._catch_up(last, scan)):
+        if not self._is_script and not (last and self._update_from_events(last, scan)):
             self.close()
             if last and len(last.stamps) >= MANY_FILES and self._failed_monitors < MONITOR_ATTEMPTS:
                 from zapd.monitor import Monitor
@@ -96,11 +95,13 @@ class Scanner:
             self._monitor.close()
             self._monitor = None
 
-    def _catch_up(self, last: Scan, scan: Scan) -> bool:
+    def _update_from_events(self, last: Scan, scan: Scan) -> bool:
         touched = self._monitor.changes() if self._monitor else None
         if touched is None or last.unreadable or not touched.isdisjoint(self._folders):
             return False
         if any(_identity(f"{self._target}/{folder}") != known for folder, known in self._folders.items()):
+            return False
+        if any("/" in name for name in last.ignored) or any(why_ignored(f"{self._target}/{n}") for n in touched):
             return False
         scan.stamps = last.stamps.copy()
         for name in (touched | self._links) - self._folders.keys():
@@ -111,12 +112,12 @@ class Scanner:
                     if self._is_folder(scan, name):
                         return False
                 except OSError as error:
-                    if reason_for(error):
+                    if failure_reason(error):
                         return False
         return True
 
     def _is_folder(self, scan: Scan, name: str) -> bool:
-        """Notes it if it is a source or a link."""
+        """Also records the entry if it is a source or a link."""
         path = f"{self._target}/{name}"
         if self._monitor and name.endswith(SOURCE_SUFFIXES) and os.path.isfile(path):
             self._monitor.watch(path, name)
@@ -130,12 +131,12 @@ class Scanner:
                 self._monitor.require_local(path, status.st_dev)
         return stat.S_ISDIR(status.st_mode)
 
-    def _visit(self, scan: Scan, folder: str, around: frozenset[Identity]) -> None:
+    def _visit(self, scan: Scan, folder: str, ancestors: frozenset[Identity]) -> None:
         path = f"{self._target}/{folder}"
         try:
             status = os.stat(path)
             identity = self._folders[folder] = (status.st_dev, status.st_ino)
-            if identity in around:
+            if identity in ancestors:
                 return
             if self._monitor:
                 self._monitor.require_local(path, status.st_dev)
@@ -148,11 +149,13 @@ class Scanner:
             try:
                 may_matter = name.endswith(SOURCE_SUFFIXES) or not entry.is_file(follow_symlinks=False)
                 if may_matter and not is_hidden(entry.name) and self._is_folder(scan, name):
-                    self._visit(scan, name, around | {identity})
+                    self._visit(scan, name, ancestors | {identity})
+                elif name not in scan.stamps and (reason := why_ignored(entry.path)):
+                    scan.ignored[name] = reason
             except OSError as error:
                 _fail(scan, name, error)
 
 
 def _fail(scan: Scan, name: str, error: OSError) -> None:
-    if reason := reason_for(error):
+    if reason := failure_reason(error):
         scan.unreadable[name] = reason

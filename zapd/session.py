@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from cache import Database
 from codegen.ir.instances import Overload
 from codegen.lower.reachability import reachable_instances
-from codegen.options import DEVELOPMENT
+from codegen.options import DEVELOPMENT, Options
 from codegen.program import zig_files
 from queries.ids import qualified_name
 from queries.inputs import Settings, settings
@@ -25,6 +25,7 @@ from zapd.faults import internal_error
 from zapd.manifest import ManifestError, manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
+from zapd.problems import FileProblem
 from zapd.protocol import (
     NAMED_QUERIES,
     SUCCESS,
@@ -104,7 +105,7 @@ class Session:
             elif report.ok and not counted and self._is_building:
                 self._build_ahead()
         except ManifestError as error:
-            report.add_plain("manifest", error.message, error.file, error.line, error.excerpt)
+            report.add_problem(error.problem)
         except OSError as error:
             report.add_failure(error, self.workspace.root, self.workspace.build)
         if counted and request["command"] != "check":
@@ -128,8 +129,8 @@ class Session:
             _everything(db)
             if stale := db.audit(_everything):
                 raise StaleResults("\n".join(f"  {describe(memo)}" for memo in stale))
-        for path, reason in sorted(unreadable.items()):
-            report.add_plain("unreadable", f"{path} cannot be read: {reason}.", path)
+        for problem in self.workspace.problems():
+            report.add_problem(problem)
         check_ahead(db)
         found = project_diagnostics(db)
         if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):
@@ -152,7 +153,7 @@ class Session:
         elif entry is None:
             if request["command"] != "watch" or request.get("run"):
                 file = workspace.target.name if workspace.is_script else manifest_name(workspace.root)
-                report.add_plain("no-entry-point", _no_entry_point(settings(db)), file)
+                report.add_problem(FileProblem("error", "no-entry-point", _no_entry_point(settings(db)), file))
         elif request.get("interpret") or request.get("emit") == "ir":
             _, diagnostics = reachable_instances(db, [Overload(entry)])
             if report.add(tuple(diagnostics)) and request.get("emit"):
@@ -227,5 +228,6 @@ def _everything(db: Database) -> None:
     if all(found.severity != "error" for found in project_diagnostics(db)):
         if entry := entry_point(db):
             zig_files(db, (entry,))
+            zig_files(db, (entry,), Options(release=True))
         if tests := test_functions(db):
             zig_files(db, tests)

@@ -11,10 +11,12 @@ from cache.library_cache import LibraryCache
 from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.syntax.files import MAX_FILE_BYTES
+from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
 from zapd.manifest import read_manifest
-from zapd.protocol import UsageError
-from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, reason_for
+from zapd.problems import FileProblem
+from zapd.protocol import UsageError, printable_path
+from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.version import Version, user_secret
 
 # A file changed this recently could change again without its stamp showing it.
@@ -31,6 +33,7 @@ class Workspace:
         self.revision = 0  # Rises whenever what is read from the disk differs.
         self.last_scan: Scan | None = None
         self.unreadable: dict[str, str] = {}
+        self._warnings: list[FileProblem] = []
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
         self.db = Database(
@@ -44,7 +47,7 @@ class Workspace:
             forget_old_scripts(self.build)
 
     def scan(self) -> Scan:
-        """A look at every file, which any thread may take."""
+        """Stats every file. Any thread may call this."""
         return Scanner(self.target, self.is_script).scan()
 
     def attach_store(self) -> None:
@@ -61,7 +64,7 @@ class Workspace:
         """
         db, settled = self.db, time.time_ns() - SETTLING_NS
         scan = self.last_scan = self._scanner.scan()
-        chosen = Settings(self.target.stem, "", True) if self.is_script else read_manifest(self.root)
+        chosen, self._warnings = self._script_settings() if self.is_script else read_manifest(self.root)
         if asked:
             self.attach_store()
         else:
@@ -76,7 +79,7 @@ class Workspace:
                     self._stamps[file] = stamp if stamp[-1] < settled else None
                 except OSError as error:
                     found.remove(file)
-                    if reason := reason_for(error):
+                    if reason := failure_reason(error):
                         self.unreadable[file] = reason
         for file in self._stamps.keys() - found:
             db.set(source_bytes, (file,), None)
@@ -87,6 +90,22 @@ class Workspace:
             db.set(source_files, (), tuple(sorted(found)))
             self._listed = found
         self.revision += db.revision != before
+
+    def problems(self) -> list[FileProblem]:
+        """What the last `reconcile` found wrong with the manifest and the files themselves."""
+        problems = list(self._warnings)
+        for file, reason in sorted(self.last_scan.ignored.items() if self.last_scan else ()):
+            name = printable_path(file)
+            problems.append(FileProblem("warning", "ignored-file", f"{name} is not compiled: {reason}.", name))
+        for file, reason in sorted(self.unreadable.items()):
+            problems.append(FileProblem("error", "unreadable", f"{file} cannot be read: {reason}.", file))
+        return problems
+
+    def _script_settings(self) -> tuple[Settings, list[FileProblem]]:
+        name, reason = self.target.name, why_a_script(self.target)
+        message = f"{name} is compiled as a script, not as part of a project: {reason}."
+        warnings = [FileProblem("warning", "ignored-file", message, name)] if reason else []
+        return Settings(self.target.stem, "", True), warnings
 
     def _read(self, file: str) -> None:
         with open(f"{self.root}/{file}", "rb") as source:
