@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Any, Final
 
 from lsprotocol import types as lsp
-from pygls.uris import to_fs_path
 
-from clients.lsp.buffers import Buffer, project_of
-from clients.lsp.server import Project, Server, failure, to_range
+from clients.lsp.buffers import Buffer
+from clients.lsp.project import Project, failure, to_range
+from clients.lsp.server import Server
+from clients.lsp.uris import document_key
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -31,86 +31,97 @@ _KINDS: Final = {
 }
 _TOKEN_TYPES: Final = {kind: index for index, kind in enumerate(_KINDS)}
 _LEGEND: Final = lsp.SemanticTokensLegend([row[0] for row in _KINDS.values()], ["declaration", "defaultLibrary"])
+_APPLY_FIX: Final = "zap.applyFix"
 _INSPECTIONS: Final = ("overloads", "dispatch", "expand", "captures")
-
-
-def _can(capability: str) -> Any:
-    found: object = server.client_capabilities
-    for name in capability.split("."):
-        found = getattr(found, name, None)
-    return found
 
 
 def _position(position: lsp.Position) -> Message:
     return {"line": position.line + 1, "column": position.character + 1}
 
 
-async def _ask(kind: str, params: Any, loudly: bool = False, **details: Any) -> tuple[Project, Message]:
-    project, file = server.home(params.text_document.uri)
+async def _ask(kind: str, params: Any, required: bool = False, **details: Any) -> tuple[Project, Message]:
+    project, file = server.locate(params.text_document.uri)
     details |= _position(params.position) if hasattr(params, "position") else {}
-    return project, await project.ask(kind, loudly, file=file, **details) or {}
+    return project, await project.ask(kind, required, file=file, **details) or {}
 
 
 def _markup(text: str, capability: str) -> lsp.MarkupContent:
-    if lsp.MarkupKind.Markdown in (_can(capability) or [lsp.MarkupKind.Markdown]):
+    """The client lists its formats in order of preference."""
+    formats = (kind for kind in server.capability(capability) or () if kind in ("markdown", "plaintext"))
+    if next(formats, "markdown") == "markdown":
         return lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
     return lsp.MarkupContent(lsp.MarkupKind.PlainText, "\n".join(x for x in text.split("\n") if x[:3] != "```"))
+
+
+def _completion_kind(kind: str) -> lsp.CompletionItemKind:
+    """Every client knows the kinds up to `Reference`."""
+    wanted, known = _KINDS[kind][1], server.capability("textDocument.completion.completionItemKind.valueSet")
+    return wanted if known or wanted <= _Completion.Reference else _Completion.Variable
+
+
+def _version(uri: str) -> int | None:
+    buffer = server.buffers.get(document_key(uri))
+    return buffer.version if buffer else None
 
 
 def _text_edits(project: Project, edits: list[Message]) -> dict[str, list[lsp.TextEdit]]:
     changes: dict[str, list[lsp.TextEdit]] = {}
     for edit in edits:
-        changes.setdefault(project.uri(edit["file"]), []).append(lsp.TextEdit(to_range(edit), edit["text"]))
+        buffer = server.buffers.get(project.key(edit["file"]))
+        text = edit["text"].replace("\n", buffer.line_end) if buffer else edit["text"]
+        changes.setdefault(project.uri(edit["file"]), []).append(lsp.TextEdit(to_range(edit), text))
     return changes
 
 
-# Documents
+def _recheck(uri: str) -> None:
+    server.locate(uri)[0].refresh(document_key(uri))
+
+
+# Documents and folders
 
 
 @server.feature(lsp.INITIALIZED)
 def initialized(_params: lsp.InitializedParams) -> None:
     uris = [folder.uri for folder in server.workspace.folders.values()] or [server.workspace.root_uri or ""]
-    for folder in filter(None, map(to_fs_path, uris)):
-        if target := project_of(folder):
-            server.project(target, folder if os.path.realpath(folder) == target else target).refresh()
+    server.change_folders(uris, [])
 
 
-@server.feature(lsp.SHUTDOWN)
-def shutdown(_params: None) -> None:
-    server.was_shut_down = True
+@server.feature(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
+def did_change_folders(params: lsp.DidChangeWorkspaceFoldersParams) -> None:
+    added, removed = ([folder.uri for folder in folders] for folders in (params.event.added, params.event.removed))
+    server.change_folders(added, removed)
 
 
 @server.feature(lsp.TEXT_DOCUMENT_DID_OPEN)
 def did_open(params: lsp.DidOpenTextDocumentParams) -> None:
-    uri = params.text_document.uri
-    server.buffers[uri] = Buffer(params.text_document.text, params.text_document.version)
-    server.home(uri)[0].refresh(uri)
+    document = params.text_document
+    server.buffers[document_key(document.uri)] = Buffer(document.text, document.version)
+    _recheck(document.uri)
 
 
 @server.feature(lsp.TEXT_DOCUMENT_DID_CHANGE)
 def did_change(params: lsp.DidChangeTextDocumentParams) -> None:
-    if buffer := server.buffers.get(uri := params.text_document.uri):
+    if buffer := server.buffers.get(document_key(params.text_document.uri)):
         for change in params.content_changes:
-            buffer.apply(change, server.workspace.position_codec)
+            buffer.apply(change, server.encoding)
         buffer.version = params.text_document.version
-        server.home(uri)[0].refresh(uri)
+        _recheck(params.text_document.uri)
 
 
 @server.feature(lsp.TEXT_DOCUMENT_DID_SAVE)
 def did_save(params: lsp.DidSaveTextDocumentParams) -> None:
-    server.home(params.text_document.uri)[0].refresh(params.text_document.uri)
+    _recheck(params.text_document.uri)
 
 
 @server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)
 def did_close(params: lsp.DidCloseTextDocumentParams) -> None:
-    server.leave(params.text_document.uri)
-    server.buffers.pop(params.text_document.uri, None)
+    server.close_document(params.text_document.uri)
 
 
 @server.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)
 def did_change_files(_params: lsp.DidChangeWatchedFilesParams) -> None:
     for project in server.projects.values():
-        project.refresh()
+        project.disk_changed()
 
 
 # Reading
@@ -121,7 +132,7 @@ async def hover(params: lsp.HoverParams) -> lsp.Hover | None:
     _, found = await _ask("hover", params)
     if not found:
         return None
-    return lsp.Hover(_markup(found["markdown"], "text_document.hover.content_format"), to_range(found["location"]))
+    return lsp.Hover(_markup(found["markdown"], "textDocument.hover.contentFormat"), to_range(found["location"]))
 
 
 @server.feature(lsp.TEXT_DOCUMENT_DEFINITION)
@@ -153,7 +164,7 @@ async def outline(params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol] 
         kind = _KINDS[entry["kind"]][2]
         return lsp.DocumentSymbol(entry["name"], kind, *ranges, entry["detail"], children=list(map(tree, inner)))
 
-    if _can("text_document.document_symbol.hierarchical_document_symbol_support"):
+    if server.capability("textDocument.documentSymbol.hierarchicalDocumentSymbolSupport"):
         return list(map(tree, found.get("symbols", ())))
     flat = [entry | {"module": ""} for entry in found.get("symbols", ())]
     for entry in flat:
@@ -200,7 +211,7 @@ async def tokens(params: lsp.SemanticTokensParams) -> lsp.SemanticTokens:
 def _inspection(kind: str) -> None:
     @server.command(f"zap.{kind}")
     async def inspect(at: lsp.TextDocumentPositionParams) -> dict[str, Any]:
-        return (await _ask(kind, at, loudly=True))[1]
+        return (await _ask(kind, at, required=True))[1]
 
 
 for _kind in _INSPECTIONS:
@@ -213,11 +224,11 @@ for _kind in _INSPECTIONS:
 @server.feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(trigger_characters=["."]))
 async def completion(params: lsp.CompletionParams) -> lsp.CompletionList:
     _, found = await _ask("completion", params)
-    formats = "text_document.completion.completion_item.documentation_format"
+    formats = "textDocument.completion.completionItem.documentationFormat"
     items = [
         lsp.CompletionItem(
             label=item["name"],
-            kind=_KINDS[item["kind"]][1],
+            kind=_completion_kind(item["kind"]),
             detail=item["detail"] or None,
             documentation=_markup(item["documentation"], formats) if item["documentation"] else None,
             sort_text=f"{index:05}",
@@ -246,11 +257,11 @@ async def formatting(params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]
 
 
 @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix]))
-async def fixes(params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
-    if params.context.only and lsp.CodeActionKind.QuickFix not in params.context.only:
+async def fixes(params: lsp.CodeActionParams) -> list[lsp.CodeAction] | list[lsp.Command]:
+    if params.context.only and not {lsp.CodeActionKind.QuickFix, ""} & set(params.context.only):
         return []
     project, found = await _ask("fixes", params, line=params.range.start.line + 1, end_line=params.range.end.line + 1)
-    return [
+    actions = [
         lsp.CodeAction(
             title=fix["title"],
             kind=lsp.CodeActionKind.QuickFix,
@@ -259,6 +270,15 @@ async def fixes(params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
         )
         for fix in found.get("fixes", ())
     ]
+    takes_literals = server.capability("textDocument.codeAction.codeActionLiteralSupport")
+    if not takes_literals and server.capability("workspace.applyEdit"):  # Else a command could not apply the fix.
+        return [lsp.Command(action.title, _APPLY_FIX, arguments=[action.edit]) for action in actions]
+    return actions
+
+
+@server.command(_APPLY_FIX)
+def apply_fix(edit: lsp.WorkspaceEdit) -> None:
+    server.workspace_apply_edit(lsp.ApplyWorkspaceEditParams(edit)).cancel()  # The response is not needed.
 
 
 @server.feature(lsp.TEXT_DOCUMENT_PREPARE_RENAME)
@@ -269,13 +289,13 @@ async def prepare_rename(params: lsp.PrepareRenameParams) -> lsp.Range | None:
 
 @server.feature(lsp.TEXT_DOCUMENT_RENAME)
 async def rename(params: lsp.RenameParams) -> lsp.WorkspaceEdit:
-    project, found = await _ask("rename", params, loudly=True, text=params.new_name)
+    project, found = await _ask("rename", params, required=True, text=params.new_name)
     changes = _text_edits(project, found["edits"])
     if not found["moves"]:
         return lsp.WorkspaceEdit(changes)
-    if lsp.ResourceOperationKind.Rename not in (_can("workspace.workspace_edit.resource_operations") or ()):
+    if lsp.ResourceOperationKind.Rename not in (server.capability("workspace.workspaceEdit.resourceOperations") or ()):
         raise failure("A module's file is named after it, and this editor cannot be asked to rename a file.")
     named = lsp.OptionalVersionedTextDocumentIdentifier
-    edits = (lsp.TextDocumentEdit(named(uri), list(own)) for uri, own in changes.items())
+    edits = (lsp.TextDocumentEdit(named(uri, _version(uri)), list(own)) for uri, own in changes.items())
     moves = (lsp.RenameFile(project.uri(move["file"]), project.uri(move["to"])) for move in found["moves"])
     return lsp.WorkspaceEdit(document_changes=[*edits, *moves])

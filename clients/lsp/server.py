@@ -1,179 +1,166 @@
-"""The server's state: the open documents, the daemons that they belong to, and the diagnostics on display."""
+"""The server's state: the open documents and workspace folders, and the project that each belongs to."""
 
 from __future__ import annotations
 
-import asyncio
 import os
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Final
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.uris import from_fs_path, to_fs_path
 
-from clients.lsp.buffers import Buffer, home_of, is_library_copy
-from clients.lsp.link import Link
-from zapd.protocol import MANIFESTS, SUCCESS, WRONG_CALL, UsageError, describe_error
+from clients.lsp.buffers import Buffer
+from clients.lsp.project import Project
+from clients.lsp.uris import Spellings, document_key, path_of
+from zapd.folders import user_cache
+from zapd.protocol import MANIFESTS, UsageError, find_target, project_source
 
-if TYPE_CHECKING:
-    from zapd.protocol import Message
-
-
-def failure(message: str) -> JsonRpcException:
-    return JsonRpcException(message.removeprefix("zap: ").strip(), lsp.LSPErrorCodes.RequestFailed)
-
-
-def to_range(at: Message) -> lsp.Range:
-    start = lsp.Position(at["line"] - 1, at["column"] - 1)
-    return lsp.Range(start, lsp.Position(at["end_line"] - 1, at["end_column"] - 1))
+# pygls would keep its own copy of each document, and its handler alters an edit's range before ours sees it.
+_REPLACED_HANDLERS: Final = (
+    lsp.TEXT_DOCUMENT_DID_OPEN,
+    lsp.TEXT_DOCUMENT_DID_CHANGE,
+    lsp.TEXT_DOCUMENT_DID_CLOSE,
+    lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS,
+)
 
 
-class Project:
-    """Or a script. `folder` is its folder as the editor spells it, which may be through a link."""
+def _is_library_copy(path: str) -> bool:
+    return os.path.realpath(path).startswith(os.path.realpath(user_cache() / "library") + os.sep)
 
-    def __init__(self, server: Server, target: str, folder: str) -> None:
-        self.target = target
-        self.uris: dict[str, str] = {}  # Of the open files.
-        self._server = server
-        self._folder = folder
-        self._link = Link(target, self.refresh)
-        self._shown: dict[str, list[Message]] = {}
-        self._awaited: set[str] = set()  # Documents that get a report even if it is the same as the last.
-        self._is_stale = False
-        self._refreshing: asyncio.Task[None] | None = None
 
-    def uri(self, file: str) -> str:
-        return self.uris.get(file) or from_fs_path(os.path.join(self._folder, file)) or file
-
-    def location(self, at: Message) -> lsp.Location:
-        return lsp.Location(self.uri(at["file"]), to_range(at))
-
-    def diagnostic(self, found: Message) -> lsp.Diagnostic:
-        related = [lsp.DiagnosticRelatedInformation(self.location(label), label["text"]) for label in found["labels"]]
-        return lsp.Diagnostic(
-            range=to_range(found),
-            message="\n".join([found["message"], *found["notes"]]),
-            severity=lsp.DiagnosticSeverity.Error if found["severity"] == "error" else lsp.DiagnosticSeverity.Warning,
-            code=found["code"],
-            source="zap",
-            tags=[lsp.DiagnosticTag.Unnecessary] if found["code"].startswith(("unused", "unreachable")) else None,
-            related_information=related or None,
-        )
-
-    async def ask(self, kind: str, loudly: bool = False, **details: Any) -> Message | None:
-        """None if there is nothing of the kind there. Asked `loudly`, that too is an error for the user to see."""
-        server = self._server
-        # A lone surrogate can come in JSON, but cannot go in msgpack.
-        texts = {file: server.buffers[uri].text.encode(errors="replace").decode() for file, uri in self.uris.items()}
-        question = {"kind": kind, "buffers": texts, "encoding": server.workspace.position_encoding, **details}
-        try:
-            reply = await self._link.ask(question)
-        except (OSError, UsageError) as error:
-            raise failure(describe_error(error)) from None
-        if reply["status"] == SUCCESS:
-            return dict(reply["result"])
-        if (reply.get("nothing") or reply["status"] == WRONG_CALL) and not loudly:
-            return None
-        raise failure(reply.get("message") or reply["stderr"])
-
-    def refresh(self, *uris: str) -> None:
-        """Changes that come while a check is under way share the next one."""
-        self._awaited.update(uris)
-        self._is_stale = True
-        if self._refreshing is None or self._refreshing.done():
-            self._refreshing = asyncio.ensure_future(self._refresh())
-
-    async def _refresh(self) -> None:
-        while self._is_stale:
-            self._is_stale = False
-            asked = self._versions()
-            try:
-                answer = await self.ask("diagnostics")
-            except JsonRpcException as error:
-                self._server.window_log_message(lsp.LogMessageParams(lsp.MessageType.Error, str(error.message)))
-            else:
-                if asked == self._versions():
-                    self._publish(answer["diagnostics"] if answer else [])
-
-    def _versions(self) -> list[tuple[str, int, str]]:
-        buffers = self._server.buffers
-        return [(uri, buffers[uri].version, buffers[uri].text) for uri in self.uris.values()]
-
-    def _publish(self, diagnostics: list[Message]) -> None:
-        current: dict[str, list[Message]] = {}
-        for found in diagnostics:
-            current.setdefault(self.uri(found["file"]), []).append(found)
-        for uri in dict.fromkeys([*self._awaited, *self._shown, *current]):
-            if uri in self._awaited or current.get(uri) != self._shown.get(uri):
-                buffer = self._server.buffers.get(uri)
-                shown = [self.diagnostic(found) for found in current.get(uri, [])]
-                report = lsp.PublishDiagnosticsParams(uri, shown, buffer.version if buffer else None)
-                self._server.text_document_publish_diagnostics(report)
-        self._shown, self._awaited = current, set()
-
-    def close(self, clearing: bool = False) -> None:
-        if clearing:
-            self._publish([])
-            if self._refreshing:
-                self._refreshing.cancel()
-        self._link.close()
+def _target_of(path: str) -> str | None:
+    try:
+        return find_target(path)
+    except UsageError:
+        return None
 
 
 class Server(LanguageServer):
+    """Documents are named by their `document_key`."""
+
     def __init__(self) -> None:
         super().__init__("zap", version("zapd"))
+        for method in _REPLACED_HANDLERS:
+            del self.protocol.fm.builtin_features[method]
+        self.capabilities: dict[str, Any] = {}  # The client's, as it sent them.
+        self.spellings = Spellings()
         self.buffers: dict[str, Buffer] = {}
-        self.projects: dict[str, Project] = {}
-        self.was_shut_down = False
-        self._homes: dict[str, tuple[Project, str]] = {}  # Of the open documents.
-        self._stand_ins = tempfile.TemporaryDirectory(prefix="zap-lsp")
-        self._stand_in_paths: dict[str, str] = {}
+        self.projects: dict[str, Project] = {}  # By target.
+        self._folders: dict[str, str | None] = {}  # The target of each workspace folder.
+        self._owners: dict[str, Project] = {}  # Of the open documents.
+        self._scratch = tempfile.TemporaryDirectory(prefix="zap-lsp")
+        self._scratch_scripts: dict[str, str] = {}
+
+    @property
+    def encoding(self) -> str:
+        return lsp.PositionEncodingKind(self.workspace.position_encoding).value
+
+    def capability(self, path: str) -> Any:
+        found: Any = self.capabilities
+        for name in path.split("."):
+            found = found.get(name) if isinstance(found, dict) else None
+        return found
+
+    def log_error(self, message: str) -> None:
+        self.window_log_message(lsp.LogMessageParams(lsp.MessageType.Error, message))
 
     def report_server_error(self, error: Exception, source: Any) -> None:
-        """A request's own response has its error already."""
+        """Skips refusals, which are in the request's own response."""
         if not isinstance(error, JsonRpcException) or error.code != lsp.LSPErrorCodes.RequestFailed:
-            self.window_log_message(lsp.LogMessageParams(lsp.MessageType.Error, str(error)))
+            self.log_error(str(error))
 
-    def project(self, target: str, folder: str) -> Project:
+    def publish(self, key: str) -> None:
+        """A report replaces the last one for its document, so it holds every project's diagnostics."""
+        found = [one for project in self.projects.values() for one in project.diagnostics.get(key, ())]
+        number = self.buffers[key].version if key in self.buffers else None
+        self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(self.spellings.uri(key), found, number))
+
+    def change_folders(self, added: list[str], removed: list[str]) -> None:
+        left = [self._folders.pop(document_key(uri), None) for uri in removed]
+        for uri in added:
+            if (folder := path_of(uri)) and os.path.isdir(folder):
+                self.spellings.learn(uri)
+                if target := self._folders.setdefault(folder, _target_of(folder)):
+                    above = (str(path) for path in (Path(folder), *Path(folder).parents))
+                    spelt = next((path for path in above if os.path.realpath(path) == target), target)
+                    self._project(target, spelt).refresh()
+        for project in [self.projects[target] for target in set(left) if target in self.projects]:
+            project.closes_when_unused = True
+            self._close_if_unused(project)
+        for key in list(self.buffers):  # A new project may link a file that was open as a script.
+            self.locate(key)
+
+    def locate(self, uri: str) -> tuple[Project, str]:
+        """A document's project and its name there, found anew since a manifest or the file may have come or gone."""
+        key = document_key(uri)
+        self.spellings.learn(uri)
+        path = key if key.startswith("/") and "\0" not in key else None
+        if path and _is_library_copy(path):
+            return self._any_project(), path
+        found = self._on_disk(path) if path else None
+        if key not in self.buffers:
+            return found or (self._any_project(), "")  # No source has that name, so there are no answers.
+        project, file = found or self._scratch_project(key)
+        if file not in MANIFESTS:
+            self._assign(key, project, file)
+        return project, file
+
+    def close_document(self, uri: str) -> None:
+        """A project goes back to the saved text, and a script is closed."""
+        self.buffers.pop(key := document_key(uri), None)
+        self._release(key)
+
+    def close(self) -> None:
+        while self.projects:
+            self.projects.popitem()[1].close()
+        self._scratch.cleanup()
+
+    def _project(self, target: str, folder: str) -> Project:
         if target not in self.projects:
             self.projects[target] = Project(self, target, folder)
         return self.projects[target]
 
-    def _stand_in(self, uri: str) -> tuple[str, str]:
-        """An empty script, for text that is in no file. Its daemon leaves when it is deleted."""
-        fresh = os.path.join(os.path.realpath(self._stand_ins.name), f"untitled{len(self._stand_in_paths) + 1}.zap")
-        path = Path(self._stand_in_paths.setdefault(uri, fresh))
+    def _any_project(self) -> Project:
+        return next(iter(self.projects.values()), None) or self._scratch_project("")[0]
+
+    def _on_disk(self, path: str) -> tuple[Project, str] | None:
+        if (source := project_source(path)) and source[1].isprintable() and not os.path.isdir(path):
+            target, file = source
+            folder = path.removesuffix(file)
+            return self._project(target, folder if os.path.realpath(folder) == target else target), file
+        for project in self.projects.values():
+            if name := project.linked_name(path):
+                return project, name
+        if not source and os.path.isfile(path) and (script := _target_of(path)):
+            return self._project(script, os.path.dirname(script)), os.path.basename(script)
+        return None
+
+    def _scratch_project(self, key: str) -> tuple[Project, str]:
+        """An empty script, for text that is in no file. Its daemon stops when it is deleted."""
+        fresh = os.path.join(os.path.realpath(self._scratch.name), f"untitled{len(self._scratch_scripts) + 1}.zap")
+        path = Path(self._scratch_scripts.setdefault(key, fresh))
         if not path.exists():
             path.touch()
-        return str(path), path.name
+        return self._project(str(path), str(path.parent)), path.name
 
-    def home(self, uri: str) -> tuple[Project, str]:
-        """Looked for each time, since a manifest, or the file itself, may have come or gone."""
-        path = to_fs_path(uri) if uri.startswith("file:") else None
-        if path and is_library_copy(path):
-            return next(iter(self.projects.values()), None) or self.project(*self._stand_in("")), path
-        target, file = (home_of(path) if path else None) or self._stand_in(uri)
-        own_folder = target if os.path.isdir(target) else os.path.dirname(target)
-        project = self.project(target, path.removesuffix(file) if path and path.endswith(file) else own_folder)
-        if uri in self.buffers and file not in MANIFESTS and self._homes.get(uri) != (project, file):
-            self.leave(uri)
-            self._homes[uri], project.uris[file] = (project, file), uri
-            project.refresh(uri)
-        return project, file
+    def _assign(self, key: str, project: Project, file: str) -> None:
+        if self._owners.get(key) is not project:
+            self._release(key)
+        if project.documents.get(key) != file or project.key(file) != key:
+            project.documents.pop(key, None)
+            self._owners[key], project.documents[key] = project, file
+            project.refresh(key)
 
-    def leave(self, uri: str) -> None:
-        """A project goes back to the saved text. A script is nothing without its document."""
-        if uri in self._homes:
-            project, file = self._homes.pop(uri)
-            project.uris.pop(file, None)
-            project.refresh(uri)
-            if not os.path.isdir(project.target):
-                self.projects.pop(project.target, project).close(clearing=True)
+    def _release(self, key: str) -> None:
+        if project := self._owners.pop(key, None):
+            del project.documents[key]
+            project.refresh(key)
+            self._close_if_unused(project)
 
-    def close(self) -> None:
-        for project in self.projects.values():
-            project.close()
-        self._stand_ins.cleanup()
+    def _close_if_unused(self, project: Project) -> None:
+        if project.closes_when_unused and not project.documents and project.target not in self._folders.values():
+            project.clear_diagnostics()
+            self.projects.pop(project.target).close()

@@ -52,6 +52,7 @@ def require(is_there, what):
 
 
 def test_neovim(tmp_path):
+    (tmp_path := tmp_path / "c++ (é)").mkdir()
     require(shutil.which("nvim"), "Neovim")
     (tmp_path / "a.zap").write_text("def  main( ) do\n\t:ok\n\tmissing\nend\n")
     (tmp_path / "session.lua").write_text(SESSION)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 RETRY_SECONDS: Final = 0.5
 
 
-class Link:
+class DaemonClient:
     """Each request carries all the unsaved text, so a daemon that has been restarted has lost nothing."""
 
     def __init__(self, target: str, on_change: Callable[[], object]) -> None:
@@ -50,16 +50,16 @@ class Link:
         return reply
 
     def _listen(self) -> None:
-        """Follows whichever daemon is running, but starts none: one that the user has stopped stays so until asked."""
+        """Subscribes to changes on disk. It never starts a daemon, so one that the user stopped stays stopped."""
         while not self._closed.is_set():
             with suppress(OSError, UsageError, RuntimeError):
                 if connection := connect(self._target):
                     self._listening, heard = connection, False
                     with connection:
                         send(connection, {"command": "listen", "installation": INSTALLATION})
-                        for _ in receive(connection):  # The first is an acknowledgement, and covers what was missed.
+                        for _ in receive(connection):  # The acknowledgement counts too, for changes that were missed.
                             heard = True
                             self._loop.call_soon_threadsafe(self._on_change)
-                    if not heard:  # It was another installation's, and stepped down. Its successor is left in peace.
+                    if not heard:  # Another installation's daemon stopped for us. Do not stop its successor too.
                         return
             self._closed.wait(RETRY_SECONDS)
