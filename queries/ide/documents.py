@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -31,11 +32,13 @@ class Refusal(Exception):
 class Document:
     """`text` is what the user wrote, and `draft` is what the queries read. Offsets are the draft's."""
 
-    def __init__(self, file: str, text: str, encoding: str) -> None:
+    def __init__(self, file: str, text: str, encoding: str, has_bom: bool = False) -> None:
         self.file = file
         self.text = text
         self.draft = Draft(text)
         self._codec, self._unit = ENCODINGS[encoding]
+        # `text` has no byte order mark, but an editor that sent one counts it in the first line's columns.
+        self._bom_units = has_bom * len("\ufeff".encode(self._codec)) // self._unit
 
     @cached_property
     def lines(self) -> list[int]:
@@ -45,14 +48,15 @@ class Document:
         """A position past the end of its line, or of the file, means that end."""
         if line >= len(self.lines):
             return self.draft.from_original(len(self.text))
-        start = self.lines[line - 1]
+        start, column = self.lines[line - 1], max(1, column - self._bom_units * (line == 1))
         units = self.text[start : self.lines[line] - 1].encode(self._codec)[: (column - 1) * self._unit]
         return self.draft.from_original(start + len(units.decode(self._codec, "ignore")))
 
     def position(self, offset: int) -> tuple[int, int]:
         offset = min(self.draft.to_original(offset), len(self.text))
         line = bisect_right(self.lines, offset)
-        return line, len(self.text[self.lines[line - 1] : offset].encode(self._codec)) // self._unit + 1
+        units = len(self.text[self.lines[line - 1] : offset].encode(self._codec)) // self._unit
+        return line, units + self._bom_units * (line == 1) + 1
 
     def range(self, start: int, end: int) -> Answer:
         (line, column), (end_line, end_column) = self.position(start), self.position(end)
@@ -95,7 +99,8 @@ class Sources:
     def document(self, file: str) -> Document:
         if file not in self._documents:
             text = library_files()[file] if is_library_file(file) else decode_source(self._bytes(file))
-            self._documents[file] = Document(file, text, self._encoding)
+            has_bom = self._buffers.get(file, b"").startswith(BOM_UTF8)
+            self._documents[file] = Document(file, text, self._encoding, has_bom)
         return self._documents[file]
 
     def mended(self, file: str, hole_at: int | None = None) -> Document:

@@ -215,6 +215,17 @@ def test_verify_names_a_result_that_is_stale(project, compiler):
     assert done.returncode == 70 and "differ from fresh ones:\n  impure()\n" in done.stderr
 
 
+def test_verify_covers_the_queries_of_a_release_build(project, compiler):
+    with (compiler / "codegen/program.py").open("a") as program:
+        program.write(
+            "\nimport os\n@query\ndef impure(db: Database) -> bytes:\n    return os.urandom(8)\n"
+            "_optimised = optimised_instances\n"
+            "def optimised_instances(db, roots):\n    return impure(db) and _optimised(db, roots)\n"
+        )
+    done = project.call("zap", "check", "--verify")
+    assert done.returncode == 70 and "differ from fresh ones:\n  impure()\n" in done.stderr
+
+
 def test_no_daemon_beside_a_daemon(project):
     project.executed()
     project.edit("+ 1", "+ 6")
