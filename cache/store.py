@@ -15,10 +15,14 @@ from typing import Final
 import lmdb
 from xxhash import xxh3_64_digest, xxh3_64_intdigest
 
-FIRST_MAP_SIZE: Final = 1 << 28
+FIRST_MAP_SIZE: Final = 1 << 25  # It doubles when full. All of it counts against a limit on address space.
 TRANSACTION_BYTES: Final = 16 << 20  # LMDB holds all that a transaction writes in memory.
 LOCK_FILE_SIZE: Final = 8192
 CHECKSUM_SIZE: Final = 8
+
+
+class MapLost(Exception):
+    """LMDB gave up its map and found no room for a larger one. Any further use of it would crash."""
 
 
 class Store:
@@ -158,6 +162,8 @@ class Store:
             if self.attached:
                 try:
                     _commit(self._environment, change)
+                except MapLost:
+                    self.close()
                 finally:
                     self._write_seal()
 
@@ -169,7 +175,10 @@ def _commit(environment: lmdb.Environment, change: Callable[[lmdb.Transaction], 
                 change(transaction)
             return
         except lmdb.MapFullError:
-            environment.set_mapsize(environment.info()["map_size"] * 2)
+            try:
+                environment.set_mapsize(environment.info()["map_size"] * 2)
+            except lmdb.Error:
+                raise MapLost from None
 
 
 def _not_through_a_link(path: str, flags: int) -> int:

@@ -8,10 +8,10 @@ import sys
 import time
 
 from clients.terminal import show_progress
-from zapd.protocol import INSTALLATION, TYPE_CHECKING, receive, send, socket_path
+from zapd.protocol import INSTALLATION, TYPE_CHECKING, UsageError, receive, send, socket_path
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from zapd.protocol import Message
 
@@ -46,11 +46,11 @@ def connect_or_start(target: str) -> Connection:
 
     log, deadline, daemon = socket_path(target) + ".log", time.monotonic() + START_SECONDS, None
     folders = {name: os.path.abspath(value) for name in FOLDER_VARIABLES if (value := os.environ.get(name))}
-    with open(log, "ab") as turn:
-        fcntl.flock(turn, fcntl.LOCK_EX)  # Of many clients, one starts the daemon and the rest find it running.
+    with open(log, "ab") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Of many clients, one starts the daemon and the rest find it running.
         while not (connection := connect(target)):
             if time.monotonic() > deadline or (daemon and daemon.poll()):
-                raise ConnectionError(f"the daemon did not start. See {log}")
+                raise _daemon_failure("did not start", target)
             if daemon is None or daemon.poll() == 0:
                 with open(log, "ab") as output:
                     daemon = subprocess.Popen(
@@ -66,6 +66,14 @@ def connect_or_start(target: str) -> Connection:
     return connection
 
 
+def _daemon_failure(what: str, target: str) -> Exception:
+    from zapd.limits import memory_limit, out_of_memory
+
+    cause = f" {out_of_memory('It probably')}." if memory_limit() else ""
+    message = f"the daemon {what}.{cause} See {socket_path(target)}.log"
+    return UsageError(message) if cause else ConnectionError(message)
+
+
 def _drop_cache(target: str) -> None:
     """A failing disk can damage LMDB's pages unseen, so a daemon that keeps dying gets a fresh cache."""
     import shutil
@@ -77,7 +85,7 @@ def _drop_cache(target: str) -> None:
         shutil.rmtree(build / "cache", ignore_errors=True)
 
 
-def replies(target: str, request: Message) -> Iterator[Message]:
+def replies(target: str, request: Message, is_wanted: Callable[[], bool] = lambda: True) -> Iterator[Message]:
     """Asks again if the daemon dies before it answers, or steps down because it is of another version."""
     for attempt in range(ATTEMPTS):
         if attempt == ATTEMPTS - 1:
@@ -94,18 +102,18 @@ def replies(target: str, request: Message) -> Iterator[Message]:
                         yield reply
             except ConnectionError:
                 pass
-        if answered:
+        if answered or not is_wanted():
             return
         time.sleep(0.02)  # A dying daemon's socket can take one more connection.
-    raise ConnectionError(f"the daemon keeps stopping. See {socket_path(target)}.log")
+    raise _daemon_failure("keeps stopping", target)
 
 
 def reply_to(target: str, request: Message) -> Message:
     """From the daemon, unless the request is for work in this process."""
     if request.get("no-daemon") or request.get("interpret"):
-        from clients.in_process import work_here
+        from clients.in_process import answer_in_process
 
-        return work_here(target, request)
+        return answer_in_process(target, request)
     return next(replies(target, request))
 
 

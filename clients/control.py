@@ -9,7 +9,7 @@ from clients.watching import watch
 from zapd.protocol import SUCCESS, find_target, socket_path
 
 COMMANDS: dict[str, tuple[str, ...]] = {
-    "watch": ("--json", "--run", "--test"),
+    "watch": ("--json", "--run", "--test", "--timeout"),
     "start": (),
     "stop": (),
     "status": ("--json",),
@@ -27,9 +27,9 @@ def _run(words: list[str]) -> int:
         tell(target, "stop")
     else:
         pid = tell(target, "status")
-        words_for_it = f"The daemon is running, as process {pid}." if pid else "The daemon is not running."
+        sentence = f"The daemon is running, as process {pid}." if pid else "The daemon is not running."
         report = {"running": pid is not None, "pid": pid} | ({"socket": socket_path(target)} if pid else {})
-        print(json.dumps(report) if request.get("json") else words_for_it)
+        print(json.dumps(report) if request.get("json") else sentence)
     return SUCCESS
 
 

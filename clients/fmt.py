@@ -1,10 +1,10 @@
 """`zap fmt`, the one command that takes many paths and needs no daemon."""
 
 import os
+import signal
 import sys
 
 from clients.terminal import show, wants_colour
-from zapd.faults import internal_error
 from zapd.formatting import STANDARD_INPUT, format_paths
 from zapd.protocol import SOURCE_FOLDERS, UsageError, find_target
 from zapd.stack import on_big_stack
@@ -19,9 +19,7 @@ def run(words: list[str]) -> int:
         project = find_target(".")
         paths = [folder for name in SOURCE_FOLDERS if os.path.isdir(folder := os.path.join(project, name))]
     colour = wants_colour(sys.stderr)
-    try:
-        return show(on_big_stack(lambda: format_paths(paths, "--check" in words, colour)))
-    except (UsageError, OSError):
-        raise
-    except Exception:
-        return show(internal_error())
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # The work is on a thread, which an exception would not stop.
+    reply = on_big_stack(lambda: format_paths(paths, "--check" in words, colour))
+    # Source that goes to a file or an editor must stay exact.
+    return show(reply | {"verbatim": ["stderr"] if sys.stdout.isatty() else ["stderr", "stdout"]})

@@ -15,7 +15,7 @@ class Page(NamedTuple):
     summary: str
     details: str
     example: str
-    options: tuple[str, ...] = ()  # Of a command that reads its own words.
+    options: tuple[str, ...] = ()  # For a command that parses its own arguments.
 
 
 PAGES: Final = {
@@ -48,16 +48,16 @@ PAGES: Final = {
     "zap test": Page(
         "[PATH]",
         "Run the tests.",
-        "A test is a public function test_…() of a module in test/, or of a script. Each runs in its own process and "
-        "fails if it panics, as assert(condition) does when the condition is false. What a test prints is shown "
-        "only if it fails. Exits with 1 if any fails.",
+        "A test is a public function test_…() of a module in test/, or of a script. Each runs in its own process, in "
+        "the project's folder. It fails if it halts, times out or panics, as assert(condition) does when the "
+        "condition is false. What a test prints is shown only if it fails. Exits with 1 if any fails.",
         "zap test -k parser",
     ),
     "zap fmt": Page(
         "[FILES]",
         "Rewrite sources in the canonical style.",
         "FILES are sources or folders; by default, the project's. With -, it formats standard input to standard "
-        "output. A file with a syntax error is left as it is.",
+        "output. A file that is read-only or has a syntax error is left as it is.",
         "zap fmt --check",
         ("--check",),
     ),
@@ -123,10 +123,11 @@ OPTIONS: Final = {
     "--emit": ("STAGE", "Print ast, expanded, hir, ir or zig instead."),
     "-o": ("FILE", "Write the output here."),
     "-k": ("WORD", "Run only the tests with WORD in their name or their module's."),
+    "--timeout": ("SECONDS", "Fail a test that runs longer; 60 by default."),
     "--check": ("", "Change nothing; name the files that would change, and exit with 1 if any."),
     "--library": ("", "Document the standard library instead."),
     "--run": ("", "Start the program again, with ARGS, after each good build."),
-    "--test": ("", "Run the tests after each good build."),
+    "--test": ("", "Run the tests after each good build. A save ends a run under way."),
 }
 
 

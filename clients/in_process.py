@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 
-def work_here(target: str, request: Message) -> Message:
+def answer_in_process(target: str, request: Message) -> Message:
     def work() -> Message:
         session = Session(Path(target), resident=False)
         try:

@@ -1,11 +1,12 @@
-"""What both commands do with their words, their replies and their failures."""
+"""What both commands share: parsing arguments, printing replies, and turning failures into exit statuses."""
 
 from __future__ import annotations
 
 import os
 import sys
 
-from zapd.protocol import INTERNAL_ERROR, TYPE_CHECKING, WRONG_CALL, UsageError, describe_error
+from clients.streams import STREAM_NAMES, install_streams, visible
+from zapd.protocol import FAILURE, INTERNAL_ERROR, SUCCESS, TYPE_CHECKING, WRONG_CALL, UsageError, describe_error
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
     from zapd.protocol import Message
 
-VALUE_FLAGS = {"-o": "output", "--emit": "emit", "--target": "target", "-k": "keyword"}
+VALUE_FLAGS = {"-o": "output", "--emit": "emit", "--target": "target", "-k": "keyword", "--timeout": "timeout"}
 INTERRUPTED, PIPE_CLOSED = 130, 141
 ERASE_LINE = "\r\x1b[K"
 _progress_is_shown = False
@@ -41,7 +42,9 @@ def parse_words(words: list[str], program: str, commands: dict[str, tuple[str, .
 
         print(help_for(program, commands, own), end="")
         sys.exit()
-    request: Message = {"command": own[0], "arguments": words[split + 1 :], "cwd": os.getcwd()}
+    request: Message = {"command": own[0], "arguments": words[split + 1 :], "cwd": _current_folder()}
+    request["umask"] = os.umask(0o077)  # It can be read only by setting it.
+    os.umask(request["umask"])
     request |= {"colour": wants_colour(sys.stderr), "progress": _is_terminal(sys.stderr)}
     rest = iter(own[1:])
     for word in rest:
@@ -59,35 +62,84 @@ def parse_words(words: list[str], program: str, commands: dict[str, tuple[str, .
             raise UsageError(f"{flag} takes no value.")
         else:
             request[flag[2:]] = True
+    if "timeout" in request:
+        request["timeout"] = _seconds(request["timeout"])
     return request
+
+
+def _current_folder() -> str:
+    try:
+        return os.getcwd()
+    except FileNotFoundError:
+        raise UsageError("The current folder has been removed.") from None
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < (seconds := float(text)) < float("inf"):
+            return seconds
+    except ValueError:
+        pass
+    raise UsageError(f"--timeout takes a number of seconds above 0, such as 10 or 0.5, and not `{text}`.")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    stream.buffer.write(text.encode("utf-8", "surrogateescape"))
+    stream.flush()
 
 
 def show_progress(text: str) -> None:
     """Draws over the last line of progress. With no text, erases it."""
     global _progress_is_shown
     if text or _progress_is_shown:
-        width = os.get_terminal_size(sys.stderr.fileno()).columns if text else 0
-        print(ERASE_LINE + text[: (width or 80) - 1], end="", file=sys.stderr, flush=True)
         _progress_is_shown = bool(text)
+        try:
+            width = os.get_terminal_size(sys.stderr.fileno()).columns
+            _write(sys.stderr, ERASE_LINE + visible(text)[: (width or 80) - 1])
+        except OSError:
+            pass  # The terminal has gone, and the work goes on without it.
 
 
 def show(reply: Message) -> int:
+    """Control characters are spelt out, except in the streams that the reply lists as `verbatim`."""
     show_progress("")
     for stream, name in ((sys.stderr, "stderr"), (sys.stdout, "stdout")):
-        stream.buffer.write(reply.get(name, "").encode("utf-8", "surrogateescape"))
-        stream.flush()
+        if text := reply.get(name):
+            _write(stream, text if name in reply.get("verbatim", ()) else visible(text))
     return int(reply["status"])
 
 
+def say(text: str) -> None:
+    show({"status": SUCCESS, "stderr": text + "\n"})
+
+
+def _failure(error: BaseException) -> Message:
+    if isinstance(error, BrokenPipeError):
+        return {"status": PIPE_CLOSED}
+    if isinstance(error, KeyboardInterrupt):
+        return {"status": 128 + error.args[0] if error.args else INTERRUPTED}
+    if isinstance(error, UsageError | OSError):
+        status = INTERNAL_ERROR if isinstance(error, ConnectionError) else WRONG_CALL
+        is_stream = isinstance(error, OSError) and error.filename in STREAM_NAMES
+        return {"status": FAILURE if is_stream else status, "stderr": f"zap: {describe_error(error)}\n"}
+    from zapd.faults import internal_error
+
+    return internal_error()
+
+
 def exit_with(command: Callable[[list[str]], int]) -> None:
+    status = FAILURE
     try:
-        status = command(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        status = PIPE_CLOSED
-    except (UsageError, OSError) as error:
-        blame = INTERNAL_ERROR if isinstance(error, ConnectionError) else WRONG_CALL
-        status = show({"status": blame, "stderr": f"zap: {describe_error(error)}\n"})
-    except KeyboardInterrupt:
-        status = show({"status": INTERRUPTED})
-    os._exit(status)  # Tearing down the memo graph object by object would only waste time.
+        try:
+            install_streams()
+            status = command(sys.argv[1:])
+            if status == SUCCESS:
+                sys.stdout.flush()
+        except SystemExit as leaving:
+            status = int(leaving.code or SUCCESS)
+        except BaseException as error:
+            reply = _failure(error)
+            status = reply["status"]
+            show(reply)
+    finally:  # If the message cannot be written either, the status still tells of the failure.
+        os._exit(status)  # Tearing down the memo graph object by object would only waste time.

@@ -1,58 +1,92 @@
-"""Running the tests in a binary that the daemon has built."""
+"""`zap test`: choosing the tests in a binary that the daemon has built, and reporting their verdicts."""
 
 import json
 import os
 import signal
-import subprocess
 import sys
 import textwrap
+from collections.abc import Callable
+from contextlib import closing
 from typing import Any
 
-from clients.terminal import show, show_progress, wants_colour
+from clients.built import open_binary
+from clients.runner import TestBinary
+from clients.streams import visible
+from clients.terminal import say, show, show_progress, wants_colour
 from zapd.protocol import FAILURE, SUCCESS
 
 RED, GREEN = 31, 32
+DEFAULT_TIMEOUT = 60
+SLOW_SECONDS = 2  # A test that runs this long is named, where there is no line of progress.
 
 
-def ending(status: int) -> str:
-    """How a process ended, to follow its name."""
-    return f"exited with {status}" if status >= 0 else f"was ended by a signal: {signal.strsignal(-status)}"
+class Superseded(Exception):
+    """A newer build has made the run pointless. Its argument is the test that was running."""
 
 
-def _paint(colour: int, text: str) -> str:
-    return f"\x1b[1;{colour}m{text}\x1b[0m" if wants_colour(sys.stdout) else text
+def interrupt_on_signals() -> None:
+    """Makes each signal that asks for an end raise KeyboardInterrupt, so that the running test is ended and named."""
+
+    def interrupt(number: int, _frame: object) -> None:
+        raise KeyboardInterrupt(number)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, interrupt)
 
 
-def _run_one(binary: str, number: int, name: str) -> dict[str, Any]:
-    environment = os.environ | {"ZAP_ROOT": str(number)}
-    pipe = subprocess.PIPE
-    done = subprocess.run([binary], env=environment, stdin=subprocess.DEVNULL, stdout=pipe, stderr=subprocess.STDOUT)
-    output = done.stdout.decode(errors="replace")
-    if done.returncode and (done.returncode < 0 or not output):
-        output += f"The test {ending(done.returncode)}.\n"
-    return {"name": name, "ok": done.returncode == 0, "output": output}
-
-
-def run_tests(request: dict[str, Any], reply: dict[str, Any]) -> int:
+def run_tests(
+    target: str, request: dict[str, Any], reply: dict[str, Any], is_superseded: Callable[[], bool] = lambda: False
+) -> int:
+    reply, descriptor = open_binary(target, request | {"command": "test"}, reply)
     if reply["status"] != SUCCESS:
         return show(reply)
     show(reply | {"stdout": ""})
     keyword, results = request.get("keyword", ""), []
     chosen = [(number, name) for number, name in enumerate(reply["tests"]) if keyword in name]
-    for count, (number, name) in enumerate(chosen, 1):
-        if request.get("progress"):
-            show_progress(f"Test {count} of {len(chosen)}: {name}")
-        results.append(result := _run_one(reply["output"], number, name))
-        if not result["ok"] and not request.get("json"):
-            output = textwrap.indent(result["output"].rstrip("\n"), "  ")
-            show({"status": FAILURE, "stdout": f"{_paint(RED, 'FAILED')} {name}\n{output}\n\n"})
-    failed, remark = sum(not result["ok"] for result in results), ""
+    if descriptor is not None:
+        folder = target if os.path.isdir(target) else os.path.dirname(target)
+        with closing(
+            TestBinary(reply["output"], descriptor, folder, request.get("timeout", DEFAULT_TIMEOUT))
+        ) as binary:
+            for count, (number, name) in enumerate(chosen, 1):
+                if request.get("progress"):
+                    show_progress(f"Test {count} of {len(chosen)}: {name}")
+                ok, output = _run_one(binary, number, name, bool(request.get("progress")), is_superseded)
+                results.append({"name": name, "ok": ok, "output": output if request.get("json") else ""})
+                if not ok and not request.get("json"):
+                    _print(RED, "FAILED", " " + name + "\n" + textwrap.indent(output.rstrip("\n"), "  ") + "\n")
+    failed = sum(not result["ok"] for result in results)
     if request.get("json"):
-        text = json.dumps(json.loads(reply["stdout"]) | {"ok": not failed, "tests": results})
+        summary = json.loads(reply["stdout"]) | {"ok": not failed, "tests": results}
+        show({"status": SUCCESS, "stdout": json.dumps(summary) + "\n"})
     else:
-        text = _paint(RED if failed else GREEN, f"{len(results) - failed} passed, {failed} failed")
         if not reply["tests"]:
-            remark = "There are no tests. A test is a public function test_…() of a module in test/.\n"
+            say("There are no tests. A test is a public function test_…() of a module in test/.")
         elif not chosen:
-            remark = f"No test has `{keyword}` in its name.\n"
-    return show({"status": FAILURE if failed else SUCCESS, "stderr": remark, "stdout": text + "\n"})
+            say(f"No test has `{keyword}` in its name.")
+        _print(RED if failed else GREEN, f"{len(results) - failed} passed, {failed} failed")
+    return FAILURE if failed else SUCCESS
+
+
+def _run_one(
+    binary: TestBinary, number: int, name: str, is_named: bool, is_superseded: Callable[[], bool]
+) -> tuple[bool, str]:
+    def on_wait(age: float) -> None:
+        nonlocal is_named
+        if is_superseded():
+            raise Superseded(name)
+        if age > SLOW_SECONDS and not is_named:
+            is_named = True
+            say(f"{name} is still running.")
+
+    try:
+        return binary.run(number, on_wait)
+    except KeyboardInterrupt:
+        say(f"Interrupted during {name}.")
+        raise
+
+
+def _print(colour: int, heading: str, rest: str = "") -> None:
+    painted = f"\x1b[1;{colour}m{heading}\x1b[0m" if wants_colour(sys.stdout) else heading
+    show({"status": SUCCESS, "stdout": f"{painted}{visible(rest)}\n", "verbatim": ["stdout"]})

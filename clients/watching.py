@@ -2,12 +2,17 @@
 
 import subprocess
 import threading
+from contextlib import suppress
+from queue import SimpleQueue
 from typing import Any
 
-from clients.connection import replies, tell
-from clients.terminal import show
-from clients.testing import ending, run_tests
-from zapd.protocol import NAMED_QUERIES, SUCCESS
+from clients.built import current_reply
+from clients.children import Guard, describe_exit, terminate
+from clients.connection import replies, reply_to, tell
+from clients.streams import visible
+from clients.terminal import say, show
+from clients.testing import Superseded, run_tests
+from zapd.protocol import NAMED_QUERIES, SUCCESS, UsageError
 
 
 class Program:
@@ -15,66 +20,112 @@ class Program:
 
     def __init__(self, arguments: list[str]) -> None:
         self._arguments = arguments
+        self._guard: Guard | None = None
         self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
 
-    def restart(self, binary: str) -> None:
-        self.end()
-        self._process = subprocess.Popen([binary, *self._arguments])
-        threading.Thread(target=self._await, args=(self._process,), daemon=True).start()
+    def start(self, binary: str) -> None:
+        self._guard = self._guard or Guard()
+        with self._lock:
+            self._process = subprocess.Popen([binary, *self._arguments])
+            self._guard.watch(self._process)
+        threading.Thread(target=self._report_exit, args=(self._process,), daemon=True).start()
 
-    def end(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            process.kill()
-            process.wait()
+    def stop(self) -> None:
+        with self._lock:
+            if self._process:
+                terminate(self._process)
+                self._forget()
 
-    def _await(self, process: subprocess.Popen[bytes]) -> None:
+    def _forget(self) -> None:
+        assert self._guard
+        self._process = None
+        self._guard.watch(None)
+
+    def _report_exit(self, process: subprocess.Popen[bytes]) -> None:
         status = process.wait()
-        if process is self._process:
-            _say(f"The program {ending(status)}.")
+        with self._lock:
+            if process is not self._process:
+                return
+            self._forget()
+        with suppress(OSError):  # The main thread meets the same error at its next report.
+            say(f"The program {describe_exit(status)}.")
 
 
-def _say(text: str) -> None:
-    show({"status": SUCCESS, "stderr": text + "\n"})
+class Rebuilds:
+    """The daemon's reports. A thread reads them as they come, since the daemon cuts off a client that does not."""
+
+    def __init__(self, target: str, request: dict[str, Any]) -> None:
+        self._queue: SimpleQueue[dict[str, Any] | Exception] = SimpleQueue()
+        self.is_wanted = True
+        threading.Thread(target=self._read, args=(target, request), daemon=True).start()
+
+    def _read(self, target: str, request: dict[str, Any]) -> None:
+        try:
+            while self.is_wanted:  # A daemon that dies, or gives way to another version, is replaced.
+                for reply in replies(target, request, lambda: self.is_wanted):
+                    self._queue.put(reply)
+                    if reply.get("stopped"):
+                        return
+        except Exception as error:
+            self._queue.put(error)
+
+    def has_more(self) -> bool:
+        return not self._queue.empty()
+
+    def take(self) -> dict[str, Any]:
+        reply = self._queue.get()
+        if isinstance(reply, Exception):
+            raise reply
+        return reply
 
 
 def _summary(reply: dict[str, Any]) -> str:
     executed = reply["stats"]["executed"]
     ran = ", ".join(f"{executed[name]} {name}" for name in NAMED_QUERIES if executed[name])
     done = "Built the tests" if reply["tests"] else f"Built {reply['output']}" if reply["output"] else "Checked"
-    return f"{done} in {sum(reply['stats']['ms'].values()):.0f} ms ({ran or 'nothing changed'})"
+    return f"{visible(done)} in {sum(reply['stats']['ms'].values()):.0f} ms ({ran or 'nothing changed'})"
 
 
-def _handle(target: str, request: dict[str, Any], reply: dict[str, Any], program: Program) -> None:
+def _handle(target: str, request: dict[str, Any], reply: dict[str, Any], rebuilds: Rebuilds, program: Program) -> None:
     if reply["status"] != SUCCESS:
         show(reply)
         if not request.get("json"):
-            _say("The build failed. Waiting for the next save.")
+            say("The build failed. Waiting for the next save.")
         return
     if not request.get("json"):
         reply["stderr"] += _summary(reply) + "\n"
-    if not request.get("test"):
-        show(reply)
+    if request.get("test"):
+        run_tests(target, request, reply, rebuilds.has_more)
     else:
-        run_tests(request, reply)
-        if request.get("run"):
-            reply = next(replies(target, request | {"command": "run", "test": False}))
-            show(reply | {"stdout": ""} if reply["status"] else {"status": SUCCESS})
-    if request.get("run") and reply.get("output"):
-        program.restart(reply["output"])
+        show(reply)
+    if request.get("run"):
+        build = request | {"command": "run", "test": False}
+        if request.get("test"):
+            reply = reply_to(target, build)
+        if reply["status"] == SUCCESS:
+            program.stop()
+            reply = current_reply(target, build, reply)
+        if reply["status"] == SUCCESS:
+            program.start(reply["output"])
+        else:
+            show(reply | {"stdout": ""})
 
 
 def watch(target: str, request: dict[str, Any]) -> None:
-    attached = tell(target, "status")
-    program = Program(request["arguments"])
+    if "timeout" in request and not request.get("test"):
+        raise UsageError("--timeout limits each test, so it needs --test.")
+    owns_daemon = not tell(target, "status")
+    program, rebuilds = Program(request["arguments"]), Rebuilds(target, request | {"stop-on-hangup": owns_daemon})
     try:
-        while True:  # A daemon that dies, or gives way to another version, is replaced.
-            for reply in replies(target, request):
-                if reply.get("stopped"):
-                    _say("The daemon has been stopped.")
-                    return
-                _handle(target, request, reply, program)
+        while not (reply := rebuilds.take()).get("stopped"):
+            try:
+                _handle(target, request, reply, rebuilds, program)
+            except Superseded as run:
+                say(f"The test run was cut short during {run}.")
+        say("The daemon has been stopped.")
     finally:
-        program.end()
-        if not attached:
+        rebuilds.is_wanted = False
+        program.stop()
+        if owns_daemon:
             tell(target, "stop")

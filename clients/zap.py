@@ -13,16 +13,16 @@ COMMANDS: dict[str, tuple[str, ...]] = {
     "check": ("--no-daemon", "--json", "--verify"),
     "why": ("--no-daemon", "--json"),
     "build": ("--no-daemon", "--json", "--release", "--target", "--atomic-rc", "-o", "--emit"),
-    "test": ("--no-daemon", "--json", "-k"),
+    "test": ("--no-daemon", "--json", "-k", "--timeout"),
     "new": (),
     "clean": (),
     "run": ("--no-daemon", "--release", "--atomic-rc", "--interpret"),
 }
-OWN_WORDS = ("fmt", "query", "doc", "lsp")  # Each has a module of its name, which reads the rest of the line.
+SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp")  # Each parses the rest of the command line itself.
 
 
 def _run(words: list[str]) -> int:
-    if words and words[0] in OWN_WORDS and not {"--help", "-h"} & set(words):
+    if words and words[0] in SUBCOMMAND_MODULES and not {"--help", "-h"} & set(words):
         from importlib import import_module
 
         return int(import_module(f"clients.{words[0]}").run(words[1:]))
@@ -39,13 +39,19 @@ def _run(words: list[str]) -> int:
     target = find_target(request.get("path", "."))
     reply = reply_to(target, request)
     if request["test"]:
-        from clients.testing import run_tests
+        from clients.testing import interrupt_on_signals, run_tests
 
-        return run_tests(request, reply)
+        interrupt_on_signals()
+        return run_tests(target, request, reply)
     status = show(reply)
     if request["command"] == "run" and reply.get("output"):
         import signal
 
+        from clients.built import current_reply
+
+        reply = current_reply(target, request, reply)
+        if reply["status"]:
+            return show(reply)
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the program would inherit that.
         os.execv(reply["output"], [reply["output"], *request["arguments"]])
     return status

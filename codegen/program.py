@@ -129,12 +129,13 @@ def main_file(db: Database, roots: Roots, release: bool) -> str:
 
 
 def zig_files(
-    db: Database, roots: Roots, options: Options = DEVELOPMENT
+    db: Database, roots: Roots, options: Options = DEVELOPMENT, are_tests: bool = False
 ) -> tuple[dict[str, str], tuple[Diagnostic, ...]]:
     planned = plan(db, roots, options.release)
     if planned.diagnostics:
         return {}, planned.diagnostics
     main = main_file(db, roots, options.release) + "\npub const atomic_counts = true;\n" * options.atomic
+    main += "\npub const runs_tests = true;\n" * are_tests
     files = {"main.zig": main, **_runtime_files(), **type_files(db, roots, options.release)}
     for unit in planned.units:
         files[f"{unit.name}.zig"] = unit_file(db, unit)

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from codegen.driver.builder import Builder
+from codegen.driver.builder import Builder, Identity, identity_of
 from codegen.driver.zig import knows_target
 from codegen.options import DEVELOPMENT, SHORTHANDS, SYSTEMS, Options
-from queries.inputs import settings, source_files
+from queries.inputs import settings
 from zapd.build_stamps import BuildStamps
 from zapd.folders import locked, own_folder
-from zapd.protocol import MANIFESTS, UsageError
+from zapd.outputs import protect_sources
+from zapd.protocol import UsageError
 from zapd.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -43,15 +43,17 @@ class Binaries:
         self._stamps = BuildStamps(workspace.store)
         self._not_compiled: dict[str, str] | None = None  # The source of a binary that was found up to date.
         self._builders: dict[str, Builder] = {}
+        self._umask: int | None = None
+        self.identity: Identity | None = None  # Of the binary that `link` last gave, before any other could replace it.
 
     def begin(self, files: dict[str, str]) -> None:
-        """Starts on a development build that is likely to be asked for. A `build/` that has gone stays so."""
+        """Starts a development build that is likely to be asked for, unless `build/` has been deleted."""
         if self._resident and self._workspace.build.exists():
             with suppress(OSError, UsageError), locked(folder := own_folder(self._workspace.build, "zig")):
                 self._builder(folder / DEVELOPMENT.folder_name(), DEVELOPMENT).begin(files)
 
     def warm_up(self) -> None:
-        """Has Zig compile what it was spared, so that it is ready for the first edit."""
+        """After a cache hit, starts Zig in the background, so that it is ready for the first edit."""
         files, self._not_compiled = self._not_compiled, None
         if files:
             self.begin(files)
@@ -70,15 +72,21 @@ class Binaries:
         output = folder / "tests" if request.get("test") else self._output(options, request)
         builder = self._builder(folder / ("test" if request.get("test") else options.folder_name()), options)
         self._not_compiled = None
+        if request.get("umask") != self._umask:
+            self._umask = request.get("umask")
+            for other in self._builders.values():
+                other.forget_installed()
         with locked(folder):
             if not builder.has_built:
-                if self._stamps.is_fresh(files, options, output):
+                if self._stamps.is_fresh(files, options, output, self._umask):
                     self._not_compiled = files if options == DEVELOPMENT and not request.get("test") else None
+                    self.identity = identity_of(output)
                     return output
                 builder.begin(files)
                 meanwhile()
             builder.build(files, output)
-            self._stamps.note(files, options, output)
+            self._stamps.record(files, options, output, self._umask)
+            self.identity = identity_of(output)
         return output
 
     def _builder(self, folder: Path, options: Options) -> Builder:
@@ -102,10 +110,10 @@ class Binaries:
             output = own_folder(workspace.build, "bin") / name
         else:
             output = (own_folder(workspace.build, "release") if options.release else workspace.build) / name
+        is_ours = not request.get("output") and output.is_relative_to(workspace.build)
+        if not is_ours:
+            protect_sources(output, workspace.target, "binary")
         # The binary is renamed into place, which replaces a link but would destroy anything else.
-        in_project = os.path.relpath(output.parent.resolve() / output.name, workspace.root)
-        is_source = in_project in MANIFESTS or in_project in source_files(workspace.db)
-        is_ours = output.is_symlink() and not request.get("output")
-        if is_source or (output.exists() and not output.is_file() and not is_ours):
+        if output.exists() and not output.is_file() and not (output.is_symlink() and not request.get("output")):
             raise UsageError(f"The binary cannot be written over {output}. Choose another place with -o.")
         return output

@@ -10,9 +10,9 @@ from codegen.driver.builder import Identity, identity_of
 from codegen.options import Options
 
 
-def _receipt(files: dict[str, str], options: Options, output: Path) -> bytes:
+def _stamp(files: dict[str, str], options: Options, output: Path, umask: int | None) -> bytes:
     sizes = [(name, len(text)) for name, text in files.items()]
-    digest = xxh3_128(repr((options, identity_of(output), sizes)).encode())
+    digest = xxh3_128(repr((options, identity_of(output), umask, sizes)).encode())
     for text in files.values():
         digest.update(text.encode())
     digest.update(output.read_bytes())  # A crash of the machine can leave a new file's name without its contents.
@@ -28,25 +28,25 @@ class BuildStamps:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._unsaved: dict[Options, tuple[dict[str, str], Path, Identity | None]] = {}
+        self._unsaved: dict[Options, tuple[dict[str, str], Path, int | None, Identity | None]] = {}
 
-    def note(self, files: dict[str, str], options: Options, output: Path) -> None:
-        self._unsaved[options] = (files, output, identity_of(output))
+    def record(self, files: dict[str, str], options: Options, output: Path, umask: int | None) -> None:
+        self._unsaved[options] = (files, output, umask, identity_of(output))
 
-    def is_fresh(self, files: dict[str, str], options: Options, output: Path) -> bool:
-        if self._unsaved.get(options) == (files, output, identity_of(output)):
+    def is_fresh(self, files: dict[str, str], options: Options, output: Path, umask: int | None) -> bool:
+        if self._unsaved.get(options) == (files, output, umask, identity_of(output)):
             return True
         with suppress(OSError):
-            if (kept := self._store.get(_key(options))) and kept == _receipt(files, options, output):
-                self.note(files, options, output)
+            if (kept := self._store.get(_key(options))) and kept == _stamp(files, options, output, umask):
+                self.record(files, options, output, umask)
                 return True
         return False
 
     def save(self) -> None:
         """Reads each binary, which is too slow for every edit."""
-        for options, (files, output, identity) in self._unsaved.items():
+        for options, (files, output, umask, identity) in self._unsaved.items():
             with suppress(OSError):
-                receipt = _receipt(files, options, output)
+                stamp = _stamp(files, options, output, umask)
                 if identity_of(output) == identity:
-                    self._store.put({_key(options): receipt})
+                    self._store.put({_key(options): stamp})
         self._unsaved.clear()

@@ -15,13 +15,16 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 LONGEST_LOG = 1 << 20
+SYMPTOMS = ("can't start new thread", "failed to map segment", "Zig exited with -")
 
 
 def internal_error(preface: str = "") -> Message:
     """Logs the exception being handled, unless it comes of a lack of memory, which is no bug."""
     error = sys.exception()
-    if isinstance(error, MemoryError) or (memory_limit() and isinstance(error, RecursionError | SystemError)):
-        return {"status": FAILURE, "stderr": f"zap: {out_of_memory('The compiler')}.\n"}
+    # Under a limit, these are how a small stack, a thread, an extension module and Zig fail.
+    is_symptom = isinstance(error, RecursionError | SystemError) or any(words in str(error) for words in SYMPTOMS)
+    if isinstance(error, MemoryError) or (memory_limit() and is_symptom):
+        return {"status": FAILURE, "stderr": f"zap: {out_of_memory('The compiler')}.\n", "out-of-memory": True}
     log, details = user_cache() / "internal-errors.log", f"{time.ctime()}\n{traceback.format_exc()}\n"
     try:
         log.parent.mkdir(parents=True, exist_ok=True)

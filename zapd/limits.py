@@ -11,5 +11,13 @@ def memory_limit() -> int | None:
 
 def out_of_memory(who: str) -> str:
     """A sentence, without its full stop, that names the limit if there is one."""
+    return f"{who} ran out of memory{_under_limit()}"
+
+
+def no_thread() -> str:
+    return f"The compiler cannot start a thread{_under_limit() or ', for want of memory or of processes'}"
+
+
+def _under_limit() -> str:
     limit = memory_limit()
-    return f"{who} ran out of memory" + (f" under a limit of {limit >> 20} MiB (ulimit -v or -d)" if limit else "")
+    return f" under a limit of {limit >> 20} MiB (ulimit -v or -d)" if limit else ""

@@ -128,7 +128,8 @@ def send(connection: socket, message: Message) -> None:
 
 
 def receive(connection: socket) -> Iterator[Message]:
-    unpacker = msgpack.Unpacker(unicode_errors="surrogateescape")
+    # Text has no limit but msgpack's own. A list is allocated from its header alone, so garbage must not claim more.
+    unpacker = msgpack.Unpacker(unicode_errors="surrogateescape", max_buffer_size=0, max_array_len=100 << 20)
     while data := connection.recv(1 << 16):
         unpacker.feed(data)
         yield from unpacker

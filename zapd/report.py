@@ -1,14 +1,16 @@
-"""What a request has come to, gathered as it runs and then made into a reply."""
+"""A request's diagnostics and results, gathered as it runs and then made into a reply."""
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 from typing import TYPE_CHECKING, Any
 
 from cache import Database
 from queries.diagnostics import Diagnostic
-from queries.reporting import render, to_json
+from queries.reporting import render_all, to_json
+from zapd.limits import out_of_memory
 from zapd.problems import FileProblem
 from zapd.protocol import FAILURE, SUCCESS, describe_error
 
@@ -24,6 +26,8 @@ class Report:
         self._text = ""
         self.printed = ""
         self.output: str | None = None
+        self.identity: tuple[int, int, int] | None = None
+        self._is_out_of_memory = False
         self.tests: list[str] = []
         self.zig_seconds = 0.0
 
@@ -34,7 +38,8 @@ class Report:
     def add(self, diagnostics: tuple[Diagnostic, ...]) -> bool:
         """Returns whether there is still no error."""
         self._found += [to_json(self._db, diagnostic) for diagnostic in diagnostics]
-        self._text += "".join(render(self._db, found, bool(self._request.get("colour"))) for found in diagnostics)
+        if not self._request.get("json"):
+            self._text += render_all(self._db, diagnostics, bool(self._request.get("colour")))
         return self.ok
 
     def add_problem(self, problem: FileProblem) -> None:
@@ -42,20 +47,23 @@ class Report:
         title, margin = f"{problem.severity}[{problem.code}]", " " * len(str(problem.line))
         if self._request.get("colour"):
             title = f"\x1b[1;{31 if problem.severity == 'error' else 33}m{title}\x1b[0m"
-        self._text += f"{title}: {_visible(problem.message)}\n{margin}--> {problem.file}:{problem.line}\n"
+        self._text += f"{title}: {_visible(problem.message)}\n{margin}--> {_visible(problem.file)}:{problem.line}\n"
         self._text += f"{problem.line} | {_visible(problem.excerpt[:120])}\n\n" if problem.excerpt.strip() else "\n"
 
     def add_failure(self, error: OSError, root: os.PathLike[str], build: os.PathLike[str]) -> None:
         """Adds a failure of the machine's, such as a full disk."""
         error.filename = error.filename or os.fspath(build)
         file = os.path.relpath(str(error.filename), root)
-        self._found.append(FileProblem("error", "io", describe_error(error), file).to_json())
-        self._text += f"zap: {describe_error(error)}\n"
+        self._is_out_of_memory = error.errno == errno.ENOMEM
+        message = f"{out_of_memory('The build')}." if self._is_out_of_memory else describe_error(error)
+        self._found.append(FileProblem("error", "io", message, file).to_json())
+        self._text += f"zap: {_visible(message)}\n"
 
     def reply(self, stats: Message) -> Message:
-        reply = {"status": SUCCESS if self.ok else FAILURE, "output": self.output, "stats": stats, "tests": self.tests}
+        reply: Message = {"status": SUCCESS if self.ok else FAILURE, "stats": stats, "tests": self.tests}
+        reply |= {"output": self.output, "identity": self.identity, "out-of-memory": self._is_out_of_memory}
         if not self._request.get("json"):
-            return reply | {"stdout": self.printed, "stderr": self._text}
+            return reply | {"stdout": self.printed, "stderr": self._text, "verbatim": ["stderr"]}
         summary = {"ok": self.ok, "diagnostics": self._found, "output": self.output, "stats": stats}
         return reply | {"stdout": json.dumps(summary | ({"emitted": self.printed} if self.printed else {})) + "\n"}
 

@@ -17,8 +17,9 @@ from typing import TYPE_CHECKING, Final
 import msgpack
 import watchfiles
 
+from zapd.limits import memory_limit, no_thread
 from zapd.progress import showing_progress
-from zapd.protocol import INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
+from zapd.protocol import FAILURE, INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
 from zapd.scan import Scan
 from zapd.session import Session
 from zapd.stack import CompilerThread
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 IDLE_SECONDS: Final = 30 * 60
 GRACE_SECONDS: Final = 2  # For work under way at a stop, and for a client that has stopped reading.
+OWN_THREADS: Final = 4  # The main one, the compiler's, the watcher and the acceptor.
+SMALL_STACK: Final = 1 << 20
 CHANGED: Final = msgpack.packb({"changed": True})
 
 
@@ -54,7 +57,7 @@ class Server:
         self._saving = False
         self._save_is_paused = False
         self._stopping = threading.Event()
-        self._successor_wanted = False
+        self._will_restart = False
         self._subscribers: dict[socket.socket, Subscription] = {}
         self._listeners: set[socket.socket] = set()  # Editors, which are told only that the disk has changed.
         self._announced: Scan | None = None
@@ -71,16 +74,16 @@ class Server:
             if absences > 1 or (not in_use and time.monotonic() - self._last_used > IDLE_SECONDS):
                 self.stop()
             elif _inode(path) != own_socket:
-                self.stop(successor_wanted=True)
+                self.stop(will_restart=True)
             elif self._session.workspace.db.unsaved:
-                self._save_the_rest()
+                self._save_when_idle()
         if _inode(path) == own_socket:
             with suppress(OSError):
                 os.unlink(path)
         self._finish()
 
-    def stop(self, successor_wanted: bool = False) -> None:
-        self._successor_wanted = successor_wanted
+    def stop(self, will_restart: bool = False) -> None:
+        self._will_restart = will_restart
         self._stopping.set()
 
     def _finish(self) -> None:
@@ -89,18 +92,26 @@ class Server:
             pass
         if free:  # The lock is held for good: nothing may use the session again.
             self._compiler.run(self._session.close)
-        if not self._successor_wanted:
+        if not self._will_restart:
             for connection in list(self._subscribers):
                 _deliver(connection, {"stopped": True})
 
     def _accept(self, listener: socket.socket) -> None:
         while True:
             try:
-                threading.Thread(target=self._converse, args=(listener.accept()[0],), daemon=True).start()
-            except (OSError, RuntimeError):
-                time.sleep(0.1)  # Out of descriptors or threads, until some client leaves.
+                connection = listener.accept()[0]
+                threading.Thread(target=self._serve_client, args=(connection,), daemon=True).start()
+            except OSError:
+                time.sleep(0.1)  # There are no descriptors until some client leaves.
+            except (RuntimeError, MemoryError):
+                with connection, suppress(OSError):
+                    connection.settimeout(GRACE_SECONDS)
+                    connection.recv(1 << 16)  # Closing with the request unread would reset the connection.
+                    send(connection, {"status": FAILURE, "stderr": f"zap: {no_thread()}.\n", "pid": os.getpid()})
+                if threading.active_count() <= OWN_THREADS:  # No client can leave, so it would never recover.
+                    self.stop()
 
-    def _converse(self, connection: socket.socket) -> None:
+    def _serve_client(self, connection: socket.socket) -> None:
         # A client that hangs up or sends garbage loses its own connection and nothing else.
         try:
             with connection, suppress(OSError, ValueError, KeyError, TypeError, msgpack.UnpackException):
@@ -108,7 +119,9 @@ class Server:
                 for request in receive(connection):
                     self._respond(connection, request)
         finally:
-            self._subscribers.pop(connection, None)
+            subscription = self._subscribers.pop(connection, None)
+            if subscription and subscription.request.get("stop-on-hangup") and not self._stopping.is_set():
+                self.stop()
             self._listeners.discard(connection)
 
     def _respond(self, connection: socket.socket, request: Message) -> None:
@@ -116,32 +129,34 @@ class Server:
         if command == "status":
             send(connection, {"status": SUCCESS, "pid": os.getpid()})
         elif command == "stop" or request.get("installation", INSTALLATION) != INSTALLATION:
-            self._step_down(successor_wanted=False)
+            self._shut_down(will_restart=False)
         elif self._session.workspace.version.is_outdated():
-            self._step_down(successor_wanted=True)
+            self._shut_down(will_restart=True)
         elif command == "listen":
             self._listeners.add(connection)
             send(connection, {"status": SUCCESS})
         else:
             with self._progress(connection, request):
-                self._await_turn()
+                self._acquire_session()
             try:
                 if command == "watch":
                     self._subscribers[connection] = Subscription(request)
                     self._update(connection, self._subscribers[connection])
                 else:
-                    _deliver(connection, self._answer(connection, request))
+                    _deliver(connection, reply := self._answer(connection, request))
+                    if reply.get("out-of-memory"):  # The next command may start a daemon under a higher limit.
+                        self.stop(will_restart=True)
                 self._save()
             finally:
                 self._busy.release()
 
-    def _await_turn(self) -> None:
+    def _acquire_session(self) -> None:
         self._waiting.add(threading.get_ident())
         self._busy.acquire()
         self._waiting.discard(threading.get_ident())
 
-    def _step_down(self, successor_wanted: bool) -> None:
-        self.stop(successor_wanted)
+    def _shut_down(self, will_restart: bool) -> None:
+        self.stop(will_restart)
         threading.Event().wait()  # The connection closes when the process has ended, which the client waits for.
 
     def _progress(self, connection: socket.socket, request: Message) -> AbstractContextManager[None]:
@@ -151,6 +166,8 @@ class Server:
         return showing_progress(self._session.activity, show if request.get("progress") else None)
 
     def _answer(self, connection: socket.socket, request: Message) -> Message:
+        if "umask" in request:  # It holds for the whole process, but requests are answered one at a time.
+            os.umask(request["umask"])
         with self._progress(connection, request):
             return self._compiler.run(lambda: self._session.answer(request))
 
@@ -162,8 +179,8 @@ class Server:
             subscription.reported = state
             _deliver(connection, reply)
 
-    def _save_the_rest(self) -> None:
-        """What a save paused at, and work done ahead: straight after that, the request that it was for is due."""
+    def _save_when_idle(self) -> None:
+        """Finishes a paused save, and saves work done ahead. Saving that at once would delay the request it is for."""
         if self._busy.acquire(blocking=False):
             try:
                 self._save_is_paused = False
@@ -183,7 +200,7 @@ class Server:
         return self._save_is_paused
 
     def _watched(self) -> dict[Path, int]:
-        """With their inodes, since a watch stays with what is moved away. The rest of a project may be huge."""
+        """Only the sources, since the rest may be huge. A watch follows a moved folder, so inodes are compared too."""
         workspace = self._session.workspace
         paths = (
             [workspace.root]
@@ -216,15 +233,15 @@ class Server:
                     self._work_ahead()
 
     def _missed_a_change(self) -> bool:
-        """Events can be lost. Requests read the disk themselves, but those who wait to be told need a look at it."""
+        """Watch events can be lost, so the disk is polled while any client waits for changes."""
         return bool(self._subscribers or self._listeners) and self._session.workspace.scan() != self._announced
 
     def _work_ahead(self) -> None:
         workspace = self._session.workspace
-        self._await_turn()
+        self._acquire_session()
         try:
             if self._subscribers and workspace.version.is_outdated():
-                return self.stop(successor_wanted=True)
+                return self.stop(will_restart=True)
             if not self._subscribers:
                 self._compiler.run(lambda: self._session.answer({"command": "check"}, counted=False))
             for connection, subscription in list(self._subscribers.items()):
@@ -253,6 +270,8 @@ def main(target: str) -> None:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             return  # Another daemon won the race.
+        if memory_limit():
+            threading.stack_size(SMALL_STACK)
         server = Server(Path(target))
         # The handler runs between any two steps of `serve`, so it must not take the lock of the event that it sets.
         signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=server.stop).start())

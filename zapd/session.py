@@ -165,13 +165,14 @@ class Session:
         options = options_of(request)
         if not options.release and not request.get("test"):
             build_ahead(self.workspace.db, roots)
-        files, diagnostics = zig_files(self.workspace.db, roots, options)
+        files, diagnostics = zig_files(self.workspace.db, roots, options, bool(request.get("test")))
         if report.add(diagnostics) and request.get("emit"):
             report.printed = "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
         elif report.ok:
             self._begin("Optimising with Zig" if options.release else "Compiling with Zig")
             started = time.perf_counter()
             report.output = str(self._binaries.link(files, options, request, meanwhile=self._save_if_brief))
+            report.identity = self._binaries.identity
             report.zig_seconds = time.perf_counter() - started
             self._is_building = options == DEVELOPMENT and not request.get("test")
 

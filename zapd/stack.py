@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Final, TypeVar
 
 from zapd.c_recursion import allow_c_recursion
-from zapd.limits import memory_limit
+from zapd.limits import memory_limit, no_thread
 
 Result = TypeVar("Result")
 
@@ -30,7 +30,7 @@ class CompilerThread:
         while not (pool := _start_thread(size)):
             size //= 2
             if size < SMALLEST_STACK:
-                raise OSError(errno.EAGAIN, "A thread cannot be started, for want of memory or of processes")
+                raise OSError(errno.EAGAIN, no_thread())
         self._pool = pool
         sys.setrecursionlimit(size // BYTES_PER_FRAME)
         gc.set_threshold(200_000, 50, 1000)  # Memos live long, so looking through them for cycles wastes time.

@@ -37,15 +37,15 @@ class Builder:
         self._resident = resident
         self._zig: ResidentZig | None = None
         self._written: dict[str, str] = {}
-        self._left: dict[str, Identity | None] = {}  # Each file of ours in the folder, as we left it.
-        self._binary: Path | None = None  # Built from what is written.
+        self._identities: dict[str, Identity | None] = {}  # Of each file that we wrote in the folder.
+        self._binary: Path | None = None  # It is None unless it was built from the files as written.
         self._churn = 0
         self.has_built = False
         self._installer = Installer()
         self._installed: dict[Path, Identity | None] = {}
 
     def begin(self, files: dict[str, str]) -> None:
-        """Sets a resident Zig to work on these files, unless it is busy, and does not wait for it."""
+        """Starts a resident Zig's update in the background, unless one is under way."""
         try:
             if not self._resident or (self._zig and self._zig.is_busy()):
                 return
@@ -55,14 +55,14 @@ class Builder:
                 self._binary = None
                 self._begin_update(files)
         except (ZigError, OSError):
-            self._left.clear()  # The next build starts afresh, and meets the trouble where it can be reported.
+            self._identities.clear()  # The next build starts afresh, and meets the trouble where it can be reported.
 
     def build(self, files: dict[str, str], output: Path) -> None:
         is_behind = self._binary is None or files != self._written
         if is_behind:
             self.begin(files)
         with self._installer.drafting(output) if is_behind and self._zig else nullcontext():
-            if not self._is_as_left():
+            if not self._is_untouched():
                 self._start_afresh()
             if self._binary is None or files != self._written:
                 self._binary = None
@@ -70,7 +70,7 @@ class Builder:
                 try:
                     self._binary = self._compile(files)
                 except BaseException:
-                    self._left.clear()
+                    self._identities.clear()
                     raise
                 self._remember(self._binary)
                 self.has_built = True
@@ -79,7 +79,11 @@ class Builder:
                 self._installer.install(self._binary, output)
                 self._installed[output] = identity_of(output)
         if self._churn > CHURN_ALLOWANCE and self._churn > CHURN_ALLOWANCE + sum(map(len, files.values())):
-            self._renew_zig(files)
+            self._restart_zig(files)
+
+    def forget_installed(self) -> None:
+        """Makes the next build write its output again, though nothing in it has changed."""
+        self._installed.clear()
 
     def close(self) -> None:
         if self._zig:
@@ -87,19 +91,23 @@ class Builder:
             self._zig = None
 
     def _remember(self, path: Path) -> None:
-        self._left[str(path)] = identity_of(path)
+        self._identities[str(path)] = identity_of(path)
 
-    def _is_as_left(self) -> bool:
-        return bool(self._left) and all(identity_of(path) == identity for path, identity in self._left.items())
+    def _is_untouched(self) -> bool:
+        return bool(self._identities) and all(
+            identity_of(path) == identity for path, identity in self._identities.items()
+        )
 
     def _is_safe_to_write(self) -> bool:
         """Whether the folder and the binary are still ours. `build` looks at every other file while Zig works."""
         main, binary = str(self._folder / "main.zig"), str(self._zig and self._zig.binary)
-        return main in self._left and all(identity_of(p) == self._left[p] for p in (main, binary) if p in self._left)
+        return main in self._identities and all(
+            identity_of(p) == self._identities[p] for p in (main, binary) if p in self._identities
+        )
 
     def _start_afresh(self) -> None:
         self.close()
-        self._written, self._left, self._binary, self._churn = {}, {}, None, 0
+        self._written, self._identities, self._binary, self._churn = {}, {}, None, 0
         if self._folder.is_dir() and not self._folder.is_symlink():
             shutil.rmtree(self._folder)
         self._folder.unlink(missing_ok=True)
@@ -108,7 +116,7 @@ class Builder:
     def _write(self, files: dict[str, str]) -> None:
         for name in self._written.keys() - files.keys():
             (self._folder / name).unlink()
-            del self._left[str(self._folder / name)]
+            del self._identities[str(self._folder / name)]
         for name, text in files.items():
             if self._written.get(name) != text:
                 path = self._folder / name
@@ -127,16 +135,16 @@ class Builder:
         self._write(files)
         self._zig = self._zig or ResidentZig(self._folder, self._flags)
         self._zig.begin_update()
-        self._left.pop(str(self._zig.binary), None)  # Which is about to change.
+        self._identities.pop(str(self._zig.binary), None)  # The update will change it.
         return self._zig
 
-    def _renew_zig(self, files: dict[str, str]) -> None:
-        """The new one does its first, slow update while nobody is waiting for it."""
+    def _restart_zig(self, files: dict[str, str]) -> None:
+        """The new Zig does its first, slow update in the background."""
         try:
             self._start_afresh()
             self._begin_update(files)
         except OSError:
-            self._left.clear()
+            self._identities.clear()
 
     def _compile(self, files: dict[str, str]) -> Path:
         if self._resident:
@@ -153,6 +161,6 @@ class Builder:
         try:
             return build_once(self._folder, self._flags)
         except ZigError:
-            if self._is_as_left():
+            if self._is_untouched():
                 raise
             raise FileNotFoundError(errno.ENOENT, "It was changed during the build", str(self._folder)) from None

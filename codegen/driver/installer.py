@@ -2,7 +2,6 @@
 
 import mmap
 import os
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,7 +12,7 @@ BLOCK: Final = 1 << 16
 
 
 class Installer:
-    """An update changes little of a binary. So the last one is written out while Zig works, and then corrected."""
+    """An update changes little of a binary, so the previous one is copied while Zig works, and then patched."""
 
     def __init__(self) -> None:
         self._image = bytearray()  # The last binary.
@@ -37,8 +36,7 @@ class Installer:
                     self._image = bytearray(new)
                     self._draft(output)
                 else:
-                    self._correct(_partial(output), new)
-                shutil.copymode(binary, _partial(output))
+                    self._patch(_partial(output), new)
                 _partial(output).replace(output)
             except OSError as error:
                 raise OSError(error.errno, error.strerror, str(output)) from None
@@ -48,7 +46,7 @@ class Installer:
     def _draft(self, output: Path) -> None:
         self._discard(output)
         output.parent.mkdir(parents=True, exist_ok=True)
-        with open(_partial(output), "xb") as draft:
+        with open(_partial(output), "xb", opener=_executable) as draft:
             if sys.platform == "linux":
                 # With its blocks reserved, ext4 does not write the file out when it is renamed over another.
                 with suppress(OSError):
@@ -56,7 +54,7 @@ class Installer:
             draft.write(self._image)
         self._drafted = output
 
-    def _correct(self, partial: Path, new: mmap.mmap) -> None:
+    def _patch(self, partial: Path, new: mmap.mmap) -> None:
         with open(partial, "r+b") as draft, memoryview(new) as view:
             for start in range(0, len(new), BLOCK):
                 if not self._image.startswith(view[start : start + BLOCK], start):
@@ -68,6 +66,10 @@ class Installer:
         self._drafted = None
         with suppress(OSError):
             _partial(output).unlink()
+
+
+def _executable(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o777)  # The umask takes from this.
 
 
 def _partial(output: Path) -> Path:

@@ -6,11 +6,14 @@ import select
 import signal
 import struct
 import subprocess
+import tempfile
 from contextlib import closing, suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Final
+
+from codegen.driver.environment import shared_cache, zig_environment
 
 UPDATE: Final = 1
 ERROR_BUNDLE, EMIT_DIGEST = 1, 2
@@ -28,6 +31,11 @@ SYSTEM_ERRORS: Final = {
     b"AccessDenied": errno.EACCES,
     b"ReadOnlyFileSystem": errno.EROFS,
     b"OutOfMemory": errno.ENOMEM,
+    b"out of memory": errno.ENOMEM,
+    b"bad_alloc": errno.ENOMEM,
+    b"SystemResources": errno.ENOMEM,
+    b"ThreadQuotaExceeded": errno.EAGAIN,
+    b"FdQuotaExceeded": errno.EMFILE,
 }
 KILLED: Final = (-signal.SIGKILL, -signal.SIGTERM)
 
@@ -46,17 +54,22 @@ def zig_binary() -> Path:
 @cache
 def knows_target(triple: str) -> bool:
     command = [str(zig_binary()), "build-obj", "--show-builtin", "-target", triple]
-    return not subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True).returncode
+    with tempfile.TemporaryDirectory() as scratch:
+        environment = zig_environment(zig_binary(), Path(scratch))
+        done = subprocess.run(command, cwd=scratch, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
+    return not done.returncode
 
 
 class _Process:
     """A Zig that cannot outlive us, however we end: a shell waits for our pipe to close, then kills their group."""
 
-    def __init__(self, folder: Path, flags: list[str], errors: int) -> None:
+    def __init__(self, folder: Path, flags: list[str], errors: int, isolated: bool = False) -> None:
+        """An `isolated` Zig is slower, but needs the least of the machine: one thread, and no cache but its own."""
         command = [str(zig_binary()), "build-exe", "main.zig", "--name", "program", "--cache-dir", ".zig-cache", *flags]
         pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
-        if (os.cpu_count() or 1) < FEWEST_JOBS:
-            command.append(f"-j{FEWEST_JOBS}")
+        if isolated or (os.cpu_count() or 1) < FEWEST_JOBS:
+            command.append(f"-j{1 if isolated else FEWEST_JOBS}")
+        global_cache = (None if isolated else shared_cache()) or folder.absolute() / ".zig-cache" / "global"
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", "read line; kill -s KILL 0"], stdin=pipe, stdout=nowhere, stderr=nowhere, process_group=0
         )
@@ -64,6 +77,7 @@ class _Process:
             self.zig = subprocess.Popen(
                 command,
                 cwd=folder,
+                env=zig_environment(zig_binary(), global_cache),
                 stdin=pipe,
                 stdout=pipe,
                 stderr=errors,
@@ -83,8 +97,15 @@ class _Process:
 
 
 def build_once(folder: Path, flags: list[str]) -> Path:
+    try:
+        return _build(folder, flags, isolated=False)
+    except (ZigError, OSError):  # The shared cache may be damaged or full, or there may be no room for threads.
+        return _build(folder, flags, isolated=True)
+
+
+def _build(folder: Path, flags: list[str], isolated: bool) -> Path:
     for _ in range(ATTEMPTS):
-        with closing(_Process(folder, [*flags, "-femit-bin=program"], subprocess.PIPE)) as process:
+        with closing(_Process(folder, [*flags, "-femit-bin=program"], subprocess.PIPE, isolated)) as process:
             complaint, status = process.zig.communicate()[1], process.zig.returncode
         if status == 0:
             return folder / "program"
@@ -114,7 +135,7 @@ class ResidentZig:
             self._process.zig.stdin.write(HEADER.pack(UPDATE, 0))
 
     def is_busy(self) -> bool:
-        """Takes in what Zig has said so far, and waits for no more."""
+        """Reads the messages that Zig has sent so far, without waiting."""
         assert self._process.zig.stdout
         while self.updating and select.select([self._process.zig.stdout], [], [], 0)[0]:
             self._take_message()

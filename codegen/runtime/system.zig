@@ -103,7 +103,9 @@ pub fn get_env(comptime R: type, _: Site, name: String) R {
     return .{ .string = repairedOnce(found.bytes, &warned_of_variables, "the environment variable ", name.bytes) };
 }
 
-pub fn halt(comptime R: type, _: Site, status: i64) R {
+pub fn halt(comptime R: type, site: Site, status: i64) R {
+    // The status 0 would say that the test had passed.
+    if (@hasDecl(@import("root"), "runs_tests") and status & 0xFF == 0) process.panic("System.halt ended the test early", site);
     process.exit(@intCast(status & 0xFF));
 }
 

@@ -8,6 +8,7 @@ from operator import add
 from cache import Database
 from queries.ide.documents import Refusal
 from queries.ide.headings import Heading, declaration_heading, overloads
+from queries.ide.markdown import escape_comment, escape_inline, fenced
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, TYPE, Symbol, declarations, module_symbol
 from queries.ids import ModuleId, library_module, module_name
 from queries.inputs import settings, source_files
@@ -21,7 +22,7 @@ _FEWEST_FOLDED = 3
 
 
 def _block(lines: list[str], comment: str) -> list[str]:
-    return ["\n".join(["```zap", *lines, "```"]), *filter(None, [comment])]
+    return [fenced(lines, "zap"), escape_comment(comment)]
 
 
 def _folded(heads: list[str]) -> list[str]:
@@ -66,7 +67,7 @@ def _module(db: Database, module: ModuleId) -> list[str]:
     named = declarations(db, module).values()
     public = list(dict.fromkeys(found.symbol for group in named for found in group if found.public))
     own = declaration_heading(db, module_symbol(module))
-    parts = [f"## {module_name(module) or 'Top level'}", *filter(None, [own.documentation])]
+    parts = [f"## {module_name(module) or 'Top level'}", escape_comment(own.documentation)]
     if fields := [declaration_heading(db, symbol) for symbol in public if symbol.kind == FIELD]:
         lines = [line for f in fields for line in (*(f"# {text}" for text in f.documentation.splitlines()), f.text)]
         parts += [f"### %{module_name(module)}{{}}", *_block(["defstruct do", *(f"  {x}" for x in lines), "end"], "")]
@@ -79,14 +80,19 @@ def _module(db: Database, module: ModuleId) -> list[str]:
 def _manual(db: Database, title: str, preface: list[str], modules: list[ModuleId]) -> str:
     names = [module_name(module) or "Top level" for module in modules]
     links = (f"[{name}](#{name.lower().replace('.', '').replace(' ', '-')})" for name in names)
-    parts = [f"# {title}", *preface, " · ".join(links), *(part for module in modules for part in _module(db, module))]
+    parts = [
+        f"# {escape_inline(' '.join(title.splitlines()))}",
+        *preface,
+        " · ".join(links),
+        *(part for module in modules for part in _module(db, module)),
+    ]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def project_manual(db: Database) -> str:
     for fault in (found for file in source_files(db) for found in syntax_diagnostics(db, file)):
         at = locate(db, fault.place)
-        raise Refusal(f"{at.file}:{at.line}:{at.column}: {fault.message} Until that is mended, a manual may have gaps.")
+        raise Refusal(f"{at.file}:{at.line}:{at.column}: {fault.message} Until that is fixed, a manual may have gaps.")
     index = module_index(db)
     modules = [m for m in sorted(index) if not index[m].startswith("test/") and (module_name(m) or declarations(db, m))]
     return _manual(db, settings(db).name, [], modules)

@@ -1,0 +1,60 @@
+"""Putting users' comments into Markdown so that they stay text.
+
+Code spans, closed fences, emphasis, lists and web links keep their meaning. HTML, headings, images, other links and a
+fence that is never closed are escaped, so no comment can run in a browser or change the rest of the page.
+"""
+
+import re
+from typing import Final
+
+_FENCE: Final = re.compile(r"( {0,3})(`{3,}(?=[^`]*$)|~{3,}) *([\w+-]*)")
+_INLINE: Final = re.compile(
+    r"(?P<kept>\\[!-/:-@\[-`{-~]|(?<!`)(?P<ticks>`+)(?!`).*?(?<!`)(?P=ticks)(?!`))"
+    r"|`+|~{3,}|<(?=[A-Za-z/!?])|&(?=#?\w+;)|(?<=!)\[|(?<=\])\((?!https?://|#)"
+)
+# After any quote and list markers: a heading, the underline of one, or the definition of a link.
+_BLOCK_START: Final = re.compile(
+    r"^(?:[ \t>]|[-+*][ \t]|\d+[.)][ \t])*?(?=#{1,6}(?:\s|$)|=+\s*$|-+\s*$|\[[^\]]*(?:\]:|$))"
+)
+
+
+def escape_inline(line: str) -> str:
+    return _INLINE.sub(lambda found: found["kept"] or "".join("\\" + character for character in found[0]), line)
+
+
+def fenced(lines: list[str], language: str) -> str:
+    """The fence is longer than any that the code holds."""
+    code = "\n".join(lines)
+    fence = "`" * max((len(run) + 1 for run in re.findall(r"(?m)^\s*(`{3,})", code)), default=3)
+    return f"{fence}{language}\n{code}\n{fence}"
+
+
+def escape_comment(comment: str) -> str:
+    lines, parts, at = comment.split("\n"), [], 0
+    while at < len(lines):
+        block, end = _fenced_code(lines, at) or _indented_code(lines, at) or (_prose(lines[at]), at + 1)
+        parts.append(block)
+        at = end
+    return "\n".join(parts)
+
+
+def _prose(line: str) -> str:
+    return _BLOCK_START.sub(lambda found: found[0] + "\\", escape_inline(line), 1)
+
+
+def _fenced_code(lines: list[str], start: int) -> tuple[str, int] | None:
+    if opening := _FENCE.match(lines[start]):
+        indent, fence, language = opening.groups()
+        for end in range(start + 1, len(lines)):
+            if lines[end].strip().startswith(fence) and not lines[end].strip().strip(fence[0]):
+                return fenced([line.removeprefix(indent) for line in lines[start + 1 : end]], language), end + 1
+    return None
+
+
+def _indented_code(lines: list[str], start: int) -> tuple[str, int] | None:
+    """It gets a fence, since after a list it would be read as a paragraph."""
+    end = start
+    if start == 0 or not lines[start - 1].strip():
+        while end < len(lines) and lines[end].startswith("    "):
+            end += 1
+    return (fenced([line[4:] for line in lines[start:end]], ""), end) if end > start else None
