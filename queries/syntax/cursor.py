@@ -1,7 +1,7 @@
 """Moving through tokens, and the rules of layout."""
 
 from collections.abc import Callable
-from typing import NoReturn, TypeVar
+from typing import Final, NoReturn, TypeVar
 
 from queries.places import SPAN_BITS, Span
 from queries.syntax.elixir_hints import hint_for
@@ -10,6 +10,9 @@ from queries.syntax.lexer import MAX_NESTING, TOO_DEEP, Tokens
 Element = TypeVar("Element")
 BLOCK_FORM = "Put the body on indented lines of its own:\n\n    ... do\n      body\n    end"
 CLAUSE_FORM = "Put the body on the next line, indented:\n\n    pattern ->\n      body"
+FN_FORM = "A `fn` closes with `end`, before any bracket around it: `List.map(xs, fn x -> x + 1 end)`."
+OPENERS: Final = ("(", "[", "{", "%{", "#{")
+CLOSERS: Final = (")", "]", "}")
 
 
 class ParseError(Exception):
@@ -28,6 +31,9 @@ class Cursor:
         self.indent = 0  # Of the current statement.
         self.opener = -1  # The innermost bracket that is open in this statement.
         self.depth = 0
+        self.mistakes: list[ParseError] = []  # Those after which parsing went on.
+        self.habits: list[ParseError] = []  # Mistakes that were read as they were meant, so the tree is sound.
+        self.inline_end = -1  # The token after the last body that was on its header's line.
 
     def move_to(self, index: int) -> None:
         self.at, self.kind = index, self.kinds[index]
@@ -61,6 +67,16 @@ class Cursor:
     def fail(self, message: str, hint: str = "", token: int | None = None, code: str = "syntax") -> NoReturn:
         token = self.at if token is None else token
         raise ParseError(code, message, self.starts[token], self.ends[token], hint)
+
+    def report(self, message: str, hint: str, token: int) -> None:
+        self.mistakes.append(ParseError("syntax", message, self.starts[token], self.ends[token], hint))
+
+    def habit(self, message: str, hint: str, token: int) -> None:
+        self.habits.append(ParseError("syntax", message, self.starts[token], self.ends[token], hint))
+
+    def touches(self, token: int) -> bool:
+        """Whether no space comes before the token."""
+        return self.starts[token] == self.ends[token - 1]
 
     def unexpected(self, wanted: str) -> NoReturn:
         at, text = self.at, self.texts[self.at]
@@ -117,13 +133,44 @@ class Cursor:
         self.close_bracket(closer, outer)
         return elements
 
-    def lines(self, header: int, line: Callable[[], Element], form: str = BLOCK_FORM) -> tuple[Element, ...]:
+    def clause_is_at(self, token: int) -> bool:
+        """Whether the head of a clause starts there, rather than a statement."""
+        depth = 0
+        for index in range(token, len(self.kinds)):
+            kind = self.kinds[index]
+            ends = (
+                kind in (";", "do", "end") or self.texts[index] == "fn" or (index > token and self.firsts[index] >= 0)
+            )
+            if depth < 0 or (not depth and (ends or kind == "->")):
+                return kind == "->"
+            depth += (kind in OPENERS) - (kind in CLOSERS)
+        return False
+
+    def _inline(self, header: int, line: Callable[[], Element], form: str, clauses: bool) -> tuple[Element, ...]:
+        """Reads a body that starts on its header's line, as Elixir would."""
+        first, opener, self.opener = self.at, self.opener, -1
+        self.nest()
+        found = [line()]
+        while self.kind == ";" and self.clause_is_at(self.at + 1) == clauses:
+            self.advance()
+            found.append(line())
+        self.habit("A body cannot be on the same line as its header.", form, first)
+        self.opener, self.inline_end = opener, self.at
+        self.depth -= 1
+        deeper = self.firsts[self.at] > self.firsts[self.line_start(header)] and self.kind not in ("end", "else")
+        if deeper and self.clause_is_at(self.at) == clauses:
+            found += self.lines(header, line, form, clauses)
+        return tuple(found)
+
+    def lines(
+        self, header: int, line: Callable[[], Element], form: str = BLOCK_FORM, clauses: bool = False
+    ) -> tuple[Element, ...]:
         """The indented lines under the construct that begins at the token `header`."""
         indent, margin = self.firsts[self.at], self.firsts[self.line_start(header)]
-        if indent < 0:
-            self.fail("A body cannot be on the same line as its header.", form)
         if self.kind in ("end", "else", "eof"):
             self.fail("This has no body.", "A body needs at least one line; `nil` will do.", header)
+        if indent < 0:
+            return self._inline(header, line, form, clauses)
         if indent <= margin:
             self.fail("A body must be indented further than the line that opens it.", code="layout")
         saved = self.indent, self.opener
@@ -132,7 +179,9 @@ class Cursor:
         while self.firsts[self.at] == indent and self.kind not in ("end", "else", "eof"):
             self.indent, self.opener = indent, -1
             found.append(line())
-            if self.firsts[self.at] < 0:
+            if self.firsts[self.at] < 0 and self.kind not in ("end", "else"):
+                if self.kind in CLOSERS and self.texts[header] == "fn" and not self._ends_at(self.at + 1, margin):
+                    self.fail("This `fn` has no `end`.", FN_FORM, header)
                 self.unexpected("the end of the line")
         if self.firsts[self.at] > margin and self.kind not in ("end", "else"):
             deeper = self.firsts[self.at] > indent
@@ -142,12 +191,22 @@ class Cursor:
         self.depth -= 1
         return tuple(found)
 
+    def _ends_at(self, token: int, margin: int) -> bool:
+        return self.kinds[token] == "end" and self.firsts[token] == margin
+
     def closes(self, keyword: str, header: int) -> bool:
         """Takes the `else` or `end` of the construct that begins at the token `header`."""
         margin, indent = self.firsts[self.line_start(header)], self.firsts[self.at]
         if self.kind == keyword and indent == margin:
             self.move_to(self.at + 1)
             return True
+        if indent < 0 and self.kind in ("end", "else"):
+            if self.inline_end != self.at and self.texts[header] != "fn":
+                self.unexpected("the end of the line")
+            if self.kind == keyword:
+                self.habit(f"This `{keyword}` must start a line.", BLOCK_FORM, self.at)
+                self.advance()
+                return True
         outer_end_follows = self.kinds[self.at + 1] == "end" and self.firsts[self.at + 1] >= indent
         if self.kind == keyword and (indent > margin or (keyword == "end" and outer_end_follows)):
             hint = f"It belongs in column {margin + 1}, under the start of the line that opens the block."
@@ -155,5 +214,6 @@ class Cursor:
         if keyword == "end":
             if self.texts[self.at] in ("elsif", "elif", "elseif", "rescue", "catch", "after"):
                 self.fail(f"Zap has no `{self.texts[self.at]}`.", hint_for(self.source, self.starts[self.at], []))
-            self.fail(f"This `{self.texts[header]}` has no `end`.", token=header)
+            hint = FN_FORM if self.texts[header] == "fn" else ""
+            self.fail(f"This `{self.texts[header]}` has no `end`.", hint, header)
         return False

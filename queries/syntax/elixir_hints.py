@@ -5,40 +5,45 @@ from typing import Final
 
 _EXCEPTIONS: Final = 'Zap has no exceptions. Return `{:error, reason}`, or stop with `panic("message")`.'
 
+_DOCS: Final = "The `#` comments directly above a declaration document it."
+# These look like constants, but whoever writes one means Elixir's.
+ATTRIBUTES: Final = {
+    "spec": "Types go in the header: `def f(x :: i64) :: i64 do`.",
+    "type": "Declare a type without the `@`: `type Id = i64`.",
+    "doc": _DOCS,
+    "moduledoc": _DOCS,
+    "impl": "A function needs no mark. Delete this line.",
+    "derive": "Every struct can be compared and inspected as it is.",
+    "behaviour": "Zap has no behaviours. Pass the functions as arguments.",
+}
+
 # Each pattern is matched at the token where parsing failed.
 _AT_THE_TOKEN: Final = {
-    r"(if|when)\b.*<-": "A step of `with` has no guard. Test in a step of its own: `true <- x > 0`.",
-    r"when\b": "Zap writes a guard with `if`: `def f(x :: i64) :: i64 if x > 0 do`.",
-    r"\+\+": "Join lists with `List.concat(a, b)`, and strings with `<>`.",
+    r"(?:(?<=into)|(?<=uniq)|(?<=reduce)):": "A `for` has no options, and gives a list. Pass that on, as to "
+    "`Map.from_list`, or use `List.foldl`.",
+    r"(?<=, )(do|else):": "Put the body on indented lines between `do` and `end`.",
+    r"<-": "`<-` belongs in a `with` or a `for`, which have no parentheses: `for x <- items do`.",
     r"&&": "Zap writes `and`.",
-    r"\|\|": "Zap writes `or`.",
-    r"&": "Zap has no capture operator. A function's name is a value: `List.map(xs, double)`.",
-    r"\?": "Zap has no early return. Chain steps with `with`, or unwrap with `!`.",
+    r"\?": "A `?` comes directly after a `)` or a `]`: `parse(text)?`, `(result)?`. The code of a space is `?\\s`.",
     r"['“”]": 'Strings go between double quotes: "text".',
     r";": "Start a new line for each statement.",
-    r"@(module)?doc\b": "Zap has no attributes. The `#` comments directly above a declaration document it.",
-    r"@": "Zap has no attributes such as `@spec`. Types go in the header, `def f(x :: i64) :: i64 do`, and docs in a "
-    "comment above it.",
-    r"use\b": "Zap has no `use`. Bring in functions and macros with `import`.",
+    r"use\b": "`use` takes a module's name: `use Logger`.",
     r"require\b": "Macros need no `require`.",
     r"===|(?<=[=!]=)=": "`==` and `!=` are strict already.",
     r"!": "Zap writes `not`. A `!` unwraps the value before it.",
     r"%\s": "Zap writes a remainder as `a rem b`.",
     r"(?<=\*)\*": "Use `Math.pow(base, exponent)`.",
-    r"(?<=\.)\.": "Zap has no ranges. Use `List.range(first, last)`.",
-    r"(?<=\.)\d": "Take a tuple apart with a pattern: `{first, _} = pair`.",
-    r"(?<=\w)\[": "Zap has no indexing. Use `List.at`, `Vector.get` or `Map.get`.",
-    r"in\b": "Use `List.member?(list, value)`.",
+    r"\.\.|(?<=\.\.)[.\])]": "A range has both its ends, and includes them: `first..last`.",
+    r"(?<=[\w)\]] )\[": "No space comes before the `[` of an index: `ages[name]`.",
+    r"\+\+": "A pattern takes a list apart with `|`: `[first, second | rest]`.",
     r"[-+*/]=": "Values never change, but a name can be bound again: `x = x + 1`.",
-    r"\\\\": "Zap has no default arguments. Add a clause with fewer parameters that calls this one.",
-    r"__MODULE__": "Zap has no `__MODULE__`. Write the module's name.",
-    r"(?<=[}\]] )= ": "A pattern cannot be named with `=`. Bind the name, and take it apart in the body.",
+    r"\\\\": "Only a parameter of a `def` has a default, after its type: `width :: i64 \\\\ 8`.",
     r"(?<=IO\.puts )": 'A call has parentheses: `IO.puts("text")`.',
-    r"::": "A type goes after a whole pattern: `{x, y} :: {A, B} ->`, or `n :: u8 = 1`.",
+    r"::": "A type follows a pattern, not a value: `n :: u8 = 1`.",
     r"(?<==)~": "Zap has no regular expressions. Use `String.contains?(text, part)`.",
     r"els?e?if\b": "Use `cond` for more than two branches.",
     r"(rescue|catch|after)\b": _EXCEPTIONS,
-    r"//|/\*|(?<=/)[/*]": "A comment starts with `#`.",
+    r"//|/\*|(?<=/)[/*]": "A comment starts with `#`, and `/` divides integers too. `//` is the step of a range.",
     r"<<": "Zap has no `<<...>>` binaries. Use a string, or `String.from_bytes`.",
     r':"': "An atom is a plain name, such as `:not_found`. Use a string for other text.",
     r"(?<![\w.)\]}])\.\d": "A float has a digit before its point: `0.5`.",
@@ -47,24 +52,25 @@ _AT_THE_TOKEN: Final = {
     r"defdelegate\b": "Write a `def` that calls the other function.",
     r"defexception\b": _EXCEPTIONS,
     r"defmacrop\b": "Zap has no private macros. Write `defmacro`.",
-    r"~": 'Zap has no sigils. Use a string, or `"""` for several lines.',
-    r"<>": "A pattern cannot take a string apart. Use a guard with `String.starts_with?`.",
+    r"~r": "Zap has no regular expressions. Use `String.contains?`, `String.split` or a prefix pattern.",
+    r"~s": 'Write a plain string, or `~S"..."` for one with no escapes and no interpolation.',
+    r"~w": 'Write a list, or `String.split("a b c")`.',
+    r"~": 'The only sigil is `~S"..."`, a string with no escapes and no interpolation.',
+    r"<>": 'In a pattern, a string literal comes before `<>`: `"GET " <> rest`.',
     r"(?<=\w):\s": "Zap has no keyword lists, and a type follows `::`, as in `name :: String`.",
 }
 # These words read as variables, so parsing fails only later in their line.
 _EARLIER_IN_THE_LINE: Final = {
-    "fn": "Zap has no anonymous functions. Write a local `def`, and pass its name.",
-    "for": "Zap has no `for`. Use `List.map`, `List.filter` or `List.each` with a function's name.",
     "unless": "`unless` is a macro, so it needs parentheses: `unless(condition) do`.",
     "try": _EXCEPTIONS,
     "raise": _EXCEPTIONS,
     "throw": _EXCEPTIONS,
     "receive": "Zap has no processes or mailboxes.",
-    "while": "Zap has no loops. Write a function that calls itself; a tail call uses no stack.",
+    "while": "Zap has no `while`. Use `for`, or a function that calls itself; a tail call uses no stack.",
     "return": "Zap has no `return`. A block's value is that of its last line.",
     "defstruct": "List the fields in a block:\n\n    defstruct do\n      name :: String\n    end",
 }
-_CONTROL_ESCAPES: Final = {"a": 7, "b": 8, "v": 11, "f": 12, "s": 32}
+CONTROL_ESCAPES: Final = {"a": 7, "b": 8, "v": 11, "f": 12, "s": 32}
 _FOREIGN_ESCAPE: Final = re.compile(
     r"\\u(?P<high>[dD][89abAB]H{2})\\u(?P<low>[dD][c-fC-F]H{2})|\\uH{4}|\\UH{8}|\\xH{2}|\\x\{H{1,6}\}".replace(
         "H", "[0-9a-fA-F]"
@@ -89,8 +95,8 @@ def escape_error(piece: str, source: str, offset: int) -> str:
         high, low, digits = found["high"], found["low"], re.sub(r"[\\uUx{}]", "", found[0])
         code = ord(bytes.fromhex(high + low).decode("utf-16-be")) if high else int(digits, 16)
         return f"`{found[0]}` is not an escape. Write `\\u{{{code:x}}}`."
-    if piece[1] in _CONTROL_ESCAPES:
-        return f"`{piece}` is not an escape. Write `\\u{{{_CONTROL_ESCAPES[piece[1]]:x}}}`, or `\\\\` for a backslash."
+    if piece[1] in CONTROL_ESCAPES:
+        return f"`{piece}` is not an escape. Write `\\u{{{CONTROL_ESCAPES[piece[1]]:x}}}`, or `\\\\` for a backslash."
     if piece[1] in "ux":
         return f"`{piece}` is not an escape. Write a code point as in `\\u{{e9}}`, or `\\\\` for a backslash."
     if piece[1] == "'":

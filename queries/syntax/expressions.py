@@ -1,44 +1,48 @@
-"""Parsing expressions."""
+"""Parsing operators, calls, and the expressions that have no block."""
 
 from abc import abstractmethod
 from typing import Final
 
+from msgspec.structs import replace
+
 from queries.syntax import nodes
-from queries.syntax.cursor import CLAUSE_FORM
 from queries.syntax.elixir_hints import capitalised_value_hint
 from queries.syntax.patterns import PatternParser
 
-PRECEDENCE: Final = {"or": 1, "and": 2, "|>": 4, "+": 5, "-": 5, "<>": 5, "*": 6, "/": 6, "rem": 6} | dict.fromkeys(
-    ("==", "!=", "<", "<=", ">", ">="), 3
+_LOOSEST_FIRST: Final = (
+    ("or", "||"),
+    ("and",),
+    ("==", "!=", "<", "<=", ">", ">=", "in", "not in"),
+    ("|>",),
+    ("..",),
+    ("+", "-", "<>", "++"),
+    ("*", "/", "rem"),
 )
+PRECEDENCE: Final = {operator: level for level, row in enumerate(_LOOSEST_FIRST, 1) for operator in row}
+_LEVELS: Final = PRECEDENCE | {"not": PRECEDENCE["not in"]}  # By an operator's first token.
 MAX_CHAIN: Final = 10_000
-_OPENERS: Final = ("(", "[", "{", "%{", "#{")
+MAX_ARITY: Final = 255
+INTRINSICS: Final = ("compile_error", "size_of", "type_name", "unreachable")
+NO_BRACKET: Final = -2
 
 
 class ExpressionParser(PatternParser):
-    head = -2  # The open bracket of the header being parsed: a `do` at that level belongs to the header.
+    head = NO_BRACKET  # The open bracket of the header being parsed: a `do` at that level belongs to the header.
+    no_return = ""  # What is being parsed, if a `?` cannot return from it.
+    placeholders: set[int] | None = None  # The numbers that the `&` being parsed has used.
 
     @abstractmethod
-    def statement(self) -> nodes.Statement: ...
+    def do_block(self, header: int) -> nodes.Block: ...
 
-    def block(self, header: int, form: str | None = None) -> nodes.Block:
-        first, head, self.head = self.at, self.head, -2
-        statements = self.lines(header, self.statement, form) if form else self.lines(header, self.statement)
-        self.head = head
-        return nodes.Block(self.span(first), statements)
+    @abstractmethod
+    def block_form(self, first: int) -> nodes.Expr | None:
+        """The form that the word at this token opens, if it opens one."""
 
-    def do_block(self, header: int) -> nodes.Block:
-        self.expect("do")
-        block = self.block(header)
-        self.closes("end", header)
-        return block
-
-    def head_expression(self) -> nodes.Expr:
-        head, self.head = self.head, self.opener
-        self.nest()
+    def expression_in(self, place: str) -> nodes.Expr:
+        """An expression that `?` cannot leave."""
+        outer, self.no_return = self.no_return, place
         value = self.expression()
-        self.depth -= 1
-        self.head = head
+        self.no_return = outer
         return value
 
     def expression(self, floor: int = 0) -> nodes.Expr:
@@ -46,19 +50,37 @@ class ExpressionParser(PatternParser):
         left = self._unary() if self.kind in ("-", "not") else self._postfix()
         while length <= MAX_CHAIN:
             length += 1
-            operator = "rem" if self.kind == "name" and self.texts[self.at] == "rem" else self.kind
-            level = PRECEDENCE.get(operator, 0)
+            operator = self.texts[self.at] if self.kind == "name" else self.kind
+            level = _LEVELS.get(operator, 0)
             if level <= floor or not (operator == "|>" or self.continues()):
                 return left
             if operator == "|>" and 0 <= self.firsts[self.at] < self.indent:
                 return left
+            if operator == "not":
+                if self.texts[self.at + 1] != "in":
+                    return left
+                operator = "not in"
+                self.advance()
             self.advance()
+            if operator == "..":
+                left = self._range(first, left)
+                continue
             stage, right = self.at, self.expression(level)
-            if operator == "|>" and isinstance(right, nodes.Binary | nodes.Literal):
+            if operator == "|>" and isinstance(right, nodes.Binary | nodes.Range | nodes.Literal):
                 hint = "To compute with the result, put the pipeline in parentheses: `(x |> f()) + 1`."
                 self.fail("A function or a call must follow `|>`.", hint, stage)
             left = _pipe(left, right) if operator == "|>" else nodes.Binary(self.span(first), operator, left, right)
         self.fail(f"This chains more than {MAX_CHAIN:,} operators.", "Name some of its parts.", code="limit")
+
+    def _range(self, first: int, start: nodes.Expr) -> nodes.Range:
+        last, step = self.expression(PRECEDENCE[".."]), None
+        if self.accept("//"):
+            if self.kind in ("do", ",", ")", "]", "}", "eof") or 0 <= self.firsts[self.at] <= self.indent:
+                self.fail("A step must follow `//`.", "Write `1..10//2`, or `1..10` for a step of 1.", self.at - 1)
+            step = self.expression(PRECEDENCE[".."])
+        if self.kind == ".." and self.continues():
+            self.fail("A range has only two ends.", "A step follows `//`, as in `1..10//2`.")
+        return nodes.Range(self.span(first), start, last, step)
 
     def _unary(self) -> nodes.Expr:
         first = self.at
@@ -71,7 +93,7 @@ class ExpressionParser(PatternParser):
 
     def _postfix(self) -> nodes.Expr:
         first, value = self.at, self._primary()
-        if self.kind not in ("(", ".", "!"):
+        if self.kind not in ("(", ".", "!", "[", "question"):
             return value
         for _ in range(MAX_CHAIN + 1):
             if self.firsts[self.at] >= 0:
@@ -85,6 +107,10 @@ class ExpressionParser(PatternParser):
                 self.advance()
                 if self.kind == "(":
                     self.fail("A function value is called without a dot.", "Write `f(x)`, not `f.(x)`.", self.at - 1)
+                if self.kind == "int":
+                    position = self._position()
+                    value = nodes.TupleField(self.span(first), value, position)
+                    continue
                 name = self.word("a field's name")
                 value = nodes.Field(self.span(first), value, name.rstrip("!"))
                 if name.endswith("!"):
@@ -92,31 +118,44 @@ class ExpressionParser(PatternParser):
             elif self.kind == "!":
                 self.advance()
                 value = nodes.Unwrap(self.span(first), value)
+            elif self.kind == "[" and self.touches(self.at):
+                outer, key = self.open_bracket(), self.expression()
+                self.close_bracket("]", outer)
+                value = nodes.Index(self.span(first), value, key)
+            elif self.kind == "question" and self.touches(self.at) and self.kinds[self.at - 1] in (")", "]"):
+                value = self._try(first, value)
             else:
                 return value
         self.fail(f"This chains more than {MAX_CHAIN:,} calls and fields.", "Name some of its parts.", code="limit")
+
+    def _position(self) -> int:
+        text = self.texts[self.at]
+        if not text.isdecimal() or len(text) > 9 or text != str(int(text)):
+            self.fail(f"`{text}` is not a position in a tuple.", "They count from 0: `pair.0`, `pair.1`.")
+        return int(self.advance())
+
+    def _try(self, first: int, operand: nodes.Expr) -> nodes.Expr:
+        self.advance()
+        if not self.no_return:
+            return nodes.Try(self.span(first), operand)
+        hint = "Write a `fn`, which `?` can leave." if self.no_return == "a `&`" else "Use `case`, or `!` to panic."
+        self.report(f"`?` cannot return from {self.no_return}.", hint, self.at - 1)
+        return nodes.Invalid(self.span(first))
 
     def _primary(self) -> nodes.Expr:
         first, kind = self.at, self.kind
         if kind == "name":
             text = self.texts[first]
-            if text in ("unquote", "unquote_splicing") and self.kinds[first + 1] == "(":
-                return self.unquote()
+            if text in _FORM_WORDS and (found := self._word_form(first, text)):
+                return found
             self.advance()
-            if text == "quote" and self.kind == "do":
-                body = self.do_block(first)
-                return nodes.Quote(self.span(first), body)
             return nodes.Name(self.span(first), text)
         if kind == "int":
             return self.literal("an expression")
         if kind == "quote":
             return self.string()
         if kind == "upper":
-            module = self.module_name()
-            if not self.accept("."):
-                self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name), first)
-            name = self.word("a function's name")
-            return nodes.QualifiedName(self.span(first), module, name)
+            return self._qualified_name(first)
         if kind == "(":
             return self.parenthesized()
         if kind == "{":
@@ -133,7 +172,61 @@ class ExpressionParser(PatternParser):
             entries = self.bracketed(lambda: (self.map_key(), self.expression()), "}")
             return nodes.Map(self.span(first), entries)
         form = _FORMS.get(kind)
-        return form(self, first) if form else self.literal("an expression")
+        return (form(self, first) if form else self.block_form(first)) or self.literal("an expression")
+
+    def _word_form(self, first: int, word: str) -> nodes.Expr | None:
+        if word == nodes.OWN_MODULE:
+            is_module = self.kinds[first + 1] == "." and not self.binds_own_module
+            return self._qualified_name(first) if is_module else None
+        if word.startswith("unquote"):
+            return self.unquote() if self.kinds[first + 1] == "(" else None
+        return self.block_form(first)
+
+    def _qualified_name(self, first: int) -> nodes.QualifiedName:
+        module = self.module_name()
+        if not self.accept("."):
+            self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name), first)
+        name = self.word("a function's name")
+        return nodes.QualifiedName(self.span(first), module, name)
+
+    def _capture(self, first: int) -> nodes.Expr:
+        self.nest()
+        self.advance()
+        if self.kind in _LEVELS and self.kinds[self.at + 1] == "/":
+            self.fail("An operator is not a function.", f"Write `&(&1 {self.kind} &2)`.")
+        outer, used, reported = self.placeholders, set[int](), len(self.mistakes)
+        self.placeholders = used
+        body = self.expression_in("a `&`")
+        self.placeholders = outer
+        self.depth -= 1
+        span, missing = self.span(first), min(set(range(1, len(used) + 2)) - used)
+        if outer is not None:
+            self.report("A `&` cannot be inside another.", "Write one of them as `fn x -> ... end`.", first)
+        elif len(self.mistakes) > reported:
+            pass  # What it uses is not known.
+        elif not used:
+            if reference := _function_reference(span, body):
+                return reference
+            hint = "Use `&1` in it, name a function as in `&double/1`, or write `fn -> ... end`."
+            self.report("This `&` has no parameter.", hint, first)
+        elif missing < max(used):
+            hint = "To ignore a parameter, write a `fn` and call it `_`."
+            self.report(f"This `&` uses `&{max(used)}`, but not `&{missing}`.", hint, first)
+        else:
+            return nodes.Capture(span, body, len(used))
+        return nodes.Invalid(span)
+
+    def _placeholder(self, first: int) -> nodes.Expr:
+        text = self.advance()
+        if not text[1:].isdecimal() or len(text) > 4 or text[1] == "0" or int(text[1:]) > MAX_ARITY:
+            self.report(f"`{text}` is not a parameter.", f"They count from `&1` to `&{MAX_ARITY}`.", first)
+        elif self.placeholders is None:
+            hint = f"Start the function with a `&` of its own, as in `&({text} + 1)`. It ends at a comma or a bracket."
+            self.report(f"`{text}` is outside any `&`.", hint, first)
+        else:
+            self.placeholders.add(int(text[1:]))
+            return nodes.CaptureParameter(self.span(first), int(text[1:]))
+        return nodes.Invalid(self.span(first))
 
     def _struct(self, first: int) -> nodes.Expr:
         module, outer, base = self.struct_name(), self.open_bracket(), None
@@ -150,7 +243,9 @@ class ExpressionParser(PatternParser):
 
     def _intrinsic(self, first: int) -> nodes.Expr:
         if self.kinds[first + 1 : first + 3] != ["name", "("]:
-            self.unexpected("an expression")
+            return self.constant_name()
+        if 0 <= self.firsts[first + 2] <= self.indent and self.texts[first + 1] not in INTRINSICS:
+            return self.constant_name()  # The parenthesis starts the next statement.
         self.advance()
         name = self.advance()
         if name == "size_of":
@@ -160,83 +255,18 @@ class ExpressionParser(PatternParser):
         arguments = self.bracketed(self.expression, ")")
         return nodes.Intrinsic(self.span(first), name, arguments)
 
-    def _if(self, first: int) -> nodes.Expr:
-        self.advance()
-        condition = self.head_expression()
-        self.expect("do")
-        then = self.block(first)
-        has_else = self.closes("else", first)
-        if has_else and self.kind == "if" and self.firsts[self.at] < 0:
-            self.fail("Zap has no `else if`.", "Use `cond`, or put the `if` on its own line inside the `else`.")
-        otherwise = self.block(first) if has_else else None
-        self.closes("end", first)
-        return nodes.If(self.span(first), condition, then, otherwise)
 
-    def _case(self, first: int) -> nodes.Expr:
-        self.advance()
-        subject = self.head_expression()
-        self.expect("do")
-        arms = self.lines(first, self._arm)
-        self.closes("end", first)
-        return nodes.Case(self.span(first), subject, arms)
-
-    def _arm(self) -> nodes.Arm:
-        first, pattern, annotation = self.at, self.pattern(), self.annotation()
-        guard = self.expression() if self.accept("if") else None
-        self.expect("->")
-        body = self.block(first, CLAUSE_FORM)
-        return nodes.Arm(self.span(first), pattern, annotation, guard, body)
-
-    def _cond(self, first: int) -> nodes.Expr:
-        self.advance()
-        self.expect("do")
-        arms = self.lines(first, self._cond_arm)
-        self.closes("end", first)
-        return nodes.Cond(self.span(first), arms)
-
-    def _cond_arm(self) -> nodes.CondArm:
-        first, condition = self.at, self.expression()
-        self.expect("->")
-        body = self.block(first, CLAUSE_FORM)
-        return nodes.CondArm(self.span(first), condition, body)
-
-    def _with(self, first: int) -> nodes.Expr:
-        self.advance()
-        head, self.head = self.head, self.opener
-        if self.kind == "do":
-            self.unexpected("a step such as `{:ok, x} <- f()`")
-        self.nest()
-        steps = self.separated(self.binding, "do")
-        self.depth -= 1
-        self.head = head
-        self.expect("do")
-        body = self.block(first)
-        arms = self.lines(first, self._arm) if self.closes("else", first) else None
-        self.closes("end", first)
-        return nodes.With(self.span(first), steps, body, arms)
-
-    def binding(self) -> nodes.Step | nodes.Assign | nodes.Expr:
-        first = self.at
-        if not self._pattern_is_next():
-            return self.expression()
-        pattern, annotation = self.pattern(), self.annotation()
-        form = nodes.Step if self.kind == "<-" else nodes.Assign
-        self.expect("<-" if form is nodes.Step else "=")
-        value = self.expression()
-        return form(self.span(first), pattern, annotation, value)
-
-    def _pattern_is_next(self) -> bool:
-        depth = 0
-        for index in range(self.at, len(self.kinds)):
-            kind = self.kinds[index]
-            if kind in ("do", "with", "eof") or (
-                not depth and (kind == "," or (index > self.at and self.firsts[index] >= 0))
+def _function_reference(span: int, body: nodes.Expr) -> nodes.FunctionReference | None:
+    """`name/2` reads as a division, and the `!` of `name!/2` as an unwrap."""
+    match body:
+        case nodes.Binary(_, "/", function, nodes.Integer(_, digits)) if 0 <= int(digits) <= MAX_ARITY:
+            if isinstance(function, nodes.Unwrap) and isinstance(
+                name := function.operand, nodes.Name | nodes.QualifiedName
             ):
-                break
-            if kind in ("=", "<-", "::"):
-                return not depth
-            depth += (kind in _OPENERS) - (kind in (")", "]", "}"))
-        return False
+                function = replace(name, span=function.span, name=f"{name.name}!")
+            if isinstance(function, nodes.Name | nodes.QualifiedName):
+                return nodes.FunctionReference(span, function, int(digits))
+    return None
 
 
 def _call(span: int, callee: nodes.Expr, arguments: tuple[nodes.Expr, ...], piped: bool) -> nodes.Expr:
@@ -250,8 +280,10 @@ def _call(span: int, callee: nodes.Expr, arguments: tuple[nodes.Expr, ...], pipe
 
 def _pipe(value: nodes.Expr, stage: nodes.Expr) -> nodes.Expr:
     """The call has the span of its stage, so that errors and panics point at the right line of a pipeline."""
-    if isinstance(stage, nodes.Unwrap):
-        return nodes.Unwrap(stage.span, _pipe(value, stage.operand))
+    if isinstance(stage, nodes.Unwrap | nodes.Try):
+        return type(stage)(stage.span, _pipe(value, stage.operand))
+    if isinstance(stage, nodes.Invalid):
+        return stage
     if isinstance(stage, nodes.Call):
         return _call(stage.span, stage.callee, (value, *stage.arguments), True)
     return _call(stage.span, stage, (value,), True)
@@ -260,8 +292,7 @@ def _pipe(value: nodes.Expr, stage: nodes.Expr) -> nodes.Expr:
 _FORMS: Final = {
     "%": ExpressionParser._struct,
     "@": ExpressionParser._intrinsic,
-    "if": ExpressionParser._if,
-    "case": ExpressionParser._case,
-    "cond": ExpressionParser._cond,
-    "with": ExpressionParser._with,
+    "&": ExpressionParser._capture,
+    "placeholder": ExpressionParser._placeholder,
 }
+_FORM_WORDS: Final = frozenset({"fn", "for", "quote", "unquote", "unquote_splicing", nodes.OWN_MODULE})

@@ -13,25 +13,33 @@ KEYWORDS: Final = frozenset(
 )
 MAX_NESTING: Final = 256
 TOO_DEEP: Final = f"This is nested more than {MAX_NESTING} levels deep."
+# Any other `?` ends a name, or is the operator that follows a bracket.
+_CHARACTER: Final = r"(?<![\w?)\]])\?(?:\\u\{[0-9A-Fa-f]{1,6}\}|\\?\S)"
 _KINDS: Final = {
     "name": r"[a-z_][\w?]*(?:!(?=\(|:\s))?",
-    "symbol": r"::|->|<-|\|>|<>|<=|>=|==|!=|=>|\+\+|&&|\|\||%\{|[-+*/<>=!|^%@.,()\[\]{}]|:(?![A-Za-z_])",
+    "symbol": r"::|->|<-|\|>|<>|<=|>=|==|!=|=>|\+\+|&&|\|\||%\{|\.\.|//|\\\\|[-+*/<>=!|^%@.,;()\[\]{}]"
+    r"|:(?![A-Za-z_])|&(?!\d)",
     "upper": r"[A-Z][\w?]*",
-    "float": r"\d[\d_]*\.\d[\d_]*(?:[eE][-+]?\d+)?",
+    "float": r"\d(?<!(?<!\.)\.\d)[\d_]*\.\d[\d_]*(?:[eE][-+]?\d+)?",  # Not the positions in `pair.0.1`.
     "int": r"\d\w*",
     "atom": r":[A-Za-z_][\w?]*(?:!(?!=))?",
-    "quote": '"""|"',
+    "quote": '"""|"|~S"""|~S"',
+    "placeholder": r"&\d\w*",
+    "character": _CHARACTER,
+    "question": r"\?",
     "stray": ".",
 }
 _KIND = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 # The blanks and comments before a token, and the token, which is empty at the end.
 _TOKEN = re.compile(rf"([ \t\n]*+(?:#.*+[ \t\n]*+)*+)({'|'.join(_KINDS.values())}|)", re.ASCII)
-_UP_TO_A_STRING = re.compile(r'(?:[^"#]++|#.*+)*+')
+_UP_TO_A_STRING = re.compile(rf'(?:[^"#?]++|#.*+|{_CHARACTER}|\?)*+', re.ASCII)
+_RAW_PIECE = re.compile(r'[^"\n]+|"""|.|\n')
 _STRING_PIECE = re.compile(r'[^"\\#\n]+|\\u\{[0-9A-Fa-f]{1,6}\}|\\.|\#\{|"""|.|\n')
 # A hole goes on past its line inside a bracket or a block, or after one of these.
-_CONTINUERS = ("#{", "+", "-", "*", "/", "<>", "|>", "and", "or", "==", "!=", "<", "<=", ">", ">=")
-_AFTER_A_STRING = re.compile(r"[ \t]*(?:[,)\]}\n]|#(?!\{)|<>|[=!]=|[-=|]>|(?:do|if|and|or)\b|\Z)")
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "e": "\x1b", "\\": "\\", '"': '"', "#": "#"}
+_CONTINUERS = {"#{", "+", "-", "*", "/", "<>", "++", "..", "//", "|>", "and", "or", "||"}
+_CONTINUERS |= {"==", "!=", "<", "<=", ">", ">="}
+_AFTER_A_STRING = re.compile(r"[ \t]*(?:[,)\]}\n]|#(?!\{)|<>|[=!]=|[-=|]>|(?:do|if|and|or|in|end)\b|\Z)")
+ESCAPES: Final = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "e": "\x1b", "\\": "\\", '"': '"', "#": "#"}
 
 
 @lru_cache(maxsize=1 << 14)
@@ -94,22 +102,29 @@ class Tokens:
         if self._has_tabs:
             for gap, text, start in zip(gaps, texts, edges[1::2]):
                 self._note_indentation(gap if text else "", start)
-        return self._string(code.end(), delimiter, _indentation_after(gaps[-1]), 0) if delimiter else len(source)
+        return self._string(edges[-2], texts[-1], _indentation_after(gaps[-1]), 0) if delimiter else len(source)
 
     def _hole(self, position: int, holes: int) -> int:
         """Reads to the brace that closes a hole in a string. Gives -1 if there is none."""
-        braces = blocks = 0
+        braces = 0
+        blocks: list[str] = []
         while (found := _TOKEN.match(self.source, position)) and (text := found[2]):
             (start, position), first = found.span(2), _indentation_after(found[1])
-            if first >= 0 and not braces and blocks <= 0 and self.kinds[-1] not in _CONTINUERS:
+            if first >= 0 and not braces and not blocks and self.kinds[-1] not in _CONTINUERS:
                 break
             self._note_indentation(found[1], start)
-            if text[0] == '"':
+            if _kind_of(text) == "quote":
                 position = self._string(start, text, first, holes)
                 continue
             self._add(_kind_of(text), text, start, position, first)
             braces += (text in ("{", "%{")) - (text == "}")
-            blocks += (text in ("(", "[", "do")) - (text in (")", "]", "end"))
+            if text in ("(", "[", "do", "fn"):
+                blocks.append(text)
+            elif text == "end" and blocks[-1:] in (["do"], ["fn"]):
+                blocks.pop()
+            elif text in (")", "]"):
+                while blocks and blocks.pop() not in ("(", "["):
+                    pass  # That `fn` or `do` was a name.
             if braces < 0:
                 return position
         return -1
@@ -121,12 +136,13 @@ class Tokens:
             if self.mixed_indentation is None and blanks.strip(self._indent_character):
                 self.mixed_indentation = position
 
-    def _string(self, start: int, delimiter: str, first: int, holes: int) -> int:
-        source, mark, position = self.source, len(self.kinds), start + len(delimiter)
-        many_lines, wrapped = len(delimiter) == 3, False
-        self._add("quote", delimiter, start, position, first)
+    def _string(self, start: int, opening: str, first: int, holes: int) -> int:
+        source, mark, position = self.source, len(self.kinds), start + len(opening)
+        delimiter, raw = opening.removeprefix("~S"), opening[0] == "~"
+        many_lines, wrapped, pieces = len(delimiter) == 3, False, _RAW_PIECE if raw else _STRING_PIECE
+        self._add("quote", opening, start, position, first)
         problem = "This string is never closed." if holes < MAX_NESTING else TOO_DEEP
-        while holes < MAX_NESTING and (found := _STRING_PIECE.match(source, position)):
+        while holes < MAX_NESTING and (found := pieces.match(source, position)):
             piece, begin, position = found[0], position, found.end()
             if piece == delimiter or (piece[0] == '"' and not many_lines):
                 position = begin + len(delimiter)
@@ -137,7 +153,7 @@ class Tokens:
                     self._dedent(mark, begin)
                 self._add("unquote", delimiter, begin, position)
                 return position
-            if piece == "#{":
+            if piece == "#{" and not raw:
                 self._add(piece, piece, begin, position)
                 position = self._hole(position, holes + 1)
                 if position < 0:
@@ -148,17 +164,17 @@ class Tokens:
                     break
                 wrapped = True
                 self._add("text", piece, begin, position)
-            elif piece[0] == "\\" and len(piece) > 1:
+            elif piece[0] == "\\" and len(piece) > 1 and not raw:
                 code = int(piece[3:-1], 16) if len(piece) > 2 else -1
-                if piece[1] in _ESCAPES or 0 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF:
-                    self._add("escape", _ESCAPES.get(piece[1]) or chr(code), begin, position)
+                if piece[1] in ESCAPES or 0 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF:
+                    self._add("escape", ESCAPES.get(piece[1]) or chr(code), begin, position)
                 else:
                     self._add("error", escape_error(piece, source, begin), begin, position)
             else:
                 self._add("text", piece, begin, position)
         for column in (self.kinds, self.texts, self.starts, self.ends, self.firsts):
             del column[mark:]
-        self._add("error", problem, start, start + len(delimiter), first)
+        self._add("error", problem, start, start + len(opening), first)
         line_end = source.find("\n", start)
         return len(source) if many_lines or line_end < 0 else line_end
 

@@ -1,23 +1,39 @@
 """Parsing declarations, and recovering from a mistake at the next one."""
 
+from itertools import pairwise
+
 from msgspec.structs import replace
 
 from cache.record import Record
 from queries.diagnostics import Diagnostic
-from queries.places import Place, make_span, span_start
+from queries.places import Place, make_span, span_end, span_start
 from queries.syntax import nodes
+from queries.syntax.block_forms import PATTERN_STARTS, BlockParser
 from queries.syntax.cursor import ParseError
-from queries.syntax.expressions import ExpressionParser
+from queries.syntax.expressions import INTRINSICS, NO_BRACKET
 from queries.syntax.invisible import blanked, invisible_error, invisible_offsets
 from queries.syntax.lexer import Tokens
 
 DEFINERS = ("def", "defp", "defmacro")
+# These are ordinary names, unless a token of one of these kinds follows on their line.
+_SOFT_KEYWORDS = dict.fromkeys(("type", "opaque", "alias", "import"), ("upper", "name")) | {
+    "use": ("upper",),
+    "pure": DEFINERS,
+}
+_DECLARATION_STARTS = frozenset({*DEFINERS, *_SOFT_KEYWORDS, "defstruct", "@"})
+_VALUE_STARTS = PATTERN_STARTS | {"upper", "if", "case", "cond", "with", "not", "&"}
+_HABIT_HINT = "`zap fmt` rewrites this."
 
 
 class Parsed(Record, frozen=True):
     modules: tuple[nodes.Module, ...]
     offsets: dict[str, int]  # Where each item starts.
     diagnostics: tuple[Diagnostic, ...]
+
+
+def is_habit(diagnostic: Diagnostic) -> bool:
+    """Whether the parser read this mistake as it was meant, so that the formatter can mend it."""
+    return diagnostic.hint == _HABIT_HINT
 
 
 def parse_text(file: str, text: str) -> Parsed:
@@ -28,7 +44,7 @@ def parse_text(file: str, text: str) -> Parsed:
     return Parser(file, tokens).file()
 
 
-class Parser(ExpressionParser):
+class Parser(BlockParser):
     def __init__(self, file: str, tokens: Tokens) -> None:
         super().__init__(tokens)
         self._file = file
@@ -37,14 +53,27 @@ class Parser(ExpressionParser):
         self._names: dict[str, int] = {}
         self._salvage: nodes.Item | None = None  # What is known so far of the item being parsed.
         self._in_macro = False
+        self._openings = {}
         if (offset := tokens.mixed_indentation) is not None:
             self._report(ParseError("layout", "This file indents with both tabs and spaces.", offset, offset + 1, ""))
 
-    def _report(self, error: ParseError) -> None:
+    def _diagnostic(self, error: ParseError, hint: str = "") -> Diagnostic:
         place = Place(self._file, "", make_span(error.start, error.end))
+        return Diagnostic(error.code, error.message, place, (error.hint,) if error.hint else (), hint=hint)
+
+    def _report(self, error: ParseError) -> None:
         if not any(span_start(known.place.span) == error.start for known in self._diagnostics[:1]):
-            notes = (error.hint,) if error.hint else ()
-            self._diagnostics.append(Diagnostic(error.code, error.message, place, notes))
+            self._diagnostics.append(self._diagnostic(error))
+
+    def _all_diagnostics(self) -> tuple[Diagnostic, ...]:
+        """A line has one error for all its habits."""
+        if not self.habits and not self.mistakes:
+            return tuple(self._diagnostics)
+        habits = sorted(self.habits, key=lambda habit: -habit.start)
+        by_line = {self.source.rfind("\n", 0, habit.start): habit for habit in habits}
+        found = [*self._diagnostics, *map(self._diagnostic, self.mistakes)]
+        found += (self._diagnostic(habit, _HABIT_HINT) for habit in by_line.values())
+        return tuple(sorted(found, key=lambda each: span_start(each.place.span)))
 
     def _name_item(self, name: str, offset: int) -> str:
         self._names[name] = self._names.get(name, 0) + 1
@@ -62,13 +91,15 @@ class Parser(ExpressionParser):
                 loose += self._item("", 0)
         if loose:
             modules.append(nodes.Module("", 0, "", tuple(loose)))
-        return Parsed(tuple(modules), self._offsets, tuple(self._diagnostics))
+        return Parsed(tuple(modules), self._offsets, self._all_diagnostics())
 
     def _module(self) -> list[nodes.Module]:
         first, margin = self.at, max(self.firsts[self.at], 0)
         self.base, self.indent, self.opener = self.starts[first], margin, -1
         try:
             self.advance()
+            if self.kind != "upper":
+                self.unexpected("a module's name")
             name = self.module_name()
         except ParseError as error:
             self._recover(error, first, margin)
@@ -94,7 +125,9 @@ class Parser(ExpressionParser):
     def _item(self, module: str, indent: int) -> list[nodes.Item]:
         first = self.at
         own = self.firsts[first] if self.firsts[first] >= 0 else indent
-        self.base, self.indent, self.opener, self.depth, self.head = self.starts[first], own, -1, 0, -2
+        self.base, self.indent, self.opener, self.depth = self.starts[first], own, -1, 0
+        self.head = self.guard_level = NO_BRACKET
+        self.no_return, self.placeholders, self.binds_own_module = "", None, False
         self._salvage, self._in_macro = None, False
         try:
             item = self._declaration(local=False) or self._macro_call()
@@ -105,7 +138,7 @@ class Parser(ExpressionParser):
                 self.fail("This does not line up with the declarations beside it.", token=first, code="layout")
         except ParseError as error:
             self._recover(error, first, own)
-        if self._salvage is None and self.texts[first] in ("defstruct", "import"):
+        if self._salvage is None and self.texts[first] in ("defstruct", "import", "use"):
             # As after a macro call that failed, the names that this would have given are not reported missing.
             self._salvage = nodes.MacroCall(0, nodes.Call(0, nodes.Invalid(0), ()))
         if self._salvage is None:
@@ -120,7 +153,7 @@ class Parser(ExpressionParser):
         at = max(self.at, first + 1)
         while self.kinds[at] != "eof":
             kind, here = self.kinds[at], self.firsts[at]
-            starts_item = kind in (*DEFINERS, "defmodule", "defstruct") or self._soft_keyword(at)
+            starts_item = kind in (*DEFINERS, "defmodule", "defstruct", "@") or self._soft_keyword(at)
             if 0 <= here <= indent and (starts_item or (kind == "end" and here < indent and self._ends_module(at))):
                 break
             at += 1
@@ -130,15 +163,21 @@ class Parser(ExpressionParser):
         return self.kinds[token + 1] == "eof" or (self.firsts[token + 1] == 0 and self.kinds[token + 1] != "end")
 
     def _soft_keyword(self, token: int) -> str:
-        """These four are ordinary names unless a name follows."""
-        word = self.texts[token]
-        named = self.kinds[token + 1] in ("upper", "name") and self.firsts[token + 1] < 0
-        is_keyword = self.kinds[token] == "name" and word in ("type", "opaque", "alias", "import")
-        return word if is_keyword and named and self.texts[token + 1] != "rem" else ""
+        word, after = self.texts[token], token + 1
+        if self.kinds[token] != "name" or word not in _SOFT_KEYWORDS or self.firsts[after] >= 0:
+            return ""
+        kind = "upper" if self.texts[after] == nodes.OWN_MODULE else self.kinds[after]
+        is_operator = self.texts[after] == "rem" or (self.texts[after] == "in" and not self._names_a_type(after))
+        return word if kind in _SOFT_KEYWORDS[word] and not is_operator else ""
+
+    def _names_a_type(self, token: int) -> bool:
+        """Tells `type in = ...` and `type in(a) = ...` from a test of the variable `type`."""
+        return self.kinds[token + 1] == "=" or (self.kinds[token + 1] == "(" and self.touches(token + 1))
 
     def _macro_call(self) -> nodes.Item:
         first = self.at
         is_call = self.kind == "upper" or (self.kind == "name" and self.kinds[first + 1] == "(")
+        is_call = is_call or self.texts[first] == nodes.OWN_MODULE
         if self.kind == "defmodule":
             self.fail("A module cannot be inside another.", "Give it a dotted name, and write it beside this one.")
         if not is_call:
@@ -150,25 +189,25 @@ class Parser(ExpressionParser):
 
     def statement(self) -> nodes.Statement:
         first = self.at
-        declared = self._declaration(local=True)
+        declared = self._declaration(local=True) if self.texts[first] in _DECLARATION_STARTS else None
         if declared is None:
             binding = self.binding()
             if isinstance(binding, nodes.Step):
-                self.fail("`<-` can only be used in a `with`.", "Bind a name with `=`.", first)
+                self.fail("`<-` can only be used in a `with` or a `for`.", "Bind a name with `=`.", first)
             return binding
-        if not self._in_macro and self.texts[first] in ("defp", "type", "opaque", "defstruct"):
-            hint = (
-                "A local function is written with `def`." if self.kinds[first] == "defp" else "Move it to the module."
-            )
-            self.fail(f"`{self.texts[first]}` cannot be used inside a function.", hint, first)
+        word = self.texts[first + (self.texts[first] == "pure")]
+        if not self._in_macro and word in ("defp", "type", "opaque", "defstruct", "use", "@"):
+            hint = "A local function is written with `def`." if word == "defp" else "Move it to the module."
+            what = "A constant cannot be defined" if word == "@" else f"`{word}` cannot be used"
+            self.fail(f"{what} inside a function.", hint, first)
         return declared
 
-    def _declaration(
-        self, local: bool
-    ) -> nodes.Clause | nodes.TypeDeclaration | nodes.StructDeclaration | nodes.Alias | nodes.Import | None:
+    def _declaration(self, local: bool) -> nodes.Item | None:
         first = self.at
         if self.kind in DEFINERS:
             return self._clause(local)
+        if self.kind == "@":
+            return self._constant(local) if not local or self._defines_constant() else None
         if self.kind == "defstruct":
             self.advance()
             self.expect("do")
@@ -178,7 +217,11 @@ class Parser(ExpressionParser):
         word = self._soft_keyword(first)
         if not word:
             return None
+        if word == "pure":
+            return self._clause(local)
         self.advance()
+        if word == "use":
+            return self._use(first)
         if word in ("type", "opaque"):
             name, name_span = self.advance(), self.span(first + 1)
             names = self.bracketed(lambda: self.word("a type variable"), ")") if self.kind == "(" else ()
@@ -199,6 +242,37 @@ class Parser(ExpressionParser):
             self.unexpected("a list such as `[name: 1]`")
         entries = self.bracketed(self._import_entry, "]") if option else ()
         return nodes.Import(self.span(first), modules, option, entries)
+
+    def _use(self, first: int) -> nodes.MacroCall:
+        module, arguments = self.module_name(), []
+        while self.accept(","):
+            arguments.append(self.expression())
+        call = nodes.Call(self.span(first), nodes.QualifiedName(module.span, module, "__using__"), tuple(arguments))
+        return nodes.MacroCall(call.span, call, keyword="use")
+
+    def _defines_constant(self) -> bool:
+        """Whether a statement that starts with `@name` goes on with a value or a type, rather than an operator."""
+        after = self.at + 2
+        if self.firsts[after] >= 0 or self.kinds[after] == "::":
+            return self.firsts[after] < 0
+        if self.touches(after) or self.texts[after - 1] in INTRINSICS or self.texts[after] in ("rem", "in"):
+            return False
+        if self.kinds[after] == "-":
+            return self.touches(after + 1)
+        return self.kinds[after] in _VALUE_STARTS and self.texts[after : after + 2] != ["not", "in"]
+
+    def _constant(self, local: bool) -> nodes.ConstantDeclaration:
+        first, name = self.at, self.constant_name().name
+        where = self.span(first + 1)
+        if not local:
+            self._salvage = nodes.ConstantDeclaration(where, name, where, None, nodes.Invalid(where))
+        if annotation := self.annotation():
+            self.expect("=")
+        elif self.kind in ("=", "eof") or 0 <= self.firsts[self.at] <= self.indent:
+            hint = f"Write `@{name} 100`, or with a type, `@{name} :: i64 = 100`."
+            self.fail(f"A value must follow `@{name}`.", hint, self.at if self.kind == "=" else first + 1)
+        value = self.expression_in("a constant")
+        return nodes.ConstantDeclaration(self.span(first), name, where, annotation, value)
 
     def _module_path(self) -> tuple[nodes.ModuleName, ...]:
         stem = self.module_name()
@@ -222,16 +296,29 @@ class Parser(ExpressionParser):
         first, name = self.at, self.word("a field's name")
         self.expect("::")
         held = self.type()
-        default = self.expression() if self.accept("=") else None
+        default = self.expression_in("a default") if self.accept("=") else None
         return nodes.FieldDeclaration(self.span(first), name, held, default)
 
-    def _parameter(self) -> nodes.Parameter:
-        first, pattern, annotation = self.at, self.pattern(), self.annotation()
-        return nodes.Parameter(self.span(first), pattern, annotation)
+    def _parameters(self) -> tuple[nodes.Parameter, ...]:
+        parameters = self.bracketed(self.parameter, ")")
+        for earlier, later in pairwise(parameters):
+            if earlier.default and not later.default:
+                message, span = "Only the last parameters can have defaults.", earlier.span
+                hint = "Move this one to the end, or give a default to each one after it."
+                start, end = self.base + span_start(span), self.base + span_end(span)
+                self.mistakes.append(ParseError("syntax", message, start, end, hint))
+                return tuple(replace(each, default=None) for each in parameters)
+        return parameters
 
     def _clause(self, local: bool) -> nodes.Clause:
-        first, keyword = self.at, self.advance()
-        name, where = self.expect("name", "a function's name"), self.span(first + 1)
+        first, pure = self.at, self.kind == "name"
+        if pure:
+            self.advance()
+            if self.kind == "defmacro":
+                self.report("A macro cannot be marked `pure`.", "Only `def` and `defp` can.", first)
+        keyword = self.advance()
+        name, where = self.expect("name", "a function's name"), self.span(self.at - 1)
+        no_return, self.no_return = self.no_return, ""
         in_macro, self._in_macro = self._in_macro, self._in_macro or keyword == "defmacro"
         broken, opening = nodes.Invalid(where), self.at
         parameters: tuple[nodes.Parameter, ...] | None = None
@@ -239,20 +326,22 @@ class Parser(ExpressionParser):
         try:
             if self.kind != "(":
                 parameters = ()
-                self.fail("A function always has parentheses.", f"Write `{keyword} {name}()`.", first + 1)
-            parameters = self.bracketed(self._parameter, ")")
+                self.fail("A function always has parentheses.", f"Write `{keyword} {name}()`.", opening - 1)
+            parameters = self._parameters()
             result = self.annotation()
-            guard = self.head_expression() if self.accept("if") else None
+            guard = None if self.kind == "do" else self.guard(before_do=True)
             body = self.do_block(first)
         except ParseError:
             if parameters is None:
                 parameters = (nodes.Parameter(where, broken, broken),) * self._guess_arity(opening)
             if not local:
                 body = nodes.Block(where, (broken,))
-                self._salvage = nodes.Clause(where, keyword, name, where, parameters, result or broken, None, body)
+                self._salvage = nodes.Clause(
+                    where, keyword, name, where, parameters, result or broken, None, body, pure=pure
+                )
             raise
-        self._in_macro = in_macro
-        return nodes.Clause(self.span(first), keyword, name, where, parameters, result, guard, body)
+        self._in_macro, self.no_return = in_macro, no_return
+        return nodes.Clause(self.span(first), keyword, name, where, parameters, result, guard, body, pure=pure)
 
     def _guess_arity(self, opening: int) -> int:
         """Counts commas, so that a function whose header is broken can still be called without more errors."""

@@ -4,13 +4,16 @@ from abc import ABC, abstractmethod
 
 from queries.syntax import nodes
 from queries.syntax.cursor import Cursor
-from queries.syntax.elixir_hints import number_hint
-from queries.syntax.lexer import KEYWORDS
+from queries.syntax.elixir_hints import ATTRIBUTES, CONTROL_ESCAPES, number_hint
+from queries.syntax.lexer import ESCAPES, KEYWORDS
 
 MAX_DIGITS = 400
+Selector = tuple[nodes.Pattern, nodes.TypeExpr | None]
 
 
 class PatternParser(Cursor, ABC):
+    binds_own_module = False  # Whether this item has a variable called `__MODULE__`.
+
     @abstractmethod
     def expression(self) -> nodes.Expr: ...
 
@@ -28,7 +31,7 @@ class PatternParser(Cursor, ABC):
                 self.fail(f"I expected {wanted} here, which cannot hold `#{{...}}`.", token=first)
             return string
         if kind not in ("int", "float", "atom", "true", "false", "nil"):
-            self.unexpected(wanted)
+            return self._character() if kind == "character" else self.unexpected(wanted)
         text = self.advance()
         span = self.span(first)
         if kind == "int":
@@ -43,6 +46,19 @@ class PatternParser(Cursor, ABC):
         if kind == "atom":
             return nodes.Atom(span, text[1:])
         return nodes.Nil(span) if kind == "nil" else nodes.Boolean(span, kind == "true")
+
+    def _character(self) -> nodes.Integer:
+        first, text = self.at, self.advance()[1:]
+        if text.startswith("\\u{"):
+            code = int(text[3:-1], 16)
+        elif len(text) == 2 and text[1].isalnum():
+            code = ord(ESCAPES[text[1]]) if text[1] in ESCAPES else CONTROL_ESCAPES.get(text[1], -1)
+        else:
+            code = -1 if text == "\\" else ord(text[-1])
+        if not (0 <= code < 0xD800 or 0xE000 <= code <= 0x10FFFF):
+            hint = r"Write one as `?a`, `?\n` or `?\u{e9}`. A space is `?\s`, and a backslash `?\\`."
+            self.fail(f"`?{text}` is not a character.", hint, first)
+        return nodes.Integer(self.span(first), str(code))
 
     def string(self) -> nodes.String | nodes.Interpolation:
         first = self.at
@@ -70,7 +86,7 @@ class PatternParser(Cursor, ABC):
 
     def module_name(self) -> nodes.ModuleName:
         first = self.at
-        name = self.expect("upper", "a module's name")
+        name = self.advance() if self.texts[first] == nodes.OWN_MODULE else self.expect("upper", "a module's name")
         while self.kind == "." and self.kinds[self.at + 1] == "upper":
             name += self.advance() + self.advance()
         return nodes.ModuleName(self.span(first), name)
@@ -102,8 +118,9 @@ class PatternParser(Cursor, ABC):
     def _type_term(self) -> nodes.TypeExpr:
         first, kind = self.at, self.kind
         if kind in ("name", "upper"):
-            name = self.advance() if kind == "name" else self.module_name().name
-            if kind == "upper" and self.accept("."):
+            is_module = kind == "upper" or self.texts[first] == nodes.OWN_MODULE
+            name = self.module_name().name if is_module else self.advance()
+            if is_module and self.accept("."):
                 name += "." + self.expect("name", "a type's name")
             arguments = self.bracketed(self.type, ")") if self.kind == "(" and self.firsts[self.at] < 0 else ()
             return nodes.NamedType(self.span(first), name, arguments)
@@ -164,20 +181,62 @@ class PatternParser(Cursor, ABC):
         self.close_bracket(")", outer)
         return value
 
-    def pattern(self) -> nodes.Pattern:
+    def constant_name(self) -> nodes.ConstantName:
+        first = self.at
+        if hint := ATTRIBUTES.get(self.texts[first + 1]):
+            self.fail(f"Zap has no `@{self.texts[first + 1]}`.", hint)
+        if self.kinds[first + 1] != "name" or not self.touches(first + 1):
+            self.fail("A constant's name must follow `@`.", "It starts in lower case, as in `@limit`.")
+        self.advance()
+        name = self.advance()
+        return nodes.ConstantName(self.span(first), name)
+
+    def selector(self, in_list: bool = False) -> Selector:
+        """A whole pattern, and the type after it."""
+        first, pattern = self.at, self.pattern_term()
+        annotation, depth = None, self.depth
+        while self.kind in ("::", "=") and self.continues():
+            if self.kind == "=":
+                self.nest()
+                self.advance()
+                other = self.pattern_term()
+                if annotation and isinstance(other, nodes.Literal):
+                    self.fail(
+                        "A value cannot follow a type here.", r"A default follows `\\`: `n :: i64 \\ 8`.", self.at - 1
+                    )
+                pattern = nodes.BothPattern(self.span(first), pattern, other)
+            elif annotation:
+                break
+            else:
+                self.advance()
+                annotation = self._type_term() if in_list else self.type()
+        self.depth = depth
+        if annotation is None and isinstance(pattern, nodes.TypedPattern):
+            return pattern.pattern, pattern.type
+        return pattern, annotation
+
+    def pattern(self, in_list: bool = False) -> nodes.Pattern:
+        """One that is inside another. In a list, a `|` ends its type."""
+        first = self.at
+        pattern, annotation = self.selector(in_list)
+        return nodes.TypedPattern(self.span(first), pattern, annotation) if annotation else pattern
+
+    def pattern_term(self) -> nodes.Pattern:
         first, kind = self.at, self.kind
         if kind == "name":
             if self.texts[first] in ("unquote", "unquote_splicing") and self.kinds[first + 1] == "(":
                 return self.unquote()
             name = self.advance()
+            if name == nodes.OWN_MODULE:
+                self.binds_own_module = True
             return nodes.Wildcard(self.span(first)) if name == "_" else nodes.Bind(self.span(first), name)
         if kind == "{":
             elements = self.bracketed(self.pattern, "}")
             return nodes.TuplePattern(self.span(first), elements)
         if kind == "[":
             outer = self.open_bracket()
-            elements = self.separated(self.pattern, "]")
-            rest = self.pattern() if self.accept("|") else None
+            elements = self.separated(lambda: self.pattern(True), "]")
+            rest = self.pattern(True) if self.accept("|") else None
             self.accept(",")
             self.close_bracket("]", outer)
             return nodes.ListPattern(self.span(first), elements, rest)
@@ -197,7 +256,15 @@ class PatternParser(Cursor, ABC):
             inner = self.pattern()
             self.close_bracket(")", outer)
             return inner
-        return self.literal("a pattern")
+        if kind == "@":
+            return self.constant_name()
+        literal = self.literal("a pattern")
+        if not isinstance(literal, nodes.String) or not self.accept("<>"):
+            return literal
+        self.nest()
+        rest = self.pattern_term()
+        self.depth -= 1
+        return nodes.PrefixPattern(self.span(first), literal, rest)
 
     def map_key(self) -> nodes.Expr:
         if self.kinds[self.at + 1] == ":":

@@ -47,7 +47,11 @@ def _join_sections(text: str) -> Parsed | None:
     if not opening or end <= opening.end() or not _CLOSING.match(text, end):
         return None
     header, first = opening[1], opening.start(2)
-    cuts = [first, *(cut.end() for cut in re.compile(rf"\n(?={opening[2]}def\w* )").finditer(text, first, end)), end]
+    cuts = [
+        first,
+        *(cut.end() for cut in re.compile(rf"\n(?={opening[2]}(?:pure )?def\w* )").finditer(text, first, end)),
+        end,
+    ]
     items, offsets, seen = [], {}, Counter[str]()
     for start, stop in zip(cuts, cuts[1:]):
         section = _parse_section(header, text[start:stop])
