@@ -16,22 +16,22 @@ class Collector:
     def __init__(self, store: Store | None) -> None:
         self._store = store
         self._survivors = 0
-        self.roots: dict[Memo, int] = {}  # Asked for from outside, each with the last revision in which it was.
+        self.roots: dict[Memo, int] = {}  # Memos fetched from outside a query, with the revision of the last fetch.
 
     def is_due(self, size: int) -> bool:
         if self._store and self._store.attached:
-            # Processes that each do little must not let the store grow for ever between them.
+            # Count the store too, or many short-lived processes would let it grow for ever.
             size = max(size, self._store.count() // 2)
             self._survivors = self._survivors or int(self._store.get(SURVIVORS) or 0)
         if size <= 2 * self._survivors + GARBAGE_ALLOWANCE or not self.roots:
             return False
-        if not self._survivors:  # A first build has no garbage, and only gives the measure.
-            self._note_survivors(size)
+        if not self._survivors:  # A first build has no garbage, so it only sets the baseline.
+            self._record_survivors(size)
             return False
         return True
 
     def survivors(self, inputs: Iterable[Memo]) -> set[Memo]:
-        # Each query ages by itself, so that a run of checks does not push out what the last build needed.
+        # Roots age per query, so that a run of checks does not evict what the last build needed.
         revisions: dict[Query, set[int]] = {}
         for memo, revision in self.roots.items():
             revisions.setdefault(memo.query, set()).add(revision)
@@ -42,10 +42,10 @@ class Collector:
         for memo in pending:
             pending += [read for read in memo.reads if read not in live]
             live.update(memo.reads)
-        self._note_survivors(len(live))
+        self._record_survivors(len(live))
         return live
 
-    def _note_survivors(self, count: int) -> None:
+    def _record_survivors(self, count: int) -> None:
         self._survivors = count
         if self._store:
             self._store.put({SURVIVORS: b"%d" % count})

@@ -1,4 +1,4 @@
-"""Unwinding queries that have led back to themselves."""
+"""The exceptions that unwind the query stack at a dependency cycle."""
 
 from typing import Final
 
@@ -19,7 +19,7 @@ class Cycle(BaseException):
 
 
 class MustRun(BaseException):
-    """Unwinds to a memo whose verification has led round to itself or to an asker of it.
+    """Unwinds to a memo whose verification has reached itself or one of its callers.
 
     That proves no cycle, since a fallback's reads are not all its own. Running the memo shows whether there is one.
     """
@@ -29,7 +29,11 @@ class MustRun(BaseException):
 
 
 def is_on_the_same_cycle(other: Memo | None, member: Memo) -> bool:
-    """Whether `other` got its last result together with `member`, which is being verified, and is yet to be itself."""
+    """Whether `other` is still unverified, and got its last result in the same cycle as `member`."""
     if other is None or other is member:
         return other is member
-    return other.state == MARKED and other.seen == member.seen and other.read_ids() == member.read_ids()
+    return (
+        other.state == MARKED
+        and other.read_fingerprints == member.read_fingerprints
+        and other.read_ids() == member.read_ids()
+    )

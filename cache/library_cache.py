@@ -9,12 +9,12 @@ from typing import Final
 import msgspec
 from xxhash import xxh3_64_digest, xxh3_64_intdigest
 
-MOST_BYTES: Final = 4 << 20  # It is read whole.
+MAX_BYTES: Final = 4 << 20  # It is read whole.
 CHECKSUM_SIZE: Final = 8
 
 
 class LibraryCache:
-    """It takes memos whose coded keys hold `mark`. Of two processes that add to it at once, the later one wins."""
+    """Holds memos whose encoded keys contain `mark`. If two processes add to it at once, the later write wins."""
 
     def __init__(self, path: Path, version: bytes, mark: bytes) -> None:
         self.mark = mark
@@ -33,7 +33,7 @@ class LibraryCache:
         return {}
 
     def add(self, key: bytes, record: bytes) -> None:
-        if key not in self.records and self._size + len(record) <= MOST_BYTES:
+        if key not in self.records and self._size + len(record) <= MAX_BYTES:
             self.records[key] = record
             self._size += len(record)
             self._changed = True

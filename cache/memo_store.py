@@ -1,4 +1,4 @@
-"""Memos on their way to the store and back."""
+"""Loading memos from the store, and saving them to it in batches."""
 
 from collections.abc import Callable
 from operator import attrgetter
@@ -11,9 +11,11 @@ from cache.memo import MARKED, UNDECODED, Memo, decode_record
 from cache.query import query_named
 from cache.store import Store
 
-BULKY: Final = 256  # A result of this many bytes is stored apart, so that verifying its memo does not read it.
+LARGE_VALUE_BYTES: Final = (
+    256  # A result of this many bytes is stored apart, so that verifying its memo does not read it.
+)
 BATCH: Final = 5000
-APART: Final = b"="
+LARGE_VALUE_PREFIX: Final = b"="
 ID_SIZE: Final = 16  # The store's other keys are shorter.
 
 
@@ -30,26 +32,26 @@ class MemoStore:
             record = self._library_cache.records.get(identity)
         if record is None:
             return None
-        path, coded_key, fingerprint, reads, seen, data = decode_record(record)
-        memo = Memo(query_named(path), coded_key, identity)
+        path, encoded_key, fingerprint, reads, seen, data = decode_record(record)
+        memo = Memo(query_named(path), encoded_key, identity)
         if not memo.query.is_input:
             memo.state, memo.fingerprint, memo.data = MARKED, fingerprint, data
-            memo.stored_reads, memo.seen = reads, seen
+            memo.stored_reads, memo.read_fingerprints = reads, seen
         if own is None:
             self.unsaved[memo] = None  # So that the store is complete by itself.
         return memo
 
-    def kept_apart(self, memo: Memo) -> bytes:
-        """Its coded value, or nothing if the store has lost that."""
-        data = self.store.get(APART + memo.id)
+    def load_large_value(self, memo: Memo) -> bytes:
+        """The encoded value, or empty if the store has lost it."""
+        data = self.store.get(LARGE_VALUE_PREFIX + memo.id)
         return data if data and xxh3_128_digest(data) == memo.fingerprint else b""
 
     def write(self, must_pause: Callable[[], bool]) -> None:
-        """What takes several batches waits, between any two, for a later call."""
+        """Saves the unsaved memos. If `must_pause` is true between batches, the rest wait for a later call."""
         while self.unsaved and (len(self.unsaved) <= BATCH or not must_pause()):
             if not self._queue:
                 if self._library_cache:
-                    self._give_to(self._library_cache)
+                    self._add_constants_to(self._library_cache)
                 self._queue = sorted(self.unsaved, key=attrgetter("id"), reverse=True)  # So a batch touches few pages.
             batch, self._queue[-BATCH:] = self._queue[-BATCH:], []
             self.store.put(self._take_records(batch))
@@ -58,19 +60,19 @@ class MemoStore:
         records = {}
         for memo in filter(self.unsaved.__contains__, batch):
             del self.unsaved[memo]
-            data = memo.coded_value()
-            # One on a cycle could not be computed again by itself.
-            if apart := len(data) >= BULKY and not memo.query.on_cycle:
-                records[APART + memo.id] = data
-            records[memo.id] = memo.record(b"" if apart else data)
-            if apart or memo.value is not UNDECODED:
+            data = memo.encoded_value()
+            # A cycle's member stays inline, since it could not be recomputed alone if its value were lost.
+            if is_large := len(data) >= LARGE_VALUE_BYTES and not memo.query.on_cycle:
+                records[LARGE_VALUE_PREFIX + memo.id] = data
+            records[memo.id] = memo.record(b"" if is_large else data)
+            if is_large or memo.value is not UNDECODED:
                 memo.data = b""
         return records
 
-    def _give_to(self, library_cache: LibraryCache) -> None:
-        for memo in [memo for memo in self.unsaved if library_cache.mark in memo.coded_key]:
+    def _add_constants_to(self, library_cache: LibraryCache) -> None:
+        for memo in [memo for memo in self.unsaved if library_cache.mark in memo.encoded_key]:
             is_constant = not memo.stored_reads and all(read.id in library_cache.records for read in memo.reads)
-            if is_constant and memo.id not in library_cache.records and (data := memo.coded_value()):
+            if is_constant and memo.id not in library_cache.records and (data := memo.encoded_value()):
                 library_cache.add(memo.id, memo.record(data))
         library_cache.save()
 

@@ -1,4 +1,4 @@
-"""Declaring queries. Their keys and results are coded as msgpack, guided by their annotations."""
+"""Declaring queries. Their keys and results are encoded as msgpack, guided by their annotations."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from cache.record import Bulky
 Body = TypeVar("Body", bound=Callable[..., Any])
 QUERIES: dict[str, Query] = {}
 
-# A class that msgspec does not know brings `encode()` and a classmethod `decode`.
+# A class that msgspec does not know must define `encode()` and a classmethod `decode`.
 _encode_plainly = msgspec.msgpack.Encoder(enc_hook=methodcaller("encode")).encode
 
 
@@ -43,7 +43,7 @@ class Query:
         self.is_input = is_input
         self.name = body.__name__
         self.path = f"{body.__module__}:{body.__qualname__}"
-        self.coded_path = self.path.encode()
+        self.encoded_path = self.path.encode()
         QUERIES[self.path] = self
 
     @cached_property
@@ -90,5 +90,5 @@ def query(body: Callable[..., Any] | None = None, /, *, on_cycle: Callable[..., 
 
 
 def input_query(body: Body) -> Body:
-    """Declares a value that `Database.set` gives. The body gives it until then."""
+    """Declares an input, which `Database.set` changes. The body returns its default."""
     return _declare(body, None, True)

@@ -13,5 +13,5 @@ class Record(msgspec.Struct, frozen=True, array_like=True, tag=True, tag_field="
 class Bulky(Exception):
     """Raised by the `encode` of a value that is too long to repeat.
 
-    Within one record it is then coded by `encode_in_full()` the first time, and as its `digest` after that.
+    Within one record it is then encoded by `encode_in_full()` the first time, and as its `digest` after that.
     """

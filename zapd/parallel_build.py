@@ -4,7 +4,7 @@ from functools import partial
 from typing import Final
 
 from cache import Database
-from cache.workers import share, spare_cores
+from cache.workers import run_in_parallel, spare_cores
 from codegen.ahead import generate_ahead
 from codegen.program import plan
 from queries.inputs import source_bytes, source_files
@@ -23,22 +23,22 @@ def _is_large(db: Database) -> bool:
 
 
 def check_ahead(db: Database) -> None:
-    """In steps, since each module needs its neighbours' results from the step before."""
-    if not db.knows(project_diagnostics, ()) and spare_cores() and _is_large(db):
-        share(db, partial(_read, db), source_files(db), spare_cores())
-        share(db, partial(function_names, db), list(module_index(db)), spare_cores())
-        share(db, partial(file_diagnostics, db), source_files(db), spare_cores())
+    """Checks in phases, since each module needs its imports' results from the phase before."""
+    if not db.has_result(project_diagnostics, ()) and spare_cores() and _is_large(db):
+        run_in_parallel(db, partial(_read, db), source_files(db), spare_cores())
+        run_in_parallel(db, partial(function_names, db), list(module_index(db)), spare_cores())
+        run_in_parallel(db, partial(file_diagnostics, db), source_files(db), spare_cores())
 
 
 def _read(db: Database, file: str) -> None:
-    """All that is asked of a file's whole tree, so that no other process need decode that."""
+    """Runs every query that reads a file's whole tree, so that no other process has to decode the tree."""
     declared_modules(db, file)
     syntax_diagnostics(db, file)
     source_map(db, file)
 
 
 def build_ahead(db: Database, roots: tuple[FunctionId, ...]) -> None:
-    """What the roots reach is known only afterwards, so this takes every module that is not a test."""
-    if not db.knows(plan, (roots, False)) and spare_cores() and _is_large(db):
+    """Generates every module outside `test/`, since which of them the roots reach is known only afterwards."""
+    if not db.has_result(plan, (roots, False)) and spare_cores() and _is_large(db):
         modules = [module for module, file in module_index(db).items() if not file.startswith("test/")]
-        share(db, partial(generate_ahead, db), modules, spare_cores())
+        run_in_parallel(db, partial(generate_ahead, db), modules, spare_cores())

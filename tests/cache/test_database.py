@@ -8,10 +8,10 @@ import time
 import pytest
 
 from cache import Database, Store, input_query, query
-from cache.memo_store import APART
+from cache.memo_store import LARGE_VALUE_PREFIX
 from cache.overlay import overlay
 from cache.query import encode
-from cache.workers import share
+from cache.workers import run_in_parallel
 
 
 @input_query
@@ -151,7 +151,7 @@ def test_what_workers_compute_is_tracked_and_saved_like_the_rest(tmp_path, kille
         time.sleep(0.002)
         done_here.append((size(db, name), size(db, "unset")))
 
-    share(db, work, NAMES, workers=2)
+    run_in_parallel(db, work, NAMES, workers=2)
     assert len(done_here) < len(NAMES) and (db.executed["size"] < 201) == killed
     assert (total(db), db.executed) == (600, {"size": 201, "total": 1})
     db.save()
@@ -199,7 +199,7 @@ def test_a_bulky_result_is_computed_again_only_if_the_store_has_lost_it(tmp_path
     db = filled(store, a="x")
     repeated(db, "a")
     db.save()
-    harm(store, APART + db._find(repeated.query, ("a",)).id)
+    harm(store, LARGE_VALUE_PREFIX + db._find(repeated.query, ("a",)).id)
     db = filled(store, a="x")
     assert (repeated(db, "a"), db.executed) == ("x" * 500, executed)
     db.set(text, ("a",), "y")

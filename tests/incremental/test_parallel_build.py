@@ -6,7 +6,7 @@ from contextlib import closing
 import edits
 import pytest
 
-from cache import workers
+from cache import Database
 from zapd import parallel_build
 from zapd.session import Session
 from zapd.stack import on_big_stack
@@ -22,9 +22,15 @@ def outcome(session):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_workers_change_nothing_but_the_time(tmp_path, monkeypatch, seed):
-    rng, files, adopted, adopt = random.Random(seed), {}, [], workers.adopt
+    rng, files, accepted, import_record = random.Random(seed), {}, [], Database.import_record
+
+    def counting(db, record):
+        before = db.executed["hir"]
+        import_record(db, record)
+        accepted.append(db.executed["hir"] > before)
+
     monkeypatch.setattr(parallel_build, "spare_cores", lambda: 3)
-    monkeypatch.setattr(workers, "adopt", lambda db, record: adopted.append(adopt(db, record)))
+    monkeypatch.setattr(Database, "import_record", counting)
     first = model = edits.first_project({}, rng)
     for root in (tmp_path / "shared", tmp_path / "alone"):
         root.mkdir()
@@ -40,4 +46,4 @@ def test_workers_change_nothing_but_the_time(tmp_path, monkeypatch, seed):
             assert outcomes[0] == outcomes[1]
             [edit] = rng.choices(list(edits.PROJECT_EDITS), edits.PROJECT_EDITS.values())
             model = edit(first, rng) or first
-    assert adopted
+    assert any(accepted)
