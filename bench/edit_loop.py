@@ -23,7 +23,7 @@ HELLO = 'def main() do\n  println("Hello")\nend\n'
 
 
 def edit(program: Program, case: str) -> Program:
-    """No text comes twice, which Go's cache would remember. Each has a new size, or dmypy could miss the edit."""
+    """Never repeats a text, which Go would have cached, and always changes its size, or dmypy could miss it."""
     if case == "comment":
         return replace(program, comment=program.comment + 1)
     if field := EDITED.get(case):
@@ -32,12 +32,12 @@ def edit(program: Program, case: str) -> Program:
     return program
 
 
-def rest(seconds: float) -> None:
+def settle(seconds: float) -> None:
     """Lets a daemon finish what it does after replying, so that the next tool has the machine to itself."""
     time.sleep(0.1 + seconds / 4)
 
 
-class Contest:
+class Comparison:
     """The tools take turns at each run, so a change in the machine's load falls on all alike."""
 
     def __init__(self, program: Program, tools: list[Tool]) -> None:
@@ -48,7 +48,7 @@ class Contest:
         for _ in range(runs):
             for tool in self._programs:
                 if (case != "macro" or tool.has_macros) and case != "watch":
-                    self._take_turn(tool, case)
+                    self._time_case(tool, case)
         for tool in self._programs:
             if case == "watch" and isinstance(tool, ZapBuild):
                 with tool.watching() as watcher:
@@ -56,10 +56,16 @@ class Contest:
                         program = self._programs[tool] = edit(self._programs[tool], case)
                         self._record(tool, case, tool.time_watched(program, watcher))
 
-    def _take_turn(self, tool: Tool, case: str) -> None:
+    def check_rejections(self) -> None:
+        """Shows that each checker, which has no binary to test, still finds an error after all the edits."""
+        for tool, program in self._programs.items():
+            if not tool.binary and not tool.rejects(replace(program, broken=True)):
+                sys.exit(f"{tool.name} accepted a type error after the timed edits")
+
+    def _time_case(self, tool: Tool, case: str) -> None:
         program = self._programs[tool] = edit(self._programs[tool], case)
         if case == "cold":
-            tool.start_afresh(program)
+            tool.reset(program)
         elif case.startswith("restart"):
             tool.stop()
         self._record(tool, case, tool.time(program))
@@ -69,16 +75,16 @@ class Contest:
             self.samples["memory"][tool.name].append(tool.megabytes())
 
     def _record(self, tool: Tool, case: str, seconds: float) -> None:
-        tool.verify(self._programs[tool])
+        tool.verify(self._programs[tool], case)
         self.samples[case][tool.name].append(seconds)
         print(f"{case}, {tool.name}: {seconds * 1000:,.0f} ms", file=sys.stderr)
-        rest(seconds if isinstance(tool, ZapCheck) else 0)
+        settle(seconds if isinstance(tool, ZapCheck) else 0)
 
 
 def warm_up(tool: Tool, shape: str) -> None:
     """Fills the caches that a tool keeps for all projects, and shows that it does notice an edit."""
     program = Program(shape, 5)
-    tool.start_afresh(program)
+    tool.reset(program)
     tool.time(program)
     if not tool.rejects(replace(program, broken=True)):
         sys.exit(f"{tool.name} accepted a type error")
@@ -96,7 +102,7 @@ def time_script(scratch: Path, runs: int) -> dict[str, float]:
                 if output_of(BIN / "zap", "run", script) != f"{word}\n":
                     sys.exit("the script printed the wrong result")
                 samples[case].append(time.perf_counter() - started)
-                rest(0)
+                settle(0)
         finally:
             output_of(BIN / "zapd", "stop", script)
     return {case: statistics.median(times[1:]) for case, times in samples.items()}
@@ -104,18 +110,19 @@ def time_script(scratch: Path, runs: int) -> dict[str, float]:
 
 def measure(program: Program, scratch: Path, options: argparse.Namespace) -> dict:
     tools = [TOOLS[name](scratch) for name in options.tools]
-    contest = Contest(program, tools)
+    comparison = Comparison(program, tools)
     try:
         for tool in tools:
             warm_up(tool, program.shape)
-        contest.run("cold", options.slow_runs if "cold" in options.cases else 1)
+        comparison.run("cold", options.slow_runs if "cold" in options.cases else 1)
         for case in CASES:
             if case in options.cases and case != "cold":
-                contest.run(case, options.slow_runs if case in SLOW_CASES else options.runs)
+                comparison.run(case, options.slow_runs if case in SLOW_CASES else options.runs)
+        comparison.check_rejections()
     finally:
         for tool in tools:
             tool.discard()
-    medians = {case: {k: statistics.median(v) for k, v in row.items()} for case, row in contest.samples.items()}
+    medians = {case: {k: statistics.median(v) for k, v in row.items()} for case, row in comparison.samples.items()}
     return {"lines": sum(text.count("\n") for text in program.files("zap").values()), **medians}
 
 

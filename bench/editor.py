@@ -19,7 +19,7 @@ HOVERS = (("sum + ar", "def area(shape"), ("List.fo", "def foldl"), ("width * he
 
 
 class Editor:
-    """With one document open."""
+    """An LSP client with one document open."""
 
     def __init__(self, root: Path, file: Path) -> None:
         self._server = subprocess.Popen([BIN / "zap", "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
@@ -47,7 +47,7 @@ class Editor:
         return self._await(lambda message: message.get("id") == number)["result"]
 
     def position(self, before: str) -> dict[str, int]:
-        """The one that follows this text."""
+        """The position after the first occurrence of this text."""
         lines = self.text[: self.text.index(before) + len(before)].split("\n")
         return {"line": len(lines) - 1, "character": len(lines[-1])}
 

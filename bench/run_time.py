@@ -51,8 +51,8 @@ def main() -> None:
         for name in sys.argv[1:] or sorted(path.stem for path in PROGRAMS.glob("*.zap")):
             binaries = build(name, Path(folder))
             rounds = [[measure(binary) for binary in binaries] for _ in range(ROUNDS)]
-            if len({run.output for runs in rounds for run in runs}) > 1:
-                sys.exit(f"The outputs of {name} differ: {[run.output for run in rounds[0]]}")
+            if len({run.output for runs in rounds for run in runs}) > 1 or not rounds[0][0].output:
+                sys.exit(f"The outputs of {name} differ or are empty: {[run.output for run in rounds[0]]}")
             times = [median(runs[0].seconds / runs[other].seconds for runs in rounds) for other in (1, 2)]
             peaks = [median(runs[0].kilobytes / runs[other].kilobytes for runs in rounds) for other in (1, 2)]
             seconds, peak = median(runs[0].seconds for runs in rounds), median(runs[0].kilobytes for runs in rounds)

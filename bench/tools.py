@@ -15,6 +15,8 @@ from pathlib import Path
 from generate import Program, write
 
 BIN = Path(sys.executable).parent
+# The query that a case must run, and how often. Any other case must check at least one function.
+LEAST_WORK = {"no-op": ("parse", 0), "restart": ("parse", 0), "comment": ("parse", 1)}
 
 
 def output_of(*command: str | Path, folder: Path | None = None) -> str:
@@ -44,6 +46,7 @@ class Tool(ABC):
         self._scratch = scratch
         self.root: Path | None = None
         self._files: dict[str, str] = {}
+        self._printed = ""  # By the last timed command.
 
     @abstractmethod
     def command(self) -> list[str | Path]: ...
@@ -51,8 +54,8 @@ class Tool(ABC):
     def stop(self) -> None:  # noqa: B027
         """Ends the tool's daemon, if it has one."""
 
-    def start_afresh(self, program: Program) -> None:
-        """In a new folder, since Go's cache is outside the project and keyed by its path."""
+    def reset(self, program: Program) -> None:
+        """Writes the program to a new folder, since Go's cache is outside the project and keyed by its path."""
         self.discard()
         self.root, self._files = Path(tempfile.mkdtemp(dir=self._scratch)), program.files(self.language)
         write(self.root, self._files)
@@ -72,23 +75,33 @@ class Tool(ABC):
         command = self.command()
         self.save(program)
         started = time.perf_counter()
-        output_of(*command, folder=self.root)
+        self._printed = output_of(*command, folder=self.root)
         return time.perf_counter() - started
 
-    def verify(self, program: Program) -> None:
+    def verify(self, program: Program, case: str) -> None:
+        """Ends the benchmark unless the last timed command did its work."""
         if self.binary and output_of(self.root / self.binary) != program.output():
             sys.exit(f"{self.name}: the binary printed the wrong result for {program}")
 
     def rejects(self, program: Program) -> bool:
+        """Whether the tool fails and names the broken module. A crash does not count."""
         self.save(program)
-        return subprocess.run(self.command(), cwd=self.root, capture_output=True).returncode != 0
+        done = subprocess.run(self.command(), cwd=self.root, capture_output=True, text=True)
+        return done.returncode in (1, 101) and f"part{program.modules // 2}" in done.stdout + done.stderr
 
 
 class ZapCheck(Tool):
     name, language, has_macros = "zap check", "zap", True
 
     def command(self) -> list[str | Path]:
-        return [BIN / "zap", self.name.split()[1]]
+        return [BIN / "zap", "check", "--json"]
+
+    def verify(self, program: Program, case: str) -> None:
+        """A check has no binary to run, so its report must show that it saw the edit."""
+        report = json.loads(self._printed)
+        query, least = LEAST_WORK.get(case, ("hir", 1))
+        if report["diagnostics"] or report["stats"]["executed"][query] < (program.modules if case == "cold" else least):
+            sys.exit(f"{self.name}: the report does not show the work of the case {case}: {self._printed[:2000]}")
 
     def stop(self) -> None:
         output_of(BIN / "zapd", "stop", self.root)
@@ -101,6 +114,10 @@ class ZapCheck(Tool):
 
 class ZapBuild(ZapCheck):
     name, binary = "zap build", "build/large"
+    verify = Tool.verify
+
+    def command(self) -> list[str | Path]:
+        return [BIN / "zap", "build"]
 
     @contextmanager
     def watching(self) -> Iterator[subprocess.Popen[bytes]]:
@@ -143,8 +160,10 @@ class Dmypy(Tool):
     def stop(self) -> None:
         subprocess.run([find("dmypy"), "stop"], cwd=self.root, capture_output=True)
 
-    def verify(self, program: Program) -> None:
-        """Only before any edit, since Python takes seconds to start the program."""
+    def verify(self, program: Program, case: str) -> None:
+        """Runs the program only before any edit, since Python takes seconds to start it."""
+        if "Success: no issues found" not in self._printed:
+            sys.exit(f"{self.name}: no report of success: {self._printed[:2000]}")
         unedited = program == Program(program.shape, program.modules)
         if unedited and output_of(sys.executable, "-B", "main.py", folder=self.root) != program.output():
             sys.exit(f"{self.name}: the program printed the wrong result")

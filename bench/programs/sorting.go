@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 )
@@ -11,7 +10,7 @@ func main() {
 	for n := 1; n <= 1_000_000; n++ {
 		numbers = append(numbers, n*n%1_000_003)
 	}
-	slices.SortStableFunc(numbers, cmp.Compare)
+	slices.Sort(numbers)
 	state := 0
 	for _, n := range numbers {
 		state = (state*31 + n) % 1_000_000_007

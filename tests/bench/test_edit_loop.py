@@ -12,7 +12,7 @@ BENCHMARK = ROOT / "bench/edit_loop.py"
 def test_it_verifies_each_shape_and_writes_its_page(tmp_path):
     page, results = tmp_path / "page.md", tmp_path / "results.json"
     page.write_text("Before.\n<!-- edit loop -->\nOld.\n<!-- end -->\nAfter.\n")
-    options = "--modules 10 --shapes plain generic --tools build --runs 1 --slow-runs 1"
+    options = "--modules 10 --shapes plain generic --tools build check --runs 1 --slow-runs 1"
     cases = ["body", "comment", "signature", "shared", "macro", "watch"]
     command = [sys.executable, BENCHMARK, *options.split(), "--cases", *cases, "--page", page, "--results", results]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)

@@ -6,6 +6,7 @@ For a longer run: `ZAP_IDE_ROUNDS=2000 pytest tests/ide/test_everywhere.py`.
 import os
 import random
 import re
+from collections import Counter
 from contextlib import suppress
 
 import pytest
@@ -30,31 +31,56 @@ def read(path):
 
 
 def ask_all(subject, kinds, offset=0):
-    """Any exception but a refusal fails the test, as does a range that is not in the text."""
-    lines = subject.files["a.zap"].split("\n")
+    """Returns the kinds that were answered. A range outside the text fails the test, as does any other exception."""
+    lines, answered = subject.files["a.zap"].split("\n"), []
     for kind in kinds.split():
         with suppress(Refusal):
             answer = subject.ask(kind, "a.zap", offset, end_line=len(lines))
+            answered.append(kind)
             for at in filter(None, [answer.get("location"), *answer.get("locations", ()), *answer.get("edits", ())]):
                 if at["file"] == "a.zap":
                     assert (at["line"], at["column"]) <= (at["end_line"], at["end_column"])
                     assert at["end_column"] <= len(lines[at["end_line"] - 1]) + 1
+    assert (set(kinds.split()) & set(OF_A_FILE.split())) - {"format", "manual"} <= set(answered)
+    return answered
+
+
+def assert_names_are_understood(answered, rounds):
+    """Many random positions are on no name, but a good share must be answered."""
+    for kind in ("hover", "definition", "references", "completion"):
+        assert answered[kind] > rounds / 8, answered
 
 
 def token_edges(text):
     return sorted({edge for found in re.finditer(r"\w+|\S", text) for edge in found.span()})
 
 
+def test_every_position_of_the_examples_can_be_asked_about(program):
+    kinds, answered = AT_A_POSITION.split(), set()
+    for path in EXAMPLES:
+        subject = program({"a.zap": path.read_text()})
+        assert ask_all(subject, OF_A_FILE) == OF_A_FILE.split()
+        for index, offset in enumerate(token_edges(subject.files["a.zap"])):
+            answered.update(ask_all(subject, AT_A_POSITION if ROUNDS > 1000 else kinds[index % len(kinds)], offset))
+    assert answered == set(kinds)
+
+
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_every_position_of_an_example_has_an_answer(program, path):
-    subject, kinds = program({"a.zap": path.read_text()}), AT_A_POSITION.split()
-    ask_all(subject, OF_A_FILE)
-    for index, offset in enumerate(token_edges(subject.files["a.zap"])):
-        ask_all(subject, AT_A_POSITION if ROUNDS > 1000 else kinds[index % len(kinds)], offset)
+def test_the_names_of_an_example_lead_to_their_declarations(program, path):
+    subject, lines = program({"a.zap": path.read_text()}), path.read_text().split("\n")
+    names = [token for token in subject.ask("tokens", "a.zap")["tokens"] if token[3] != "module" and not token[5]]
+    for line, column, length, *_ in random.Random(4).sample(names, 5):
+        name = lines[line - 1][column - 1 :][:length]
+        offset = sum(len(text) + 1 for text in lines[: line - 1]) + column - 1
+        assert name in subject.ask("hover", "a.zap", offset)["markdown"]
+        declared = subject.ask("definition", "a.zap", offset)["locations"][0]
+        assert name in lines[declared["line"] - 1]
+        uses = subject.ask("references", "a.zap", offset)["locations"]
+        assert (line, column) in [(at["line"], at["column"]) for at in uses]
 
 
 def test_a_line_cut_short_anywhere_is_mended(program):
-    chance, kept = random.Random(1), 0
+    chance, kept, answered = random.Random(1), 0, Counter()
     for _ in range(ROUNDS * 2):
         whole = read(chance.choice(CORPUS)) + "\n"
         offset = chance.choice(token_edges(whole))
@@ -62,18 +88,21 @@ def test_a_line_cut_short_anywhere_is_mended(program):
         draft = mend(Draft(text))
         kept += line in draft.text and not parse_text("", draft.text).diagnostics
         subject = program({"a.zap": text})
-        ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", offset)
+        answered.update(ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", offset))
+    assert_names_are_understood(answered, ROUNDS * 2)
     assert kept > ROUNDS * 2 * 0.85
 
 
 def test_garbled_text_has_answers(program):
-    chance = random.Random(2)
+    chance, answered = random.Random(2), Counter()
     for _ in range(ROUNDS):
         pieces = re.findall(r"\w+|\W", read(chance.choice(CORPUS)))
         for _ in range(chance.choice((1, 3, 10))):
             at = chance.randrange(len(pieces))
             pieces[at : at + chance.randrange(3)] = chance.choices([*pieces, "😀", "\t", '"""'], k=chance.randrange(3))
-        ask_all(program({"a.zap": "".join(pieces)}), f"{AT_A_POSITION} {OF_A_FILE}", len("".join(pieces[:at])))
+        subject = program({"a.zap": "".join(pieces)})
+        answered.update(ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", len("".join(pieces[:at]))))
+    assert_names_are_understood(answered, ROUNDS)
 
 
 def test_a_rename_keeps_the_output(program, capfd):
