@@ -309,7 +309,7 @@ class BlockParser(ExpressionParser):
             pattern = nodes.BothPattern(self.span(first), pattern, other)
         self.depth, annotation = depth, self.annotation()
         if annotation is None and isinstance(pattern, nodes.TypedPattern):
-            pattern, annotation = pattern.pattern, pattern.type
+            annotation, pattern = pattern.type, pattern.pattern
         if self.kind == "=":
             self.advance()
             value = self.expression()
