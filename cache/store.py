@@ -38,15 +38,15 @@ class Store:
         self.times_emptied = 0
 
     def attach(self) -> None:
-        """Opens the folder, and empties it unless it is as a store of this version left it."""
+        """Opens the folder, and empties it unless it has a valid seal for this version."""
         self.detach_if_changed()
         if self._environment is None:
             with suppress(OSError, lmdb.Error), self._locked():
                 self._open()
 
     def detach_if_changed(self) -> None:
-        """Lets go of a file that something else has written to, replaced or removed."""
-        if self._seal != self._due_seal():
+        """Closes a file that something else has written to, replaced or removed."""
+        if self._seal != self._current_seal():
             self.close()
 
     def get(self, key: bytes) -> bytes | None:
@@ -64,7 +64,7 @@ class Store:
         return record if stored[:CHECKSUM_SIZE] == xxh3_64_digest(key + record, self._seed) else None
 
     def may_fork(self) -> bool:
-        """A forked child may go on with a snapshot that is open, since that only reads the map, but begin none."""
+        """Opens a read transaction, which a forked child can keep using. A child must not begin one itself."""
         self.get(b"any")
         return self._reading is not None or self._environment is None
 
@@ -75,7 +75,7 @@ class Store:
             self._reading = None
 
     def put(self, records: dict[bytes, bytes]) -> None:
-        """Writes, and takes out, the records. Any that cannot be written are dropped: they can be computed again."""
+        """Writes the records and empties the dict. Any that cannot be written are dropped, to be recomputed."""
         rows: list[tuple[bytes, bytes]] = []
         size = 0
         for key in sorted(records):
@@ -117,7 +117,7 @@ class Store:
         finally:
             os.close(folder)
 
-    def _due_seal(self) -> bytes:
+    def _current_seal(self) -> bytes:
         try:
             data, lock = (os.lstat(f"{self._folder}/{name}.mdb") for name in ("data", "lock"))
         except OSError:
@@ -128,12 +128,12 @@ class Store:
     def _is_sealed(self) -> bool:
         try:
             with open(self._folder / "seal", "rb", opener=_not_through_a_link) as file:
-                return file.read(CHECKSUM_SIZE) == self._due_seal() != b""
+                return file.read(CHECKSUM_SIZE) == self._current_seal() != b""
         except OSError:
             return False
 
     def _write_seal(self) -> None:
-        self._seal = self._due_seal()
+        self._seal = self._current_seal()
         with open(self._folder / "seal", "wb", opener=_not_through_a_link) as file:
             file.write(self._seal)
 
@@ -147,7 +147,7 @@ class Store:
             (self._folder / "lock.mdb").write_bytes(bytes(LOCK_FILE_SIZE))
         self._environment = lmdb.open(bytes(self._folder), map_size=self._map_size, metasync=False, readahead=False)
         self._environment.reader_check()  # A reader that was killed would keep old pages from being reused.
-        self._seal = self._due_seal()
+        self._seal = self._current_seal()
         if not sealed:
             self._write_seal()
 

@@ -26,8 +26,9 @@ from queries.roots import entry_point
 from queries.scopes.families import FunctionId
 from zapd import workspace
 from zapd.binaries import Binaries
+from zapd.file_names import linked_paths, name_through
 from zapd.ir_data import IR_VERSION, BadData, Codec
-from zapd.protocol import SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError, describe_error, find_target
+from zapd.protocol import SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError, describe_error, find_target, project_source
 from zapd.questions import ask
 from zapd.stack import on_big_stack
 
@@ -167,7 +168,11 @@ class Workspace:
 
     def _name(self, file: str | os.PathLike[str]) -> str:
         own = self._workspace
-        name = os.path.relpath(os.path.realpath(own.root / file), own.root)
+        path, root = str(own.root / file), str(own.root)
+        name = os.path.relpath(os.path.realpath(path), root)
+        if not own.is_script:
+            source = project_source(path)
+            name = source[1] if source and source[0] == root else name_through(linked_paths(root), path) or name
         in_project = name.partition("/")[0] in SOURCE_FOLDERS and name.endswith(SOURCE_SUFFIXES)
         if not (name == own.target.name if own.is_script else in_project):
             raise Error(f"{os.fspath(file)} cannot be a source of {own.target}.")

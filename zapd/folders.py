@@ -1,4 +1,4 @@
-"""Where derived files are kept, and making sure that those places are our own."""
+"""The build and cache folders, and the checks that keep writes inside them."""
 
 import fcntl
 import os
@@ -52,7 +52,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def forget_old_scripts(build: Path) -> None:
-    """Notes that this script's folder is in use, and removes those that have not been for a month."""
+    """Marks this script's build folder as used. When it is new, removes those unused for a month."""
     with suppress(OSError):
         if build.exists():
             os.utime(build)

@@ -21,7 +21,7 @@ from queries.ide import (
     signature_help,
     traces,
 )
-from queries.ide.cursor import Cursor, Nothing, cursor_at
+from queries.ide.cursor import Cursor, NotApplicable, cursor_at
 from queries.ide.documents import ENCODINGS, Answer, Refusal, Sources
 from queries.ide.manual import project_manual
 from queries.program import project_diagnostics
@@ -53,7 +53,7 @@ def _formatted(sources: Sources, question: Question) -> Answer:
     try:
         text = format_source(document.text, question.file)
     except SyntaxErrors:
-        raise Nothing("A file with a syntax error cannot be formatted.") from None
+        raise NotApplicable("A file with a syntax error cannot be formatted.") from None
     return {"edits": [] if text == document.text else [document.range(0, len(document.text)) | {"text": text}]}
 
 
@@ -123,7 +123,7 @@ def ask(workspace: Workspace, request: Message) -> Answer:
     except ManifestError as error:
         if question.kind == "diagnostics":
             return {"diagnostics": [error.problem.to_json()]}
-        raise Nothing(f"{error.problem.file}:{error.problem.line}: {error.problem.message}") from None
+        raise NotApplicable(f"{error.problem.file}:{error.problem.line}: {error.problem.message}") from None
     if question.kind == "diagnostics" and not db.overlay:
         check_ahead(db)
         project_diagnostics(db)  # Check the saved sources first, so that this work is kept and counted.
@@ -137,4 +137,4 @@ def answer_question(workspace: Workspace, request: Message) -> Message:
     try:
         return {"status": SUCCESS, "result": ask(workspace, request)}
     except Refusal as refusal:
-        return {"status": FAILURE, "message": str(refusal), "nothing": isinstance(refusal, Nothing)}
+        return {"status": FAILURE, "message": str(refusal), "nothing": isinstance(refusal, NotApplicable)}

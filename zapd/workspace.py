@@ -60,7 +60,7 @@ class Workspace:
     def reconcile(self, asked: bool = True) -> None:
         """Brings the inputs in line with the disk. Watch events are only hints, so every request does this.
 
-        A deleted `build/` is made again only when somebody has `asked`: it may be going with the whole project.
+        Only a request (`asked`) recreates a deleted `build/`, since the user may be deleting the whole project.
         """
         db, settled = self.db, time.time_ns() - SETTLING_NS
         scan = self.last_scan = self._scanner.scan()

@@ -1,4 +1,4 @@
-"""What is open at a point of text that need not be well formed, where the lexer would give only an error."""
+"""Finding the unclosed brackets in text that may be malformed, where the lexer would give only an error."""
 
 import re
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ _CLOSERS: Final = {"(": ")", "[": "]", "{": "}", "#{": "}", '"': '"', '"""': '""
 
 @dataclass(slots=True)
 class Bracket:
-    """Or a string, or a comment, which a line end closes."""
+    """An opening bracket, string quote or comment. A line end closes a comment."""
 
     closer: str
     offset: int
@@ -40,12 +40,12 @@ def _scan(text: str, start: int, end: int) -> tuple[list[Bracket], int]:
 
 
 def open_brackets(text: str, start: int, end: int) -> tuple[list[Bracket], int]:
-    """Those opened between the offsets and not closed, outermost first, and where the code there ends."""
+    """The brackets left open between the offsets, outermost first, and the offset where the code ends."""
     stack, code_end = _scan(text, start, end)
     return [bracket for bracket in stack if bracket.closer != "\n"], code_end
 
 
 def is_in_text(text: str, offset: int) -> bool:
-    """In a comment, or in a string outside its holes."""
+    """Whether the offset is in a comment, or in a string outside its interpolations."""
     start = 0 if '"""' in text[:offset] else text.rfind("\n", 0, offset) + 1
     return any(bracket.closer[0] in '"\n' for bracket in _scan(text, start, offset)[0][-1:])

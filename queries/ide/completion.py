@@ -10,7 +10,7 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.ide.brackets import is_in_text
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.lexical import Visible
@@ -24,7 +24,7 @@ from queries.ide.symbols import (
     Symbol,
     callables,
     declarations,
-    offers,
+    scope_candidates,
     visible_types,
 )
 from queries.ide.syntax_repair import HOLE
@@ -84,7 +84,7 @@ def _modules(cursor: Cursor, visible: Visible, stem: str) -> Iterator[Choice]:
 
 
 def _fields(cursor: Cursor, modules: list[ModuleId], given: Iterable[str] = ()) -> Iterator[Choice]:
-    """Those that all the structs have."""
+    """The fields that all the structs have."""
     common = [{symbol.name for symbol in _members(cursor.db, module, FIELD)} for module in modules]
     for symbol in _members(cursor.db, modules[0], FIELD) if modules else ():
         if symbol.name not in given and all(symbol.name in names for names in common):
@@ -92,14 +92,14 @@ def _fields(cursor: Cursor, modules: list[ModuleId], given: Iterable[str] = ()) 
 
 
 def _field_choices(cursor: Cursor) -> list[Choice] | None:
-    """After `value.`, or where a struct's field is named. None anywhere else."""
-    item, (node, visible) = cursor.item, cursor.around[0]
+    """The fields to offer after `value.` or in a struct literal. None anywhere else."""
+    item, (node, visible) = cursor.item, cursor.enclosing_nodes[0]
     if isinstance(node, nodes.Field):
         subject = item.checked.subjects.get(node.span) or item.checked.types.get(node.subject.span)
         members = visible_members(subject, item.module) if subject else ()
         return list(_fields(cursor, [member.module for member in members if member.kind == Kind.STRUCT]))
     named = isinstance(node, nodes.FieldValue | nodes.FieldPattern | nodes.FieldType)
-    if named and isinstance(struct := cursor.around[1][0], _STRUCTS):
+    if named and isinstance(struct := cursor.enclosing_nodes[1][0], _STRUCTS):
         module = item.scope(visible).find_module(struct.module)
         given = [field.name for field in struct.fields if field is not node]
         return list(_fields(cursor, [module] if module else [], given))
@@ -112,7 +112,9 @@ def _in_scope(cursor: Cursor, visible: Visible) -> Iterator[Choice]:
         own = item.checked.types.get(span)
         if not cursor.holds(span, or_ends=True):
             yield Choice(name, VARIABLE, item.display(own) if own and not own.erroneous else "")
-    for symbol in (symbol for offer in offers(item, visible, None, None) for symbol in offer.symbols):
+    for symbol in (
+        symbol for candidates in scope_candidates(item, visible, None, None) for symbol in candidates.symbols
+    ):
         if symbol.module:
             yield symbol_choice(cursor.db, symbol)
         else:
@@ -121,7 +123,7 @@ def _in_scope(cursor: Cursor, visible: Visible) -> Iterator[Choice]:
 
 def _choices(cursor: Cursor, stem: str, lead: str) -> Iterator[Choice]:
     db, item, visible = cursor.db, cursor.item, cursor.visible
-    node = cursor.around[0][0] if cursor.around else None
+    node = cursor.enclosing_nodes[0][0] if cursor.enclosing_nodes else None
     if re.search(r"(?:^\s*(?:alias|import)\s+|%)\Z", lead):
         yield from _modules(cursor, visible, stem)
         return
@@ -130,7 +132,7 @@ def _choices(cursor: Cursor, stem: str, lead: str) -> Iterator[Choice]:
         return
     if lead.endswith(".") and not stem:
         return
-    if isinstance(node, nodes.ImportEntry) and isinstance(directive := cursor.around[1][0], nodes.Import):
+    if isinstance(node, nodes.ImportEntry) and isinstance(directive := cursor.enclosing_nodes[1][0], nodes.Import):
         for source in filter(None, map(item.scope(visible).find_module, directive.modules)):
             yield from (symbol_choice(db, symbol) for symbol in callables(db, source, None))
         return
@@ -151,7 +153,7 @@ def _choices(cursor: Cursor, stem: str, lead: str) -> Iterator[Choice]:
 
 
 def completions(sources: Sources, file: str, line: int, column: int) -> Answer:
-    """All that is visible, nearest first. Editors narrow it down as the user types."""
+    """Every visible name, innermost scope first. Editors filter the list as the user types."""
     document = sources.document(file)
     offset = document.offset(line, column)
     before = document.text[document.text.rfind("\n", 0, offset) + 1 : offset]
@@ -162,9 +164,9 @@ def completions(sources: Sources, file: str, line: int, column: int) -> Answer:
     is_atom_or_number = re.search(r"(?<!:):\Z|\b\d[\d_]*\.\Z", lead) or (prefix[:1].isdigit() and not stem)
     if not (is_in_text(document.text, offset) or is_atom_or_number):
         # A keyword may be the start of a longer name.
-        sources.mended(file, offset if not prefix or prefix in KEYWORDS else None)
+        sources.repaired(file, offset if not prefix or prefix in KEYWORDS else None)
         choices: Iterable[Choice] = (Choice(word, KEYWORD) for word in _DECLARING)
-        with suppress(Nothing):
+        with suppress(NotApplicable):
             choices = _choices(Cursor(sources, document, document.draft.from_original(offset)), stem, lead)
         for choice in choices:
             if choice.name != HOLE:

@@ -9,7 +9,7 @@ from typing import Final
 from cache import Database, query
 from queries.ide.documents import Answer, Sources
 from queries.ide.items import Item, find_item
-from queries.ide.references import IMPLIED, PARAMETER, items_in_order, mentions
+from queries.ide.references import IMPLIED, PARAMETER, item_references, items_in_order
 from queries.ide.symbols import MODULE, VARIABLE
 from queries.ids import in_library
 from queries.places import Span, span_end, span_start
@@ -24,20 +24,20 @@ _TO_CLOSING: Final = re.compile(r"(?:#.*|[^)#])*+\)")
 
 def tokens(sources: Sources, file: str) -> Answer:
     """Each is a line, a column, a length, a kind, whether it declares, and whether it is the standard library's."""
-    document, found, reached = sources.mended(file), [], 0
+    document, found, reached = sources.repaired(file), [], 0
     db = sources.db
-    every = [(item, base, own) for base, item in items_in_order(db, file) for own in mentions(db, file, item)]
-    parameters = {(item, mention.symbols[0]) for item, _, mention in every if mention.role == PARAMETER}
-    for item, base, mention in every:
-        start, end, symbol = base + span_start(mention.span), base + span_end(mention.span), mention.symbols[0]
-        if mention.role == IMPLIED or start < reached or not document.is_written(start, end):
+    every = [(item, base, own) for base, item in items_in_order(db, file) for own in item_references(db, file, item)]
+    parameters = {(item, reference.symbols[0]) for item, _, reference in every if reference.role == PARAMETER}
+    for item, base, reference in every:
+        start, end, symbol = base + span_start(reference.span), base + span_end(reference.span), reference.symbols[0]
+        if reference.role == IMPLIED or start < reached or not document.is_written(start, end):
             continue
         while symbol.kind == MODULE and (part := re.search(r"\w+\.\Z", document.draft.text[reached:start])):
             start -= len(part[0])
         (line, column), (end_line, end_column), reached = document.position(start), document.position(end), end
         kind = "parameter" if symbol.kind == VARIABLE and (item, symbol) in parameters else symbol.kind
         if line == end_line:
-            found.append([line, column, end_column - column, kind, mention.declares, in_library(symbol.module)])
+            found.append([line, column, end_column - column, kind, reference.declares, in_library(symbol.module)])
     return {"tokens": found}
 
 
@@ -57,7 +57,7 @@ def _inferred(item: Item) -> Iterator[tuple[Span, Type | None, bool]]:
 
 @query
 def item_hints(db: Database, file: str, name: str) -> tuple[tuple[Span, str, bool], ...]:
-    """The span that each follows, and whether it is a result, which goes after the next parenthesis."""
+    """Each hint has the span that it follows. A result type's hint goes after the next parenthesis."""
     item = find_item(db, file, name)
     if item is None:
         return ()
@@ -67,7 +67,7 @@ def item_hints(db: Database, file: str, name: str) -> tuple[tuple[Span, str, boo
 
 
 def hints(sources: Sources, file: str) -> Answer:
-    document, found = sources.mended(file), []
+    document, found = sources.repaired(file), []
     for item, base in source_map(sources.db, file).items.items():
         for span, shown, is_result in item_hints(sources.db, file, item):
             end = base + span_end(span)

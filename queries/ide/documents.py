@@ -1,4 +1,4 @@
-"""The files as one client sees them: its unsaved text over the disk's, mended where it is half typed."""
+"""The files as one client sees them: its unsaved text over the disk's, repaired where it is half typed."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import Any, Final
 
 from cache import Database
 from cache.overlay import overlay
-from queries.ide.syntax_repair import HOLE, Draft, mend
+from queries.ide.syntax_repair import HOLE, Draft, repair
 from queries.ids import is_library_file
 from queries.inputs import source_bytes, source_files
 from queries.library import library_files
@@ -63,7 +63,7 @@ class Document:
         return {"file": self.file, "line": line, "column": column, "end_line": end_line, "end_column": end_column}
 
     def is_written(self, start: int, end: int) -> bool:
-        """False for what mending made up."""
+        """False for text that syntax repair inserted."""
         return self.draft.to_original(start) < self.draft.to_original(end)
 
 
@@ -73,13 +73,13 @@ class Sources:
         self._encoding = encoding
         self._layer = overlay(db)
         self._buffers = {file: text.encode(errors="replace") for file, text in buffers.items()}
-        self._drafts: dict[str, bytes | None] = {}  # What stands in for a file; None for one that is moved away.
+        self._drafts: dict[str, bytes | None] = {}  # Replacement texts; None for a file that a rename moves.
         self._documents: dict[str, Document] = {}
-        self._mended: set[str] = set()
+        self._repaired: set[str] = set()
         self._is_shown = False
 
     def show(self) -> Database:
-        """The database, once it has these texts. Put off until needed, so that a text to be mended is never parsed."""
+        """Sets these texts in the overlay. This is lazy, so that a text awaiting repair is never parsed."""
         if not self._is_shown:
             texts = self._buffers | self._drafts
             files: tuple[str, ...] = self._layer.beneath(source_files, ())
@@ -103,26 +103,26 @@ class Sources:
             self._documents[file] = Document(file, text, self._encoding, has_bom)
         return self._documents[file]
 
-    def mended(self, file: str, hole_at: int | None = None) -> Document:
-        """From now on, the queries read this file mended. A hole stands for a name that is about to be typed."""
+    def repaired(self, file: str, hole_at: int | None = None) -> Document:
+        """Makes the queries read this file repaired. A hole is a placeholder for a name about to be typed."""
         document = self.document(file)
-        wanted = hole_at is not None or file not in self._mended
+        wanted = hole_at is not None or file not in self._repaired
         if wanted and not is_library_file(file) and len(self._bytes(file)) <= MAX_FILE_BYTES:
-            self._mended.add(file)
+            self._repaired.add(file)
             draft = Draft(document.text)
             if hole_at is not None or not self._is_shown or syntax_diagnostics(self.db, file):
-                document.draft = mend(draft if hole_at is None else draft.insert(hole_at, HOLE))
+                document.draft = repair(draft if hole_at is None else draft.insert(hole_at, HOLE))
             if document.draft.text != document.text:
                 self._drafts[file], self._is_shown = document.draft.text.encode(), False
         self.show()
         return document
 
-    def mentioning(self, pattern: re.Pattern[str]) -> list[Document]:
-        """The project's files that have the pattern, mended."""
-        return [self.mended(file) for file in source_files(self.show()) if pattern.search(self.document(file).text)]
+    def documents_matching(self, pattern: re.Pattern[str]) -> list[Document]:
+        """The project's files that match the pattern, repaired."""
+        return [self.repaired(file) for file in source_files(self.show()) if pattern.search(self.document(file).text)]
 
     @contextmanager
-    def trying(self, texts: Mapping[str, str | None]) -> Iterator[Database]:
+    def with_edits(self, texts: Mapping[str, str | None]) -> Iterator[Database]:
         """The database as it would be after an edit."""
         before = self._drafts
         self._drafts = before | {file: None if text is None else text.encode() for file, text in texts.items()}

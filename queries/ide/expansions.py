@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import count
 
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Refusal
 from queries.ide.headings import qualified
 from queries.ide.printer import SourcePrinter
@@ -19,7 +19,7 @@ from queries.syntax.trees import descendants
 
 
 class _HygienicPrinter(SourcePrinter):
-    """Shows what marks mean: a macro's own variables get names of their own, and its functions get their module."""
+    """Makes hygiene visible: it renames a macro's own variables, and qualifies its functions."""
 
     def __init__(self, cursor: Cursor, roots: list[nodes.Node]) -> None:
         self._cursor = cursor
@@ -65,7 +65,7 @@ def _made_by(cursor: Cursor, call: Span) -> list[nodes.Node]:
 
 def expansion(cursor: Cursor) -> Answer:
     for call, _ in cursor.calls():
-        meaning = cursor.meaning(call.callee)
+        meaning = cursor.resolve(call.callee)
         if meaning and meaning.symbols[0].kind == MACRO:
             made = _made_by(cursor, call.span)
             if not made:
@@ -75,4 +75,4 @@ def expansion(cursor: Cursor) -> Answer:
             text = _HygienicPrinter(cursor, made).statements(made)
             macro = qualified(meaning.symbols[0])
             return {"macro": macro, "source": text, "location": cursor.range(call.span), "text": text}
-    raise Nothing("There is no macro call here.")
+    raise NotApplicable("There is no macro call here.")

@@ -1,4 +1,4 @@
-"""Diagnostics for an editor, and the edits that would mend them."""
+"""Diagnostics for an editor, and the edits that would fix them."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def _margin(text: str, offset: int) -> str:
 
 
 def _as_pattern(example: str) -> str:
-    """An example names one number where any is meant, and gives types inside patterns, which Zap does not allow."""
+    """Turns the checker's example into a valid pattern: sample numbers and nested annotations become `_`."""
     while typed := re.search(r"(?<=.)_ :: ", example):
         ends = (end.start() for end in re.finditer(r"[,}\]]| \| |\Z", example) if end.start() > typed.end())
         end = next(end for end in ends if not open_brackets(example, typed.end(), end)[0])
@@ -68,8 +68,8 @@ def _as_pattern(example: str) -> str:
 
 
 def _missing_clauses(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
-    """Adds a clause for the checker's example, again and again, until it has none."""
-    forms = (node for node, _ in cursor.around if isinstance(node, nodes.Case | nodes.With) and node.arms)
+    """Adds a clause for each of the checker's unmatched examples, until the match is exhaustive."""
+    forms = (node for node, _ in cursor.enclosing_nodes if isinstance(node, nodes.Case | nodes.With) and node.arms)
     form = next((node for node in forms if node.span == found.place.span), None)
     if form is None or not form.arms:
         return
@@ -81,7 +81,7 @@ def _missing_clauses(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
         pattern = _as_pattern(example[1])
         patterns.append("_" if pattern in patterns or len(patterns) == _MOST_CLAUSES else pattern)
         edit = edit._replace(text=f"{edit.text}\n{margins[0]}{patterns[-1]} ->\n{margins[1]}{_UNWRITTEN}")
-        with cursor.sources.trying({file: edit.applied(text)}) as db:
+        with cursor.sources.with_edits({file: edit.applied(text)}) as db:
             later = (one for one in file_diagnostics(db, file) if one.code == found.code and patterns[-1] != "_")
             remaining = [one for one in later if offsets(db, one.place)[0] == cursor.offset]
     if patterns:
@@ -89,7 +89,7 @@ def _missing_clauses(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
 
 
 def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
-    """Goes below the directives at the top of the module, unless it would make a cycle."""
+    """Inserts a directive below those at the top of the module, unless it would make an import cycle."""
     db, file, text = cursor.db, cursor.item.file, cursor.document.draft.text
     module = next(m for m in file_modules(db, file) if any(item.item == cursor.item.name for item in m.items))
     starts = source_map(db, file).items
@@ -105,7 +105,7 @@ def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
         at = text.index("\n", above or starts[module.item])
         edit = Edit(title, at, at, f"\n{margin}{line}" + "\n" * (above is None))
     cycles = len(cycle_diagnostics(db))
-    with cursor.sources.trying({file: edit.applied(text)}):
+    with cursor.sources.with_edits({file: edit.applied(text)}):
         is_harmless = len(cycle_diagnostics(db)) <= cycles
     if is_harmless:
         yield edit
@@ -118,15 +118,17 @@ def _other_modules(db: Database, home: ModuleId) -> list[ModuleId]:
 
 def _imports(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
     db, modules = cursor.db, _other_modules(cursor.db, cursor.item.module)
-    node = next((node for node, _ in cursor.around if span_start(node.span) == span_start(found.place.span)), None)
-    offers: list[tuple[ModuleId, str]] = []
+    node = next(
+        (node for node, _ in cursor.enclosing_nodes if span_start(node.span) == span_start(found.place.span)), None
+    )
+    imports: list[tuple[ModuleId, str]] = []
     if isinstance(node, nodes.Name):
         arities = [len(call.arguments) for call, _ in cursor.calls() if call.callee is node]
         named = (symbol for module in modules for symbol in callables(db, module, node.name))
-        offers = [(s.module, f"{s.name}: {s.arity}") for s in named if s.arity in (arities or [s.arity])]
+        imports = [(s.module, f"{s.name}: {s.arity}") for s in named if s.arity in (arities or [s.arity])]
     elif isinstance(node, nodes.NamedType):
-        offers = [(module, f"type: {node.name}") for module in modules if node.name in type_names(db, module)]
-    for module, entry in offers[:_MOST_SOURCES]:
+        imports = [(module, f"type: {node.name}") for module in modules if node.name in type_names(db, module)]
+    for module, entry in imports[:_MOST_SOURCES]:
         assert isinstance(node, nodes.Name | nodes.NamedType)
         owner = module_name(module)
         yield from _directive(cursor, f"Import `{node.name}` from {owner}", f"import {owner}, only: [{entry}]")
@@ -138,9 +140,9 @@ def _imports(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
 
 
 def _suggestion(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
-    """Where the name that was misspelt is only a part of what the diagnostic points at."""
+    """Fixes a misspelt name that is only a part of the diagnostic's span."""
     meant = next(filter(None, (re.fullmatch(r"did you mean `([\w.?!]+)`\?", note) for note in found.notes)), None)
-    node = next((node for node, _ in cursor.around if node.span == found.place.span), None)
+    node = next((node for node, _ in cursor.enclosing_nodes if node.span == found.place.span), None)
     name, span = getattr(node, "name", ""), found.place.span
     if isinstance(node, nodes.NamedType) and found.code == "unknown-module":
         name = name.rpartition(".")[0]
@@ -169,8 +171,8 @@ def _edits(sources: Sources, found: Diagnostic) -> Iterator[Edit]:
 
 
 def fixes(sources: Sources, file: str, line: int, end_line: int) -> Answer:
-    """For the diagnostics that touch these lines."""
-    document, answers = sources.mended(file), []
+    """The quick fixes for the diagnostics that touch these lines."""
+    document, answers = sources.repaired(file), []
     for found in file_diagnostics(sources.db, file):
         about = _described(sources, found)
         if about["line"] <= end_line and line <= about["end_line"]:

@@ -4,29 +4,34 @@ from __future__ import annotations
 
 from queries.hir import nodes as typed
 from queries.ide import headings
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
-from queries.ide.symbols import FUNCTION, MACRO, Symbol, offers
+from queries.ide.symbols import FUNCTION, MACRO, Symbol, scope_candidates
 from queries.syntax import nodes
 
 
 def _families(cursor: Cursor) -> list[tuple[str, Symbol]]:
     """For a call, the family of each scope that it can see, whether or not its chain goes there."""
-    for node, visible in () if cursor.mention and cursor.mention.declares else cursor.around:
+    for node, visible in () if cursor.reference and cursor.reference.declares else cursor.enclosing_nodes:
         name = node.callee if isinstance(node, nodes.Call) else node
-        mention = cursor.meaning(name) if isinstance(name, nodes.Name | nodes.QualifiedName) else None
-        if mention and (first := mention.symbols[0]).kind in (FUNCTION, MACRO):
-            seen = offers(cursor.item, visible, first.name, getattr(name, "module", None))
-            arities = {symbol.arity for symbol in mention.symbols}
-            return [(offer.scope, symbol) for offer in seen for symbol in offer.symbols if symbol.arity in arities]
-    symbols = cursor.mention.symbols if cursor.mention else ()
+        reference = cursor.resolve(name) if isinstance(name, nodes.Name | nodes.QualifiedName) else None
+        if reference and (first := reference.symbols[0]).kind in (FUNCTION, MACRO):
+            seen = scope_candidates(cursor.item, visible, first.name, getattr(name, "module", None))
+            arities = {symbol.arity for symbol in reference.symbols}
+            return [
+                (candidates.scope, symbol)
+                for candidates in seen
+                for symbol in candidates.symbols
+                if symbol.arity in arities
+            ]
+    symbols = cursor.reference.symbols if cursor.reference else ()
     return [(headings.scope_of(symbol), symbol) for symbol in symbols if symbol.kind in (FUNCTION, MACRO)]
 
 
 def overloads(cursor: Cursor) -> Answer:
     families = _families(cursor)
     if not families:
-        raise Nothing("There is no function's name here.")
+        raise NotApplicable("There is no function's name here.")
     found, lines = [], []
     for scope, symbol in families:
         lines.append(f"{symbol.name}/{symbol.arity} in {scope}")
@@ -42,9 +47,9 @@ def overloads(cursor: Cursor) -> Answer:
 def _local_functions(cursor: Cursor) -> list[typed.LocalFunction]:
     """The local family whose name is at the cursor, or else the overload that the cursor is in."""
     item = cursor.item
-    local = [symbol for symbol in (cursor.mention.symbols if cursor.mention else ()) if not symbol.module]
+    local = [symbol for symbol in (cursor.reference.symbols if cursor.reference else ()) if not symbol.module]
     named = (h for symbol in local[:1] if symbol.kind == FUNCTION for h in headings.overloads(cursor.db, symbol, item))
-    around = [node.name_span for node, _ in cursor.around if isinstance(node, nodes.Clause)]
+    around = [node.name_span for node, _ in cursor.enclosing_nodes if isinstance(node, nodes.Clause)]
     heads = (item.checked.heads.get(span) for span in [heading.places[0].span for heading in named] or around[:1])
     return [head for head in heads if isinstance(head, typed.LocalFunction)]
 
@@ -52,7 +57,7 @@ def _local_functions(cursor: Cursor) -> list[typed.LocalFunction]:
 def captures(cursor: Cursor) -> Answer:
     functions, item = _local_functions(cursor), cursor.item
     if not functions:
-        raise Nothing("There is no local function here.")
+        raise NotApplicable("There is no local function here.")
     variables = dict.fromkeys(variable for function in functions for variable in function.captures)
     bound = ((variable, item.checked.variables.get(variable)) for variable in variables)
     found = [{"name": v.name, "type": item.display(v.type), **cursor.range(span)} for v, span in bound if span]

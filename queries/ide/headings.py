@@ -20,7 +20,7 @@ from queries.syntax.files import offsets, source_text
 from queries.syntax.printer import show
 from queries.types.graph import Kind, Type
 
-_NAMED_KINDS = (Kind.LIST, Kind.MAP, Kind.TUPLE)  # A parameter that every clause takes apart is called by its kind.
+_NAMED_KINDS = (Kind.LIST, Kind.MAP, Kind.TUPLE)  # These name a parameter that every clause destructures.
 
 
 class Heading(NamedTuple):
@@ -43,7 +43,7 @@ def comment_above(text: str, offset: int) -> str:
 
 
 def documentation(db: Database, places: list[Place]) -> str:
-    """The first comment that any of these has."""
+    """The first comment above any of these places."""
     text = source_text(db, places[0].file) if places else ""
     return next(filter(None, (comment_above(text, offsets(db, place)[0]) for place in places)), "")
 
@@ -113,7 +113,7 @@ def _family_headings(db: Database, symbol: Symbol, private: bool) -> list[Headin
 
 
 def overloads(db: Database, symbol: Symbol, item: Item | None = None, private: bool = False) -> list[Heading]:
-    """Those that `item` can call, or else the public ones. One with no comment shares that of the one above."""
+    """The overloads that `item` can call, or else the public ones. One with no comment inherits the last."""
     if item and not symbol.module:
         found = _local_headings(item, symbol)
     else:
@@ -125,7 +125,7 @@ def overloads(db: Database, symbol: Symbol, item: Item | None = None, private: b
 
 
 def declaration_heading(db: Database, symbol: Symbol) -> Heading:
-    """Of a module, a type or a field."""
+    """The heading of a module, a type or a field."""
     places = places_of(db, symbol)
     text = f"defmodule {module_name(symbol.module)}" if symbol.kind == MODULE else symbol.name
     for item in expanded_items(db, symbol.module).items if places else ():
@@ -139,7 +139,7 @@ def declaration_heading(db: Database, symbol: Symbol) -> Heading:
 
 
 def qualified(symbol: Symbol) -> str:
-    """As in `List.map/2`."""
+    """The qualified name, such as `List.map/2`."""
     return f"{qualified_name(symbol.module, symbol.name)}/{symbol.arity}"
 
 

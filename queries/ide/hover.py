@@ -5,12 +5,12 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Final
 
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Refusal
 from queries.ide.expansions import expansion
 from queries.ide.functions import captures
 from queries.ide.headings import Heading, declaration_heading
-from queries.ide.navigation import meant_overloads
+from queries.ide.navigation import resolved_overloads
 from queries.ide.references import Reference
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, MODULE, TYPE, TYPE_VARIABLE
 from queries.ide.traces import dispatch
@@ -28,24 +28,24 @@ _SHOWN_OVERLOADS: Final = 8
 _SHOWN_LINES: Final = 30
 
 
-def _function_type(cursor: Cursor, mention: Reference) -> Type | None:
-    """At a call, with the type variables as they are there."""
+def _function_type(cursor: Cursor, reference: Reference) -> Type | None:
+    """The function's type, instantiated as it is at this call."""
     checked = cursor.item.checked
-    if mention.declares and (head := checked.heads.get(mention.span)):
+    if reference.declares and (head := checked.heads.get(reference.span)):
         return function_of(head.parameters, head.result)
     for call, _ in cursor.calls():
-        if span_end(call.callee.span) == span_end(mention.span) and call.callee.span in checked.calls:
+        if span_end(call.callee.span) == span_end(reference.span) and call.callee.span in checked.calls:
             chains = [chain for made, _ in checked.calls[call.callee.span] for chain in made.chains]
             result = union(target.result for chain in chains for target in chain.targets)
             return function_of(map(union, zip(*(chain.arguments for chain in chains))), result)
-    return next((checked.types[s] for s in checked.calls if span_end(s) == span_end(mention.span)), None)
+    return next((checked.types[s] for s in checked.calls if span_end(s) == span_end(reference.span)), None)
 
 
-def _named(cursor: Cursor, mention: Reference) -> tuple[str, list[Heading]]:
-    db, item, symbol = cursor.db, cursor.item, mention.symbols[0]
+def _named(cursor: Cursor, reference: Reference) -> tuple[str, list[Heading]]:
+    db, item, symbol = cursor.db, cursor.item, reference.symbols[0]
     if symbol.kind in (FUNCTION, MACRO):
-        own = _function_type(cursor, mention)
-        return item.display(own) if own else "", meant_overloads(cursor, mention)
+        own = _function_type(cursor, reference)
+        return item.display(own) if own else "", resolved_overloads(cursor, reference)
     if symbol.kind == TYPE_VARIABLE:
         return symbol.name, [Heading(symbol.name, [], "A type variable.")]
     if symbol.kind == TYPE:
@@ -56,30 +56,30 @@ def _named(cursor: Cursor, mention: Reference) -> tuple[str, list[Heading]]:
         shown = show_type(struct(symbol.module)) if has_struct(db, symbol.module) else ""
         return shown, [declaration_heading(db, symbol)]
     if symbol.kind == FIELD:
-        fields = (field for each in mention.symbols for field in struct_fields(db, each.module))
+        fields = (field for each in reference.symbols for field in struct_fields(db, each.module))
         shown = item.display(union(field.type for field in fields if field.name == symbol.name))
-        return shown, [declaration_heading(db, each) for each in mention.symbols]
-    own = item.checked.types.get(mention.span) or item.checked.types.get(symbol.origin)
+        return shown, [declaration_heading(db, each) for each in reference.symbols]
+    own = item.checked.types.get(reference.span) or item.checked.types.get(symbol.origin)
     shown = item.display(own) if own and not own.erroneous else ""
     return shown, [Heading(f"{symbol.name} :: {shown}" if shown else symbol.name, [])]
 
 
 def _expression(cursor: Cursor) -> tuple[Span, Type]:
-    """The innermost one. Blanks and comments between the lines of a block are no part of any."""
+    """The innermost expression. Blanks and comments between a block's lines belong to none."""
     document, types = cursor.document.draft.text, cursor.item.checked.types
     line = document[document.rfind("\n", 0, cursor.offset) + 1 : cursor.offset + 1].strip()
-    for node, _ in cursor.around if line and line[0] != "#" else ():
+    for node, _ in cursor.enclosing_nodes if line and line[0] != "#" else ():
         if cursor.holds(node.span) and not isinstance(node, nodes.Block):
             if (own := types.get(node.span)) and not own.erroneous:
                 return node.span, own
             if own or isinstance(node, nodes.Name | nodes.QualifiedName | nodes.Clause | nodes.Arm):
                 break
-    raise Nothing("There is nothing with a known type here.")
+    raise NotApplicable("There is nothing with a known type here.")
 
 
 def type_at(cursor: Cursor) -> Answer:
-    if mention := cursor.mention:
-        span, (shown, headings) = mention.span, _named(cursor, mention)
+    if reference := cursor.reference:
+        span, (shown, headings) = reference.span, _named(cursor, reference)
     else:
         span, own = _expression(cursor)
         shown = cursor.item.display(own)
@@ -105,19 +105,19 @@ def _fenced(text: str, language: str = "zap") -> str:
 def hover(cursor: Cursor) -> Answer:
     """The type and documentation as Markdown, with whatever is special about a call."""
     found = type_at(cursor)
-    mention = cursor.mention
-    symbol = mention.symbols[0] if mention else None
+    reference = cursor.reference
+    symbol = reference.symbols[0] if reference else None
     elsewhere = symbol and symbol.kind != MODULE and symbol.module != cursor.item.module and module_name(symbol.module)
     parts = [_fenced(f"# {elsewhere}\n" * bool(elsewhere) + found["signature"]), found["documentation"]]
     with suppress(Refusal):
         if symbol and symbol.kind == FUNCTION and not symbol.module:
             parts.append(_fenced(captures(cursor)["text"], "text"))
     with suppress(Refusal):
-        if mention and symbol and not mention.declares and symbol.kind == MACRO:
+        if reference and symbol and not reference.declares and symbol.kind == MACRO:
             parts.append("Expands to:\n" + _fenced(expansion(cursor)["source"]))
-        elif mention and symbol and not mention.declares and symbol.kind == FUNCTION:
+        elif reference and symbol and not reference.declares and symbol.kind == FUNCTION:
             calls = cursor.item.checked.calls
-            made = [call for span in calls if span_end(span) == span_end(mention.span) for call, _ in calls[span]]
+            made = [call for span in calls if span_end(span) == span_end(reference.span) for call, _ in calls[span]]
             if any(target.type_arguments for call in made for target in call.chains[0].targets):
                 parts.append(f"Here: `{found['type']}`")
             if any(len(c.chains) > 1 or len(c.chains[0].targets) > 1 or not c.chains[0].covers for c in made):

@@ -41,7 +41,7 @@ def module_id(db: Database, file: str, module: nodes.Module) -> ModuleId:
 
 @query
 def item_indices(db: Database, file: str) -> dict[str, tuple[int, int]]:
-    """Those of its module, and of the item in that; a `defmodule` line has -1."""
+    """The index of each item's module, and its index in that module, which is -1 for a `defmodule` line."""
     modules = file_modules(db, file)
     found = {module.item: (outer, -1) for outer, module in enumerate(modules) if module.item}
     return found | {item.item: (outer, inner) for outer, m in enumerate(modules) for inner, item in enumerate(m.items)}
@@ -59,7 +59,7 @@ def written_item(db: Database, file: str, item: str) -> Written | None:
 
 @query
 def item_functions(db: Database, module: ModuleId) -> dict[str, tuple[FunctionId, ...]]:
-    """The overloads with a clause that each item is, or that it expands to. Field defaults are under no name."""
+    """The overloads that each item declares or expands to. Field defaults have the empty name."""
     found: dict[str, tuple[FunctionId, ...]] = {}
     for function in module_functions(db, module):
         if (own := overload(db, function)) and own.inside:
@@ -69,7 +69,7 @@ def item_functions(db: Database, module: ModuleId) -> dict[str, tuple[FunctionId
 
 
 def display(db: Database, module: ModuleId, shown: Type) -> str:
-    """In the names that the module has for types."""
+    """Prints a type with the names that this module has for types."""
     return show_type(shown, names_in(db, module, shown) if shown.children else None)
 
 
@@ -92,7 +92,7 @@ class Checked:
         self.binders: dict[Span, list[Span]] = {}  # A macro may put one name under several.
         self.calls: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # By the function's name.
         self.conversions: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # By the interpolated value.
-        self.subjects: dict[Span, Type] = {}  # What each field is read from.
+        self.subjects: dict[Span, Type] = {}  # The receiver's type at each field access.
         self.heads: dict[Span, typed.Function | typed.LocalFunction] = {}
         self.variables: dict[typed.Variable, Span] = {}
 

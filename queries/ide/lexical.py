@@ -1,6 +1,6 @@
-"""What is bound where, going by the text alone.
+"""Lexical scopes, computed from syntax alone.
 
-The checker has the last word on a name. This serves where it has none: in macros and quotes, which are never checked,
+The checker's resolution is preferred. This is the fallback in macros and quotes, which are never checked,
 in calls that fail, and for names that are still to be typed.
 """
 
@@ -20,8 +20,8 @@ class Visible:
     functions: tuple[tuple[nodes.Clause, ...], ...] = ()  # For each block that has some, innermost first.
     directives: tuple[nodes.Directive, ...] = ()
     type_variables: Mapping[str, Span] = field(default_factory=dict)
-    macro_site: Visible | None = None  # Where the macro around this was written, which is what its quotes see.
-    quoter: Visible | None = None  # Around the quote that this is in, which is what an `unquote` sees.
+    macro_site: Visible | None = None  # The enclosing macro's definition scope, which its quotes see.
+    quote_site: Visible | None = None  # The scope outside the enclosing quote, for `unquote`.
 
     def binding(self, patterns: Iterable[nodes.Node]) -> Visible:
         """A name used twice among the patterns is bound where it comes first."""
@@ -53,7 +53,7 @@ def _each(parts: Iterable[nodes.Node | None], visible: Visible) -> Iterator[Visi
 
 
 def _pattern(node: nodes.Node, before: Visible, after: Visible, found: list[Visit]) -> Iterator[Visit]:
-    """A pattern's names are those that it binds, but its pins and keys are those that were there before."""
+    """A pattern's variables resolve to its own bindings, but its pins and keys resolve in the outer scope."""
     if isinstance(node, nodes.TuplePattern | nodes.ListPattern | nodes.StructPattern | nodes.FieldPattern):
         found.append((node, before))
         for part in children(node):
@@ -99,9 +99,9 @@ def _inside(node: nodes.Node, visible: Visible, found: list[Visit]) -> Iterator[
             yield from _sequence([*steps, body], visible)
             yield from _each(arms or (), visible)
         case nodes.Quote(_, body):
-            yield body, replace(visible.macro_site or Visible(), quoter=visible)
+            yield body, replace(visible.macro_site or Visible(), quote_site=visible)
         case nodes.Unquote(_, value):
-            yield value, visible.quoter or visible
+            yield value, visible.quote_site or visible
         case nodes.TypeDeclaration(_, _, name_span, names, body):
             yield body, replace(visible, type_variables=dict.fromkeys(names, name_span))
         case _:

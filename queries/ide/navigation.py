@@ -1,25 +1,25 @@
-"""From a name to its declaration, and to its other mentions."""
+"""From a name to its declaration, and to its other references."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import Heading, overloads
-from queries.ide.references import Reference, items_with, mentions, spellings
+from queries.ide.references import Reference, item_references, items_with, spellings
 from queries.ide.symbols import FUNCTION, MACRO, Symbol, places_of
 from queries.ide.traces import target_place
 from queries.places import Place, span_end
 
 
-def meant_overloads(cursor: Cursor, mention: Reference) -> list[Heading]:
-    """Those on a call's chain, in its order; the one that a clause belongs to; or else the whole family."""
+def resolved_overloads(cursor: Cursor, reference: Reference) -> list[Heading]:
+    """The overloads on a call's chain, in order; or a clause's own overload; or else the whole family."""
     item = cursor.item
-    everything = [heading for symbol in mention.symbols for heading in overloads(cursor.db, symbol, item)]
-    places = [Place(item.file, item.name, mention.span)] if mention.declares else []
+    everything = [heading for symbol in reference.symbols for heading in overloads(cursor.db, symbol, item)]
+    places = [Place(item.file, item.name, reference.span)] if reference.declares else []
     for span, calls in item.checked.calls.items():
-        for made, owner in calls if span_end(span) == span_end(mention.span) else ():
+        for made, owner in calls if span_end(span) == span_end(reference.span) else ():
             targets = dict.fromkeys(target.function for chain in made.chains for target in chain.targets)
             places += [place for function in targets for place in target_place(cursor, function, owner)[:1]]
     return [h for place in dict.fromkeys(places) for h in everything if place in h.places] or everything
@@ -35,37 +35,37 @@ def _listing(locations: list[Answer], sources: Sources) -> Answer:
 
 
 def definition(cursor: Cursor) -> Answer:
-    mention, item = cursor.require_mention(), cursor.item
-    if mention.symbols[0].kind in (FUNCTION, MACRO):
-        places = [heading.places[0] for heading in meant_overloads(cursor, mention)]
-    elif mention.symbols[0].module:
-        places = [place for symbol in mention.symbols for place in places_of(cursor.db, symbol)]
+    reference, item = cursor.require_reference(), cursor.item
+    if reference.symbols[0].kind in (FUNCTION, MACRO):
+        places = [heading.places[0] for heading in resolved_overloads(cursor, reference)]
+    elif reference.symbols[0].module:
+        places = [place for symbol in reference.symbols for place in places_of(cursor.db, symbol)]
     else:
-        own = mentions(cursor.db, item.file, item.name)
-        places = [Place(item.file, item.name, m.span) for m in own if m.declares and m.symbols[0] in mention.symbols]
+        own = item_references(cursor.db, item.file, item.name)
+        places = [Place(item.file, item.name, m.span) for m in own if m.declares and m.symbols[0] in reference.symbols]
     if not places:
-        raise Nothing(f"`{mention.symbols[0].name}` is built in.")
+        raise NotApplicable(f"`{reference.symbols[0].name}` is built in.")
     return _listing([cursor.sources.range(place) for place in places], cursor.sources)
 
 
-def mentions_of_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool) -> Iterator[tuple[Place, Reference]]:
-    """The mentions in every item where these symbols, which share a name, could be meant; if `nearby`, in this file."""
+def references_to_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool) -> Iterator[tuple[Place, Reference]]:
+    """The references in each item that could use these symbols of one name. `nearby` limits it to this file."""
     db, first = cursor.db, next(iter(symbols))
     items = [(cursor.item.file, cursor.item.name)]
     if any(symbol.module for symbol in symbols):
-        documents = [cursor.document] if nearby else cursor.sources.mentioning(spellings(first.name))
+        documents = [cursor.document] if nearby else cursor.sources.documents_matching(spellings(first.name))
         items = [(d.file, own) for d in documents for own in items_with(db, d.file, first.kind, first.name).values()]
     for file, own in items:
-        yield from ((Place(file, own, mention.span), mention) for mention in mentions(db, file, own))
+        yield from ((Place(file, own, reference.span), reference) for reference in item_references(db, file, own))
 
 
 def references(cursor: Cursor, only_this_file: bool = False) -> Answer:
     """A call stands for the first family on its chain."""
-    mention = cursor.require_mention()
-    symbols = mention.symbols[:1] if mention.symbols[0].kind in (FUNCTION, MACRO) else mention.symbols
+    reference = cursor.require_reference()
+    symbols = reference.symbols[:1] if reference.symbols[0].kind in (FUNCTION, MACRO) else reference.symbols
     found = [
         cursor.sources.range(place) | {"declaration": other.declares}
-        for place, other in mentions_of_name(cursor, symbols, only_this_file)
+        for place, other in references_to_name(cursor, symbols, only_this_file)
         if not set(symbols).isdisjoint(other.symbols)
     ]
     return _listing(found, cursor.sources)

@@ -67,7 +67,7 @@ def file_outline(db: Database, file: str) -> tuple[Entry, ...]:
 
 
 def document_symbols(sources: Sources, file: str) -> Answer:
-    document = sources.mended(file)
+    document = sources.repaired(file)
 
     def described(entries: tuple[Entry, ...]) -> list[Answer]:
         return [
@@ -81,7 +81,7 @@ def document_symbols(sources: Sources, file: str) -> Answer:
 
 
 def project_symbols(sources: Sources, text: str) -> Answer:
-    """Those whose names have the letters of `text` in order; with a dot in it, their qualified names. Best first."""
+    """Fuzzy-matches `text` against names, or against qualified names if it has a dot. Best match first."""
     db, wanted = sources.show(), text.lower()
     pattern = re.compile("".join(f"[^{letter}]*+{letter}" for letter in map(re.escape, wanted)))
     matches: dict[tuple[str, str, str, str], Entry] = {}

@@ -1,4 +1,4 @@
-"""Each name in an item, with what it means."""
+"""Resolving each name in an item to its symbols."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from queries.ide.symbols import (
     leading,
     local_symbol,
     module_symbol,
-    offers,
+    scope_candidates,
     visible_types,
 )
 from queries.ids import NO_MODULE, ModuleId, in_library, library_module
@@ -43,9 +43,9 @@ USE, DECLARATION, PARAMETER, IMPLIED = range(4)
 
 
 class Reference(Record, frozen=True):
-    """A call means every family on its fallback chain, and a field of a union that of every member.
+    """A call refers to every family on its chain, and a field of a union to that field of each member.
 
-    A `PARAMETER` is a declaration too. What is `IMPLIED` is the `to_string` of an interpolation, on the value's span.
+    A `PARAMETER` is a declaration too. `IMPLIED` marks the `to_string` of an interpolation, on the value's span.
     """
 
     span: Span
@@ -58,19 +58,19 @@ class Reference(Record, frozen=True):
 
 
 @query
-def mentions(db: Database, file: str, item: str) -> tuple[Reference, ...]:
-    """In source order."""
+def item_references(db: Database, file: str, item: str) -> tuple[Reference, ...]:
+    """The item's references, in source order."""
     found = find_item(db, file, item)
-    return tuple(sorted(_Resolver(found).run(), key=lambda mention: mention.span)) if found else ()
+    return tuple(sorted(_Resolver(found).run(), key=lambda reference: reference.span)) if found else ()
 
 
 def items_in_order(db: Database, file: str) -> list[tuple[int, str]]:
-    """Each with its offset."""
+    """The file's items, each with its offset."""
     return sorted((start, item) for item, start in source_map(db, file).items.items())
 
 
 def items_with(db: Database, file: str, kind: str, *names: str) -> dict[int, str]:
-    """The items in which something of this kind and one of these names could be meant, by their number in the file."""
+    """The items that could refer to one of these names, by their number in the file."""
     items, text = items_in_order(db, file), source_text(db, file)
     ends = [*(start for start, _ in items[1:]), len(text)]
     pattern = spellings("" if kind == MODULE else names[0], *names[1:])  # An alias hides a module's name.
@@ -239,17 +239,21 @@ class _Resolver:
         return found
 
     def _conversions(self, span: Span, visible: Visible) -> list[Symbol]:
-        if visible.macro_site or visible.quoter:
-            seen = offers(self._item, visible, "to_string", None)
-            return [symbol for offer in seen for symbol in offer.symbols if not in_library(symbol.module)]
+        if visible.macro_site or visible.quote_site:
+            seen = scope_candidates(self._item, visible, "to_string", None)
+            return [symbol for candidates in seen for symbol in candidates.symbols if not in_library(symbol.module)]
         return self._reached(self._item.checked.conversions.get(span, []))
 
     def _functions(self, span: Span, name: str, qualifier: nodes.ModuleName | None, visible: Visible) -> list[Symbol]:
-        """What the checker chose, or else all that the call might mean."""
+        """The families that the checker chose, or else every candidate."""
         calls = [call for call in self._item.checked.calls.get(span, ()) if call[0].name == name]
         if calls:
             return self._reached(calls)
-        named = [symbol for offer in offers(self._item, visible, name, qualifier) for symbol in offer.symbols]
+        named = [
+            symbol
+            for candidates in scope_candidates(self._item, visible, name, qualifier)
+            for symbol in candidates.symbols
+        ]
         if not named and qualifier and (module := self._item.scope(visible).find_module(qualifier)):
             named = callables(self._db, module, name, private=True)
         named = [symbol for symbol in named if symbol.arity == self._arities.get(span)] or named

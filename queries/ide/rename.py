@@ -1,4 +1,4 @@
-"""Renaming. The edit is tried first, and refused unless every name goes on meaning what it meant."""
+"""Renaming. The edit is tried first, and refused unless every name still resolves as before."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from cache import Database
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Document, Refusal
 from queries.ide.headings import qualified
-from queries.ide.navigation import mentions_of_name
-from queries.ide.references import IMPLIED, Reference, items_in_order, items_with, mentions, spellings
+from queries.ide.navigation import references_to_name
+from queries.ide.references import IMPLIED, Reference, item_references, items_in_order, items_with, spellings
 from queries.ide.symbols import FUNCTION, MACRO, MODULE, TYPE, Symbol, declarations_named, module_symbol, places_of
 from queries.ids import in_library, module_id, module_name, package_of
 from queries.inputs import settings, source_files
@@ -36,11 +36,11 @@ _SPELLINGS: Final = {MODULE: _UPPER, FUNCTION: (_LOWER[0] + "!?", _LOWER[1]), MA
 
 
 def renamed_range(cursor: Cursor) -> Answer:
-    mention = cursor.require_mention()
-    _require_own(cursor.db, mention.symbols)
-    if cursor.text(mention.span) != mention.symbols[0].name:
+    reference = cursor.require_reference()
+    _require_own(cursor.db, reference.symbols)
+    if cursor.text(reference.span) != reference.symbols[0].name:
         raise Refusal("This is an alias. Rename the module where it is named in full.")
-    return {"location": cursor.range(mention.span), "name": cursor.text(mention.span)}
+    return {"location": cursor.range(reference.span), "name": cursor.text(reference.span)}
 
 
 def _is_made_by_a_macro(db: Database, symbol: Symbol) -> bool:
@@ -65,13 +65,13 @@ def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
 def _occurrences(cursor: Cursor) -> tuple[set[Symbol], list[tuple[Place, Reference]]]:
     """Families that share a fallback chain must share a name, and so must fields that are read through one union."""
 
-    def identities(file: str, item: str, mention: Reference) -> set[tuple[Symbol, tuple[str, ...]]]:
-        return {(symbol, () if symbol.module else (file, item)) for symbol in mention.symbols}
+    def identities(file: str, item: str, reference: Reference) -> set[tuple[Symbol, tuple[str, ...]]]:
+        return {(symbol, () if symbol.module else (file, item)) for symbol in reference.symbols}
 
-    linked, size = identities(cursor.item.file, cursor.item.name, cursor.require_mention()), 0
+    linked, size = identities(cursor.item.file, cursor.item.name, cursor.require_reference()), 0
     found: list[tuple[Place, Reference]] = []
     while len(linked) > size:
-        size, named = len(linked), mentions_of_name(cursor, {symbol for symbol, _ in linked}, nearby=False)
+        size, named = len(linked), references_to_name(cursor, {symbol for symbol, _ in linked}, nearby=False)
         found = [(place, own) for place, own in named if linked & identities(place.file, place.item, own)]
         linked.update(*(identities(place.file, place.item, own) for place, own in found))
     return {symbol for symbol, _ in linked}, found
@@ -85,12 +85,14 @@ def _as_renamed(symbol: Symbol, renamed: set[Symbol], name: str) -> Symbol:
     return replace(symbol, name=name) if symbol in renamed else symbol
 
 
-def _meanings(db: Database, file: str, item: str, change: Callable[[Symbol], Symbol]) -> list[list[tuple[Symbol, int]]]:
-    """Each mention's symbols. A local one is known by the first mention of it, since a rename moves spans."""
+def _resolutions(
+    db: Database, file: str, item: str, change: Callable[[Symbol], Symbol]
+) -> list[list[tuple[Symbol, int]]]:
+    """Each reference's symbols. A local is identified by its first reference, since a rename moves spans."""
     first: dict[Symbol, int] = {}
     return [
-        [(replace(change(s), origin=0), 0 if s.module else first.setdefault(s, at)) for s in mention.symbols]
-        for at, mention in enumerate(mentions(db, file, item))
+        [(replace(change(s), origin=0), 0 if s.module else first.setdefault(s, at)) for s in reference.symbols]
+        for at, reference in enumerate(item_references(db, file, item))
     ]
 
 
@@ -120,18 +122,18 @@ def _moves(db: Database, symbol: Symbol, name: str) -> dict[str, str]:
 
 def rename(cursor: Cursor, name: str) -> Answer:
     db, sources, old = cursor.db, cursor.sources, renamed_range(cursor)["name"]
-    first = cursor.require_mention().symbols[0]
-    if first.kind == MODULE:  # Its full name will do, if only the last part changes.
+    first = cursor.require_reference().symbols[0]
+    if first.kind == MODULE:  # A full name is accepted if only its last part changes.
         name = name.removeprefix(first.module.removesuffix(old))
     pattern, rule = _UPPER if first.kind == TYPE and old[0].isupper() else _SPELLINGS.get(first.kind, _LOWER)
     if name in KEYWORDS or not re.fullmatch(pattern, name):
         raise Refusal(f"`{name}` is a keyword." if name in KEYWORDS else f"The name of a {first.kind} {rule}.")
     symbols, found = _occurrences(cursor)
     _require_own(db, tuple(symbols))
-    if any(mention.role == IMPLIED for _, mention in found):
+    if any(reference.role == IMPLIED for _, reference in found):
         raise Refusal("An interpolation calls this function, and finds it by the name `to_string`.")
     is_local = not any(symbol.module for symbol in symbols)
-    affected = [cursor.document] if is_local else sources.mentioning(spellings(old, name))
+    affected = [cursor.document] if is_local else sources.documents_matching(spellings(old, name))
     _require_readable(db, [document for document in affected if old in document.text], old)
     spans: dict[str, list[tuple[int, int]]] = {}
     for file, (start, end) in sorted({(place.file, offsets(db, place)) for place, _ in found}):
@@ -154,8 +156,8 @@ def _rehearse(
 ) -> None:
     db, sources = cursor.db, cursor.sources
     by_item: dict[tuple[str, str], set[Symbol]] = {}
-    for place, mention in found:
-        by_item.setdefault((place.file, place.item), set()).update(mention.symbols)
+    for place, reference in found:
+        by_item.setdefault((place.file, place.item), set()).update(reference.symbols)
     symbols = {symbol for own in by_item.values() for symbol in own if symbol.module}
     for symbol in symbols:
         if module_file(db, (new := _as_renamed(symbol, symbols, name)).module) and places_of(db, new):
@@ -165,12 +167,12 @@ def _rehearse(
         text, cuts = sources.document(file).draft.text, [0, *(offset for span in own for offset in span), None]
         texts[moves.get(file, file)] = name.join(text[start:end] for start, end in zip(cuts[::2], cuts[1::2]))
     errors, has_main, tests = _outcome(db)
-    expected, first = {}, cursor.require_mention().symbols[0]
+    expected, first = {}, cursor.require_reference().symbols[0]
     for file in files:
         for number, item in items_with(db, file, first.kind, first.name, name).items():
             reaching = symbols | by_item.get((file, item), set())
-            expected[file, number] = _meanings(db, file, item, partial(_as_renamed, renamed=reaching, name=name))
-    with sources.trying(texts):
+            expected[file, number] = _resolutions(db, file, item, partial(_as_renamed, renamed=reaching, name=name))
+    with sources.with_edits(texts):
         later_errors, still_has_main, later_tests = _outcome(db)
         if (has_main, tests) != (still_has_main, later_tests):
             raise Refusal(f"With the name `{name}`, the program's entry point or its set of tests would change.")
@@ -179,5 +181,5 @@ def _rehearse(
             raise Refusal(f"With the name `{name}` there would be an error: {message}")
         items = {file: items_in_order(db, moves.get(file, file)) for file in files}
         for (file, number), meanings in expected.items():
-            if _meanings(db, moves.get(file, file), items[file][number][1], lambda symbol: symbol) != meanings:
+            if _resolutions(db, moves.get(file, file), items[file][number][1], lambda symbol: symbol) != meanings:
                 raise Refusal(f"`{name}` is in use: some name in {file} would come to mean something else.")

@@ -6,11 +6,11 @@ import re
 from typing import Final
 
 from queries.ide.brackets import open_brackets
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
-from queries.ide.navigation import meant_overloads
-from queries.ide.symbols import VARIABLE, offers
+from queries.ide.navigation import resolved_overloads
+from queries.ide.symbols import VARIABLE, scope_candidates
 from queries.syntax import nodes
 from queries.types.graph import Kind
 
@@ -19,17 +19,17 @@ _LONGEST_CALLEE: Final = 300
 
 
 def _headings(cursor: Cursor, qualifier: str, name: str) -> list[Heading]:
-    """Every arity, those that the checker chose first."""
-    item, mention = cursor.item, cursor.mention
-    if mention and mention.symbols[0].kind == VARIABLE:
-        own = item.checked.types.get(mention.span)
+    """The headings of every arity, starting with those that the checker chose."""
+    item, reference = cursor.item, cursor.reference
+    if reference and reference.symbols[0].kind == VARIABLE:
+        own = item.checked.types.get(reference.span)
         if own and own.kind == Kind.FUNCTION:
             *parameters, result = map(item.display, own.children)
             return [Heading(f"{name}({', '.join(parameters)}) :: {result}", [], "", tuple(parameters))]
-        mention = None
-    seen = offers(item, cursor.visible, name, nodes.ModuleName(0, qualifier) if qualifier else None)
-    everything = [h for offer in seen for symbol in offer.symbols for h in overloads(cursor.db, symbol, item)]
-    chosen = meant_overloads(cursor, mention) if mention else []
+        reference = None
+    seen = scope_candidates(item, cursor.visible, name, nodes.ModuleName(0, qualifier) if qualifier else None)
+    everything = [h for candidates in seen for symbol in candidates.symbols for h in overloads(cursor.db, symbol, item)]
+    chosen = resolved_overloads(cursor, reference) if reference else []
     return sorted(everything, key=lambda heading: heading not in chosen)
 
 
@@ -48,4 +48,4 @@ def signature_help(cursor: Cursor) -> Answer:
                 for h in headings
             ]
             return {"signatures": signatures, "active": next(fitting, 0), "argument": argument}
-    raise Nothing("There is no call here.")
+    raise NotApplicable("There is no call here.")

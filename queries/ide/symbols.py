@@ -25,7 +25,7 @@ BUILT_IN_TYPES: Final = (*BUILT_IN, *CONTAINERS, "AST")
 
 
 class Symbol(Record, frozen=True):
-    """A function or macro is a whole family. What is local to an item has no module, and is known by its first span."""
+    """A function or macro is a whole family. A local symbol has no module, and is identified by its first span."""
 
     kind: str
     module: ModuleId
@@ -42,7 +42,7 @@ class Declaration(Record, frozen=True):
 
 
 class ScopeCandidates(NamedTuple):
-    """What one scope has."""
+    """The functions and macros of one scope."""
 
     scope: str
     symbols: list[Symbol]
@@ -64,7 +64,7 @@ def local_symbol(block: tuple[nodes.Clause, ...], clause: nodes.Clause) -> Symbo
 
 @query
 def declarations(db: Database, module: ModuleId) -> dict[str, tuple[Declaration, ...]]:
-    """By name, in source order, with those that macros make."""
+    """A module's declarations by name, in source order, including those that macros make."""
     found: dict[str, list[Declaration]] = {}
 
     def add(symbol: Symbol, item: str, span: Span, public: bool = True) -> None:
@@ -108,7 +108,7 @@ def callables(db: Database, module: ModuleId, name: str | None, private: bool = 
     return [symbol for symbol in dict.fromkeys(found) if symbol.kind in (FUNCTION, MACRO)]
 
 
-def offers(
+def scope_candidates(
     item: Item, visible: Visible, name: str | None, qualifier: nodes.ModuleName | None
 ) -> Iterator[ScopeCandidates]:
     """The functions and macros of each scope that a call would try, innermost first."""

@@ -62,13 +62,13 @@ class Draft:
 
 
 @lru_cache(maxsize=256)
-def mend(draft: Draft) -> Draft:
+def repair(draft: Draft) -> Draft:
     parsed, text = parse_by_sections("", draft.text), draft.text
     faults = [span_start(found.place.span) for found in parsed.diagnostics[:_MOST_DECLARATIONS]]
     starts, limit = sorted(parsed.offsets.values()), len(text)
     for start, end in sorted({_declaration_around(text, starts, fault) for fault in faults}, reverse=True):
         if start < end <= limit:
-            draft, limit = draft.with_part(start, end, _mend_declaration(text[start:end])), start
+            draft, limit = draft.with_part(start, end, _repair_declaration(text[start:end])), start
     return draft
 
 
@@ -77,7 +77,7 @@ def _line_start(text: str, offset: int) -> int:
 
 
 def _declaration_around(text: str, starts: list[int], fault: int) -> tuple[int, int]:
-    """From the last item that the parser knew of, to the end of the one with the fault."""
+    """The span from the last item that parsed to the end of the one with the error."""
     start = _line_start(text, max((offset for offset in starts if offset <= fault), default=0))
     first = _CODE_LINE.search(text, start)
     if first and first[2].startswith("defmodule"):
@@ -94,7 +94,7 @@ def _declaration_around(text: str, starts: list[int], fault: int) -> tuple[int, 
     return first.start(), end
 
 
-def _mend_declaration(text: str) -> Draft:
+def _repair_declaration(text: str) -> Draft:
     draft, fault = _with_ends(Draft(text))
     for _ in range(_MOST_REPAIRS):
         if fault is None:
@@ -102,7 +102,7 @@ def _mend_declaration(text: str) -> Draft:
         lines = [line for line in _CODE_LINE.finditer(draft.text) if line.start() <= fault]
         if not lines:
             break
-        # Only a fault on a later line shows that this one is mended. One at a line's start is the last line's.
+        # This line is repaired once the error is on a later one. An error at a line's start belongs to the line above.
         reached, best = draft.to_original(fault if fault == lines[-1].start(2) else lines[-1].end()), None
         for candidate in _candidates(draft, fault, lines[:-3:-1]):
             candidate, remaining = _with_ends(candidate)
@@ -121,7 +121,7 @@ def _last_resort(draft: Draft, line: re.Match[str]) -> Draft:
 
 
 def _closing(text: str, start: int, stop: int) -> tuple[str, int]:
-    """What closes all that is open, and where: before a comment, but after blanks that the cursor may follow."""
+    """The closing brackets to insert, and where: before a comment, but after blanks that the cursor may follow."""
     brackets, end = open_brackets(text, start, stop)
     return "".join(bracket.closer for bracket in reversed(brackets)), end if text[end:stop].strip() else stop
 
@@ -152,7 +152,7 @@ def _statement_end(text: str, first: re.Match[str], goes_on: str | re.Pattern[st
 
 
 def _candidates(draft: Draft, fault: int, lines: list[re.Match[str]]) -> Iterator[Draft]:
-    """`lines` are that of the fault and the one above, where the parser may have run on from. Likeliest first."""
+    """Possible repairs, likeliest first. `lines` are the error's line and the one above, which may be its cause."""
     text = draft.text
     if text[fault : fault + 1] in tuple(",)]}"):
         yield draft.insert(fault, HOLE)
@@ -194,7 +194,7 @@ def _tails(line: re.Match[str]) -> list[str]:
 
 
 def _without(draft: Draft, line: re.Match[str]) -> Draft:
-    """Blanks a statement, leaving a hole if it was all that its block had."""
+    """Blanks a statement, leaving a hole if its block would be empty."""
     text = draft.text
     end = line.end() if _GOES_ON.match(line[2]) else _statement_end(text, line, _GOES_ON)
     blanked = draft.blank(line.start(2), end)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from queries.hir import nodes as typed
-from queries.ide.cursor import Cursor, Nothing
+from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
 from queries.ide.lexical import Visible
-from queries.ide.symbols import FUNCTION, ScopeCandidates, Symbol, offers
+from queries.ide.symbols import FUNCTION, ScopeCandidates, Symbol, scope_candidates
 from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
 from queries.scopes.families import FunctionId, overload
@@ -29,18 +29,18 @@ class Site(NamedTuple):
     visible: Visible
     span: int
     arguments: tuple[Type, ...]
-    dispatches: list[tuple[typed.Dispatch, typed.Function]]  # None at all for a call that fails.
+    dispatches: list[tuple[typed.Dispatch, typed.Function]]  # Empty for a call that fails.
 
 
 def find_site(cursor: Cursor) -> Site | None:
-    """The innermost around the cursor."""
+    """The innermost call site around the cursor."""
     checked = cursor.item.checked
-    for node, visible in cursor.around:
+    for node, visible in cursor.enclosing_nodes:
         name = node.callee if isinstance(node, nodes.Call) else node
         if isinstance(name, nodes.Name | nodes.QualifiedName) and name.span not in checked.binders:
             qualifier = name.module if isinstance(name, nodes.QualifiedName) else None
             made = [call for call in checked.calls.get(name.span, ()) if call[0].name == name.name]
-            meaning = cursor.meaning(name)
+            meaning = cursor.resolve(name)
             if made or (isinstance(node, nodes.Call) and (not meaning or meaning.symbols[0].kind == FUNCTION)):
                 given = node.arguments if isinstance(node, nodes.Call) else ()
                 types = tuple(checked.types.get(argument.span, ERROR) for argument in given)
@@ -62,10 +62,10 @@ def target_place(cursor: Cursor, function: FunctionId | int, owner: typed.Functi
 
 
 def _scope_step(
-    cursor: Cursor, offer: ScopeCandidates, name: str, chain: typed.Chain, taken: list[list[Place]]
+    cursor: Cursor, candidates: ScopeCandidates, name: str, chain: typed.Chain, taken: list[list[Place]]
 ) -> Answer:
     item, arguments = cursor.item, chain.arguments
-    symbols = [symbol for symbol in offer.symbols if symbol.kind == FUNCTION and symbol.arity == len(arguments)]
+    symbols = [symbol for symbol in candidates.symbols if symbol.kind == FUNCTION and symbol.arity == len(arguments)]
     headings = [heading for symbol in symbols for heading in overloads(cursor.db, symbol, item)]
 
     def link(heading: Heading) -> int | None:
@@ -93,7 +93,7 @@ def _scope_step(
     else:
         outcome, reason = "rejected", "an overload takes these arguments, but the call has an error"
     return {
-        "scope": offer.scope,
+        "scope": candidates.scope,
         "outcome": outcome,
         "reason": reason,
         "overload": chosen and described(chosen),
@@ -103,15 +103,15 @@ def _scope_step(
 
 def _chain(cursor: Cursor, site: Site, chain: typed.Chain, owner: typed.Function | None) -> Answer:
     taken = [target_place(cursor, target.function, owner) for target in chain.targets if owner]
-    seen = offers(cursor.item, site.visible, site.name, site.qualifier)
-    scopes = [offer for offer in seen if offer.symbols or offer.scope != LOCAL_SCOPE]
+    seen = scope_candidates(cursor.item, site.visible, site.name, site.qualifier)
+    scopes = [candidates for candidates in seen if candidates.symbols or candidates.scope != LOCAL_SCOPE]
     # Interpolation goes on to the module that declares the value's type.
     last = chain.targets[-1].function if chain.targets else 0
-    if not isinstance(last, int) and all(s.module != last.module for offer in scopes for s in offer.symbols):
+    if not isinstance(last, int) and all(s.module != last.module for candidates in scopes for s in candidates.symbols):
         scopes.append(ScopeCandidates(scope_title(last.module), [Symbol(FUNCTION, last.module, last.name, last.arity)]))
     steps: list[Answer] = []
-    for offer in scopes:
-        step = _scope_step(cursor, offer, site.name, chain, taken)
+    for candidates in scopes:
+        step = _scope_step(cursor, candidates, site.name, chain, taken)
         if any(earlier["outcome"] == "matches" for earlier in steps):
             step |= {"outcome": "not-reached", "reason": "an earlier scope always matches", "overload": None}
         steps.append(step)
@@ -137,11 +137,11 @@ def _lines(name: str, chain: Answer) -> list[str]:
 def dispatch(cursor: Cursor) -> Answer:
     site = find_site(cursor)
     if site is None:
-        raise Nothing("There is no call of a function here.")
+        raise NotApplicable("There is no call of a function here.")
     chains = [_chain(cursor, site, chain, owner) for made, owner in site.dispatches for chain in made.chains]
     chains = [chain for index, chain in enumerate(chains) if chain not in chains[:index]]
     if not chains and any(argument.erroneous for argument in site.arguments):
-        raise Nothing("The types of this call's arguments are not known.")
+        raise NotApplicable("The types of this call's arguments are not known.")
     chains = chains or [_chain(cursor, site, typed.Chain(site.arguments, (), False, ()), None)]
     lines = ["A union is split, and its member is chosen at run time."] * (len(chains) > 1)
     lines += [line for chain in chains for line in _lines(site.name, chain)]

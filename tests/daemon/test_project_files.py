@@ -6,6 +6,7 @@ import os
 import pytest
 from support import zap
 
+import zapd
 from clients.projects import STANDARD_MODULES
 from queries.library import LIBRARY_MODULES
 from zapd.manifest import ManifestError, read_manifest
@@ -29,6 +30,10 @@ def test_a_linked_source_belongs_to_the_project_that_links_it(project, tmp_path,
         assert project.call("zap", "check", name).returncode == 0
         assert project.call("zap", "query", "definition", f"{name}:3:18").stdout.startswith("lib/shop/prices.zap:2:7")
         assert project_source(f"{tmp_path}/alias/{name}") == (str(root), name)
+    with zapd.Workspace(root / "lib/util.zap") as workspace:
+        workspace.set_text("lib/util.zap", UTIL.replace("NAME", "Util").replace("total", "gone"))
+        workspace.set_text(shared / "more/extra.zap", UTIL.replace("NAME", "More.Extra").replace("total", "gone"))
+        assert {found.file for found in workspace.diagnostics()} == {"lib/util.zap", "lib/more/extra.zap"}
     assert project.call("zap", "fmt", "--check").stderr == "lib/more/extra.zap is not formatted.\n"
     assert find_target(str(shared / "util.zap")) == str(shared.resolve() / "util.zap")
     monkeypatch.chdir(root / "lib/more")

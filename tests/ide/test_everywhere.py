@@ -14,7 +14,7 @@ from support import ROOT
 
 from codegen.interpreter.run import interpret
 from queries.ide.documents import Refusal
-from queries.ide.syntax_repair import Draft, mend
+from queries.ide.syntax_repair import Draft, repair
 from queries.roots import entry_point
 from queries.syntax.files import decode_source
 from queries.syntax.parser import parse_text
@@ -79,13 +79,13 @@ def test_the_names_of_an_example_lead_to_their_declarations(program, path):
         assert (line, column) in [(at["line"], at["column"]) for at in uses]
 
 
-def test_a_line_cut_short_anywhere_is_mended(program):
+def test_a_line_cut_short_anywhere_is_repaired(program):
     chance, kept, answered = random.Random(1), 0, Counter()
     for _ in range(ROUNDS * 2):
         whole = read(chance.choice(CORPUS)) + "\n"
         offset = chance.choice(token_edges(whole))
         text, line = whole[:offset] + whole[whole.index("\n", offset) :], whole[:offset].rpartition("\n")[2]
-        draft = mend(Draft(text))
+        draft = repair(Draft(text))
         kept += line in draft.text and not parse_text("", draft.text).diagnostics
         subject = program({"a.zap": text})
         answered.update(ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", offset))
