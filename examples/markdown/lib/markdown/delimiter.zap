@@ -7,6 +7,8 @@ defmodule Markdown.Delimiter do
     count :: i64
     opens :: Bool
     closes :: Bool
+    # It found no opener before it, so a later closer of its kind need search no further back.
+    unmatched :: Bool = false
   end
 
   def new(sign :: String, count :: i64, before :: String, following :: String) :: Markdown.Delimiter do
@@ -32,6 +34,12 @@ defmodule Markdown.Delimiter do
     crosses = ambiguous and (opener.count + closer.count) rem 3 == 0 and opener.count rem 3 != 0
     long_enough = opener.sign != "~" or min(opener.count, closer.count) >= 2
     opener.opens and opener.sign == closer.sign and long_enough and not crosses
+  end
+
+  # Whether two closers pair with the same openers.
+  def pairs_alike?(one :: Markdown.Delimiter, other :: Markdown.Delimiter) :: Bool do
+    same_size = one.count rem 3 == other.count rem 3 and min(one.count, 2) == min(other.count, 2)
+    one.sign == other.sign and one.opens == other.opens and same_size
   end
 
   def to_string(delimiter :: Markdown.Delimiter) :: String do

@@ -23,7 +23,7 @@ defmodule Markdown.Emphasis do
     def search(below :: [Token], inside :: [Token]) :: [Token] do
       case List.first(below) do
         nil ->
-          [closer | stack]
+          [%Delimiter{closer | unmatched: true} | stack]
         opener :: Delimiter if Delimiter.pair?(opener, closer) ->
           used = min(2, min(opener.count, closer.count))
           joined = [wrap(closer.sign, used, settle(inside)) | keep(opener, used, tl(below))]
@@ -33,6 +33,8 @@ defmodule Markdown.Emphasis do
           else
             joined
           end
+        earlier :: Delimiter if earlier.unmatched and Delimiter.pairs_alike?(earlier, closer) ->
+          search([], [])
         other ->
           search(tl(below), [other | inside])
       end
@@ -42,7 +44,7 @@ defmodule Markdown.Emphasis do
   end
 
   defp keep(opener :: Delimiter, used :: i64, stack :: [Token]) :: [Token] if opener.count > used do
-    [%Delimiter{opener | count: opener.count - used} | stack]
+    [%Delimiter{opener | count: opener.count - used, unmatched: false} | stack]
   end
 
   defp keep(_ :: Delimiter, _ :: i64, stack :: [Token]) :: [Token] do
@@ -62,17 +64,18 @@ defmodule Markdown.Emphasis do
 
   # Delimiters that found no partner are text, and neighbouring texts are one.
   defp settle(tokens :: [Token]) :: [Inline] do
-    def join(token :: Token, later :: [Inline]) :: [Inline] do
-      case {token, later} do
+    def join(token :: Token, earlier :: [Inline]) :: [Inline] do
+      case {token, earlier} do
         {lone, _} :: {Delimiter, [Inline]} ->
-          join({:text, "#{lone}"}, later)
-        {{:text, first}, [{:text, second} | rest]} ->
+          join({:text, "#{lone}"}, earlier)
+        {{:text, second}, [{:text, first} | rest]} ->
           [{:text, first <> second} | rest]
         {inline, _} :: {Inline, [Inline]} ->
-          [inline | later]
+          [inline | earlier]
       end
     end
 
-    List.foldr(tokens, [], join)
+    # Appending to a text is quick, and putting something in front of it is not.
+    tokens |> List.foldl([], join) |> List.reverse()
   end
 end

@@ -123,8 +123,15 @@ defmodule Markdown.Inlines do
   end
 
   defp autolink(chars :: Chars) :: Scanned | nil do
-    case until(chars, ">") do
-      {:ok, address, later} if String.contains?(address, "://") and length(String.split(address)) == 1 ->
+    def in_address?(char :: String) :: Bool do
+      not space?(char) and char != "<" and char != ">"
+    end
+
+    {inside, rest} = split_while(chars, in_address?)
+    address = String.join(inside, "")
+
+    case rest do
+      [">" | later] if String.contains?(address, "://") ->
         {{:link, {address, nil}, [{:text, address}]}, later}
       _ ->
         nil
@@ -152,6 +159,8 @@ defmodule Markdown.Inlines do
         {text, rest}
       ["]" | rest] ->
         bracketed(rest, depth - 1, text <> "]")
+      ["[" | _] if depth == deepest_nesting() ->
+        nil
       ["[" | rest] ->
         bracketed(rest, depth + 1, text <> "[")
       [char | rest] ->

@@ -48,10 +48,14 @@ defmodule Markdown.Line do
   end
 
   defp rule?(text :: String) :: Bool do
-    packed = String.replace(text, " ", "")
-    sign = String.slice(packed, 0, 1)
-    size = String.length(packed)
-    size >= 3 and String.contains?("-*_", sign) and run(packed, sign) == size
+    sign = String.slice(text, 0, 1)
+
+    def in_rule?(char :: String) :: Bool do
+      char == sign or char == " "
+    end
+
+    String.contains?("-*_", sign) and span(text, in_rule?) == String.length(text) and
+      length(String.split(text, sign)) > 3
   end
 
   defp without_closing_hashes(title :: String) :: String do

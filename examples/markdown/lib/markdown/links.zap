@@ -23,17 +23,14 @@ defmodule Markdown.Links do
   # Takes the definitions from the starts of the outermost paragraphs. The first for a label wins.
   def extract(blocks :: [Block(String)]) :: {[Block(String)], Labels} do
     def visit(block :: Block(String), {kept, labels} :: {[Block(String)], Labels}) :: {[Block(String)], Labels} do
-      with {:paragraph, text} <- block,
-           [line | others] <- String.split(text, "\n"),
-           {:ok, label, target} <- definition(String.codepoints(line)) do
-        known = Map.merge(%{key(label) => target}, labels)
-
-        if others == [] do
-          {kept, known}
-        else
-          visit({:paragraph, String.join(others, "\n")}, {kept, known})
-        end
-      else
+      case block do
+        {:paragraph, text} ->
+          case definitions(String.split(text, "\n"), labels) do
+            {[], known} ->
+              {kept, known}
+            {lines, known} ->
+              {[{:paragraph, String.join(lines, "\n")} | kept], known}
+          end
         _ ->
           {[block | kept], labels}
       end
@@ -41,6 +38,18 @@ defmodule Markdown.Links do
 
     {kept, labels} = List.foldl(blocks, {[], none()}, visit)
     {List.reverse(kept), labels}
+  end
+
+  # The lines after the definitions that they start with, and the labels with those added.
+  defp definitions(lines :: [String], labels :: Labels) :: {[String], Labels} do
+    with [line | others] <- lines,
+         {:ok, label, target} <- definition(String.codepoints(line)) do
+      first = Map.get(labels, key(label), target)
+      definitions(others, Map.put(labels, key(label), first))
+    else
+      _ ->
+        {lines, labels}
+    end
   end
 
   defp definition(chars :: [String]) :: {:ok, String, Target} | :error do
@@ -70,12 +79,22 @@ defmodule Markdown.Links do
   end
 
   defp address(["<" | rest] :: [String]) :: {:ok, String, [String]} | :error do
-    until(rest, ">")
+    def plain?(char :: String) :: Bool do
+      char != "<" and char != ">"
+    end
+
+    if List.first(List.drop_while(rest, plain?)) == ">" do
+      until(rest, ">")
+    else
+      :error
+    end
   end
 
   defp address(chars :: [String]) :: {:ok, String, [String]} | :error do
     def bare(rest :: [String], depth :: i64, found :: String) :: {:ok, String, [String]} do
       case rest do
+        ["(" | _] if depth == deepest_nesting() ->
+          {:ok, found, rest}
         ["(" | more] ->
           bare(more, depth + 1, found <> "(")
         [")" | more] if depth > 0 ->

@@ -7,14 +7,15 @@ defmodule Markdown.Lists do
 
   def parse(first :: Marker, lines :: [String]) :: Markdown.Blocks.Step do
     {items, spaced, rest} = items(first, lines, [], false)
+    {contents, gaps} = items |> List.map(blocks) |> List.unzip()
 
-    spacing = if spaced or List.any?(items, has_gap?) do
+    spacing = if spaced or List.member?(gaps, true) do
       :loose
     else
       :tight
     end
 
-    {{:list, Marker.numbering(first), spacing, List.map(items, Markdown.Blocks.parse)}, rest}
+    {{:list, Marker.numbering(first), spacing, contents}, rest}
   end
 
   defp items(marker :: Marker, lines :: [String], done :: [Item], spaced :: Bool) :: {[Item], Bool, [String]} do
@@ -45,14 +46,15 @@ defmodule Markdown.Lists do
     end
   end
 
-  # Whether a blank line stands between two of the item's own blocks.
-  defp has_gap?(item :: Item) :: Bool do
+  # An item's blocks, and whether a blank line stands between two of them.
+  defp blocks(item :: Item) :: {[Markdown.Blocks.Raw], Bool} do
     case List.drop_while(item, blank?) do
       [] ->
-        false
+        {[], false}
       [line | rest] ->
-        {_, later} = Markdown.Blocks.next(line, rest)
-        later != [] and (blank?(hd(later)) or has_gap?(later))
+        {block, later} = Markdown.Blocks.next(line, rest)
+        {others, has_gap} = blocks(later)
+        {[block | others], has_gap or (later != [] and blank?(hd(later)))}
     end
   end
 end

@@ -1,5 +1,10 @@
 # Small questions about characters and lines.
 defmodule Markdown.Text do
+  # Of brackets in a link. Without a limit, each one that is never closed would be followed to the end of the text.
+  def deepest_nesting() :: i64 do
+    32
+  end
+
   def space?(char :: String) :: Bool do
     char == " " or char == "\n" or char == "\t"
   end

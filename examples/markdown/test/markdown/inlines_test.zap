@@ -15,6 +15,11 @@ defmodule Markdown.InlinesTest do
     List.each(["snake_case_name", "2 * 3 * 4", "**open", "~one~", "[no link]"], stays)
   end
 
+  def test_a_long_line_of_unclosed_markup() do
+    line = String.duplicate("é [a <b c* ", 10_000)
+    assert(parse(line) == [{:text, line}])
+  end
+
   def test_code_keeps_its_signs() do
     assert(parse("`` *a` ``") == [{:code, "*a`"}])
   end
