@@ -76,8 +76,8 @@ _PURE: dict[str, Callable[..., Value]] = {
     "vector_get": collections.vector_get,
     "vector_set": collections.vector_set,
     "vector_push": collections.vector_push,
-    "vector_concat": lambda left, right: collections.make_vector([*left, *right]),
-    "vector_slice": lambda whole, start, count: collections.make_vector(list(whole)[max(start, 0) :][: max(count, 0)]),
+    "vector_concat": collections.vector_concat,
+    "vector_slice": collections.vector_slice,
     "vector_to_list": make_list,
 }
 _IO: dict[str, Callable[..., Value]] = {

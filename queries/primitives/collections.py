@@ -1,6 +1,7 @@
 """The primitives of maps, sets and vectors."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 from queries.primitives.ordering import sort_key
 from queries.primitives.values import ERROR, OK, Fault, Keyed, Map, Set, Value, Vector
@@ -52,6 +53,17 @@ def vector_get(vector: Vector, index: int) -> Value:
 def vector_set(vector: Vector, index: int, element: Value) -> Vector:
     vector_get(vector, index)
     return Vector(vector.elements.changed(index, element))
+
+
+def vector_concat(left: Vector, right: Vector) -> Vector:
+    """Extending a long vector costs only what is added."""
+    added = list(right)
+    return reduce(vector_push, added, left) if len(added) < vector_size(left) else make_vector([*left, *added])
+
+
+def vector_slice(vector: Vector, start: int, count: int) -> Vector:
+    elements, first = vector.elements.current(), max(start, 0)
+    return make_vector(elements[index] for index in range(first, min(first + count, len(elements))))
 
 
 def vector_push(vector: Vector, element: Value) -> Vector:
