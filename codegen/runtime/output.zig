@@ -13,7 +13,7 @@ pub var interactive = false;
 /// Standard error could not be written. There is nowhere to say so, but the exit status shows it.
 pub var lost_errors = false;
 
-pub fn write(bytes: []const u8) void {
+pub noinline fn write(bytes: []const u8) void {
     if (buffered + bytes.len > buffer.len) flush();
     if (bytes.len > buffer.len) return send(bytes) catch |cause| fail(cause);
     @memcpy(buffer[buffered..][0..bytes.len], bytes);

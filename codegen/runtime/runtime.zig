@@ -99,6 +99,16 @@ pub fn deepen(depth: *u32) void {
     if (depth.* == 1 << 26) panic("stack overflow", process.nowhere);
 }
 
+/// Calls a primitive without inlining it, even one that is declared inline.
+pub noinline fn outlined(comptime R: type, comptime primitive: anytype, site: Site, arguments: anytype) R {
+    return @call(.auto, primitive, .{ R, site } ++ arguments);
+}
+
+/// `T.make` is always inlined, and a call of this need not be.
+pub fn make(comptime T: type, fields: T.Cell) T {
+    return .make(fields);
+}
+
 pub fn order(left: String, right: String) i8 {
     return switch (std.mem.order(u8, left.bytes, right.bytes)) {
         .lt => -1,

@@ -9,6 +9,7 @@ from codegen.ir.names import symbol
 from codegen.ir.walk import statements
 from codegen.passes.pipeline import Roots, finished, tail_group
 from codegen.passes.tail_calls import tail_call
+from codegen.zig import inline_cost
 from codegen.zig.types import counted_parts, variant_names
 from codegen.zig.values import Values, field_name, fields_literal
 from queries.places import Place
@@ -47,8 +48,19 @@ class _Writer(Values):
         self._links = any(nodes.Link in map(type, statements(each.body)) for each in self._functions.values())
         if self._links and not self._group:
             self._group = [instance]
+        self._keyword = "fn"
+        for function in self._functions.values() if release else ():
+            self._limit_inlining(function)
         self._spares: list[nodes.Local] = []
         self._results: dict[int, tuple[nodes.Local, ...]] = {}
+
+    def _limit_inlining(self, function: nodes.Function) -> None:
+        heap = inline_cost.longest_path(self.db, function, inline_cost.heap_operations)
+        checked = inline_cost.longest_path(self.db, function, inline_cost.checked_operations)
+        if heap >= inline_cost.NOT_INLINED_FROM:
+            self._keyword = "noinline fn"
+        self.outlines |= heap >= inline_cost.INLINES_NOTHING_FROM
+        self.outlines_arithmetic |= checked >= inline_cost.OUTLINES_ARITHMETIC_FROM
 
     def whole(self) -> list[str]:
         function, name = self._functions[self.instance], symbol(self.instance)
@@ -81,7 +93,7 @@ class _Writer(Values):
         if len(lines) > SHORT or self._release:
             lines.insert(0, NO_QUOTA)
         parameters += [f"{'site' if self.uses_site else '_'}: rt.Site"] * takes_site
-        return [*before, f"pub fn {name}({', '.join(parameters)}) {result} {{", *lines, "}"]
+        return [*before, f"pub {self._keyword} {name}({', '.join(parameters)}) {result} {{", *lines, "}"]
 
     def _group_loop(self, result: str) -> list[str]:
         name = symbol(self.instance)
@@ -169,8 +181,8 @@ class _Writer(Values):
 
     def _count(self, change: str, value: str, held: Type) -> str:
         steps = ("@",) if held.kind in ON_HEAP else counted_parts(self.db, held)
-        if not steps:
-            return f"rt.{change}({value});"
+        if not steps or (self.outlines and change == "release"):
+            return self.call(f"rt.{change}", [value], self.outlines) + ";"
         return " ".join([f"{step.replace('@', value)}.{change}();" for step in steps])
 
     def _dismantle_plainly(self, local: nodes.Local, kept: tuple[int, ...]) -> str:
@@ -186,7 +198,7 @@ class _Writer(Values):
         return " ".join([*steps, self._count("release", whole, held)])
 
     def _dismantle(self, statement: nodes.Dismantle) -> str:
-        if not self._release:
+        if not self._release or (self.outlines and not statement.spare):
             return self._dismantle_plainly(statement.local, statement.kept)
         whole, held = self.local(statement.local), self.types[statement.local]
         if held.kind == Kind.UNION:

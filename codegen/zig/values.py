@@ -7,7 +7,7 @@ from typing import Final
 from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance, inherits_site
-from codegen.ir.layout import is_boxed, is_cell, is_compact
+from codegen.ir.layout import is_boxed, is_cell, is_compact, is_counted
 from codegen.ir.names import symbol
 from codegen.ir.walk import operands
 from codegen.zig.types import quote, spell, variant_names
@@ -20,6 +20,7 @@ from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _CHECKED: Final = {"+": "add", "-": "sub", "*": "mul", "/": "div", "rem": "rem", "negate": "negate"}
 _FLOAT_FORMATS: Final = {"f16": "<e", "f32": "<f", "f64": "<d"}
+_ARRAY_LENGTH: Final = 16
 _PRIMITIVE_FILES: Final = {"string": "strings", "map": "collections", "set": "collections", "vector": "collections"}
 
 
@@ -46,6 +47,7 @@ class Values:
         self.sites: dict[Place, int] = {}
         self.uses_site = False
         self.digits = 0  # Buffers for the integers in interpolations.
+        self.outlines = self.outlines_arithmetic = False  # See `inline_cost.py`.
 
     def spell(self, held: Type) -> str:
         text, named = spell(held)
@@ -71,6 +73,16 @@ class Values:
             return symbol(instance)
         return f"all.{unit}.{symbol(instance)}"
 
+    def call(self, callee: str, arguments: list[str], outlined: bool) -> str:
+        if outlined:
+            return f"@call(.never_inline, {callee}, .{{ {', '.join(arguments)} }})"
+        return f"{callee}({', '.join(arguments)})"
+
+    def _is_outlined(self, arguments: tuple[ir.Local, ...], result: Type) -> bool:
+        return self.outlines and any(
+            is_counted(self.db, held) for held in (result, *(self.types[a] for a in arguments))
+        )
+
     def value(self, value: ir.Value, result: Type) -> str:
         local, types = self.local, self.types
         match value:
@@ -80,18 +92,28 @@ class Values:
                 return _constant(text, result)
             case ir.Call(callee, arguments, site):
                 passed = [*map(local, arguments), *([self.site(site)] if inherits_site(callee) else [])]
-                return f"{self.function(callee)}({', '.join(passed)})"
+                return self.call(self.function(callee), passed, self._is_outlined(arguments, result))
             case ir.Field(subject, index):
                 return self.field(subject, index)
             case ir.Head(subject) | ir.Tail(subject):
                 return self.field(subject, int(isinstance(value, ir.Tail)))
             case ir.Make(fields):
                 literal = fields_literal(map(local, fields))
+                if self.outlines and is_boxed(self.db, result):
+                    return self.call(
+                        "rt.make", [self.spell(result), f"@as({self.spell(result)}.Cell, {literal})"], True
+                    )
                 return f".make({literal})" if is_boxed(self.db, result) else literal
             case ir.Inject() | ir.IsMember() | ir.Project():
                 return self._on_union(value, result)
             case ir.MakeList(elements, rest):
                 tail = ".empty" if rest is None else local(rest)
+                if self.outlines and elements:
+                    held = self.spell(result)
+                    arrays = _short_arrays(f"{held}.Element", [*map(local, elements)])[::-1]
+                    return _folded(
+                        f"{held} = {tail}", [self.call(f"{held}.prependAll", [a, "sum"], True) for a in arrays]
+                    )
                 if len(elements) == 1:
                     return f".prepend({local(elements[0])}, {tail})"
                 return f".prependAll(&.{{ {', '.join(map(local, elements))} }}, {tail})" if elements else tail
@@ -123,7 +145,11 @@ class Values:
             case ir.Primitive(name, arguments, site):
                 file = "system" if PRIMITIVES[name].does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
                 name = "convert" if name.removeprefix("to_") in NUMBERS else name
-                return f"rt.{file}.{name}({', '.join([self.spell(result), self.site(site), *map(local, arguments)])})"
+                passed = [self.spell(result), self.site(site), *map(local, arguments)]
+                if self._is_outlined(arguments, result):
+                    given = f".{{ {', '.join(map(local, arguments))} }}"
+                    return f"rt.outlined({passed[0]}, rt.{file}.{name}, {passed[1]}, {given})"
+                return f"rt.{file}.{name}({', '.join(passed)})"
 
     def field(self, subject: ir.Local, index: int) -> str:
         held = self.types[subject]
@@ -153,17 +179,21 @@ class Values:
         pieces = []
         for part in parts[starts_with_text:]:
             is_text = self.types[part].kind == Kind.STRING
-            pieces.append(
-                f"{self.local(part)}.bytes" if is_text else f"rt.spell(&digits[{self.digits}], {self.local(part)})"
-            )
+            value, digits = self.local(part), f"&digits[{self.digits}]"
+            pieces.append(f"{value}.bytes" if is_text else self.call("rt.spell", [digits, value], self.outlines))
             self.digits += not is_text
+        if self.outlines:
+            first = self.local(parts[0]) if starts_with_text else "rt.String.empty"
+            arrays = _short_arrays("[]const u8", pieces)
+            return _folded(f"rt.String = {first}", [self.call("rt.String.concat", ["sum", a], True) for a in arrays])
         return f".concat({self.local(parts[0]) if starts_with_text else '.empty'}, &.{{ {', '.join(pieces)} }})"
 
     def _operation(self, operation: ir.Operation) -> str:
         operator, held = operation.operator, self.types[operation.operands[0]]
         if operator in _CHECKED and is_integer(held):
             given = [self.integers.get(operand) or self.local(operand) for operand in operation.operands]
-            return f"rt.checked_{held.label}.{_CHECKED[operator]}({', '.join(given)}, {self.site(operation.site)})"
+            callee = f"rt.checked_{held.label}.{_CHECKED[operator]}"
+            return self.call(callee, [*given, self.site(operation.site)], self.outlines_arithmetic)
         given = [self.local(operand) for operand in operation.operands]
         if operator == "not":
             return f"!{given[0]}"
@@ -176,6 +206,17 @@ class Values:
         if operator in ("==", "!="):
             return f"{'!' * (operator == '!=')}rt.equal({', '.join(given)}, {self.site(operation.site)})"
         return f"rt.order({', '.join(given)}) {operator} 0"
+
+
+def _short_arrays(element: str, items: list[str]) -> list[str]:
+    """LLVM takes minutes over one array of a thousand computed values."""
+    runs = (items[start : start + _ARRAY_LENGTH] for start in range(0, len(items) or 1, _ARRAY_LENGTH))
+    return [f"&[_]{element}{{ {', '.join(run)} }}" for run in runs]
+
+
+def _folded(start: str, steps: list[str]) -> str:
+    """A block that declares `sum` as `start` says, assigns it each step in turn, and yields it."""
+    return f"fold: {{ var sum: {start}; {''.join(f'sum = {step}; ' for step in steps)}break :fold sum; }}"
 
 
 def _constant(text: str, held: Type) -> str:

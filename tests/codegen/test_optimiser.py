@@ -79,3 +79,13 @@ def test_random_program(seed, tmp_path):
     done = run(on_big_stack(lambda: optimise(source))[0], tmp_path)
     wanted = zap("run", "--interpret", tmp_path / "case.zap")
     assert (done.returncode, done.stdout) == (0, wanted.stdout.encode()), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("lines", "not_inlined", "outlines"), [(2, False, False), (20, True, False), (200, True, True)]
+)
+def test_a_long_path_limits_inlining(lines, not_inlined, outlines):
+    source = "def main() do\n  x = length(System.argv())\n" + '  println("line #{x}")\n' * lines + "end\n"
+    files, _ = on_big_stack(lambda: optimise(source))
+    [main] = [text for name, text in files.items() if name.startswith("module_script")]
+    assert ("noinline fn" in main, ".never_inline" in main) == (not_inlined, outlines)
