@@ -1,4 +1,4 @@
-# The standard streams, and files.
+# The standard streams, and files. Text is read as UTF-8, or as UTF-16 after a byte order mark, and written as UTF-8.
 defmodule IO do
   # Writes text and a line end to standard error.
   def warn(text :: String) :: Nil do
