@@ -11,7 +11,7 @@ from codegen.lower.reachability import reachable_instances
 from codegen.options import DEVELOPMENT, Options
 from codegen.passes.pipeline import Roots, optimised_instances
 from codegen.zig.functions import zig_function
-from codegen.zig.types import declaration, home_of, quote
+from codegen.zig.types import declaration, file_of, quote
 from codegen.zig.units import first_site, unit_of
 from queries.diagnostics import Diagnostic
 from queries.syntax.files import positions
@@ -91,7 +91,7 @@ def unit_file(db: Database, unit: Unit) -> str:
 
 @query
 def unit_types(db: Database, unit: Unit) -> tuple[Type, ...]:
-    mentioned = {held for member in unit.members for held in zig_function(db, member, unit.release).mentions}
+    mentioned = {held for member in unit.members for held in zig_function(db, member, unit.release).referenced_types}
     return tuple(sorted(mentioned, key=lambda held: held.digest))
 
 
@@ -100,14 +100,14 @@ def type_files(db: Database, roots: Roots, release: bool) -> dict[str, str]:
     needed = list(dict.fromkeys(held for unit in plan(db, roots, release).units for held in unit_types(db, unit)))
     seen = set(needed)
     for declared in needed:
-        for held in declaration(db, declared).mentions:
+        for held in declaration(db, declared).referenced_types:
             if held not in seen:
                 seen.add(held)
                 needed.append(held)
-    homes: dict[str, list[str]] = {}
+    files: dict[str, list[str]] = {}
     for declared in sorted(needed, key=lambda held: held.digest):
-        homes.setdefault(f"{home_of(declared)}.zig", [IMPORTS]).append(declaration(db, declared).text)
-    return {file: "\n".join(texts) for file, texts in homes.items()}
+        files.setdefault(f"{file_of(declared)}.zig", [IMPORTS]).append(declaration(db, declared).text)
+    return {file: "\n".join(texts) for file, texts in files.items()}
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Checks what `ir/nodes.py` promises of a function: scopes, ends of bodies, and the exact type of every operand."""
+"""The IR verifier. It checks a function's scopes, its terminators, and the exact type of every operand."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ _CONSTANT_KINDS = SINGLETON_KINDS | {Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM}
 
 
 class InvalidIR(Exception):
-    """A fault of the compiler."""
+    """Malformed IR, which is always a bug in the compiler."""
 
 
 def verify(function: ir.Function, db: Database) -> None:

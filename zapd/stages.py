@@ -4,7 +4,7 @@ import msgspec
 
 from cache import Database
 from codegen.ir.printer import show_function
-from codegen.passes.pipeline import Roots, finished
+from codegen.passes.pipeline import Roots, final_ir
 from codegen.program import plan
 from queries.hir.check import hir
 from queries.inputs import source_files
@@ -29,7 +29,7 @@ def _outline(value: object, indent: str = "") -> str:
 def show_ir(db: Database, roots: Roots, release: bool) -> str:
     """After all the passes of that kind of build."""
     functions = [
-        finished(db, member, unit.release) for unit in plan(db, roots, release).units for member in unit.members
+        final_ir(db, member, unit.release) for unit in plan(db, roots, release).units for member in unit.members
     ]
     return "".join(show_function(function) + "\n\n" for function in functions)
 

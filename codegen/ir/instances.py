@@ -83,7 +83,7 @@ Instance = Overload | Dispatcher | Conversion | TypeTest | Adapter | Specialised
 
 
 def all_type_arguments(instance: Overload) -> list[Type]:
-    """Those of the function, and those of the local function inside it."""
+    """The function's type arguments, then those of the local function inside it."""
     return [*instance.type_arguments, *(held for _, held in instance.local_bindings)]
 
 
@@ -92,7 +92,7 @@ def origin(instance: Instance) -> Instance:
 
 
 def inherits_site(instance: Instance) -> bool:
-    """Whether the function is told its caller's site, to blame where it has none of its own."""
+    """Whether the function takes its caller's site as an argument, so that a panic names the user's call."""
     instance = origin(instance)
     if isinstance(instance, Overload):
         return in_library(instance.function.module)

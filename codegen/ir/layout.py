@@ -23,7 +23,7 @@ def representation(held: Type) -> Type:
     return held
 
 
-def _inside(db: Database, whole: Type, enters: Callable[[Type], bool]) -> list[Type]:
+def _nested_types(db: Database, whole: Type, enters: Callable[[Type], bool]) -> list[Type]:
     """The types that a value holds, going only through the aggregates that `enters` allows."""
     found = list(dict.fromkeys(parts_of(db, whole)))
     seen = set(found)
@@ -38,8 +38,8 @@ def _inside(db: Database, whole: Type, enters: Callable[[Type], bool]) -> list[T
 def holds_itself(db: Database, whole: Type) -> bool:
     """A cycle is broken at its tuples if it has no struct, and otherwise at its structs."""
     if whole.kind == Kind.TUPLE:
-        return whole in _inside(db, whole, lambda part: part.cyclic and part.kind != Kind.STRUCT)
-    return whole in _inside(db, whole, lambda part: part.kind != Kind.TUPLE or not is_boxed(db, part))
+        return whole in _nested_types(db, whole, lambda part: part.cyclic and part.kind != Kind.STRUCT)
+    return whole in _nested_types(db, whole, lambda part: part.kind != Kind.TUPLE or not is_boxed(db, part))
 
 
 def is_boxed(db: Database, held: Type) -> bool:
@@ -60,7 +60,7 @@ def builds_cell(db: Database, value: ir.Value, result: Type) -> bool:
 
 @query
 def owns_memory(db: Database, whole: Type) -> bool:
-    parts = _inside(db, whole, lambda part: not is_boxed(db, part))
+    parts = _nested_types(db, whole, lambda part: not is_boxed(db, part))
     return any(part.kind in ON_HEAP or is_boxed(db, part) for part in (whole, *parts))
 
 
@@ -70,12 +70,12 @@ def is_counted(db: Database, held: Type) -> bool:
 
 @query
 def is_compact(db: Database, union: Type) -> bool:
-    """Whether a union is one word. It is worth wrapping its other members only where its own boxes hold it."""
+    """Whether a union is one tagged pointer. Unboxed members then need cells, which pays only if it is recursive."""
     members = [representation(member) for member in union.children if member.kind not in SINGLETON_KINDS]
     boxes = [member for member in members if is_boxed(db, member)]
     if not boxes or len(boxes) == len(members):
         return bool(boxes)
-    return any(union in _inside(db, box, lambda part: not is_boxed(db, part)) for box in boxes)
+    return any(union in _nested_types(db, box, lambda part: not is_boxed(db, part)) for box in boxes)
 
 
 def is_wrapped(db: Database, union: Type, member: Type) -> bool:

@@ -1,4 +1,4 @@
-"""Names for instances that depend on their content alone."""
+"""Name mangling. A symbol depends on nothing but its instance."""
 
 import re
 from functools import lru_cache

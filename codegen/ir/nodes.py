@@ -16,7 +16,7 @@ from queries.places import Place
 from queries.types.graph import Type
 
 Local = int  # Indexes `Function.types`.
-Site = Place | None  # What a panic names. `None` is the site of the call of this function: see `inherits_site`.
+Site = Place | None  # The place that a panic reports. `None` stands for the caller's site: see `inherits_site`.
 
 
 # Values. The type of each is that of the local that it is bound to.
@@ -143,11 +143,11 @@ class Static(Record, frozen=True):
 
 
 class Hole(Record, frozen=True):
-    """Stands in a new cell for the field that a `Link` leaves to be filled."""
+    """A placeholder for the field of a new cell that is filled later: see `Link`."""
 
 
 class Rebuild(Record, frozen=True):
-    """Builds in the spare cell that dismantling `spare` left, if it left one."""
+    """Builds `value` in the cell that `Dismantle` freed from `spare`, or else in a new one."""
 
     spare: Local
     value: Make | MakeList

@@ -1,4 +1,4 @@
-"""Which members of a union a glance at the value tells apart. The others may overlap, or look alike."""
+"""Which members of a union need an explicit tag, because a value's shape does not identify them."""
 
 from collections import Counter
 from functools import lru_cache
@@ -10,7 +10,7 @@ def leading_atom(member: Type) -> Type | None:
     return member.children[0] if member.children and member.children[0].kind == Kind.ATOM else None
 
 
-def _look(member: Type) -> tuple[object, ...]:
+def _runtime_shape(member: Type) -> tuple[object, ...]:
     if member.kind == Kind.TUPLE:
         return member.kind, len(member.children), leading_atom(member)
     return member.kind, member.label
@@ -18,11 +18,11 @@ def _look(member: Type) -> tuple[object, ...]:
 
 @lru_cache(maxsize=1 << 12)
 def tagged_members(union: Type) -> frozenset[Type]:
-    looks = Counter(map(_look, union.children))
+    shapes = Counter(map(_runtime_shape, union.children))
 
     def needs_tag(member: Type) -> bool:
         if member.kind == Kind.TUPLE and not leading_atom(member):
-            return sum(count for look, count in looks.items() if look[:2] == _look(member)[:2]) > 1
-        return member.kind in (Kind.OPAQUE, Kind.FUNCTION) or looks[_look(member)] > 1
+            return sum(count for shape, count in shapes.items() if shape[:2] == _runtime_shape(member)[:2]) > 1
+        return member.kind in (Kind.OPAQUE, Kind.FUNCTION) or shapes[_runtime_shape(member)] > 1
 
     return frozenset(filter(needs_tag, union.children))

@@ -1,4 +1,4 @@
-"""What statements hold and what values read."""
+"""Traversals of the IR: nested statements, operands and referenced functions."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -38,7 +38,7 @@ def has_effect(value: ir.Value) -> bool:
 
 
 def renamed(value: ir.Value, names: Mapping[ir.Local, ir.Local], site: ir.Site) -> ir.Value:
-    """The value on other locals, with `site` if it had none."""
+    """The value with its operands renamed, and with `site` if it had none."""
     given = tuple([names[operand] for operand in operands(value)])
     match value:
         case ir.Make() | ir.Concat():

@@ -1,4 +1,9 @@
-"""Finds the parameters that a function can borrow, so that passing them counts nothing."""
+"""Borrow inference: finds the parameters that a function only reads, so that passing them changes no count.
+
+before                     after
+function size(list)        function size(borrowed list)
+retain list; size(list)    size(list)
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Final
@@ -11,9 +16,9 @@ from codegen.ir.walk import operands, references, statements
 from codegen.passes.sharing import SAME, UPDATING_PRIMITIVES, Sharing
 from codegen.passes.tail_calls import tail_calls
 
-# What is done with a value. From `KEPT` on it is best owned, and only an owner can have it `UPDATED` in place.
+# The lattice of demands on a value. A parameter is owned from `KEPT` up; `UPDATED` means changed in place.
 READ, PART_KEPT, KEPT, UPDATED = range(4)
-_FOR_THE_WHOLE: Final = (READ, PART_KEPT, PART_KEPT, UPDATED)
+_DEMAND_ON_PARENT: Final = (READ, PART_KEPT, PART_KEPT, UPDATED)
 Demands = dict[Instance, list[int]]
 
 
@@ -23,7 +28,7 @@ def borrowed_parameters(
     roots: Iterable[Instance],
     loop_of: Callable[[Instance], Sequence[Instance]],
 ) -> dict[Instance, list[int]]:
-    """Raises each demand until none changes. `loop_of` gives the functions that share a loop of tail calls."""
+    """Iterates the demands to a fixed point. `loop_of` gives the functions that share a loop of tail calls."""
     fixed = {*roots, *(instance for instance in functions if isinstance(instance, Dispatcher | Adapter))}
     demands = {i: [KEPT if i in fixed else READ] * function.arity for i, function in functions.items()}
     callers: dict[Instance, list[Instance]] = {instance: [] for instance in functions}
@@ -94,7 +99,7 @@ class _Analysis:
         if local in self._sharing.parents:
             whole, index = self._sharing.parents[local]
             reusable = self._function.types[whole] in self._built
-            return self._demand([whole], level if index == SAME else UPDATED if reusable else _FOR_THE_WHOLE[level])
+            return self._demand([whole], level if index == SAME else UPDATED if reusable else _DEMAND_ON_PARENT[level])
         match value:
             case ir.Call(callee, arguments):
                 for argument, demand in zip(arguments, self._demands[callee]):

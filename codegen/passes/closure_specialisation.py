@@ -1,6 +1,10 @@
-"""Where a function value is known, calls its code directly, and gives the functions that take it a copy that knows it.
+"""Calls a known closure directly, and specialises the functions that it is passed to.
 
-The copy is passed the closure's captures in its place, so a closure that does not escape is never allocated.
+    before                after
+    f = Closure add(n)    List.map_with_add(list, n)
+    List.map(list, f)
+
+The specialised copy takes the captures in the closure's place, so a closure that does not escape is never allocated.
 """
 
 from typing import Final
@@ -15,7 +19,7 @@ from codegen.lower.functions import ir
 from codegen.lower.rewriting import Rewriter
 from queries.types.graph import Type
 
-DEEPEST: Final = 2  # Copies of copies, which arise when closures capture closures, could go on for ever.
+MAX_DEPTH: Final = 2  # Without a limit, closures that capture closures could be specialised for ever.
 
 
 class EscapeInfo(Record, frozen=True):
@@ -23,13 +27,13 @@ class EscapeInfo(Record, frozen=True):
     escapes: bool
 
 
-def with_direct_calls(db: Database, function: nodes.Function) -> nodes.Function:
-    return _Director(db, function).rewritten(function)
+def specialise_closures(db: Database, function: nodes.Function) -> nodes.Function:
+    return _Specialiser(db, function).rewritten(function)
 
 
 @query
 def escape_info(db: Database, instance: Instance, parameter: int) -> EscapeInfo:
-    """What becomes of a function value, in the function that takes it and in all those that it is passed to."""
+    """Whether a closure parameter is called or escapes, here or in any function that it is passed to."""
     called = escapes = False
     holders = [(instance, parameter)]
     for holder, local in holders:
@@ -53,7 +57,7 @@ def _depth(instance: Instance) -> int:
     return 1 + _depth(instance.original) if isinstance(instance, Specialised) else 0
 
 
-class _Director(Rewriter):
+class _Specialiser(Rewriter):
     def __init__(self, db: Database, function: nodes.Function) -> None:
         super().__init__(function.types[: function.arity])
         self._db = db
@@ -61,7 +65,7 @@ class _Director(Rewriter):
     def bind(self, type: Type, value: nodes.Value, finish: Finish | None) -> nodes.Local:
         if isinstance(value, nodes.Apply) and isinstance(closure := self.values.get(value.callee), nodes.Closure):
             value = nodes.Call(Specialised(closure.code, ()), (*closure.captures, *value.arguments), value.site)
-        elif isinstance(value, nodes.Call) and _depth(value.callee) < DEEPEST:
+        elif isinstance(value, nodes.Call) and _depth(value.callee) < MAX_DEPTH:
             value = self._specialised(value)
         return self.let(type, value)
 
@@ -72,7 +76,7 @@ class _Director(Rewriter):
             closure = self.values.get(argument)
             if isinstance(closure, nodes.Closure):
                 found = escape_info(self._db, call.callee, index)
-                # One that escapes would be allocated again on every call.
+                # A closure that escapes would be allocated again on every call.
                 if found.may_be_called and not (found.escapes and closure.captures):
                     known.append((index, closure.code))
                     arguments += closure.captures

@@ -1,4 +1,10 @@
-"""Removes the values that nothing reads and that can neither panic nor have an effect."""
+"""Dead code elimination: removes unused values that can neither panic nor have an effect.
+
+before           after
+pair = {x, y}    sum = x + y  # It may overflow.
+sum = x + y      return x
+return x
+"""
 
 from msgspec.structs import replace
 
@@ -8,8 +14,8 @@ from codegen.ir.instances import Conversion, TypeTest
 from codegen.ir.walk import has_effect, operands
 
 
-def without_dead_code(db: Database, function: ir.Function) -> ir.Function:
-    return replace(function, body=_swept(function.body, set()))
+def eliminate_dead_code(db: Database, function: ir.Function) -> ir.Function:
+    return replace(function, body=_sweep(function.body, set()))
 
 
 def _is_needed(value: ir.Value) -> bool:
@@ -18,7 +24,7 @@ def _is_needed(value: ir.Value) -> bool:
     return has_effect(value) and not (isinstance(value, ir.Primitive) and value.name == "to_string")
 
 
-def _swept(body: ir.Body, read: set[ir.Local]) -> ir.Body:
+def _sweep(body: ir.Body, read: set[ir.Local]) -> ir.Body:
     kept: list[ir.Statement] = []
     for statement in reversed(body):
         match statement:
@@ -28,9 +34,9 @@ def _swept(body: ir.Body, read: set[ir.Local]) -> ir.Body:
                 read.update(operands(value))
             case ir.If(condition, _, inner):
                 read.add(condition)
-                statement = replace(statement, body=_swept(inner, read))
+                statement = replace(statement, body=_sweep(inner, read))
             case ir.Block(_, _, inner):
-                statement = replace(statement, body=_swept(inner, read))
+                statement = replace(statement, body=_sweep(inner, read))
             case ir.Break(_, values):
                 read.update(values)
             case ir.Return(local) | ir.Panic(local):

@@ -1,6 +1,11 @@
-"""Reads a value's fields before the calls that follow it, so that it can be given up before them.
+"""Moves field reads above the calls that precede them, so that the struct can be released before those calls.
 
-Otherwise in `%{state | seen: Set.put(state.seen, x)}` the struct would still share the set while it is updated.
+    before                            after
+    seen = Set.put(state.seen, x)     name = state.name
+    return State(seen, state.name)    seen = Set.put(state.seen, x)
+                                      return State(seen, name)
+
+Otherwise `state` would still refer to the set during `Set.put`, which would have to copy it.
 """
 
 from collections.abc import Iterable
@@ -14,15 +19,15 @@ from codegen.ir.layout import is_counted
 _MAY_UPDATE = (ir.Call, ir.Apply, ir.Primitive, ir.Concat)
 
 
-def with_early_fields(db: Database, function: ir.Function) -> ir.Function:
-    mover = _Mover(db, function)
-    mover.find(function.body)
-    if not mover.moved:
+def hoist_field_reads(db: Database, function: ir.Function) -> ir.Function:
+    hoister = _Hoister(db, function)
+    hoister.find(function.body)
+    if not hoister.moved:
         return function
-    return replace(function, body=(*mover.fields_of(range(function.arity)), *mover.placed(function.body)))
+    return replace(function, body=(*hoister.fields_of(range(function.arity)), *hoister.placed(function.body)))
 
 
-class _Mover:
+class _Hoister:
     def __init__(self, db: Database, function: ir.Function) -> None:
         self._db = db
         self._types = function.types

@@ -1,4 +1,9 @@
-"""Constant folding: works out what is known here, and reads each part of a value once."""
+"""Constant folding, and common subexpression elimination for field reads.
+
+before               after
+pair = {2 * 3, y}    pair = {6, y}
+return pair.0        return 6
+"""
 
 import operator
 from collections.abc import Callable
@@ -24,7 +29,7 @@ _ON_INTEGERS: Final[dict[str, Callable[..., Any]]] = {
 Folded = ir.Value | ir.Local
 
 
-def folded(db: Database, function: ir.Function) -> ir.Function:
+def fold_constants(db: Database, function: ir.Function) -> ir.Function:
     return _Folder(function).rewritten(function)
 
 
@@ -46,7 +51,7 @@ class _Folder(Rewriter):
                 self._in_scope.popitem()
 
     def bind(self, type: Type, value: ir.Value, finish: Finish | None) -> ir.Local:
-        simpler = self._simplest(type, value)
+        simpler = self._simplify(type, value)
         if isinstance(simpler, int):
             return simpler
         if not isinstance(simpler, PROJECTIONS):
@@ -55,14 +60,14 @@ class _Folder(Rewriter):
             self._in_scope[type, simpler] = self.let(type, simpler)
         return self._in_scope[type, simpler]
 
-    def _simplest(self, type: Type, value: ir.Value) -> Folded:
+    def _simplify(self, type: Type, value: ir.Value) -> Folded:
         match value:
             case ir.Operation():
                 return self._operation(type, value)
             case ir.Concat(parts):
                 return self._concat(parts)
             case ir.Make(fields):
-                return self._rebuilt(type, value, fields)
+                return self._eta_reduce(type, value, fields)
             case ir.MakeList((head,), int(tail)):
                 first = self.values.get(head)
                 same = isinstance(first, ir.Head) and self.values.get(tail) == ir.Tail(first.subject)
@@ -73,10 +78,10 @@ class _Folder(Rewriter):
                     return origin.arguments[0] if self.types[origin.arguments[0]] is type else value
             case ir.Inject(subject) if type is BOOL:
                 return ir.Constant(self.types[subject].label)
-        return self._undone(type, value, self.values.get(getattr(value, "subject", -1)))
+        return self._cancel_inverse(type, value, self.values.get(getattr(value, "subject", -1)))
 
-    def _undone(self, type: Type, value: ir.Value, origin: ir.Value | None) -> Folded:
-        """A look into what was just built, or the reverse."""
+    def _cancel_inverse(self, type: Type, value: ir.Value, origin: ir.Value | None) -> Folded:
+        """Cancels a projection of a constructor, as in `{a, b}.0`, or a constructor of a projection."""
         match value, origin:
             case ir.Field(_, index), ir.Make(fields):
                 return fields[index]
@@ -96,8 +101,8 @@ class _Folder(Rewriter):
                 return subject if self.types[subject] is type else value
         return value
 
-    def _rebuilt(self, type: Type, value: ir.Value, fields: tuple[ir.Local, ...]) -> Folded:
-        """A value made of all the fields of another is that other."""
+    def _eta_reduce(self, type: Type, value: ir.Value, fields: tuple[ir.Local, ...]) -> Folded:
+        """Replaces `{pair.0, pair.1}` by `pair`."""
         wholes = set()
         for index, field in enumerate(fields):
             origin = self.values.get(field)

@@ -1,4 +1,8 @@
-"""Inlines the calls that hide references, cells or closures from our other passes. The rest is left to LLVM."""
+"""Inlines the calls that would hide references, cells or closures from the other passes. LLVM inlines the rest.
+
+before                    after
+longer = push(list, x)    longer = [x | list]
+"""
 
 from functools import partial
 from typing import Final
@@ -14,14 +18,14 @@ from codegen.lower.reachability import uses
 from codegen.lower.rewriting import Rewriter
 from queries.types.graph import Type
 
-# In statements. A function that builds cells may be larger, since it can then reuse its caller's.
-SMALL: Final = 30
-SMALL_FOR_A_BUILDER: Final = 300
-LARGEST_CALLER: Final = 1500
-LONGEST_CYCLE: Final = 3
+# Sizes are in statements. A function that builds cells may be larger, since it can then reuse its caller's.
+MAX_CALLEE_SIZE: Final = 30
+MAX_ALLOCATING_CALLEE_SIZE: Final = 300
+MAX_CALLER_SIZE: Final = 1500
+MAX_CYCLE_LENGTH: Final = 3
 
 
-def inlined(db: Database, function: nodes.Function) -> nodes.Function:
+def inline_calls(db: Database, function: nodes.Function) -> nodes.Function:
     return _Inliner(db, function).rewritten(function)
 
 
@@ -33,12 +37,14 @@ def is_worth_inlining(db: Database, instance: Instance) -> bool:
     lets = [statement for statement in statements(function.body) if isinstance(statement, nodes.Let)]
     builds = any(builds_cell(db, let.value, function.types[let.local]) for let in lets)
     size = sum(not isinstance(let.value, nodes.Constant) for let in lets)
-    return size <= (SMALL_FOR_A_BUILDER if builds else SMALL) and not _recurs(db, origin(instance))
+    return size <= (MAX_ALLOCATING_CALLEE_SIZE if builds else MAX_CALLEE_SIZE) and not _is_recursive(
+        db, origin(instance)
+    )
 
 
-def _recurs(db: Database, instance: Instance) -> bool:
+def _is_recursive(db: Database, instance: Instance) -> bool:
     reached: dict[Instance, None] = {instance: None}
-    for _ in range(LONGEST_CYCLE):
+    for _ in range(MAX_CYCLE_LENGTH):
         reached = {used: None for user in reached for used in uses(db, user)}
         if instance in reached:
             return True
@@ -46,18 +52,18 @@ def _recurs(db: Database, instance: Instance) -> bool:
 
 
 class _Inliner(Rewriter):
-    """Goes one call deep."""
+    """Inlines one level of calls. The pipeline repeats it."""
 
     def __init__(self, db: Database, function: nodes.Function) -> None:
         super().__init__(function.types[: function.arity])
         self._db = db
-        self._room = LARGEST_CALLER - len(function.types)
+        self._budget = MAX_CALLER_SIZE - len(function.types)
 
     def bind(self, type: Type, value: nodes.Value, finish: Finish | None) -> nodes.Local:
-        if not isinstance(value, nodes.Call) or self._room < 0 or not is_worth_inlining(self._db, value.callee):
+        if not isinstance(value, nodes.Call) or self._budget < 0 or not is_worth_inlining(self._db, value.callee):
             return self.let(type, value)
         callee = ir(self._db, value.callee)
-        room, self._room = self._room, -1
+        budget, self._budget = self._budget, -1
         paste = partial(self.copy, callee, value.arguments, site=value.site)
         try:
             if finish:
@@ -66,4 +72,4 @@ class _Inliner(Rewriter):
                 paste(returned.jump)
             return returned.results[0]
         finally:
-            self._room = room - len(callee.types)
+            self._budget = budget - len(callee.types)

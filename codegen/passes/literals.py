@@ -1,4 +1,8 @@
-"""Builds each constant list or tree once, instead of every time that it is evaluated."""
+"""Hoists each constant list or tree into a static, which is built once, at its first use.
+
+before                after
+primes = [2, 3, 5]    primes = Static literal_1f3a
+"""
 
 from typing import Final
 
@@ -11,16 +15,16 @@ from codegen.lower.builder import Finish
 from codegen.lower.rewriting import Rewriter
 from queries.types.graph import Kind, Type
 
-# A literal is spelled out in its name, so one that is deep or shares its parts must not grow without end.
-DEEPEST: Final = 12
-LARGEST: Final = 50_000
+# A literal's instance holds its whole value, so its depth and size are bounded.
+MAX_DEPTH: Final = 12
+MAX_SIZE: Final = 50_000
 
 
-def with_static_literals(db: Database, function: ir.Function) -> ir.Function:
-    return function if isinstance(function.instance, Literal) else _Finder(db, function).rewritten(function)
+def hoist_literals(db: Database, function: ir.Function) -> ir.Function:
+    return function if isinstance(function.instance, Literal) else _Hoister(db, function).rewritten(function)
 
 
-class _Finder(Rewriter):
+class _Hoister(Rewriter):
     def __init__(self, db: Database, function: ir.Function) -> None:
         super().__init__(function.types[: function.arity])
         self._db = db
@@ -32,7 +36,7 @@ class _Finder(Rewriter):
             return self.let(type, value)
         known = [self._known[operand] for operand in operands(value)]
         depth, size = 1 + max((each[1] for each in known), default=0), 1 + sum(each[2] for each in known)
-        if depth > DEEPEST or size > LARGEST:
+        if depth > MAX_DEPTH or size > MAX_SIZE:
             return self.let(type, value)
         parts = [each[0] for each in known]
         if isinstance(value, ir.MakeList) and value.elements and value.rest is None:

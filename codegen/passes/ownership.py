@@ -1,11 +1,17 @@
-"""Inserts retains and releases, so that each reference is given up at its last use.
+"""Inserts retains and releases, so that each reference is dropped at its last use.
+
+    before                   after
+    pair = {a, a}            retain a
+    n = @string_length(b)    pair = {a, a}
+                             n = @string_length(b)
+                             release b
 
 Calls, constructors and returns consume their operands; tests, operators and most primitives only read them. A value
 that is consumed at its last use moves, and so stays unique for in-place update.
 
-A part of a value is borrowed for as long as the whole is live, so looking at one counts nothing. When the whole dies,
-the retains of its live parts and its own release are fused into one `Dismantle`. What a local owns thus follows from
-liveness alone, and branches always agree where they join.
+A field is borrowed for as long as its parent is live, so reading one changes no count. When the parent dies, the
+retains of its live fields and its own release are fused into one `Dismantle`. Ownership thus follows from liveness
+alone, and branches always agree where they join.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -24,7 +30,7 @@ Locals = set[ir.Local]
 Borrowed = Callable[[Instance], Collection[int]]
 
 
-def with_ownership(db: Database, function: ir.Function, borrowed: Borrowed) -> ir.Function:
+def insert_reference_counts(db: Database, function: ir.Function, borrowed: Borrowed) -> ir.Function:
     """`borrowed` names the parameters of a function that its caller keeps. Captures are borrowed too."""
     sharing = Sharing(db, function)
     if not sharing.counted:
@@ -32,12 +38,12 @@ def with_ownership(db: Database, function: ir.Function, borrowed: Borrowed) -> i
     lent = sorted(sharing.counted.intersection((*range(function.captures), *borrowed(function.instance))))
     ownership = _Ownership(db, function, sharing, {*lent, *sharing.statics}, borrowed)
     body, live = ownership.body(function.body)
-    entry = ownership.dying(sharing.counted.intersection(range(function.arity)) - live, live)
+    entry = ownership.drop_dead(sharing.counted.intersection(range(function.arity)) - live, live)
     return replace(function, body=(*entry, *body), borrowed=tuple(lent))
 
 
 class _Ownership:
-    """Works backwards, with the set of counted locals that the code below still needs."""
+    """Walks a body backwards, keeping the set of live counted locals."""
 
     def __init__(self, db: Database, function: ir.Function, sharing: Sharing, lent: Locals, borrowed: Borrowed) -> None:
         self._db = db
@@ -46,7 +52,7 @@ class _Ownership:
         self._parents = sharing.parents
         self._lent = lent
         self._borrowed = borrowed
-        self._needed_after: dict[int, Locals] = {}
+        self._live_after: dict[int, Locals] = {}
         self._views: dict[ir.Local, list[tuple[ir.Local, int]]] = {}
         for view, (parent, index) in sharing.parents.items():
             self._views.setdefault(parent, []).append((view, index))
@@ -59,21 +65,21 @@ class _Ownership:
                 self._let(statement, live, out)
             elif isinstance(statement, ir.If):
                 inner, needed = self.body(statement.body)
-                entry = self.dying(live - needed, needed)
+                entry = self.drop_dead(live - needed, needed)
                 if isinstance(inner[-1], ir.Panic) and not any(isinstance(s, ir.If | ir.Block) for s in inner):
                     entry = [step for step in entry if not isinstance(step, ir.Release)]
-                out += reversed(self.dying(needed - live, live))
+                out += reversed(self.drop_dead(needed - live, live))
                 out.append(ir.If(statement.condition, statement.expected, (*entry, *inner)))
                 live |= needed
             elif isinstance(statement, ir.Block):
-                out += reversed(self.dying(self._counted.intersection(statement.results) - live, live))
-                self._needed_after[statement.label] = live.difference(statement.results)
+                out += reversed(self.drop_dead(self._counted.intersection(statement.results) - live, live))
+                self._live_after[statement.label] = live.difference(statement.results)
                 inner, live = self.body(statement.body)
                 out.append(ir.Block(statement.label, statement.results, inner))
             else:
                 out.append(statement)
                 if isinstance(statement, ir.Break):
-                    live = set(self._needed_after[statement.label])
+                    live = set(self._live_after[statement.label])
                     self._consume(statement.values, live, out)
                 elif isinstance(statement, ir.Return | ir.Link):
                     self._consume((statement.value,), live, out)
@@ -88,10 +94,10 @@ class _Ownership:
         if unused and not has_effect(value):
             return
         used = operands(value)
-        taken = () if local in self._parents else self._taken(value, len(used))
+        taken = () if local in self._parents else self._consumed_operands(value, len(used))
         read = self._counted.intersection([operand for index, operand in enumerate(used) if index not in taken])
         if not live.issuperset(read):
-            out += reversed(self.dying(read - live, live))
+            out += reversed(self.drop_dead(read - live, live))
             live |= read
         live.discard(local)
         if unused:
@@ -99,7 +105,7 @@ class _Ownership:
         out.append(statement)
         self._consume([used[index] for index in taken], live, out)
 
-    def _taken(self, value: ir.Value, count: int) -> Sequence[int]:
+    def _consumed_operands(self, value: ir.Value, count: int) -> Sequence[int]:
         """The positions of the operands that a value consumes."""
         match value:
             case ir.Call(callee):
@@ -137,26 +143,26 @@ class _Ownership:
         """The outermost live locals among this one and its parts."""
         return (local,) if local in live else self._needed_parts(local, live)
 
-    def dying(self, dead: Locals, live: Locals) -> list[ir.Statement]:
+    def drop_dead(self, dead: Locals, live: Locals) -> list[ir.Statement]:
         owners = [
             local for local in sorted(dead) if not (self._is_borrowed(local, dead) or self._is_borrowed(local, live))
         ]
-        return [step for owner in owners for step in self._given_up(owner, live)]
+        return [step for owner in owners for step in self._drop(owner, live)]
 
-    def _given_up(self, whole: ir.Local, live: Locals) -> list[ir.Statement]:
+    def _drop(self, whole: ir.Local, live: Locals) -> list[ir.Statement]:
         views = [
             (view, index) for view, index in self._views.get(whole, ()) if any(True for _ in self._needed(view, live))
         ]
         if not views:
             return [ir.Release(whole)]
-        heirs = {index: view for view, index in reversed(views)}
-        if SAME in heirs:
-            heirs = {SAME: heirs[SAME]}
-        others = [view for view, index in views if heirs.get(index) != view]
+        moved_fields = {index: view for view, index in reversed(views)}
+        if SAME in moved_fields:
+            moved_fields = {SAME: moved_fields[SAME]}
+        others = [view for view, index in views if moved_fields.get(index) != view]
         steps: list[ir.Statement] = [ir.Retain(part) for view in others for part in self._needed(view, live)]
-        if SAME not in heirs and not self._is_all_of(whole, heirs):
-            steps.append(ir.Dismantle(whole, tuple(sorted(heirs))))
-        return steps + [step for heir in heirs.values() if heir not in live for step in self._given_up(heir, live)]
+        if SAME not in moved_fields and not self._is_all_of(whole, moved_fields):
+            steps.append(ir.Dismantle(whole, tuple(sorted(moved_fields))))
+        return steps + [step for view in moved_fields.values() if view not in live for step in self._drop(view, live)]
 
     def _is_all_of(self, whole: ir.Local, indices: Collection[int]) -> bool:
         held = self._types[whole]

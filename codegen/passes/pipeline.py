@@ -17,14 +17,14 @@ from codegen.ir.names import symbol
 from codegen.ir.walk import references
 from codegen.lower.functions import ir
 from codegen.passes.borrowing import borrowed_parameters
-from codegen.passes.dead_code import without_dead_code
-from codegen.passes.direct_calls import with_direct_calls
-from codegen.passes.early_fields import with_early_fields
-from codegen.passes.folding import folded
-from codegen.passes.inlining import inlined
-from codegen.passes.literals import with_static_literals
-from codegen.passes.ownership import with_ownership
-from codegen.passes.reuse import with_reuse
+from codegen.passes.closure_specialisation import specialise_closures
+from codegen.passes.dead_code import eliminate_dead_code
+from codegen.passes.field_hoisting import hoist_field_reads
+from codegen.passes.folding import fold_constants
+from codegen.passes.inlining import inline_calls
+from codegen.passes.literals import hoist_literals
+from codegen.passes.ownership import insert_reference_counts
+from codegen.passes.reuse import reuse_cells
 from codegen.passes.tail_calls import own_tail_callees, tail_cycle
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from queries.scopes.families import FunctionId
@@ -32,19 +32,19 @@ from queries.scopes.families import FunctionId
 # Where a binary starts: `main`, or one of the tests, which the variable ZAP_ROOT picks by number.
 Roots = tuple[FunctionId, ...]
 ROUNDS: Final = 6
-_SIMPLIFYING: Final = (folded, with_direct_calls, without_dead_code)
-_SETTLING: Final = (with_static_literals, without_dead_code, with_early_fields, tail_recursion_modulo_cons)
+_REPEATED_PASSES: Final = (fold_constants, specialise_closures, eliminate_dead_code)
+_FINAL_PASSES: Final = (hoist_literals, eliminate_dead_code, hoist_field_reads, tail_recursion_modulo_cons)
 
 
 def optimising_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:
     """The function after each pass."""
     for remaining in reversed(range(ROUNDS)):
         start = function
-        for step in _SIMPLIFYING + (inlined,) * bool(remaining):
+        for step in _REPEATED_PASSES + (inline_calls,) * bool(remaining):
             yield (function := step(db, function))
         if function == start:
             break
-    for step in _SETTLING:
+    for step in _FINAL_PASSES:
         yield (function := step(db, function))
 
 
@@ -82,15 +82,17 @@ def borrowing(db: Database, roots: Roots) -> dict[str, tuple[int, ...]]:
 
 @query
 def borrowed(db: Database, instance: Instance, roots: Roots) -> tuple[int, ...]:
-    """Stands between `borrowing` and its readers, so that a change reaches only those that it concerns."""
+    """Projects one function out of `borrowing`, so that early cutoff spares the callers of all the others."""
     return borrowing(db, roots)[symbol(instance)]
 
 
-def finished(db: Database, instance: Instance, release: Roots) -> nodes.Function:
+def final_ir(db: Database, instance: Instance, release: Roots) -> nodes.Function:
     """The function as it is emitted."""
     if release:
-        return with_reuse(db, with_ownership(db, optimised(db, instance), lambda each: borrowed(db, each, release)))
+        return reuse_cells(
+            db, insert_reference_counts(db, optimised(db, instance), lambda each: borrowed(db, each, release))
+        )
     function = ir(db, instance)
     if not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
         return function
-    return with_ownership(db, tail_recursion_modulo_cons(db, with_early_fields(db, function)), lambda _: ())
+    return insert_reference_counts(db, tail_recursion_modulo_cons(db, hoist_field_reads(db, function)), lambda _: ())

@@ -1,4 +1,9 @@
-"""Builds a new cell in one that has just been dismantled, when nothing else referred to it."""
+"""Reuse analysis: builds a new cell in the memory of one that has just lost its last reference.
+
+before                         after
+dismantle list keeping 0, 1    dismantle list keeping 0, 1 and the cell
+return [head + 1 | tail]       return [head + 1 | tail] in list
+"""
 
 from msgspec.structs import replace
 
@@ -11,11 +16,11 @@ from queries.types.graph import SINGLETON_KINDS, Kind
 Shapes = frozenset[int]
 
 
-def with_reuse(db: Database, function: ir.Function) -> ir.Function:
+def reuse_cells(db: Database, function: ir.Function) -> ir.Function:
     if not any(isinstance(statement, ir.Dismantle) for statement in statements(function.body)):
         return function
     reuser = _Reuser(db, function)
-    reuser.look_ahead(function.body)
+    reuser.find_later_allocations(function.body)
     return replace(function, body=reuser.body(function.body, []))
 
 
@@ -25,9 +30,9 @@ class _Reuser:
     def __init__(self, db: Database, function: ir.Function) -> None:
         self._db = db
         self._types = function.types
-        self._ahead: dict[int, Shapes] = {}  # For each statement, by identity: what may be built from it on.
+        self._later_allocations: dict[int, Shapes] = {}  # By `id(statement)`.
         self._after_block: dict[int, Shapes] = {}
-        self._arriving: dict[int, dict[ir.Local, None]] = {}
+        self._spares_at_label: dict[int, dict[ir.Local, None]] = {}
 
     def _shape(self, cell: ir.Local) -> int:
         """Cells of one shape are likely to be of one size; Zig settles whether they are."""
@@ -37,25 +42,25 @@ class _Reuser:
     def _builds(self, statement: ir.Let) -> bool:
         return builds_cell(self._db, statement.value, self._types[statement.local])
 
-    def look_ahead(self, body: ir.Body) -> Shapes:
+    def find_later_allocations(self, body: ir.Body) -> Shapes:
         shapes: Shapes = frozenset()
         for statement in reversed(body):
             if isinstance(statement, ir.Let) and self._builds(statement):
                 shapes |= {self._shape(statement.local)}
             elif isinstance(statement, ir.If):
-                shapes |= self.look_ahead(statement.body)
+                shapes |= self.find_later_allocations(statement.body)
             elif isinstance(statement, ir.Block):
                 self._after_block[statement.label] = shapes
-                shapes = self.look_ahead(statement.body)
+                shapes = self.find_later_allocations(statement.body)
             elif isinstance(statement, ir.Break):
                 shapes = self._after_block[statement.label]
-            self._ahead[id(statement)] = shapes
+            self._later_allocations[id(statement)] = shapes
         return shapes
 
     def body(self, body: ir.Body, spares: list[ir.Local]) -> ir.Body:
         out: list[ir.Statement] = []
         for statement in body:
-            wanted = self._ahead[id(statement)]
+            wanted = self._later_allocations[id(statement)]
             out += [ir.Discard(spare) for spare in spares if self._shape(spare) not in wanted]
             spares = [spare for spare in spares if self._shape(spare) in wanted]
             match statement:
@@ -71,10 +76,10 @@ class _Reuser:
                 case ir.If(_, _, inner):
                     statement = replace(statement, body=self.body(inner, spares))
                 case ir.Block(label, _, inner):
-                    self._arriving[label] = {}
+                    self._spares_at_label[label] = {}
                     statement = replace(statement, body=self.body(inner, spares))
-                    spares = list(self._arriving[label])
+                    spares = list(self._spares_at_label[label])
                 case ir.Break(label):
-                    self._arriving[label].update(dict.fromkeys(spares))
+                    self._spares_at_label[label].update(dict.fromkeys(spares))
             out.append(statement)
         return tuple(out)

@@ -1,4 +1,7 @@
-"""Which locals hold references, and which of those are only a view of another local."""
+"""Alias analysis: which locals are reference counted, and which of those are views into another local.
+
+After `name = user.name`, `name` is a view of its parent `user`, and holds no reference of its own while `user` is live.
+"""
 
 from typing import Final
 
@@ -7,7 +10,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.layout import is_counted, is_wrapped
 from codegen.ir.walk import operands, statements
 
-SAME: Final = -1  # In place of a field's index: the very same references, under another type.
+SAME: Final = -1  # Used as the field index of a view that is its whole parent under another type.
 UPDATING_PRIMITIVES: Final = {
     **{"map_put": (0, 1, 2), "map_delete": (0,), "set_put": (0, 1), "set_delete": (0,)},
     **{"vector_set": (0, 2), "vector_push": (0, 1)},

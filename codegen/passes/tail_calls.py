@@ -1,4 +1,10 @@
-"""Finds the functions that call one another in tail position, so that they can share one loop."""
+"""Finds the functions that tail-call one another, so that the emitter can give them one loop.
+
+before                        after
+even(n): return odd(n - 1)    loop: switch state
+odd(n): return even(n - 1)      even(n): state = odd(n - 1)
+                                odd(n): state = even(n - 1)
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -26,7 +32,7 @@ def _module_of(instance: Instance) -> str | None:
 
 
 def own_tail_callees(function: ir.Function) -> tuple[Instance, ...]:
-    """Only those of the same module."""
+    """The functions of its own module that this function tail-calls."""
     module = _module_of(function.instance)
     callees = dict.fromkeys(call.callee for call in tail_calls(function.body)) if module else {}
     return tuple(callee for callee in callees if _module_of(callee) == module)

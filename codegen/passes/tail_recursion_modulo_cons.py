@@ -1,4 +1,10 @@
-"""Tail calls modulo a constructor: `[f(x) | map(rest, f)]` builds its cell first, and the call then fills the hole."""
+"""Tail recursion modulo cons: allocates the cell before the recursive call, which becomes a tail call that fills it.
+
+before                 after
+tail = map(rest, f)    cell = [y | Hole]
+return [y | tail]      link cell with a hole at cell.1
+                       return map(rest, f)
+"""
 
 from msgspec.structs import replace
 
@@ -15,12 +21,12 @@ def tail_recursion_modulo_cons(db: Database, function: ir.Function) -> ir.Functi
     result = function.result
     if not any(is_cell(db, member) for member in (result, *result.children)):
         return function
-    finder = _Finder(db, function)
-    body = finder.body(function.body)
-    return replace(function, body=body, types=tuple(finder.types))
+    transformer = _Transformer(db, function)
+    body = transformer.body(function.body)
+    return replace(function, body=body, types=tuple(transformer.types))
 
 
-class _Finder:
+class _Transformer:
     def __init__(self, db: Database, function: ir.Function) -> None:
         self._db = db
         self._instance = function.instance
@@ -35,7 +41,7 @@ class _Finder:
                 if not isinstance(let, ir.Let):
                     break
                 if isinstance(let.value, ir.Call) and let.value.callee == self._instance:
-                    ending = self._ending(let, after[::-1], last.value)
+                    ending = self._rewritten_tail(let, after[::-1], last.value)
                     return (*body[: -2 - len(after)], *ending) if ending else body
                 if not isinstance(let.value, (*_BUILDING, *PROJECTIONS)):
                     break
@@ -46,7 +52,7 @@ class _Finder:
         self.types.append(self.types[like])
         return len(self.types) - 1
 
-    def _ending(self, call: ir.Let, after: list[ir.Let], returned: ir.Local) -> list[ir.Statement]:
+    def _rewritten_tail(self, call: ir.Let, after: list[ir.Let], returned: ir.Local) -> list[ir.Statement]:
         """The statements from the call on, reordered; none unless its result is only stored, in one cell."""
         holding = {call.local}
         for let in after:
@@ -58,7 +64,7 @@ class _Finder:
         if len(users) != 1 or returned not in holding or returned == call.local:
             return []
         user, value, place = users[0], users[0].value, after.index(users[0])
-        if not holding <= _stored_in(returned, after):  # Something would be freed with a hole in it.
+        if not holding <= _stored_in(returned, after):  # A cell would be freed before its hole is filled.
             return []
         if isinstance(value, ir.MakeList) and value.rest == call.local and value.elements:
             cell, index = user.local, TAIL

@@ -13,7 +13,7 @@ pub fn dismantle(cell: anytype, comptime kept: []const u8) callconv(memory.inlin
         return cell;
     }
     memory.retainFields(cell, kept);
-    memory.unshare(&cell.count);
+    memory.decrementShared(&cell.count);
     return null;
 }
 
@@ -56,11 +56,11 @@ pub fn Box(comptime Contents: type) type {
         }
 
         pub fn retain(self: Self) void {
-            memory.share(&self.cell().count);
+            memory.increment(&self.cell().count);
         }
 
         pub fn release(self: Self) void {
-            if (memory.leave(&self.cell().count)) destroy(self.cell());
+            if (memory.decrement(&self.cell().count)) destroy(self.cell());
         }
 
         noinline fn destroy(dead: *Cell) void {
@@ -129,11 +129,11 @@ pub fn Compact(comptime Union: type) type {
         }
 
         pub fn retain(self: Self) void {
-            memory.share(self.count() orelse return);
+            memory.increment(self.count() orelse return);
         }
 
         pub fn release(self: Self) void {
-            if (memory.leave(self.count() orelse return)) self.destroy();
+            if (memory.decrement(self.count() orelse return)) self.destroy();
         }
 
         noinline fn destroy(self: Self) void {

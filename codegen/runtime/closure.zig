@@ -37,12 +37,12 @@ pub const Closure = struct {
     }
 
     pub fn retain(self: Closure) void {
-        if (self.header) |header| memory.share(&header.count);
+        if (self.header) |header| memory.increment(&header.count);
     }
 
     pub fn release(self: Closure) void {
         const header = self.header orelse return;
-        if (memory.leave(&header.count)) destroy(header);
+        if (memory.decrement(&header.count)) destroy(header);
     }
 
     noinline fn destroy(header: *Header) void {

@@ -37,7 +37,7 @@ const Page = struct {
 const classes = largest_class / granule + 1;
 var ready: [classes]?*Free = @splat(null);
 /// The pages with a free block, oldest first: those have had the longest to gather more.
-var roomy: [classes]struct { first: ?*Page = null, last: ?*Page = null } = @splat(.{});
+var partial_pages: [classes]struct { first: ?*Page = null, last: ?*Page = null } = @splat(.{});
 var empty: ?*Page = null;
 var chunk_next: usize = 0;
 var chunk_end: usize = 0;
@@ -86,7 +86,7 @@ pub fn free(object: *anyopaque, size: usize) void {
     block.next = others;
     page.free = block;
     page.taken -= 1;
-    if (others == null or page.taken == 0) refile(page);
+    if (others == null or page.taken == 0) updatePageLists(page);
 }
 
 noinline fn allocateLarge(size: usize) *align(granule) anyopaque {
@@ -97,38 +97,38 @@ noinline fn freeLarge(object: *anyopaque, size: usize) void {
     backing.rawFree(@as([*]u8, @ptrCast(object))[0..size], .@"8", 0);
 }
 
-/// For a page that has just got its first free block, or its last.
-noinline fn refile(page: *Page) void {
+/// Moves a page that is no longer full, or is now empty, to the right list.
+noinline fn updatePageLists(page: *Page) void {
     @branchHint(.cold);
     if (page.taken == 0) {
-        unlist(page);
+        unlinkPage(page);
         page.next = empty;
         empty = page;
         return;
     }
-    const list = &roomy[page.class];
+    const list = &partial_pages[page.class];
     page.previous = list.last;
     page.next = null;
     if (list.last) |last| last.next = page else list.first = page;
     list.last = page;
 }
 
-fn unlist(page: *Page) void {
-    if (page.previous) |previous| previous.next = page.next else roomy[page.class].first = page.next;
-    if (page.next) |next| next.previous = page.previous else roomy[page.class].last = page.previous;
+fn unlinkPage(page: *Page) void {
+    if (page.previous) |previous| previous.next = page.next else partial_pages[page.class].first = page.next;
+    if (page.next) |next| next.previous = page.previous else partial_pages[page.class].last = page.previous;
 }
 
 noinline fn refill(class: usize) *Free {
     @branchHint(.cold);
     const size = class * granule;
     const capacity: u32 = (page_size - Page.header) / @as(u32, @intCast(size));
-    if (roomy[class].first) |page| {
-        unlist(page);
+    if (partial_pages[class].first) |page| {
+        unlinkPage(page);
         defer page.free = null;
         page.taken = capacity;
         return page.free.?;
     }
-    const page = blankPage();
+    const page = freshPage();
     page.* = .{ .free = null, .taken = capacity, .class = @intCast(class), .previous = null, .next = null };
     const first = @intFromPtr(page) + Page.header;
     const last = first + (capacity - 1) * size;
@@ -138,7 +138,7 @@ noinline fn refill(class: usize) *Free {
     return @ptrFromInt(first);
 }
 
-fn blankPage() *Page {
+fn freshPage() *Page {
     if (empty) |page| {
         empty = page.next;
         return page;

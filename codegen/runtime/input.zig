@@ -34,7 +34,7 @@ fn validated(text: String) String {
     if (!warned) {
         var digits: inspect.Digits = undefined;
         const line = lines_read + 1 + encoding.countLineEnds(text.bytes[0..offset]);
-        encoding.warn("standard input at line ", inspect.spell(&digits, line));
+        encoding.warn("standard input at line ", inspect.formatInteger(&digits, line));
         warned = true;
     }
     return encoding.repaired(text.bytes);

@@ -9,11 +9,11 @@ pub const Digits = [21]u8;
 
 pub fn appendInteger(out: *String, number: anytype) void {
     var digits: Digits = undefined;
-    out.append(spell(&digits, number));
+    out.append(formatInteger(&digits, number));
 }
 
 /// Writes an integer at the end of `digits`.
-pub fn spell(digits: *Digits, number: anytype) []const u8 {
+pub fn formatInteger(digits: *Digits, number: anytype) []const u8 {
     var start: usize = digits.len;
     var rest: u64 = @intCast(@abs(number));
     while (start == digits.len or rest > 0) : (rest /= 10) {

@@ -54,11 +54,11 @@ pub fn ListOf(comptime Held: type) type {
         }
 
         pub fn retain(self: Self) void {
-            if (self.first()) |held| memory.share(&held.count);
+            if (self.first()) |held| memory.increment(&held.count);
         }
 
         pub fn release(self: Self) void {
-            if (self.first()) |held| if (memory.leave(&held.count)) destroy(held);
+            if (self.first()) |held| if (memory.decrement(&held.count)) destroy(held);
         }
 
         noinline fn destroy(dead: *Cell) void {
@@ -72,7 +72,7 @@ pub fn ListOf(comptime Held: type) type {
                 memory.release(dead.head);
                 heap.free(dead, @sizeOf(Cell));
                 dead = tail.first() orelse return;
-                if (!memory.leave(&dead.count)) return;
+                if (!memory.decrement(&dead.count)) return;
             }
         }
 

@@ -27,7 +27,7 @@ pub fn SetOf(comptime Held: type) type {
 
 const Nothing = view.Only(.nil, "");
 
-/// Whether two keys that count as the same are also alike, unlike `0.0` and `-0.0`. Then the stored one can stay.
+/// Whether equal keys of this type are identical, as `0.0` and `-0.0` are not. `put` can then keep the stored key.
 fn isExact(comptime K: type) bool {
     return K == @import("string.zig").String;
 }
@@ -60,13 +60,13 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
         const V = if (std.mem.eql(u8, kind, "set")) Nothing else Held.Second;
         pub const Entry = struct { key: K, value: V };
 
-        /// The children follow it, then the entries. Past the hash's last bit there are only entries, and no bitmaps.
+        /// A node's header. Its children follow it, then its entries. Past the hash's last bit there are only entries, and no bitmaps.
         const Node = struct {
             count: memory.Count,
             entry_bits: u32,
             child_bits: u32,
             length: u32,
-            /// Of the whole map; kept up in the root alone.
+            /// The size of the whole map. Only the root's is kept up to date.
             size: u64 = 0,
 
             fn bytes(child_bits: u32, length: usize) usize {
@@ -94,7 +94,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
             }
 
             fn drop(node: *Node) void {
-                if (memory.leave(&node.count)) node.destroy();
+                if (memory.decrement(&node.count)) node.destroy();
             }
 
             noinline fn destroy(node: *Node) void {
@@ -113,10 +113,10 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
             }
 
             noinline fn copied(node: *Node) *Node {
-                memory.unshare(&node.count);
+                memory.decrementShared(&node.count);
                 const copy = make(node.entry_bits, node.child_bits, node.length);
                 for (copy.children(), node.children()) |*to, child| {
-                    memory.share(&child.count);
+                    memory.increment(&child.count);
                     to.* = child;
                 }
                 for (copy.entries(), node.entries()) |*to, entry| to.* = memory.retained(entry);
@@ -143,7 +143,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
                 return node;
             }
 
-            /// The key's entry, on a path that nothing else refers to, and whether it is new and so still to be filled.
+            /// Finds or inserts the key's entry, copying shared nodes on the way. The caller fills an entry that is new.
             fn place(root: **Node, key: K) struct { *Entry, bool } {
                 const hash = ordering.hash(key);
                 var slot = root;
@@ -167,7 +167,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
                 }
             }
 
-            /// The key is known to be there. A child left with one entry hands it up to its parent.
+            /// Removes a key that is known to be present. A child left with one entry hands it up to its parent.
             fn remove(shared: *Node, key: K, hash: u64, shift: u8) *Node {
                 const node = shared.unshared();
                 const bit = if (shift >= hash_bits) 0 else bitAt(hash, shift);
@@ -200,24 +200,24 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
             return @fromBackingInt(@intFromPtr(node));
         }
 
-        inline fn trunk(self: Self) ?*Node {
+        inline fn rootNode(self: Self) ?*Node {
             return @ptrFromInt(@backingInt(self));
         }
 
         pub fn size(self: Self) usize {
-            return if (self.trunk()) |root| @intCast(root.size) else 0;
+            return if (self.rootNode()) |root| @intCast(root.size) else 0;
         }
 
         pub fn retain(self: Self) void {
-            if (self.trunk()) |root| memory.share(&root.count);
+            if (self.rootNode()) |root| memory.increment(&root.count);
         }
 
         pub fn release(self: Self) void {
-            if (self.trunk()) |root| root.drop();
+            if (self.rootNode()) |root| root.drop();
         }
 
         pub fn find(self: Self, key: K) ?*const Entry {
-            var node = self.trunk() orelse return null;
+            var node = self.rootNode() orelse return null;
             const hash = ordering.hash(key);
             var shift: u8 = 0;
             while (shift < hash_bits) : (shift += level_bits) {
@@ -234,7 +234,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
         /// Consumes the map, the key and the value.
         pub fn put(self: Self, key: K, value: V) callconv(memory.inline_in_release) Self {
-            var root = self.trunk() orelse Node.make(bitAt(ordering.hash(key), 0), 0, 1);
+            var root = self.rootNode() orelse Node.make(bitAt(ordering.hash(key), 0), 0, 1);
             const before = self.size();
             const entry, const is_new = if (self == .empty) .{ &root.entries()[0], true } else Node.place(&root, key);
             if (!is_new) memory.release(entry.value);
@@ -250,14 +250,14 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
         pub fn delete(self: Self, key: K) Self {
             if (self.find(key) == null) return self;
             const before = self.size();
-            return of(self.trunk().?.remove(key, ordering.hash(key), 0), before - 1);
+            return of(self.rootNode().?.remove(key, ordering.hash(key), 0), before - 1);
         }
 
         /// The entries in key order. The caller frees the slice with `heap.backing`.
         pub fn sorted(self: Self) []*const Entry {
             const found = heap.scratch(*const Entry, self.size());
             var filled: usize = 0;
-            if (self.trunk()) |root| root.gather(found, &filled);
+            if (self.rootNode()) |root| root.gather(found, &filled);
             std.mem.sortUnstable(*const Entry, found, {}, isBefore);
             return found;
         }

@@ -10,7 +10,7 @@ const atomic = @hasDecl(@import("root"), "atomic_counts");
 /// A release build must inline these functions. A development build compiles a call faster.
 pub const inline_in_release: std.lang.CallingConvention = if (heap.counts_objects) .auto else .@"inline";
 
-pub inline fn share(count: *Count) void {
+pub inline fn increment(count: *Count) void {
     if (atomic) _ = @atomicRmw(Count, count, .Add, 1, .monotonic) else count.* += 1;
 }
 
@@ -19,12 +19,12 @@ pub inline fn isUnique(count: *const Count) bool {
 }
 
 /// Gives up a reference that is known not to be the last.
-pub inline fn unshare(count: *Count) void {
+pub inline fn decrementShared(count: *Count) void {
     if (atomic) _ = @atomicRmw(Count, count, .Sub, 1, .release) else count.* -= 1;
 }
 
 /// Gives up a reference, and says whether it was the last.
-pub inline fn leave(count: *Count) bool {
+pub inline fn decrement(count: *Count) bool {
     if (atomic) return @atomicRmw(Count, count, .Sub, 1, .acq_rel) == 1;
     count.* -= 1;
     return count.* == 0;
@@ -143,7 +143,7 @@ noinline fn destroyPostponed() void {
     while (postponed.pop()) |next| next.destructor(next.object);
 }
 
-/// What a container holds. Its types are looked up late, so a declared twin of this lets a container hold itself.
+/// A container's element types. They are resolved lazily, so a recursive container can declare a struct like this one.
 pub fn Holding(comptime A: type, comptime B: type) type {
     return struct {
         pub const First = A;
@@ -151,7 +151,7 @@ pub fn Holding(comptime A: type, comptime B: type) type {
     };
 }
 
-/// A literal that is built at its first use and never freed.
+/// Returns a literal that is built at its first use and never freed.
 pub fn once(comptime T: type, comptime build: fn () T) T {
     const Kept = struct {
         var value: ?T = null;

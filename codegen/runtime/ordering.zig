@@ -8,7 +8,7 @@ const view = @import("view.zig");
 const String = @import("string.zig").String;
 const Order = std.math.Order;
 
-/// Where to place the panic if two functions meet.
+/// The site to report if two functions are compared, which panics.
 pub var site: process.Site = process.nowhere;
 
 /// How a type is walked. Whatever is `general` goes through a `View`, which is slower.
@@ -40,7 +40,7 @@ inline fn memberOf(value: anytype, comptime tag: anytype) @FieldType(cells.Membe
     return if (comptime cells.isCompact(@TypeOf(value))) value.get(tag) else @field(value, @tagName(tag));
 }
 
-/// `equality` is for `==`, and `identity` for the keys of maps: all that they say is `eq` or not.
+/// `equality` is for `==`, and `identity` for the keys of maps: their result only tells `eq` from not `eq`.
 const Purpose = enum { equality, identity, order };
 
 pub fn equal(left: anytype, right: @TypeOf(left), at: process.Site) bool {

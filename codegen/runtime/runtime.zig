@@ -1,4 +1,4 @@
-//! All that generated code names.
+//! The runtime's public interface. Generated code imports this file alone.
 
 const std = @import("std");
 const cells = @import("cells.zig");
@@ -31,7 +31,7 @@ pub const SetOf = @import("map.zig").SetOf;
 pub const VectorOf = @import("vector.zig").VectorOf;
 pub const equal = @import("ordering.zig").equal;
 pub const Digits = @import("inspect.zig").Digits;
-pub const spell = @import("inspect.zig").spell;
+pub const formatInteger = @import("inspect.zig").formatInteger;
 pub const Never = struct {};
 
 // Each primitive takes its result type and its site, then its arguments.
@@ -93,7 +93,7 @@ fn Checked(comptime T: type) type {
     };
 }
 
-/// Counts a turn of a loop that stands for recursion, so that an endless one still ends as recursion would.
+/// Counts an iteration of a loop that replaced recursion, so that endless recursion still overflows the stack.
 pub fn deepen(depth: *u32) void {
     depth.* += 1;
     if (depth.* == 1 << 26) panic("stack overflow", process.nowhere);
@@ -117,7 +117,7 @@ pub fn order(left: String, right: String) i8 {
     };
 }
 
-/// Hides a constant from Zig's compile-time evaluation, whose rules for faults and rounding are not Zap's.
+/// Makes a float from its bits, which hides it from Zig's compile-time evaluation, whose rules for faults and rounding are not Zap's.
 pub fn float(comptime T: type, bits: @Int(.unsigned, @bitSizeOf(T))) T {
     return @bitCast(bits);
 }

@@ -122,12 +122,12 @@ pub const String = struct {
     }
 
     pub fn retain(self: String) void {
-        if (self.buffer) |buffer| memory.share(&buffer.count);
+        if (self.buffer) |buffer| memory.increment(&buffer.count);
     }
 
     pub fn release(self: String) void {
         const buffer = self.buffer orelse return;
-        if (memory.leave(&buffer.count)) heap.free(buffer, Buffer.size(buffer.capacity));
+        if (memory.decrement(&buffer.count)) heap.free(buffer, Buffer.size(buffer.capacity));
     }
 };
 

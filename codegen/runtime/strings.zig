@@ -9,18 +9,18 @@ const String = @import("string.zig").String;
 const Site = process.Site;
 
 /// Unlike the standard iterator it checks nothing, and is quick for ASCII.
-const Points = struct {
+const CodePointIterator = struct {
     bytes: []const u8,
     i: usize = 0,
 
-    fn nextSlice(self: *Points) ?[]const u8 {
+    fn nextSlice(self: *CodePointIterator) ?[]const u8 {
         if (self.i == self.bytes.len) return null;
         const size: usize = if (self.bytes[self.i] < 0x80) 1 else @clz(~self.bytes[self.i]);
         self.i += size;
         return self.bytes[self.i - size .. self.i];
     }
 
-    fn next(self: *Points) ?u21 {
+    fn next(self: *CodePointIterator) ?u21 {
         const bytes = self.nextSlice() orelse return null;
         if (bytes.len == 1) return bytes[0];
         var point: u21 = bytes[0] & @as(u8, 0x7F) >> @intCast(bytes.len);
@@ -29,7 +29,7 @@ const Points = struct {
     }
 };
 
-fn points(bytes: []const u8) Points {
+fn points(bytes: []const u8) CodePointIterator {
     return .{ .bytes = bytes };
 }
 
@@ -81,7 +81,7 @@ fn asciiPrefix(bytes: []const u8) usize {
     return size;
 }
 
-fn mapLetters(text: String, runs: []const unicode_case.Run, comptime ascii: fn (u8) u8) String {
+fn mapCase(text: String, runs: []const unicode_case.Run, comptime ascii: fn (u8) u8) String {
     var rest = points(text.bytes);
     rest.i = asciiPrefix(text.bytes);
     var out: String = .copy(text.bytes[0..rest.i]);
@@ -129,11 +129,11 @@ pub fn string_trim(comptime R: type, _: Site, text: String) R {
 }
 
 pub fn string_upcase(comptime R: type, _: Site, text: String) R {
-    return mapLetters(text, &unicode_case.to_upper, std.ascii.toUpper);
+    return mapCase(text, &unicode_case.to_upper, std.ascii.toUpper);
 }
 
 pub fn string_downcase(comptime R: type, _: Site, text: String) R {
-    return mapLetters(text, &unicode_case.to_lower, std.ascii.toLower);
+    return mapCase(text, &unicode_case.to_lower, std.ascii.toLower);
 }
 
 pub fn string_slice(comptime R: type, _: Site, text: String, start: i64, count: i64) R {

@@ -71,7 +71,7 @@ pub fn read_file(comptime R: type, _: Site, path: String) R {
     const offset = encoding.firstInvalid(text.bytes) orelse return results.ok(R, text);
     defer text.release();
     var digits: inspect.Digits = undefined;
-    const line = inspect.spell(&digits, 1 + encoding.countLineEnds(text.bytes[0..offset]));
+    const line = inspect.formatInteger(&digits, 1 + encoding.countLineEnds(text.bytes[0..offset]));
     return results.failure(R, &.{ "cannot read ", path.bytes, ": it is not UTF-8 text (line ", line, ")" });
 }
 

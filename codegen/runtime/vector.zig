@@ -30,7 +30,7 @@ pub fn VectorOf(comptime Held: type) type {
             return @fromBackingInt(@intFromPtr(node));
         }
 
-        inline fn trunk(self: Self) ?*Node {
+        inline fn rootNode(self: Self) ?*Node {
             return @ptrFromInt(@backingInt(self));
         }
 
@@ -60,7 +60,7 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         fn drop(node: *Node) void {
-            if (memory.leave(&node.count)) destroy(node);
+            if (memory.decrement(&node.count)) destroy(node);
         }
 
         noinline fn destroy(node: *Node) void {
@@ -84,11 +84,11 @@ pub fn VectorOf(comptime Held: type) type {
 
         noinline fn copied(node: *Node) *Node {
             @branchHint(.cold);
-            memory.unshare(&node.count);
+            memory.decrementShared(&node.count);
             const copy = blank(node.settled().height);
             if (node.height > 0) {
                 Branch.of(copy).* = Branch.of(node).*;
-                for (childrenOf(copy)) |child| memory.share(&child.count);
+                for (childrenOf(copy)) |child| memory.increment(&child.count);
             } else {
                 leafOf(copy).* = leafOf(node).*;
                 for (0..node.length) |slot| memory.retain(leafOf(copy).items[slot]);
@@ -98,15 +98,15 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         pub fn retain(self: Self) void {
-            if (self.trunk()) |root| memory.share(&root.count);
+            if (self.rootNode()) |root| memory.increment(&root.count);
         }
 
         pub fn release(self: Self) void {
-            if (self.trunk()) |root| drop(root);
+            if (self.rootNode()) |root| drop(root);
         }
 
         pub fn size(self: Self) usize {
-            return if (self.trunk()) |root| root.size else 0;
+            return if (self.rootNode()) |root| root.size else 0;
         }
 
         inline fn focused(root: *Node, offset: usize) *T {
@@ -122,7 +122,7 @@ pub fn VectorOf(comptime Held: type) type {
 
         /// Null when the index is out of range.
         pub fn at(self: Self, index: u64) callconv(memory.inline_in_release) ?*const T {
-            const root = self.trunk() orelse return null;
+            const root = self.rootNode() orelse return null;
             const offset = index -% root.focus_start;
             if (offset < root.readable) return focused(root, @intCast(offset));
             return if (index < root.size) locate(root, @intCast(index), false) else null;
@@ -130,7 +130,7 @@ pub fn VectorOf(comptime Held: type) type {
 
         /// Consumes the vector and the item. Null when the index is out of range.
         pub fn set(self: Self, index: u64, item: T) callconv(memory.inline_in_release) ?Self {
-            var root = self.trunk() orelse return null;
+            var root = self.rootNode() orelse return null;
             const offset = index -% root.focus_start;
             const place = if (offset < root.writable and memory.isUnique(&root.count)) focused(root, @intCast(offset)) else elsewhere: {
                 if (index >= root.size) return null;
@@ -146,7 +146,7 @@ pub fn VectorOf(comptime Held: type) type {
             var rest = index;
             while (!node.dense) {
                 @branchHint(.unlikely);
-                root.catchUp();
+                root.flushPendingCounts();
                 const branch = Branch.of(node);
                 const slot = branch.slotOf(rest);
                 rest -= branch.start(slot);
@@ -164,17 +164,17 @@ pub fn VectorOf(comptime Held: type) type {
 
         /// Consumes the vector and the item.
         pub fn push(self: Self, item: T) callconv(memory.inline_in_release) Self {
-            const root = self.lengthened();
+            const root = self.pushSlot();
             memory.store(focused(root, root.writable - 1), item);
             return of(root);
         }
 
         /// Adds a slot at the end, and focuses on it.
-        inline fn lengthened(self: Self) *Node {
-            const root = self.trunk() orelse return self.lengthenedSlowly();
+        inline fn pushSlot(self: Self) *Node {
+            const root = self.rootNode() orelse return self.pushSlotSlow();
             const length = root.writable;
             const has_room = length > 0 and length < leaf_width and root.focus_start + length == root.size;
-            if (!has_room or !memory.isUnique(&root.count)) return self.lengthenedSlowly();
+            if (!has_room or !memory.isUnique(&root.count)) return self.pushSlotSlow();
             @as(*Leaf, @ptrCast(@alignCast(root.focus))).node.length = length + 1;
             root.readable = length + 1;
             root.writable = length + 1;
@@ -183,8 +183,8 @@ pub fn VectorOf(comptime Held: type) type {
             return root;
         }
 
-        noinline fn lengthenedSlowly(self: Self) *Node {
-            var root = (self.trunk() orelse blank(0)).settled();
+        noinline fn pushSlotSlow(self: Self) *Node {
+            var root = (self.rootNode() orelse blank(0)).settled();
             if (pushInto(&root)) |sibling| {
                 const parent = Branch.above(root, leaf_bits);
                 parent.add(sibling);
@@ -222,7 +222,7 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         pub fn slice(self: Self, first: usize, end: usize) Self {
-            return if (first == end) .empty else rooted(cut(self.trunk().?.settled(), first, end));
+            return if (first == end) .empty else rooted(cut(self.rootNode().?.settled(), first, end));
         }
 
         fn cut(node: *Node, first: usize, end: usize) *Node {
@@ -241,8 +241,8 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         pub fn concat(self: Self, other: Self) Self {
-            const left = self.trunk() orelse return memory.retained(other);
-            const right = other.trunk() orelse return memory.retained(self);
+            const left = self.rootNode() orelse return memory.retained(other);
+            const right = other.rootNode() orelse return memory.retained(self);
             return rooted(merge(left.settled(), right.settled()));
         }
 
@@ -328,7 +328,7 @@ test "a vector agrees with an array, stays shallow, and old versions stay as the
         models[to][first % models[to].len] = item;
         piece.release();
         kept.release();
-        try std.testing.expect(vectors[to].trunk().?.height < 5);
+        try std.testing.expect(vectors[to].rootNode().?.height < 5);
         for (models[from], 0..) |wanted, index| try std.testing.expectEqual(wanted, vectors[from].at(index).?.*);
     }
     for (vectors) |vector| vector.release();

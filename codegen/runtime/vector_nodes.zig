@@ -9,7 +9,7 @@ pub const width = 1 << level_bits;
 /// How many more children than the fewest possible a concatenation may leave in a node.
 const slack = 2;
 
-/// What leaves (at height 0) and branches begin with. `length` counts slots, and `size` the elements below.
+/// The header of leaves (at height 0) and branches. `length` counts slots, and `size` the elements below.
 pub const Node = struct {
     count: memory.Count = 1,
     size: usize = 0,
@@ -17,10 +17,10 @@ pub const Node = struct {
     height: u8,
     /// A full child holds 2 to this power elements.
     shift: u8 = 0,
-    /// Only the last leaf below has room, so an index's digits spell its path.
+    /// Every leaf below is full but the last, so radix indexing finds an element.
     dense: bool = true,
 
-    // The rest matters in a root alone. It remembers the leaf last used, which the next access most likely wants too.
+    // Only a root uses the remaining fields. It remembers the leaf last used, which the next access most likely wants too.
     focus: *anyopaque = undefined,
     focus_start: usize = 0,
     readable: u16 = 0,
@@ -29,7 +29,7 @@ pub const Node = struct {
     /// Elements pushed to the last leaf that the branches do not yet count.
     lag: u16 = 0,
 
-    pub fn catchUp(root: *Node) void {
+    pub fn flushPendingCounts(root: *Node) void {
         if (root.lag == 0) return;
         var node = root;
         while (node.height > 0) {
@@ -41,9 +41,9 @@ pub const Node = struct {
         root.lag = 0;
     }
 
-    /// Comes before anything that shares or moves the nodes below a root.
+    /// Call this before sharing or moving the nodes below a root.
     pub fn settled(root: *Node) *Node {
-        root.catchUp();
+        root.flushPendingCounts();
         root.readable = 0;
         root.writable = 0;
         return root;
@@ -97,7 +97,7 @@ pub fn childrenOf(node: *Node) []*Node {
 }
 
 pub fn held(node: *Node) *Node {
-    memory.share(&node.count);
+    memory.increment(&node.count);
     return node;
 }
 

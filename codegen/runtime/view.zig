@@ -1,4 +1,4 @@
-//! A uniform look at any value, for ordering, hashing and printing. Union tags and boxes do not show in it.
+//! A type-erased view of any value, for ordering, hashing and printing. Union tags and boxes do not show in it.
 
 const std = @import("std");
 const Closure = @import("closure.zig").Closure;

@@ -7,7 +7,7 @@ from codegen.ir.instances import Adapter, Dispatcher, Instance, inherits_site
 from codegen.ir.layout import ON_HEAP, is_cell, is_compact, is_counted, parts_of
 from codegen.ir.names import symbol
 from codegen.ir.walk import statements
-from codegen.passes.pipeline import Roots, finished, tail_group
+from codegen.passes.pipeline import Roots, final_ir, tail_group
 from codegen.passes.tail_calls import tail_call
 from codegen.zig import inline_cost
 from codegen.zig.types import counted_parts, variant_names
@@ -17,23 +17,23 @@ from queries.types.build import is_integer
 from queries.types.graph import Kind, Type
 
 INDENT = "    "
-# Zig limits its compile-time calls in one function, and spelling a type is one.
-NO_QUOTA = INDENT + "@setEvalBranchQuota(1 << 30);"
-SHORT = 20  # Lines that cannot use up the usual quota.
+# Zig limits its compile-time calls in one function, and each use of a generic type is one.
+RAISE_QUOTA = INDENT + "@setEvalBranchQuota(1 << 30);"
+MAX_LINES_WITHIN_QUOTA = 20  # A shorter function cannot exceed the default quota.
 _SELF_TYPED = {nodes.Call, nodes.Operation, nodes.Field, nodes.Head, nodes.Tail, nodes.IsMember, nodes.IsEmpty}
 
 
 class ZigFunction(Record, frozen=True):
     text: str
-    mentions: tuple[Type, ...]
+    referenced_types: tuple[Type, ...]
     sites: tuple[Place, ...]
 
 
 @query
 def zig_function(db: Database, instance: Instance, release: Roots) -> ZigFunction:
     writer = _Writer(db, instance, release)
-    text = "\n".join(writer.whole()) + "\n"
-    return ZigFunction(text, tuple(writer.mentions), tuple(writer.sites))
+    text = "\n".join(writer.render()) + "\n"
+    return ZigFunction(text, tuple(writer.referenced_types), tuple(writer.sites))
 
 
 class _Writer(Values):
@@ -44,7 +44,7 @@ class _Writer(Values):
         self._release = release
         self._group = tail_group(db, instance, release)
         written = self._group if self._group[:1] == [instance] else [instance]
-        self._functions = {member: finished(db, member, release) for member in written}
+        self._functions = {member: final_ir(db, member, release) for member in written}
         self._links = any(nodes.Link in map(type, statements(each.body)) for each in self._functions.values())
         if self._links and not self._group:
             self._group = [instance]
@@ -62,10 +62,10 @@ class _Writer(Values):
         self.outlines |= heap >= inline_cost.INLINES_NOTHING_FROM
         self.outlines_arithmetic |= checked >= inline_cost.OUTLINES_ARITHMETIC_FROM
 
-    def whole(self) -> list[str]:
+    def render(self) -> list[str]:
         function, name = self._functions[self.instance], symbol(self.instance)
-        spelled = [self.spell(held) for held in function.types[: function.arity]]
-        result, takes_site = self.spell(function.result), inherits_site(self.instance)
+        rendered = [self.zig_type(held) for held in function.types[: function.arity]]
+        result, takes_site = self.zig_type(function.result), inherits_site(self.instance)
         names = [f"v{index}" for index in range(function.arity)]
         before: list[str] = []
         if len(self._group) > 1:
@@ -81,17 +81,17 @@ class _Writer(Values):
         else:
             lines = self._lines(function, INDENT)
             names = [name if index in self.used else "_" for index, name in enumerate(names)]
-        parameters = [f"{parameter}: {held}" for parameter, held in zip(names, spelled)]
+        parameters = [f"{parameter}: {held}" for parameter, held in zip(names, rendered)]
         if isinstance(self.instance, Dispatcher | Adapter):
             count = function.captures
             parameters[:count] = [f"{'closure' if count else '_'}: rt.Closure"]
             if count:
                 # Tuple types are structural, so closures that capture alike share the runtime's code.
-                before = [f"pub const {name}_Captures = struct {{ {', '.join(spelled[:count])} }};"]
+                before = [f"pub const {name}_Captures = struct {{ {', '.join(rendered[:count])} }};"]
                 taken = [f"{INDENT}const v{n} = captures[{n}];" for n in range(count) if n in self.used]
                 lines[:0] = [f"{INDENT}{'const captures' if taken else '_'} = closure.open({name}_Captures);", *taken]
-        if len(lines) > SHORT or self._release:
-            lines.insert(0, NO_QUOTA)
+        if len(lines) > MAX_LINES_WITHIN_QUOTA or self._release:
+            lines.insert(0, RAISE_QUOTA)
         parameters += [f"{'site' if self.uses_site else '_'}: rt.Site"] * takes_site
         return [*before, f"pub {self._keyword} {name}({', '.join(parameters)}) {result} {{", *lines, "}"]
 
@@ -100,12 +100,12 @@ class _Writer(Values):
         states, arms = [f"const {name}_State = union(enum) {{"], []
         for index, member in enumerate(self._group):
             function = self._functions[member]
-            states.append(f"{INDENT}s{index}: {_struct([self.spell(t) for t in function.types[: function.arity]])},")
+            states.append(f"{INDENT}s{index}: {_struct([self.zig_type(t) for t in function.types[: function.arity]])},")
             arms += [f"{INDENT * 2}.s{index} => {{", *self._bound(function, f"state.s{index}.f", INDENT * 3)]
             arms.append(INDENT * 2 + "},")
         site = f", {'site' if self.uses_site else '_'}: rt.Site" * inherits_site(self.instance)
         head = [f"pub fn {name}_group(start: {name}_State{site}) {result} {{", f"{INDENT}var state = start;"]
-        head.append(NO_QUOTA)
+        head.append(RAISE_QUOTA)
         head += self._link_variables(result)
         return [*states, "};", *head, f"{INDENT}while (true) switch (state) {{", *arms, INDENT + "};", "}"]
 
@@ -127,7 +127,9 @@ class _Writer(Values):
         }
         lines: list[str] = []
         self._body(function.body, indent, lines)
-        lines += [f"{indent}var c{n}: ?*{self.spell(self.types[n])}.Cell = null;" for n in dict.fromkeys(self._spares)]
+        lines += [
+            f"{indent}var c{n}: ?*{self.zig_type(self.types[n])}.Cell = null;" for n in dict.fromkeys(self._spares)
+        ]
         if self.digits:
             lines.append(f"{indent}var digits: [{self.digits}]rt.Digits = undefined;")
         return lines[::-1]
@@ -155,7 +157,7 @@ class _Writer(Values):
                     out.append(indent + "}")
                     self._body(inner, indent + INDENT, out)
                     out.append(f"{indent}b{label}: {{")
-                    out += [f"{indent}var v{n}: {self.spell(self.types[n])} = undefined;" for n in results]
+                    out += [f"{indent}var v{n}: {self.zig_type(self.types[n])} = undefined;" for n in results]
                 case nodes.Break(label, values):
                     moves = [f"v{result} = {self.local(value)};" for result, value in zip(self._results[label], values)]
                     out.append(indent + " ".join([*moves, f"break :b{label};"]))
@@ -185,8 +187,8 @@ class _Writer(Values):
             return self.call(f"rt.{change}", [value], self.outlines) + ";"
         return " ".join([f"{step.replace('@', value)}.{change}();" for step in steps])
 
-    def _dismantle_plainly(self, local: nodes.Local, kept: tuple[int, ...]) -> str:
-        """With the counts that a release build fuses away, which need no more instances of the runtime's generics."""
+    def _dismantle_unfused(self, local: nodes.Local, kept: tuple[int, ...]) -> str:
+        """Retains the kept fields, then releases the value. Zig compiles this faster than the fused form."""
         whole, held = self.local(local), self.types[local]
         parts = (held.children[0], held) if held.kind == Kind.LIST else parts_of(self.db, held)
         steps = []
@@ -199,7 +201,7 @@ class _Writer(Values):
 
     def _dismantle(self, statement: nodes.Dismantle) -> str:
         if not self._release or (self.outlines and not statement.spare):
-            return self._dismantle_plainly(statement.local, statement.kept)
+            return self._dismantle_unfused(statement.local, statement.kept)
         whole, held = self.local(statement.local), self.types[statement.local]
         if held.kind == Kind.UNION:
             name = variant_names(held)[held.children[statement.kept[0]]]
@@ -220,8 +222,12 @@ class _Writer(Values):
             return f"const v{local} = {text};"
         if is_used and isinstance(value, nodes.Inject) and not is_compact(self.db, held):
             # Zig would fold a constant, and then reject a projection of it on a path that is never taken.
-            return f"var v{local}: {self.spell(held)} = {text}; _ = &v{local};"
-        line = f"const v{local}: {self.spell(held)} = {text};" if is_used else f"_ = @as({self.spell(held)}, {text});"
+            return f"var v{local}: {self.zig_type(held)} = {text}; _ = &v{local};"
+        line = (
+            f"const v{local}: {self.zig_type(held)} = {text};"
+            if is_used
+            else f"_ = @as({self.zig_type(held)}, {text});"
+        )
         return f"{line} c{value.spare} = null;" if isinstance(value, nodes.Rebuild) else line
 
 

@@ -14,11 +14,11 @@ from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 
 _FIXED = {Kind.STRING: "rt.String", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
-_NARROW = 20  # Parts whose spelling cannot use up the calls that Zig allows in one declaration.
-_FEW_COUNTS = 3
+_MAX_PARTS_WITHIN_QUOTA = 20  # A wider declaration may exceed Zig's quota of compile-time calls.
+_MAX_INLINE_COUNTS = 3
 _SIZES = {"isize": "c_longlong", "usize": "c_ulonglong"}  # 64 bits on every target, yet types of their own.
 _CONTAINERS = {Kind.LIST: "List", Kind.MAP: "Map", Kind.SET: "Set", Kind.VECTOR: "Vector"}
-_ONE_VALUE = {
+_SINGLETONS = {
     Kind.NIL: "nil",
     Kind.BOOL: "boolean",
     Kind.ATOM: "atom",
@@ -27,12 +27,12 @@ _ONE_VALUE = {
 }
 _MAY_OVERLAP = frozenset((Kind.ANY_ATOM, Kind.INT_LITERAL, Kind.STRING_LITERAL))
 _UNSAFE = re.compile(rb'[\x01-\x1f"\\\x7f-\xff]')  # And NUL, which the tables of sites are full of.
-Spelling = tuple[str, tuple[Type, ...]]
+ZigType = tuple[str, tuple[Type, ...]]
 
 
 class Declaration(Record, frozen=True):
     text: str
-    mentions: tuple[Type, ...]
+    referenced_types: tuple[Type, ...]
 
 
 def quote(text: str) -> str:
@@ -40,7 +40,7 @@ def quote(text: str) -> str:
     return '"' + escaped.replace(b"\0", b"\\x00").decode() + '"'
 
 
-def home_of(declared: Type) -> str:
+def file_of(declared: Type) -> str:
     return f"types_{declared.digest[0]}"
 
 
@@ -49,7 +49,7 @@ def _name_of(declared: Type) -> str:
 
 
 def _holds_itself(container: Type) -> bool:
-    """Whether it recurs with no tuple or union on the way, and so needs a declared name of its own."""
+    """Whether a container type is recursive with no tuple or union between, and so needs its own declaration."""
     inside = list(container.children) if container.cyclic else []
     for part in inside:
         if part.kind in _CONTAINERS or part.kind == Kind.OPAQUE:
@@ -58,21 +58,21 @@ def _holds_itself(container: Type) -> bool:
 
 
 @lru_cache(maxsize=1 << 16)
-def spell(held: Type) -> Spelling:
+def zig_type(held: Type) -> ZigType:
     """The Zig expression for a type, and the declared types that it names."""
     kind = held.kind
     if kind in _FIXED or kind == Kind.NUMBER:
         return _FIXED.get(kind) or _SIZES.get(held.label, held.label), ()
     if held is BOOL or held is NEVER:
         return "bool" if held is BOOL else "rt.Never", ()
-    if kind in _ONE_VALUE:
-        return f"rt.Only(.{_ONE_VALUE[kind]}, {quote(held.label)})", ()
+    if kind in _SINGLETONS:
+        return f"rt.Only(.{_SINGLETONS[kind]}, {quote(held.label)})", ()
     if kind == Kind.OPAQUE:
-        return spell(held.children[0])
+        return zig_type(held.children[0])
     if kind in _CONTAINERS and not _holds_itself(held):
-        parts = [spell(child) for child in held.children]
+        parts = [zig_type(child) for child in held.children]
         return f"rt.{_CONTAINERS[kind]}({', '.join(text for text, _ in parts)})", sum((named for _, named in parts), ())
-    return f"all.{home_of(held)}.{_name_of(held)}", (held,)
+    return f"all.{file_of(held)}.{_name_of(held)}", (held,)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -99,9 +99,9 @@ def _is_distinct(union: Type) -> bool:
 
 @query
 def counted_parts(db: Database, whole: Type) -> tuple[str, ...]:
-    """Zig that reaches each part with a count of its own, from a value `@`. If they are many, there is none.
+    """A Zig path to each reference-counted part of a value, with `@` for the value. Empty if there are too many.
 
-    The runtime's walk then finds them, which costs Zig an instance of it for each type on the way.
+    The caller then uses the runtime's generic `retain` or `release`, which Zig must instantiate for each nested type.
     """
     whole = representation(whole)
     is_union = whole.kind == Kind.UNION
@@ -112,7 +112,7 @@ def counted_parts(db: Database, whole: Type) -> tuple[str, ...]:
         if is_counted(db, part):
             name, inner = variant_names(whole)[part] if is_union else f"f{index}", counted_parts(db, part)
             found += [f"if (@ == .{name}) " * is_union + step.replace("@", f"@.{name}") for step in inner]
-            if not inner or len(found) > _FEW_COUNTS:
+            if not inner or len(found) > _MAX_INLINE_COUNTS:
                 return ()
     return tuple(found)
 
@@ -121,10 +121,10 @@ def counted_parts(db: Database, whole: Type) -> tuple[str, ...]:
 def declaration(db: Database, declared: Type) -> Declaration:
     parts = parts_of(db, declared)
     names = variant_names(declared).values() if declared.kind == Kind.UNION else [f"f{n}" for n in range(len(parts))]
-    spelled = [spell(part)[0] for part in parts]
-    if len(parts) > _NARROW:
-        spelled[0] = f"first: {{ @setEvalBranchQuota(1 << 30); break :first {spelled[0]}; }}"
-    lines = [f"    {name}: {part},\n" for name, part in zip(names, spelled)]
+    rendered = [zig_type(part)[0] for part in parts]
+    if len(parts) > _MAX_PARTS_WITHIN_QUOTA:
+        rendered[0] = f"first: {{ @setEvalBranchQuota(1 << 30); break :first {rendered[0]}; }}"
+    lines = [f"    {name}: {part},\n" for name, part in zip(names, rendered)]
     if is_boxed(db, declared):
         lines.insert(0, "    count: rt.Count = 1,\n")
     if declared.kind == Kind.UNION and _is_distinct(declared):
@@ -135,12 +135,12 @@ def declaration(db: Database, declared: Type) -> Declaration:
         lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
     text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"
     if declared.kind in _CONTAINERS:
-        held = " ".join(f"pub const {name} = {spell(part)[0]};" for name, part in zip(("First", "Second"), parts))
+        held = " ".join(f"pub const {name} = {zig_type(part)[0]};" for name, part in zip(("First", "Second"), parts))
         text = f"rt.{_CONTAINERS[declared.kind]}Of(struct {{ {held} }})"
     elif is_boxed(db, declared):
         text = f"rt.Box({text})"
     elif declared.kind == Kind.UNION and is_compact(db, declared):
         text = f"rt.Compact({text})"
     comment = f"// {quote(show_type(declared)[:100])[1:-1]}\n" if declared.size < 40 else ""
-    mentions = dict.fromkeys(named for part in parts for named in spell(part)[1])
-    return Declaration(f"{comment}pub const {_name_of(declared)} = {text};\n", tuple(mentions))
+    referenced_types = dict.fromkeys(named for part in parts for named in zig_type(part)[1])
+    return Declaration(f"{comment}pub const {_name_of(declared)} = {text};\n", tuple(referenced_types))

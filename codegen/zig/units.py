@@ -1,4 +1,4 @@
-"""Where a function goes: in which file, and under which numbers in the table of panic sites."""
+"""Assigns each function to a Zig file, and to a range of panic site numbers."""
 
 import re
 from functools import lru_cache

@@ -10,7 +10,7 @@ from codegen.ir.instances import Instance, inherits_site
 from codegen.ir.layout import is_boxed, is_cell, is_compact, is_counted
 from codegen.ir.names import symbol
 from codegen.ir.walk import operands
-from codegen.zig.types import quote, spell, variant_names
+from codegen.zig.types import quote, variant_names, zig_type
 from codegen.zig.units import first_site, unit_of
 from queries.places import Place
 from queries.primitives import PRIMITIVES
@@ -20,7 +20,7 @@ from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _CHECKED: Final = {"+": "add", "-": "sub", "*": "mul", "/": "div", "rem": "rem", "negate": "negate"}
 _FLOAT_FORMATS: Final = {"f16": "<e", "f32": "<f", "f64": "<d"}
-_ARRAY_LENGTH: Final = 16
+_RUN_LENGTH: Final = 16
 _PRIMITIVE_FILES: Final = {"string": "strings", "map": "collections", "set": "collections", "vector": "collections"}
 
 
@@ -34,7 +34,7 @@ def field_name(whole: Type, index: int) -> str:
 
 
 class Values:
-    """Writes expressions for one Zig function, and notes what they mention."""
+    """Writes expressions for one Zig function, and records the types and locals that they use."""
 
     def __init__(self, db: Database, instance: Instance) -> None:
         self.db = db
@@ -43,21 +43,21 @@ class Values:
         self.types: tuple[Type, ...] = ()
         self.used: set[ir.Local] = set()
         self.integers: dict[ir.Local, str] = {}  # Constants, which are written where they are used.
-        self.mentions: dict[Type, None] = {}
+        self.referenced_types: dict[Type, None] = {}
         self.sites: dict[Place, int] = {}
         self.uses_site = False
         self.digits = 0  # Buffers for the integers in interpolations.
         self.outlines = self.outlines_arithmetic = False  # See `inline_cost.py`.
 
-    def spell(self, held: Type) -> str:
-        text, named = spell(held)
+    def zig_type(self, held: Type) -> str:
+        text, named = zig_type(held)
         for declared in named:
-            self.mentions[declared] = None
+            self.referenced_types[declared] = None
         return text
 
     def local(self, local: ir.Local) -> str:
         if local in self.integers:
-            return f"@as({spell(self.types[local])[0]}, {self.integers[local]})"
+            return f"@as({zig_type(self.types[local])[0]}, {self.integers[local]})"
         self.used.add(local)
         return f"v{local}"
 
@@ -101,7 +101,7 @@ class Values:
                 literal = fields_literal(map(local, fields))
                 if self.outlines and is_boxed(self.db, result):
                     return self.call(
-                        "rt.make", [self.spell(result), f"@as({self.spell(result)}.Cell, {literal})"], True
+                        "rt.make", [self.zig_type(result), f"@as({self.zig_type(result)}.Cell, {literal})"], True
                     )
                 return f".make({literal})" if is_boxed(self.db, result) else literal
             case ir.Inject() | ir.IsMember() | ir.Project():
@@ -109,11 +109,9 @@ class Values:
             case ir.MakeList(elements, rest):
                 tail = ".empty" if rest is None else local(rest)
                 if self.outlines and elements:
-                    held = self.spell(result)
-                    arrays = _short_arrays(f"{held}.Element", [*map(local, elements)])[::-1]
-                    return _folded(
-                        f"{held} = {tail}", [self.call(f"{held}.prependAll", [a, "sum"], True) for a in arrays]
-                    )
+                    held = self.zig_type(result)
+                    listed = f"&[_]{held}.Element{{ {', '.join(map(local, elements))} }}"
+                    return self.call(f"{held}.prependAll", [listed, f"@as({held}, {tail})"], True)
                 if len(elements) == 1:
                     return f".prepend({local(elements[0])}, {tail})"
                 return f".prependAll(&.{{ {', '.join(map(local, elements))} }}, {tail})" if elements else tail
@@ -122,7 +120,7 @@ class Values:
             case ir.Rebuild(spare, built):
                 return f".remake(c{spare}, {fields_literal(map(local, operands(built)))})"
             case ir.Static(literal_instance):
-                return f"rt.once({self.spell(result)}, {self.function(literal_instance)})"
+                return f"rt.once({self.zig_type(result)}, {self.function(literal_instance)})"
             case ir.Hole():
                 return "undefined"
             case ir.IsEmpty(subject):
@@ -137,15 +135,15 @@ class Values:
                     return f".{{ .code = &{name} }}"
                 return f".make({name}_Captures, &{name}, .{{ {', '.join(map(local, captures))} }})"
             case ir.Apply(callee, arguments, site):
-                parameters = ", ".join(["rt.Closure", *(self.spell(types[a]) for a in arguments), "rt.Site"])
+                parameters = ", ".join(["rt.Closure", *(self.zig_type(types[a]) for a in arguments), "rt.Site"])
                 typed = (
-                    f"@as(*const fn ({parameters}) {self.spell(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
+                    f"@as(*const fn ({parameters}) {self.zig_type(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
                 )
                 return f"{typed}({', '.join([local(callee), *map(local, arguments), self.site(site)])})"
             case ir.Primitive(name, arguments, site):
                 file = "system" if PRIMITIVES[name].does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
                 name = "convert" if name.removeprefix("to_") in NUMBERS else name
-                passed = [self.spell(result), self.site(site), *map(local, arguments)]
+                passed = [self.zig_type(result), self.site(site), *map(local, arguments)]
                 if self._is_outlined(arguments, result):
                     given = f".{{ {', '.join(map(local, arguments))} }}"
                     return f"rt.outlined({passed[0]}, rt.{file}.{name}, {passed[1]}, {given})"
@@ -180,12 +178,17 @@ class Values:
         for part in parts[starts_with_text:]:
             is_text = self.types[part].kind == Kind.STRING
             value, digits = self.local(part), f"&digits[{self.digits}]"
-            pieces.append(f"{value}.bytes" if is_text else self.call("rt.spell", [digits, value], self.outlines))
+            pieces.append(
+                f"{value}.bytes" if is_text else self.call("rt.formatInteger", [digits, value], self.outlines)
+            )
             self.digits += not is_text
         if self.outlines:
             first = self.local(parts[0]) if starts_with_text else "rt.String.empty"
-            arrays = _short_arrays("[]const u8", pieces)
-            return _folded(f"rt.String = {first}", [self.call("rt.String.concat", ["sum", a], True) for a in arrays])
+            # LLVM takes minutes over one array of a thousand computed slices, so they are appended in short runs.
+            runs = [", ".join(pieces[start : start + _RUN_LENGTH]) for start in range(0, len(pieces), _RUN_LENGTH)]
+            calls = [self.call("rt.String.concat", ["text", f"&[_][]const u8{{ {run} }}"], True) for run in runs]
+            steps = "".join(f"text = {call}; " for call in calls)
+            return f"concat: {{ var text = {first}; {steps}break :concat text; }}" if calls else first
         return f".concat({self.local(parts[0]) if starts_with_text else '.empty'}, &.{{ {', '.join(pieces)} }})"
 
     def _operation(self, operation: ir.Operation) -> str:
@@ -206,17 +209,6 @@ class Values:
         if operator in ("==", "!="):
             return f"{'!' * (operator == '!=')}rt.equal({', '.join(given)}, {self.site(operation.site)})"
         return f"rt.order({', '.join(given)}) {operator} 0"
-
-
-def _short_arrays(element: str, items: list[str]) -> list[str]:
-    """LLVM takes minutes over one array of a thousand computed values."""
-    runs = (items[start : start + _ARRAY_LENGTH] for start in range(0, len(items) or 1, _ARRAY_LENGTH))
-    return [f"&[_]{element}{{ {', '.join(run)} }}" for run in runs]
-
-
-def _folded(start: str, steps: list[str]) -> str:
-    """A block that declares `sum` as `start` says, assigns it each step in turn, and yields it."""
-    return f"fold: {{ var sum: {start}; {''.join(f'sum = {step}; ' for step in steps)}break :fold sum; }}"
 
 
 def _constant(text: str, held: Type) -> str:
