@@ -1,11 +1,13 @@
 """Which values live on the heap, which hold something that does, and which unions fit in a word."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from cache import Database, query
 from codegen.ir import nodes as ir
+from queries.graphs import cycles
 from queries.scopes.structs import struct_fields
-from queries.types.graph import SINGLETON_KINDS, Kind, Type
+from queries.types.graph import SINGLETON_KINDS, Cycle, Kind, Type
 
 ON_HEAP = frozenset((Kind.STRING, Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR, Kind.FUNCTION))
 AGGREGATES = frozenset((Kind.TUPLE, Kind.STRUCT, Kind.UNION, Kind.OPAQUE))
@@ -34,11 +36,19 @@ def _nested_types(db: Database, whole: Type, enters: Callable[[Type], bool]) -> 
     return found
 
 
+@lru_cache(maxsize=1 << 10)
+def _directly_recursive(cycle: Cycle) -> frozenset[Type]:
+    """The members that lead back to themselves through aggregates alone."""
+    aggregates = (member for member in cycle.members if member.kind in AGGREGATES)
+    edges = {held: held.children[:1] if held.kind == Kind.OPAQUE else held.children for held in aggregates}
+    return frozenset(member for group in cycles(edges) for member in group)
+
+
 @query
 def holds_itself(db: Database, whole: Type) -> bool:
     """A cycle is broken at its tuples if it has no struct, and otherwise at its structs."""
     if whole.kind == Kind.TUPLE:
-        return whole in _nested_types(db, whole, lambda part: part.cyclic and part.kind != Kind.STRUCT)
+        return whole.cycle is not None and whole in _directly_recursive(whole.cycle)
     return whole in _nested_types(db, whole, lambda part: part.kind != Kind.TUPLE or not is_boxed(db, part))
 
 

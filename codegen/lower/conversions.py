@@ -19,7 +19,8 @@ from queries.types.tags import tag_of
 
 def relevant_home(home: ModuleId, *types: Type) -> ModuleId:
     """Modules share one instance unless its types hold an opaque type of theirs."""
-    return home if any(is_at_home(part, home) for whole in types for part in reachable(whole)) else NO_MODULE
+    parts = (part for whole in types if whole.has_opaque for part in reachable(whole))
+    return home if any(is_at_home(part, home) for part in parts) else NO_MODULE
 
 
 def convert(builder: Builder, value: ir.Local, target: Type) -> ir.Local:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Container, Sequence
-from dataclasses import replace
 
 from cache import Database, query
 from cache.record import Record
@@ -13,17 +13,20 @@ from queries.macros.items import has_failed_call
 from queries.scopes.directory import type_owners_by_name
 from queries.scopes.names import Scope
 from queries.scopes.signature import has_struct, struct_declaration, type_declaration, type_names
-from queries.scopes.type_graph import TypeId, recursive_group, type_owners
+from queries.scopes.type_graph import TypeId, group_members, recursive_group, type_owners
 from queries.spelling import misspelt_type_hint, suggestion
 from queries.syntax import nodes
 from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, type_descendants, type_parts
 from queries.types import build
 from queries.types.build import ERROR
 from queries.types.display import show_type
-from queries.types.graph import MAX_TYPE_SIZE, Draft, Kind, Part, Type, intern, intern_cyclic, reachable
+from queries.types.drafts import Draft, Part, intern_all, intern_cyclic
+from queries.types.graph import MAX_TYPE_SIZE, Kind, Type, intern, reachable
 from queries.types.relations import is_subtype, overlaps
 
 _MOST_UNFOLDED = 2000
+# Up to this size, each member of a group is unfolded from its own declaration, which finds every mistake in each.
+_SMALL_GROUP = 16
 _SPELLINGS = {
     "List": "a list type is written `[a]`",
     "Map": "a map type is written `%{k => v}`",
@@ -58,14 +61,44 @@ def resolve_type(scope: Scope, written: nodes.TypeExpr, variables: Container[str
 def declared_type(db: Database, module: ModuleId, name: str) -> Declared:
     declaration = type_declaration(db, module, name)
     assert declaration is not None
-    drafts = _Drafts(Scope(db, module, item=declaration.item), set(recursive_group(db, module, name)))
+    first, size = recursive_group(db, module, name)
+    if size <= _SMALL_GROUP:
+        group = group_members(db, module, name) if size > 1 else (first,)
+        return _unfold(db, group, [(module, name)])[module][name]
+    return declared_group(db, *first, declaration.parameters)[module][name]
+
+
+@query
+def declared_group(
+    db: Database, module: ModuleId, name: str, parameters: tuple[str, ...]
+) -> dict[ModuleId, dict[str, Declared]]:
+    """The members of a large recursive group that have these parameters. They share one graph, which is built once."""
+    group = group_members(db, module, name)
+    return _unfold(db, group, [member for member in group if _declaration(db, member).parameters == parameters])
+
+
+def _declaration(db: Database, declared: TypeId) -> nodes.TypeDeclaration:
+    found = type_declaration(db, *declared)
+    assert found is not None
+    return found
+
+
+def _unfold(db: Database, group: Sequence[TypeId], roots: list[TypeId]) -> dict[ModuleId, dict[str, Declared]]:
+    declarations = [(module, _declaration(db, (module, name))) for module, name in roots]
+    drafts = _Drafts(db, set(group))
     try:
-        whole = intern_cyclic(drafts.expand(module, declaration, tuple(map(build.variable, declaration.parameters))))
+        types = intern_all([drafts.expand_root(module, declaration) for module, declaration in declarations])
     except _TooLarge:
-        drafts.scope.error("limit", f"`{name}` unfolds into more than {_MOST_UNFOLDED} types", declaration.name_span)
-        whole = ERROR
-    whole = _checked(drafts.scope, whole, declaration.body)
-    return Declared(whole, tuple(dict.fromkeys(drafts.scope.diagnostics)))
+        module, declaration = declarations[0]
+        message = f"`{declaration.name}` unfolds into more than {_MOST_UNFOLDED:,} types"
+        drafts.scope_of(module, declaration).error("limit", message, declaration.name_span)
+        types = [ERROR] * len(roots)
+    found: dict[ModuleId, dict[str, Declared]] = {}
+    for (module, declaration), whole in zip(declarations, types):
+        scope = drafts.scope_of(module, declaration)
+        whole = _checked(scope, whole, declaration.body)
+        found.setdefault(module, {})[declaration.name] = Declared(whole, tuple(dict.fromkeys(scope.diagnostics)))
+    return found
 
 
 def check_struct_types(scope: Scope, name: str) -> None:
@@ -82,7 +115,7 @@ def _checked(scope: Scope, whole: Type, written: nodes.TypeExpr) -> Type:
     if whole.size > MAX_TYPE_SIZE:
         scope.error("limit", f"this type has more than {MAX_TYPE_SIZE:,} parts", written.span)
         return ERROR
-    if whole.children and any(map(_may_make_union, type_descendants(written))):
+    if whole.has_opaque and any(map(_may_make_union, type_descendants(written))):
         _check_opaque_unions(scope, whole, written)
     return whole
 
@@ -237,28 +270,37 @@ class _Reader:
 class _Drafts:
     """Unfolds a declaration and the others of its recursive `group` into a graph, in which recursion is a cycle."""
 
-    def __init__(self, scope: Scope, group: set[TypeId]) -> None:
-        self.scope = scope
+    def __init__(self, db: Database, group: set[TypeId]) -> None:
+        self._db = db
+        self._scopes: dict[tuple[ModuleId, str], Scope] = {}
+        self._allowance = 0
         self.group = group
-        self.active: list[tuple[str, str]] = []
+        self.active = Counter[TypeId]()
         self.closed: dict[tuple[str, str, nodes.TypeExpr], Part] = {}
         self._instances: dict[tuple[str, str, tuple[Part, ...]], Draft] = {}
+
+    def scope_of(self, module: ModuleId, declaration: nodes.TypeDeclaration) -> Scope:
+        """It gathers the mistakes in that declaration."""
+        key = (module, declaration.item)
+        return self._scopes.setdefault(key, Scope(self._db, module, item=declaration.item))
+
+    def expand_root(self, module: ModuleId, declaration: nodes.TypeDeclaration) -> Draft:
+        self._allowance = len(self._instances) + _MOST_UNFOLDED
+        return self.expand(module, declaration, tuple(map(build.variable, declaration.parameters)))
 
     def expand(self, module: ModuleId, declaration: nodes.TypeDeclaration, arguments: tuple[Part, ...]) -> Draft:
         key = (module, declaration.name, arguments)
         if key in self._instances:
             return self._instances[key]
-        if len(self._instances) == _MOST_UNFOLDED:
+        if len(self._instances) == self._allowance:
             raise _TooLarge
         draft = Draft(Kind.OPAQUE, f"{module}|{declaration.name}") if declaration.opaque else Draft(Kind.UNION)
         self._instances[key] = draft
-        scope = self.scope
-        if (module, declaration.item) != (scope.module, scope.item):  # Its mistakes are its own query's to report.
-            scope = replace(scope, module=module, item=declaration.item, diagnostics=[])
-        self.active.append(key[:2])
+        scope = self.scope_of(module, declaration)
+        self.active[key[:2]] += 1
         reader = _DraftReader(scope, self, dict(zip(declaration.parameters, arguments, strict=True)))
         body = reader.read(declaration.body)
-        self.active.pop()
+        self.active[key[:2]] -= 1
         if _is_bare_within(draft, body):
             hint = "a type may refer to itself only inside a tuple, a collection or a function"
             scope.error("invalid-type", f"`{declaration.name}` is defined as itself", declaration.name_span, hint=hint)
@@ -268,11 +310,13 @@ class _Drafts:
 
 
 def _is_bare_within(draft: Draft, body: Part) -> bool:
-    order = [body]
+    order, seen = [body], {body}
     for part in order:
         if isinstance(part, Draft) and part.kind in (Kind.UNION, Kind.OPAQUE):
-            order += [c for c in (part.children if part.kind == Kind.UNION else part.children[:1]) if c not in order]
-    return draft in order
+            children = part.children if part.kind == Kind.UNION else part.children[:1]
+            order += [child for child in children if child not in seen]
+            seen.update(children)
+    return draft in seen
 
 
 class _DraftReader(_Reader):
@@ -297,7 +341,7 @@ class _DraftReader(_Reader):
         for argument in written.arguments:
             if not any(map(self._is_parameter, type_descendants(argument))):
                 arguments.append(self._closed(argument))
-            elif self._is_parameter(argument) or (module, declaration.name) not in self._drafts.active:
+            elif self._is_parameter(argument) or not self._drafts.active[module, declaration.name]:
                 arguments.append(self.read(argument))
             else:
                 hint = "pass a parameter as it is, or a type with no parameter in it"

@@ -1,6 +1,7 @@
 """Which declaration a type's name means, and which declarations refer to one another."""
 
 from cache import Database, query
+from cache.record import Record
 from queries.graphs import cycles
 from queries.ids import ModuleId
 from queries.modules.scope_order import unqualified_scopes
@@ -37,18 +38,57 @@ def type_references(db: Database, module: ModuleId, name: str) -> tuple[TypeId, 
     return tuple(sorted(found - {(module, name)}))
 
 
-def _search_group(db: Database, module: ModuleId, name: str) -> tuple[TypeId, ...]:
-    edges: dict[TypeId, tuple[TypeId, ...]] = {}
-    pending = [(module, name)]
-    for declared in pending:
-        if declared not in edges:
-            edges[declared] = type_references(db, *declared)
-            pending += edges[declared]
-    return next((tuple(sorted(cycle)) for cycle in cycles(edges) if (module, name) in cycle), ((module, name),))
+@query
+def type_dependencies(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
+    """The other modules whose types are named in this one's type declarations."""
+    named = {owner for name in type_names(db, module) for owner, _ in type_references(db, module, name)}
+    return tuple(sorted(named - {module}))
 
 
-@query(on_cycle=_search_group)
-def recursive_group(db: Database, module: ModuleId, name: str) -> tuple[TypeId, ...]:
-    """This declaration and those that are mutually recursive with it. Only a cycle costs a search."""
-    groups = (recursive_group(db, *other) for other in type_references(db, module, name))
-    return next((group for group in groups if (module, name) in group), ((module, name),))
+def _search_modules(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
+    edges: dict[ModuleId, tuple[ModuleId, ...]] = {}
+    pending = [module]
+    for found in pending:
+        if found not in edges:
+            edges[found] = type_dependencies(db, found)
+            pending += edges[found]
+    return next((tuple(sorted(cycle)) for cycle in cycles(edges) if module in cycle), (module,))
+
+
+@query(on_cycle=_search_modules)
+def type_module_group(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
+    """This module and those whose types both name its types and are named by them. Only a cycle costs a search."""
+    groups = (type_module_group(db, other) for other in type_dependencies(db, module))
+    return next((group for group in groups if module in group), (module,))
+
+
+class TypeCycles(Record, frozen=True):
+    groups: tuple[tuple[TypeId, ...], ...]
+    numbers: dict[ModuleId, dict[str, int]]  # The index in `groups`, for each declaration that is in one.
+
+
+@query
+def type_cycles(db: Database, modules: tuple[ModuleId, ...]) -> TypeCycles:
+    edges = {(module, name): type_references(db, module, name) for module in modules for name in type_names(db, module)}
+    groups = tuple(sorted(tuple(sorted(cycle)) for cycle in cycles(edges)))
+    numbers: dict[ModuleId, dict[str, int]] = {module: {} for module in modules}
+    for number, group in enumerate(groups):
+        for module, name in group:
+            numbers[module][name] = number
+    return TypeCycles(groups, numbers)
+
+
+def group_members(db: Database, module: ModuleId, name: str) -> tuple[TypeId, ...]:
+    """This declaration and those that are mutually recursive with it, in order."""
+    if not type_references(db, module, name):
+        return ((module, name),)
+    found = type_cycles(db, type_module_group(db, module))
+    number = found.numbers[module].get(name)
+    return ((module, name),) if number is None else found.groups[number]
+
+
+@query
+def recursive_group(db: Database, module: ModuleId, name: str) -> tuple[TypeId, int]:
+    """The first of the `group_members`, and their number. To store them all for each member would be quadratic."""
+    members = group_members(db, module, name)
+    return members[0], len(members)

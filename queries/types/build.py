@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 
 from queries.ids import ModuleId
-from queries.types.graph import BASE_OF_LITERAL, Draft, Kind, Type, intern, intern_cyclic, intern_union, reachable
+from queries.types.drafts import Draft, intern_all, intern_cyclic
+from queries.types.graph import BASE_OF_LITERAL, Cycle, Kind, Type, intern, intern_union
 from queries.types.relations import is_subtype, overlaps, visible_members
 from queries.types.tags import ByTag, tag_of
 
@@ -129,10 +130,16 @@ def _substitute(generic: Type, pairs: frozenset[tuple[str, Type]]) -> Type:
     if generic.kind == Kind.VARIABLE:
         name, *steps = generic.label.split("/")
         return reduce(_part_of, steps, bindings[name]) if name in bindings else generic
-    if not generic.cyclic:
+    if not generic.cycle:
         children = tuple(substitute(child, bindings) for child in generic.children)
         return union(children) if generic.kind == Kind.UNION else intern(generic.kind, generic.label, children)
-    drafts = {part: Draft(part.kind, part.label) for part in reachable(generic) if part.cyclic}
+    return _substitute_cycle(generic.cycle, pairs)[generic.index]
+
+
+@lru_cache(maxsize=1 << 12)
+def _substitute_cycle(cycle: Cycle, pairs: frozenset[tuple[str, Type]]) -> list[Type]:
+    bindings = dict(pairs)
+    drafts = {member: Draft(member.kind, member.label) for member in cycle.members}
     for part, draft in drafts.items():
         draft.children = [drafts.get(child) or substitute(child, bindings) for child in part.children]
-    return intern_cyclic(drafts[generic])
+    return intern_all(drafts.values())

@@ -7,6 +7,9 @@ digest depends on its content alone.
 from __future__ import annotations
 
 import gc
+import zlib
+from collections.abc import Iterable
+from typing import Any, NoReturn, cast
 from weakref import WeakSet, WeakValueDictionary
 
 import msgspec
@@ -17,6 +20,11 @@ from queries.ids import ModuleId
 
 MAX_TYPE_SIZE = 100_000
 _BULKY_SIZE = 100
+_DIGEST_LENGTH = 32
+
+# A kind, a label and children for each member of a cycle. A child is the distance to another member, or `(n,)` for
+# the nth type outside the cycle.
+Shape = list[tuple[str, str, list[int | tuple[int]]]]
 
 
 class Kind:
@@ -50,11 +58,14 @@ class Type:
 
     __slots__ = (
         "__weakref__",
-        "_text",
+        "_coded",
         "children",
+        "cycle",
         "cyclic",
         "digest",
         "erroneous",
+        "has_opaque",
+        "index",
         "kind",
         "label",
         "size",
@@ -67,13 +78,17 @@ class Type:
         self.children = children
         self.digest = digest
         self.cyclic = False
-        self._text = ""
+        self.cycle: Cycle | None = None
+        self.index = 0  # Among the members of its cycle.
+        self._coded: str | Coded = ""
+        self.has_opaque = kind == Kind.OPAQUE
         self.variables: frozenset[str] = frozenset((label.partition("/")[0],) if kind == Kind.VARIABLE else ())
         self.erroneous = kind == Kind.ERROR
         self.size = 1
         for child in children:
             self.variables |= child.variables
             self.erroneous |= child.erroneous
+            self.has_opaque |= child.has_opaque
             self.size += child.size
 
     @property
@@ -90,54 +105,75 @@ class Type:
         return self.label.partition("|")[2]
 
     def __repr__(self) -> str:
-        return f"Type({self.encode_in_full()})"
+        return f"Type({_encode_rows(self, None).decode()})"
 
-    def encode(self) -> str:
+    def encode(self) -> str | Coded:
         if self.size > _BULKY_SIZE:
             raise Bulky
-        return self._text or self.encode_in_full()
+        return self._coded or self.encode_in_full()
 
-    def encode_in_full(self) -> str:
-        if not self._text:
-            numbers = {part: number for number, part in enumerate(reachable(self))}
-            rows = [(part.kind, part.label, [numbers[child] for child in part.children]) for part in numbers]
-            self._text = msgspec.json.encode(rows).decode()
-            _decoded[self._text] = self
-        return self._text
+    def encode_in_full(self) -> str | Coded:
+        if not self._coded:
+            large: dict[Cycle, None] = {}
+            text = _encode_rows(self, large).decode()
+            self._coded, _decoded[text] = (text, *large) if large else text, self
+        return self._coded
 
     @classmethod
-    def decode(cls, text: str) -> Type:
-        found = _decoded.get(text)
+    def decode(cls, coded: str | list[Any]) -> Type:
+        if not isinstance(coded, str):
+            for cycle in coded[1:]:
+                Cycle.decode(cycle)
+            coded = str(coded[0])
+        found = _decoded.get(coded)
         if found is None:
-            rows = msgspec.json.decode(text)
-            drafts = [Draft(kind, label) for kind, label, _ in rows]
-            for draft, row in zip(drafts, rows):
-                draft.children = [drafts[number] for number in row[2]]
-            found = _decoded[text] = intern_cyclic(drafts[0])
+            found = _decoded[coded] = _decode_rows(coded)
         if found.size > _BULKY_SIZE:
             _decoded[found.digest] = found
         return found
 
 
-class Draft:
-    """A node whose children can be filled in later, to make a cycle. A union of one is a forward reference."""
+class Cycle:
+    """A strongly connected component of types. `outside` has their children that are not members."""
 
-    __slots__ = ("children", "kind", "label")
+    __slots__ = ("__weakref__", "_coded", "digest", "members", "outside", "shape")
 
-    def __init__(self, kind: str, label: str = "", children: list[Draft | Type] | None = None) -> None:
-        self.kind = kind
-        self.label = label
-        self.children: list[Draft | Type] = children or []
+    def __init__(self, shape: Shape, outside: tuple[Type, ...], digest: str) -> None:
+        self.shape, self.outside, self.digest, self._coded = shape, dict.fromkeys(outside), digest, b""
+        self.members = [Type(kind, label, (), _hash(digest, str(n), [])) for n, (kind, label, _) in enumerate(shape)]
+        summary = Type("", "", outside, "")
+        has_opaque = summary.has_opaque or any(member.has_opaque for member in self.members)
+        for index, (member, (_, _, references)) in enumerate(zip(self.members, shape)):
+            below = [self.members[index + to] if isinstance(to, int) else outside[to[0]] for to in references]
+            member.children = tuple(sorted(below, key=lambda t: t.digest) if member.kind == Kind.UNION else below)
+            member.cycle, member.cyclic, member.index, member.has_opaque = self, True, index, has_opaque
+            member.variables, member.erroneous = summary.variables, summary.erroneous
+            member.size = summary.size + len(shape)
+            _interned[member.kind, member.label, member.children] = member
+
+    def encode(self) -> NoReturn:
+        raise Bulky
+
+    def encode_in_full(self) -> bytes:
+        """Each record that mentions a member holds these bytes, so they are made once and compressed."""
+        self._coded = self._coded or self.digest.encode() + zlib.compress(_encode_rows(self.members[0], None))
+        return self._coded
+
+    @staticmethod
+    def decode(coded: bytes | str) -> None:
+        """Interns the cycle. A digest alone stands for one that came earlier in the record."""
+        if isinstance(coded, bytes) and coded[:_DIGEST_LENGTH].decode() not in _cycles:
+            _decode_rows(zlib.decompress(coded[_DIGEST_LENGTH:]))
 
 
-Part = Draft | Type
+Coded = tuple[str | Cycle, ...]  # A type's rows, then the large cycles that they name by digest.
 BASE_OF_LITERAL = {
     Kind.ATOM: (Kind.ANY_ATOM, ""),
     Kind.INT_LITERAL: (Kind.NUMBER, "i64"),
     Kind.STRING_LITERAL: (Kind.STRING, ""),
 }
 _interned: dict[tuple[str, str, tuple[Type, ...]], Type] = {}
-_by_digest: dict[str, Type] = {}
+_cycles: dict[str, Cycle] = {}
 _decoded: dict[str, Type] = {}
 
 
@@ -155,12 +191,12 @@ def intern(kind: str, label: str = "", children: tuple[Type, ...] = ()) -> Type:
 
 def forget_unused_types() -> None:
     """Drops the types that only the tables hold. Tables that were always weak would slow every lookup."""
-    every, cyclic, coded = WeakSet(_interned.values()), WeakValueDictionary(_by_digest), WeakValueDictionary(_decoded)
-    for table in (_interned, _by_digest, _decoded):
+    every, cyclic, coded = WeakSet(_interned.values()), WeakValueDictionary(_cycles), WeakValueDictionary(_decoded)
+    for table in (_interned, _cycles, _decoded):
         table.clear()
     gc.collect()
     _interned.update(((kept.kind, kept.label, kept.children), kept) for kept in every)
-    _by_digest.update(cyclic)
+    _cycles.update(cyclic)
     _decoded.update(coded)
 
 
@@ -180,113 +216,53 @@ def reachable(root: Type) -> list[Type]:
     return order
 
 
-def _flat_members(root: Part) -> list[Part]:
-    order, seen = [root], {root}
+def intern_cycle(shape: Shape, outside: tuple[Type, ...]) -> Cycle:
+    """`shape` must be minimal and in its canonical order, as `drafts.py` makes it."""
+    digest = _hash("cycle", msgspec.json.encode(shape).decode(), [child.digest for child in outside])
+    if digest not in _cycles:
+        _cycles[digest] = Cycle(shape, outside, digest)
+    return _cycles[digest]
+
+
+def _encode_rows(root: Type, large: dict[Cycle, None] | None) -> bytes:
+    """One row for each type and each cycle, children first. A large cycle is left out, and added to `large`."""
+    order: list[Type | Cycle] = [root]
+    edges: dict[Type | Cycle, Iterable[Type | Cycle]] = {}
+    seen = set(order)
     for part in order:
-        if part.kind == Kind.UNION:
-            order += [child for child in dict.fromkeys(part.children) if child not in seen]
-            seen.update(part.children)
-    present = {(part.kind, part.label) for part in order}
-    members = [p for p in order if p.kind != Kind.UNION and BASE_OF_LITERAL.get(p.kind) not in present]
-    return [member for member in members if member.kind == Kind.ERROR] or members
-
-
-def _colours(edges: dict[Part, list[Part]], known: dict[Part, Type]) -> dict[Part, str]:
-    """Refines a partition until it is stable: nodes of one colour then unfold to the same tree."""
-    colours = dict.fromkeys(edges, "")
-    unions_last = sorted(edges, key=lambda part: part.kind == Kind.UNION)
-    classes = 0
-    while True:
-        refined: dict[Part, str] = {}
-        for part in unions_last:
-            if part.kind == Kind.UNION:
-                below = sorted({refined[child] if child in edges else known[child].digest for child in edges[part]})
-            else:
-                below = [colours[child] if child in edges else known[child].digest for child in edges[part]]
-            lone_member = part.kind == Kind.UNION and len(below) == 1
-            refined[part] = below[0] if lone_member else _hash(part.kind, part.label, below)
-        colours = refined
-        if len(set(colours.values())) == classes:
-            return colours
-        classes = len(set(colours.values()))
-
-
-class _Tying:
-    """Interns the strongly connected components of a draft graph from the leaves up, by Tarjan's algorithm."""
-
-    def __init__(self) -> None:
-        self.known: dict[Part, Type] = {}
-        self.edges: dict[Part, list[Part]] = {}
-        self.stack: list[Part] = []
-        self.depth: dict[Part, int] = {}
-
-    def visit(self, part: Part) -> int:
         if isinstance(part, Type):
-            self.known[part] = part
-        if part in self.known:
-            return len(self.stack)
-        if part in self.depth:
-            return self.depth[part]
-        low = depth = self.depth[part] = len(self.stack)
-        self.stack.append(part)
-        children = _flat_members(part) if part.kind == Kind.UNION else [_followed(c) for c in part.children]
-        self.edges[part] = children
-        for child in children:
-            low = min(low, self.visit(child))
-        if low == depth:
-            component = self.stack[depth:]
-            del self.stack[depth:]
-            if len(component) > 1 or part in children:
-                self.intern_cycle(component)
-            else:
-                below = [self.known[child] for child in children]
-                is_union = part.kind == Kind.UNION
-                self.known[part] = intern_union(below) if is_union else intern(part.kind, part.label, tuple(below))
-        return low
-
-    def intern_cycle(self, component: list[Part]) -> None:
-        edges = {part: self.edges[part] for part in component}
-        # The cycle may be an unrolling of one that it points into, so those take part in the refinement.
-        outside = {self.known[c] for children in edges.values() for c in children if c not in edges}
-        older = {inner for part in outside for inner in reachable(part)} if any(p.cyclic for p in outside) else set()
-        self.known.update((part, part) for part in older | outside)
-        whole: dict[Part, list[Part]] = {p: [self.known.get(c, c) for c in below] for p, below in edges.items()}
-        whole.update((part, list(part.children)) for part in older)
-        colours = _colours(whole, self.known)
-        existing = {colours[part]: part for part in older}
-        if colours[component[0]] in existing:
-            self.known.update((part, existing[colours[part]]) for part in component)
-            return
-        colours = _colours(edges, self.known)
-        context = sorted(set(colours.values()))
-        salt = _hash("cycle", "", context)
-        fresh: dict[Type, Part] = {}
-        for part in sorted(component, key=lambda part: part.kind == Kind.UNION):  # A union of one is its member.
-            digest = _hash(salt, colours[part], [])
-            if digest not in _by_digest:
-                _by_digest[digest] = Type(part.kind, part.label, (), digest)
-                fresh[_by_digest[digest]] = part
-            self.known[part] = _by_digest[digest]
-        summary = Type("", "", tuple(outside), "")
-        for made, part in fresh.items():
-            below = [self.known[child] for child in edges[part]]
-            made.children = tuple(sorted(set(below), key=lambda t: t.digest) if made.kind == Kind.UNION else below)
-            made.cyclic = True
-            made.variables, made.erroneous, made.size = summary.variables, summary.erroneous, summary.size + len(fresh)
-            _interned[made.kind, made.label, made.children] = made
+            edges[part] = (part.cycle,) if part.cycle else part.children
+        elif large is not None and len(part.members) > _BULKY_SIZE:
+            edges[part], large[part] = (), None
+        else:
+            edges[part] = part.outside
+        for child in edges[part]:
+            if child not in seen:
+                seen.add(child)
+                order.append(child)
+    order.sort(key=lambda part: 2 * part.size if isinstance(part, Type) else 2 * part.members[0].size - 1)
+    numbers = {part: number for number, part in enumerate(order)}
+    rows: list[tuple[str, object, list[int]]] = []
+    for part in order:
+        children = [numbers[child] for child in edges[part]]
+        if isinstance(part, Type):
+            rows.append(("member", part.index, children) if part.cycle else (part.kind, part.label, children))
+        else:
+            rows.append(("known", part.digest, []) if large and part in large else ("cycle", part.shape, children))
+    return msgspec.json.encode(rows)
 
 
-def _followed(part: Part) -> Part:
-    if isinstance(part, Draft) and part.kind == Kind.UNION:
-        members = _flat_members(part)
-        if len(members) == 1:
-            return members[0]
-    return part
-
-
-def intern_cyclic(root: Draft | Type) -> Type:
-    """The type that a finished draft spells. Unions are flattened, and literals give way to their base type."""
-    root = _followed(root)
-    tying = _Tying()
-    tying.visit(root)
-    return tying.known[root]
+def _decode_rows(text: str | bytes) -> Type:
+    made: list[Any] = []
+    for kind, detail, numbers in msgspec.json.decode(text):
+        children = tuple([made[number] for number in numbers])
+        match kind:
+            case "member":
+                made.append(children[0].members[detail])
+            case "known":
+                made.append(_cycles[detail])
+            case "cycle":
+                made.append(intern_cycle(detail, children))
+            case _:
+                made.append(intern(kind, detail, children))
+    return cast(Type, made[-1])

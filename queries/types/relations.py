@@ -7,8 +7,33 @@ from queries.ids import NO_MODULE, ModuleId
 from queries.types.graph import BASE_OF_LITERAL, Kind, Type, intern, intern_union
 from queries.types.tags import ByTag, tag_of
 
-Pairs = set[tuple[Type, Type]]
 COLLECTIONS = frozenset((Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR))
+
+
+class Pairs:
+    """What one search of two recursive types has found, so that it looks at a pair once however it is reached.
+
+    A pair that is being decided is assumed to have the default answer. A contrary answer does not depend on such
+    assumptions, and is kept. It withdraws the default answers that were found meanwhile.
+    """
+
+    def __init__(self, default: bool) -> None:
+        self._default = default
+        self._assumed: dict[tuple[Type, Type], None] = {}
+        self._contrary: set[tuple[Type, Type]] = set()
+
+    def known(self, pair: tuple[Type, Type]) -> bool | None:
+        return self._default if pair in self._assumed else not self._default if pair in self._contrary else None
+
+    def assume(self, pair: tuple[Type, Type]) -> None:
+        self._assumed[pair] = None
+
+    def settle(self, pair: tuple[Type, Type], answer: bool) -> bool:
+        if answer != self._default:
+            self._contrary.add(pair)
+            while self._assumed.popitem()[0] != pair:
+                pass
+        return answer
 
 
 def is_at_home(member: Type, home: ModuleId) -> bool:
@@ -47,7 +72,7 @@ def same_shape(left: Type, right: Type) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def is_subtype(narrow: Type, wide: Type, home: ModuleId = NO_MODULE) -> bool:
-    return _fits(narrow, wide, home, set())
+    return _fits(narrow, wide, home, Pairs(default=True))
 
 
 def widest(types: list[Type], home: ModuleId) -> Type | None:
@@ -56,12 +81,13 @@ def widest(types: list[Type], home: ModuleId) -> Type | None:
 
 
 def _fits(narrow: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bool:
-    if narrow is wide or narrow.kind == Kind.ERROR or wide.kind == Kind.ERROR or (narrow, wide) in assumed:
+    if narrow is wide or narrow.kind == Kind.ERROR or wide.kind == Kind.ERROR:
         return True
-    assumed.add((narrow, wide))
+    if (known := assumed.known((narrow, wide))) is not None:
+        return known
+    assumed.assume((narrow, wide))
     fits = all(_member_fits(member, wide, home, assumed) for member in visible_members(narrow, home))
-    assumed.remove((narrow, wide))
-    return fits
+    return assumed.settle((narrow, wide), fits)
 
 
 def _member_fits(member: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bool:
@@ -102,18 +128,17 @@ def _product_fits(parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: M
 @lru_cache(maxsize=1 << 16)
 def overlaps(left: Type, right: Type, home: ModuleId = NO_MODULE) -> bool:
     """Whether some value can be in both. A type variable may hold any value; collections share the empty one."""
-    return _meets(left, right, home, set())
+    return _meets(left, right, home, Pairs(default=False))
 
 
 def _meets(left: Type, right: Type, home: ModuleId, pending: Pairs) -> bool:
-    if (left, right) in pending:
-        return False
-    pending.add((left, right))
+    if (known := pending.known((left, right))) is not None:
+        return known
+    pending.assume((left, right))
     few, many = (left, right) if len(left.members) <= len(right.members) else (right, left)
     pairs = ((one, other) for one in visible_members(few, home) for other in members_near(many, tag_of(one), home))
     meets = any(_members_meet(one, other, home, pending) for one, other in pairs)
-    pending.remove((left, right))
-    return meets
+    return pending.settle((left, right), meets)
 
 
 def _members_meet(one: Type, other: Type, home: ModuleId, pending: Pairs) -> bool:

@@ -46,7 +46,15 @@ def wide_struct():
     return [fields, printing("%Shop{} == %Shop{f7: []}, String.slice(inspect(%Shop{}), 0, 8)")], 'false, "%Shop{f0"'
 
 
-@pytest.mark.parametrize("make", [long_expressions, long_list, many_clauses, wide_union, wide_struct])
+def type_ring(count):
+    return [f"type T{n} = :e{n} | {{:n, T{(n + 1) % count}}}\n" for n in range(count)]
+
+
+def recursive_types():
+    return [*type_ring(1000), printing("t, t == t", "t :: T999 = {:n, {:n, :e1}}")], "{:n, {:n, :e1}}, true"
+
+
+@pytest.mark.parametrize("make", [long_expressions, long_list, many_clauses, wide_union, wide_struct, recursive_types])
 def test_large_input_builds_and_runs(project, make):
     items, expected = make()
     project.write("lib/shop.zap", module("Shop", *items))
@@ -102,6 +110,7 @@ BEYOND = {
     "nesting": ([printing("[" * 300 + "]" * 300)], "check", "limit", "256"),
     "operator chain": ([printing(" + ".join("x" * 10_002))], "check", "limit", "10,000"),
     "type size": ([printing("y", "y = x", *["y = {y, y}"] * 20)], "check", "limit", "100,000"),
+    "recursive types": (type_ring(2001), "check", "limit", "2,000"),
     "split unions": (split_twice(34), "check", "limit", "1,024"),
     "growing instances": ([NEST, printing("nest(x)")], "check", "limit", "ever larger"),
     "large instances": (generic_chain("f({x, x})"), "build", "limit", "100,000"),

@@ -2,11 +2,14 @@
 
 import random
 
+import msgspec
 import pytest
 
+from cache.query import encode
 from queries.types import build as t
 from queries.types.display import show_type
-from queries.types.graph import Draft, Kind, Type, intern_cyclic, reachable
+from queries.types.drafts import Draft, intern_cyclic
+from queries.types.graph import Kind, Type, forget_unused_types, reachable
 from queries.types.inference import Bounds
 from queries.types.relations import intersect, is_subtype, overlaps
 
@@ -40,12 +43,53 @@ def test_every_spelling_of_a_recursive_type_is_one_object():
     assert tree(t.STRING) is not numbers
 
 
+def unfolded(part, depth):
+    """The set of alternatives that a draft or a type stands for, down to `depth`."""
+    members = [part]
+    for member in members:
+        members += [child for child in member.children if member.kind == Kind.UNION and child not in members]
+    return frozenset(
+        (member.kind, member.label, tuple(unfolded(child, depth - 1) for child in member.children if depth))
+        for member in members
+        if member.kind != Kind.UNION
+    )
+
+
+def ring(count, leaves):
+    """Each has two links to later ones, and only the first has the first leaf."""
+    drafts = [Draft(Kind.UNION) for _ in range(count)]
+    for index, draft in enumerate(drafts):
+        links = Draft(Kind.TUPLE, "", [drafts[(index + 1) % count], drafts[(index + 2) % count]])
+        draft.children = [links, *leaves[bool(index) :]]
+    return intern_cyclic(drafts[0])
+
+
+def test_a_record_holds_a_large_cycle_once_and_gives_it_back_after_it_is_forgotten():
+    members = ring(150, [t.I64, t.NIL]).cycle.members
+    data, digests = encode(members), [member.digest for member in members]
+    assert len(members) == 300
+    assert len(data) < 200 * len(members)
+    del members
+    forget_unused_types()
+    decoded = msgspec.msgpack.decode(data, type=list[Type], dec_hook=lambda _, coded: Type.decode(coded))
+    assert [member.digest for member in decoded] == digests
+    assert ring(150, [t.I64, t.NIL]) in decoded
+
+
+def test_subtyping_visits_a_pair_of_recursive_types_once_however_many_paths_reach_it():
+    narrow, wide = ring(60, [t.I64, t.NIL]), ring(60, [t.I64, t.NIL, t.STRING])
+    assert is_subtype(narrow, wide)
+    assert not is_subtype(wide, narrow)
+    assert not overlaps(narrow, ring(60, [t.TRUE, t.FALSE]))
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_random_graphs_equal_their_tangled_doubles_and_survive_coding(seed):
     rng = random.Random(seed)
     for _ in range(150):
         drafts = random_graph(rng)
         made = intern_cyclic(drafts[0])
+        assert unfolded(made, 4) == unfolded(drafts[0], 4)
         twins = {draft: [Draft(draft.kind), Draft(draft.kind)] for draft in drafts}
         for draft, copies in twins.items():
             for copy in copies:
