@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 
 from zapd.protocol import UsageError
 
@@ -11,19 +10,8 @@ def run(words: list[str]) -> int:
     for word in words:
         if word != "--stdio" and not word.startswith("--clientProcessId"):  # Editors add these by themselves.
             raise UsageError(f"`lsp` has no option {word}. See `zap lsp --help`.")
-    for descriptor, name in enumerate(("input", "output")):  # Before another file takes a closed stream's number.
-        if not _is_open(descriptor):
-            raise UsageError(f"`lsp` talks to the editor on standard {name}, which is closed.")
     from clients.lsp.features import server
     from clients.lsp.transport import Transport
 
     logging.getLogger("pygls").setLevel(logging.CRITICAL)  # It logs a traceback for each refusal.
     return asyncio.run(Transport(server).serve())
-
-
-def _is_open(descriptor: int) -> bool:
-    try:
-        os.fstat(descriptor)
-    except OSError:
-        return False
-    return True

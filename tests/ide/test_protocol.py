@@ -120,9 +120,10 @@ def test_each_wrong_message_gets_its_error_code(client):
         (framed({"method": "exit"}), "", 1, ""),
         (framed({"method": "exit"})[:-3], "", 1, ""),
         (b"Length: 1\r\n\r\n", "", 2, "Content-Length"),
-        (b"", "<&-", 2, "standard input, which is closed"),
+        (b"", "<&-", 1, "standard input: Bad file descriptor"),
+        (framed({"id": 1, "method": "shutdown"}), ">&-", 1, "standard output: Bad file descriptor"),
     ],
-    ids=["exit without shutdown", "cut short", "no length", "closed input"],
+    ids=["exit without shutdown", "cut short", "no length", "closed input", "closed output"],
 )
 def test_how_a_session_ends(given, redirection, status, complaint):
     done = subprocess.run(["sh", "-c", f'"$0" lsp {redirection}', ZAP], input=given, capture_output=True, timeout=60)
