@@ -17,7 +17,7 @@ from queries.types.graph import Type
 
 Causes = dict[Memo, Memo | None]
 MOST_LINES: Final = 200
-MOST_KEPT: Final = 1000  # Of the queries that a cold build runs, the first say enough.
+MOST_KEPT: Final = 1000  # A cold build runs far more queries, but the first ones explain it.
 MOST_ELEMENTS: Final = 4
 KEPT: Final = b"why"
 
@@ -92,7 +92,7 @@ class LastRebuild:
         return json.dumps({"recomputed": [{"query": query, "cause": cause} for query, cause in ran]}) + "\n"
 
     def retract_kept(self) -> None:
-        """So that, if this process is killed, the next does not take an older rebuild for the last."""
+        """Clears the stored rebuild. If this process were killed, the next would take it for the latest."""
         if self._outdates_store:
             self._outdates_store = False
             if self._store.get(KEPT):

@@ -1,4 +1,4 @@
-"""Freeing what the compiler remembers outside its database, and sparing the cycle collector what must stay."""
+"""Freeing the caches outside the database, and keeping long-lived objects out of garbage collections."""
 
 import gc
 import sys

@@ -69,7 +69,7 @@ def user_secret() -> bytes:
     with suppress(OSError):
         if len(kept := path.read_bytes()) == SECRET_SIZE:
             return kept
-    with suppress(OSError):  # If it cannot be kept, then neither is the cache.
+    with suppress(OSError):  # If it cannot be saved, the next process rebuilds the cache.
         path.parent.mkdir(parents=True, exist_ok=True)
         fresh = path.with_suffix(f".{os.getpid()}")
         fresh.touch(0o600)

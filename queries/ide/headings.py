@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from cache import Database
+from cache import Database, query
 from queries.hir.check import hir
 from queries.ide.items import Item, display
 from queries.ide.printer import printer
@@ -16,7 +16,7 @@ from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
 from queries.scopes.families import family
 from queries.syntax import nodes
-from queries.syntax.files import offsets, source_text
+from queries.syntax.files import locate, source_text
 from queries.syntax.printer import show
 from queries.types.graph import Kind, Type
 
@@ -31,21 +31,34 @@ class Heading(NamedTuple):
     types: tuple[Type, ...] = ()  # Of the parameters.
 
 
-def comment_above(text: str, offset: int) -> str:
-    """The comment lines directly above the line with this offset."""
-    lines: list[str] = []
-    end = text.rfind("\n", 0, offset)
-    while end >= 0 and (line := text[(start := text.rfind("\n", 0, end)) + 1 : end].strip()).startswith("#"):
-        if start >= 0 or not line.startswith("#!"):
-            lines.append(line[1:].removeprefix(" "))
-        end = start
-    return "\n".join(reversed(lines))
+@query
+def doc_comments(db: Database, file: str) -> dict[int, str]:
+    """The comment lines directly above each line that has any, by line number."""
+    found: dict[int, str] = {}
+    pending: list[str] = []
+    for number, line in enumerate(map(str.strip, source_text(db, file).split("\n")), 1):
+        if not line.startswith("#"):
+            if pending:
+                found[number] = "\n".join(pending)
+            pending = []
+        elif number > 1 or not line.startswith("#!"):
+            pending.append(line[1:].removeprefix(" "))
+    return found
 
 
 def documentation(db: Database, places: list[Place]) -> str:
     """The first comment above any of these places."""
-    text = source_text(db, places[0].file) if places else ""
-    return next(filter(None, (comment_above(text, offsets(db, place)[0]) for place in places)), "")
+    return next(filter(None, (doc_comments(db, place.file).get(locate(db, place).line) for place in places)), "")
+
+
+@query
+def clause_indexes(db: Database, module: ModuleId) -> dict[str, list[int]]:
+    """Where the clauses of each name are among a module's expanded items."""
+    found: dict[str, list[int]] = {}
+    for index, item in enumerate(expanded_items(db, module).items):
+        if isinstance(item, nodes.Clause):
+            found.setdefault(item.name, []).append(index)
+    return found
 
 
 def _heading(
@@ -98,7 +111,8 @@ def _local_headings(item: Item, symbol: Symbol) -> list[Heading]:
 def _family_headings(db: Database, symbol: Symbol, private: bool) -> list[Heading]:
     module, file = symbol.module, module_file(db, symbol.module)
     written = expanded_items(db, module).items
-    clauses = {item.item: item for item in written if isinstance(item, nodes.Clause) and item.name == symbol.name}
+    named = (written[index] for index in clause_indexes(db, module).get(symbol.name, ()))
+    clauses = {item.item: item for item in named if isinstance(item, nodes.Clause)}
     if symbol.kind == MACRO:
         places = places_of(db, symbol)
         return [_heading(db, module, [clauses[place.item] for place in places], places)] if places else []

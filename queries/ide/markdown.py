@@ -31,8 +31,9 @@ def fenced(lines: list[str], language: str) -> str:
 
 def escape_comment(comment: str) -> str:
     lines, parts, at = comment.split("\n"), [], 0
+    unclosed: set[str] = set()  # Searching again for the end of one of these would be quadratic.
     while at < len(lines):
-        block, end = _fenced_code(lines, at) or _indented_code(lines, at) or (_prose(lines[at]), at + 1)
+        block, end = _fenced_code(lines, at, unclosed) or _indented_code(lines, at) or (_prose(lines[at]), at + 1)
         parts.append(block)
         at = end
     return "\n".join(parts)
@@ -42,12 +43,13 @@ def _prose(line: str) -> str:
     return _BLOCK_START.sub(lambda found: found[0] + "\\", escape_inline(line), 1)
 
 
-def _fenced_code(lines: list[str], start: int) -> tuple[str, int] | None:
-    if opening := _FENCE.match(lines[start]):
+def _fenced_code(lines: list[str], start: int, unclosed: set[str]) -> tuple[str, int] | None:
+    if (opening := _FENCE.match(lines[start])) and opening[2] not in unclosed:
         indent, fence, language = opening.groups()
         for end in range(start + 1, len(lines)):
             if lines[end].strip().startswith(fence) and not lines[end].strip().strip(fence[0]):
                 return fenced([line.removeprefix(indent) for line in lines[start + 1 : end]], language), end + 1
+        unclosed.add(fence)
     return None
 
 
