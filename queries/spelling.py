@@ -4,8 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
+from heapq import nsmallest
 
 _LIKENESS = 0.65
+_MANY_NAMES, _SHORTLIST = 100, 12
 _TYPE_SPELLINGS = {
     **dict.fromkeys(("int", "integer", "number", "non_neg_integer", "pos_integer", "long"), "i64"),
     **dict.fromkeys(("float", "double"), "f64"),
@@ -18,8 +21,23 @@ _TYPE_SPELLINGS = {
 def closest(name: str, known: Iterable[str]) -> str:
     """Empty if nothing is close."""
     others = sorted(set(known) - {name})
-    same_letters = [other for other in others if sorted(other.lower()) == sorted(name.lower())]
-    return next(iter(same_letters + get_close_matches(name, others, n=1, cutoff=_LIKENESS)), "")
+    letters, grams = _letters(name), _grams(name)
+    if anagram := next((other for other in others if _letters(other) == letters), ""):
+        return anagram
+    if len(others) > _MANY_NAMES:  # difflib is slow, so it ranks only the names that share the most with this one.
+        others = nsmallest(_SHORTLIST, others, key=lambda other: len(grams ^ _grams(other)) / (len(name) + len(other)))
+    return next(iter(get_close_matches(name, others, n=1, cutoff=_LIKENESS)), "")
+
+
+@lru_cache(maxsize=1 << 14)
+def _letters(name: str) -> str:
+    return "".join(sorted(name.lower()))
+
+
+@lru_cache(maxsize=1 << 14)
+def _grams(name: str) -> frozenset[str]:
+    """Its letters, and its pairs of adjacent letters."""
+    return frozenset((*name, *map(str.__add__, name, name[1:])))
 
 
 def suggestion(name: str, known: Iterable[str]) -> tuple[str, ...]:

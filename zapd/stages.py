@@ -14,16 +14,29 @@ from queries.syntax.files import file_modules
 from queries.types.display import show_type
 from queries.types.graph import Type
 
+_DEEPEST_INDENT = 100  # The outline of a long chain of operators would otherwise be quadratic in size.
 
-def _outline(value: object, indent: str = "") -> str:
-    inner = indent + "  "
-    if isinstance(value, msgspec.Struct):
-        fields = msgspec.structs.asdict(value).items()
-        shown = [(name, held) for name, held in fields if "span" not in name and held not in ("", (), None)]
-        return type(value).__name__ + "".join(f"\n{inner}{name}: {_outline(held, inner)}" for name, held in shown)
-    if isinstance(value, tuple):
-        return "".join(f"\n{inner}- {_outline(element, inner + '  ')}" for element in value)
-    return show_type(value) if isinstance(value, Type) else repr(value)
+
+def _outline(tree: object) -> str:
+    pieces: list[str] = []
+
+    def add(value: object, depth: int) -> None:
+        margin = "\n" + "  " * min(depth, _DEEPEST_INDENT) + (f"[{depth}] " if depth > _DEEPEST_INDENT else "")
+        if isinstance(value, msgspec.Struct):
+            pieces.append(type(value).__name__)
+            for name, held in msgspec.structs.asdict(value).items():
+                if "span" not in name and held not in ("", (), None):
+                    pieces.append(f"{margin}{name}: ")
+                    add(held, depth + 1)
+        elif isinstance(value, tuple):
+            for element in value:
+                pieces.append(f"{margin}- ")
+                add(element, depth + 2)
+        else:
+            pieces.append(show_type(value) if isinstance(value, Type) else repr(value))
+
+    add(tree, 1)
+    return "".join(pieces)
 
 
 def show_ir(db: Database, roots: Roots, release: bool) -> str:

@@ -13,6 +13,7 @@ from queries.ids import NO_MODULE, ModuleId
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, struct
 from queries.types.graph import Type
+from queries.types.tags import tag_of
 
 FindModule = Callable[[ast.ModuleName], ModuleId | None]
 _UNSURE = hir.Equals(hir.Read(0, ERROR, 0))
@@ -22,7 +23,12 @@ def covers(
     coverage: Coverage, heads: Sequence[Sequence[ast.Pattern]], arguments: Sequence[Type], find_module: FindModule
 ) -> bool:
     rows = []
+    tag = tag_of(arguments[0]) if arguments else None
     for head in heads:
+        if tag is not None:
+            first = head[0].elements[0] if type(head[0]) is ast.TuplePattern and head[0].elements else head[0]
+            if type(first) is ast.Atom and first.name != tag:
+                continue
         names = [name for pattern in head for name in bound_names(pattern)]
         if len(names) == len(set(names)):
             rows.append([_shape(pattern, find_module) for pattern in head])

@@ -74,9 +74,9 @@ def missing_function(cx: Checker, node: FunctionName, arity: int | None) -> Prob
 
 def _may_be_imported(cx: Checker, node: FunctionName, arity: int | None) -> bool:
     """Whether a faulty import, which has its own error, was likely meant to bring the name."""
-    if isinstance(node, ast.QualifiedName) or (arity is None and closest(node.name, cx.env.variables)):
+    if isinstance(node, ast.QualifiedName) or not cx.scope().home(node.mark).failed_to_import(node.name):
         return False
-    return cx.scope().home(node.mark).failed_to_import(node.name)
+    return arity is not None or not closest(node.name, cx.env.variables)
 
 
 def _unknown(cx: Checker, node: FunctionName, shown: str, lookup: LookupScope, arity: int | None) -> Problem:

@@ -8,7 +8,7 @@ from queries.macros.items import has_failed_call
 from queries.places import Span
 from queries.scopes.families import FunctionId
 from queries.scopes.signature import has_struct
-from queries.scopes.structs import field_types, struct_fields
+from queries.scopes.structs import fields_by_name, struct_fields
 from queries.syntax import nodes as ast
 from queries.types import build
 from queries.types.build import ERROR, union
@@ -35,11 +35,10 @@ def struct_module(cx: Checker, name: ast.ModuleName) -> ModuleId | None:
 
 
 def field_type(cx: Checker, module: ModuleId, name: str, span: Span) -> Type:
-    fields = field_types(cx.db, module)
-    for declared, wanted in fields:
-        if declared == name:
-            return wanted
-    names = [declared for declared, _ in fields]
+    fields = fields_by_name(cx.db, module)
+    if name in fields:
+        return fields[name].type
+    names = list(fields)
     message = f"%{module_name(module)}{{}} has no field `{name}`"
     cx.unknown("unknown-field", message, span, name, names, notes=(f"its fields are: {', '.join(names)}",))
     return ERROR

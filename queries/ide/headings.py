@@ -97,7 +97,9 @@ def _heading(
 def _local_headings(item: Item, symbol: Symbol) -> list[Heading]:
     groups: dict[object, list[nodes.Clause]] = {}
     for node, visible in item.visits:
-        if isinstance(node, nodes.Clause) and visible.functions and local_symbol(visible.functions[0], node) == symbol:
+        if type(node) is not nodes.Clause or node.name != symbol.name:
+            continue
+        if visible.functions and local_symbol(visible.functions[0], node) == symbol:
             groups.setdefault(id(item.checked.heads.get(node.name_span)), []).append(node)
     found = []
     for clauses in groups.values():

@@ -58,7 +58,8 @@ def clause_symbol(module: ModuleId, clause: nodes.Clause, origin: Span = 0) -> S
 
 
 def local_symbol(block: tuple[nodes.Clause, ...], clause: nodes.Clause) -> Symbol:
-    first = next(other for other in block if clause_symbol(NO_MODULE, other) == clause_symbol(NO_MODULE, clause))
+    namesakes = (other for other in block if other.name == clause.name)
+    first = next(other for other in namesakes if clause_symbol(NO_MODULE, other) == clause_symbol(NO_MODULE, clause))
     return clause_symbol(NO_MODULE, clause, first.name_span)
 
 

@@ -8,7 +8,7 @@ from queries.macros.items import expanded_items
 from queries.scopes.names import Scope
 from queries.scopes.overloads import Group, Renaming, group_overloads, renamed
 from queries.scopes.signature import function_names, named_heads
-from queries.scopes.structs import struct_fields
+from queries.scopes.structs import fields_by_name, struct_fields
 from queries.syntax import nodes
 from queries.types.graph import Type
 
@@ -52,9 +52,10 @@ class Family(Record, frozen=True):
 @query
 def family(db: Database, module: ModuleId, name: str, arity: int) -> Family:
     if name.startswith("%"):
-        fields = (field for field in struct_fields(db, module) if field.name == name[1:] and field.has_default)
-        function = FunctionId(module, name, 0, 0)
-        return Family(tuple(Overload(function, (), (), field.type, True, True, ((),), ()) for field in fields))
+        field = fields_by_name(db, module).get(name[1:])
+        if field is None or not field.has_default:
+            return Family(())
+        return Family((Overload(FunctionId(module, name, 0, 0), (), (), field.type, True, True, ((),), ()),))
     clauses = [head for head in named_heads(db, module, name) if len(head.parameters) == arity]
     if not clauses:
         return Family(())

@@ -20,6 +20,11 @@ def struct_fields(db: Database, module: ModuleId) -> tuple[StructField, ...]:
     return read_fields(Scope(db, module))
 
 
+@query
+def fields_by_name(db: Database, module: ModuleId) -> dict[str, StructField]:
+    return {field.name: field for field in struct_fields(db, module)}
+
+
 def field_types(db: Database, module: ModuleId) -> list[tuple[str, Type]]:
     return [(field.name, field.type) for field in struct_fields(db, module)]
 

@@ -1,6 +1,7 @@
 """The user's own names for types, for messages."""
 
 from cache import Database, query
+from cache.record import Record
 from queries.ids import ModuleId, module_name
 from queries.modules.index import written_items
 from queries.scopes.annotations import declared_type
@@ -10,8 +11,9 @@ from queries.syntax import nodes
 from queries.syntax.trees import descendants
 from queries.types.build import substitute
 from queries.types.display import show_type
-from queries.types.graph import Kind, Type, reachable
+from queries.types.graph import Kind, Type
 from queries.types.inference import Bounds
+from queries.types.relations import is_subtype
 
 
 @query
@@ -27,33 +29,57 @@ def qualifiers(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
     return tuple(sorted({other for other in found if other and other != module}))
 
 
+class Aliases(Record, frozen=True):
+    plain: dict[str, str]  # The nearest name of each type, by its digest.
+    generic: tuple[tuple[Type, str, tuple[str, ...]], ...]  # A type, its name and its parameters, nearest first.
+
+
 @query
-def type_aliases(db: Database, module: ModuleId) -> tuple[tuple[Type, str, tuple[str, ...]], ...]:
-    """Each type that has a name here, that name, and its parameters. The nearest come first."""
-    named = []
+def type_aliases(db: Database, module: ModuleId) -> Aliases:
+    names: dict[str, str] = {}
+    generic = []
     plain = (module, *(imported.module for imported in Scope(db, module).imports()))
     for source in dict.fromkeys((*plain, *qualifiers(db, module))):
         for name in type_names(db, source):
             whole, declaration = declared_type(db, source, name).type, type_declaration(db, source, name)
             if declaration and not declaration.opaque and not whole.erroneous and whole.kind != Kind.OPAQUE:
                 shown = name if source in plain else f"{module_name(source)}.{name}"
-                named.append((whole, shown, declaration.parameters))
-    return tuple(named)
+                if not declaration.parameters:
+                    names.setdefault(whole.digest, shown)
+                elif _is_distinctive(whole):
+                    generic.append((whole, shown, declaration.parameters))
+    return Aliases(names, tuple(generic))
 
 
 def names_in(db: Database, module: ModuleId, shown: Type) -> dict[Type, str]:
     """Names for `shown` and its parts."""
     aliases = type_aliases(db, module)
-    names = {whole: name for whole, name, parameters in reversed(aliases) if not parameters}
-    generic = [alias for alias in aliases if alias[2] and _is_distinctive(alias[0])]
-    for part in reversed(reachable(shown)) if generic else ():
-        for whole, name, parameters in generic if part not in names and _is_distinctive(part) else ():
-            bounds = Bounds(parameters)
-            bounds.constrain(part, whole)
-            arguments = bounds.solve()
-            if substitute(whole, arguments) is part:
-                names[part] = f"{name}({', '.join(show_type(argument, names) for argument in arguments.values())})"
-                break
+    names: dict[Type, str] = {}
+    seen: set[Type] = set()
+
+    def visit(part: Type) -> None:
+        if part in seen:
+            return
+        seen.add(part)
+        if name := aliases.plain.get(part.digest) or generic_name(part):
+            names[part] = name
+        if not (name and part.cyclic):  # A named recursive type is never spelled out.
+            for child in part.children:
+                visit(child)
+
+    def generic_name(part: Type) -> str:
+        for whole, name, parameters in aliases.generic if _is_distinctive(part) else ():
+            if all(member.variables or is_subtype(member, part) for member in whole.members):
+                bounds = Bounds(parameters)
+                bounds.constrain(part, whole)
+                arguments = bounds.solve()
+                if substitute(whole, arguments) is part:
+                    for argument in arguments.values():
+                        visit(argument)
+                    return f"{name}({', '.join(show_type(argument, names) for argument in arguments.values())})"
+        return ""
+
+    visit(shown)
     return names
 
 

@@ -1,11 +1,13 @@
 """Types in source syntax."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import count
 
 from queries.ids import module_name, qualified_name
 from queries.types.build import BOOL, FALSE, TRUE
 from queries.types.graph import Kind, Type
 
+_MOST_UNFOLDED = 200  # The paths through mutually recursive types can be exponentially many.
 _FIXED = {Kind.STRING: "String", Kind.ANY_ATOM: "Atom", Kind.NIL: "nil", Kind.ERROR: "?"}
 _BRACKETS = {Kind.TUPLE: "{{{}}}", Kind.LIST: "[{}]", Kind.SET: "Set({})", Kind.VECTOR: "Vector({})"}
 _ESCAPES = str.maketrans({"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\x1b": "\\e", "\\": "\\\\", '"': '\\"'})
@@ -13,17 +15,19 @@ _ESCAPES = str.maketrans({"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\
 
 def show_type(shown: Type, aliases: Mapping[Type, str] | None = None) -> str:
     """Uses `aliases` wherever one fits. A recursive type with no name shows `...` where it recurs."""
-    return _show(shown, aliases or {}, frozenset())
+    return _show(shown, aliases or {}, set(), count())
 
 
-def _show(shown: Type, aliases: Mapping[Type, str], around: frozenset[Type]) -> str:
+def _show(shown: Type, aliases: Mapping[Type, str], around: set[Type], unfolded: Iterator[int]) -> str:
     if shown.children and shown is not BOOL and shown in aliases:
         return aliases[shown]
-    if shown in around:
+    if shown in around or (shown.cyclic and next(unfolded) >= _MOST_UNFOLDED):
         return "..."
     kind, label = shown.kind, shown.label
     children = shown.children[1:] if kind == Kind.OPAQUE else shown.children
-    parts = [_show(child, aliases, around | {shown} if shown.cyclic else around) for child in children]
+    around.add(shown)
+    parts = [_show(child, aliases, around, unfolded) for child in children]
+    around.remove(shown)
     if kind in _BRACKETS:
         return _BRACKETS[kind].format(", ".join(parts))
     match kind:

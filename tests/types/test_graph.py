@@ -147,4 +147,5 @@ def test_type_arguments(actual, wanted, solution):
 def test_types_show_as_source():
     assert show_type(t.function_of([], t.union([t.NIL, t.BOOL]))) == "(-> Bool | nil)"
     assert show_type(t.list_of(tree(t.I64)), {tree(t.I64): "Tree"}) == "[Tree]"
+    assert len(show_type(ring(60, [t.I64, t.NIL]))) < 2000
     assert show_type(tree(t.I64)) == ":leaf | {:node, ..., i64, ...}"
