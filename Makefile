@@ -1,21 +1,25 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-limits lint
 
-demo: .venv/installed
+demo: $(VENV)/installed
 	$(BIN)/zap run examples/routes; status=$$?; $(BIN)/zapd stop examples/routes; exit $$status
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
 	$(BIN)/python -m compileall -q cache queries codegen zapd clients
 	touch $@
 
-test: .venv/installed
+test: $(VENV)/installed
 	$(BIN)/pytest -q -n auto
 
-lint: .venv/installed
+test-limits: $(VENV)/installed
+	$(BIN)/pytest -q -n auto tests/daemon/test_limits.py
+
+lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports

@@ -62,6 +62,31 @@ def test_large_input_builds_and_runs(project, make):
     assert project.output() == f"{{1, {expected}}}\n"
 
 
+def test_the_deepest_input_passes_through_every_command_and_a_restart(project):
+    """Python 3.12 and 3.13 limit recursion in C, which encodes, decodes, hashes and compares these trees."""
+    chain, brackets = " + ".join("n" * 10_000), 250
+    quoted = " + ".join(["unquote(n)"] * 3000)
+    items = [
+        function("def sum(n :: i64) :: i64", chain),
+        function("def nested(n :: i64)", "{" * brackets + "n" + "}" * brackets),
+        function("def piped(n :: i64) :: i64", "n", *["|> abs()"] * 3000),
+        function("defmacro repeated(n)", "quote do", f"  {quoted}", "end"),
+        function("def depth(n :: i64) :: i64", "if n == 0 do", "  0", "else", "  1 + depth(n - 1)", "end"),
+        function("defmacro computed()", "depth(10_000)"),
+        printing("sum(x), nested(x) == nested(1), piped(-x), repeated(x), computed()"),
+    ]
+    project.write("lib/shop.zap", module("Shop", *items))
+    assert project.output("--interpret") == "{1, 10000, true, 1, 3000, 10000}\n"
+    for stage in ("ast", "expanded", "hir", "ir"):
+        emitted = project.call("zap", "build", "--emit", stage)
+        assert (emitted.returncode, emitted.stderr, "sum" in emitted.stdout) == (0, "", True), stage
+    project.call("zapd", "stop")
+    assert project.call("zap", "query", "type", "lib/shop.zap:3:5").stdout.strip() == "n :: i64"
+    project.edit("n + n", "n - n", "lib/shop.zap")
+    assert project.call("zap", "fmt").returncode == 0
+    assert project.output() == "{1, 9998, true, 1, 3000, 10000}\n"
+
+
 def test_a_wide_union_is_stored_once_in_a_record_and_read_back(project):
     atoms = ", ".join(f":a{n}" for n in range(2000))
     project.write("lib/shop.zap", module("Shop", printing(f"List.last([{atoms}])")))
