@@ -58,8 +58,8 @@ def unread_bytes(pipe):
 
 @linux_only
 @pytest.mark.parametrize("word", ["hello", "halt", "count", "panic"])
-def test_a_full_device(binary, word):
-    status, _, errors = run(binary, word, shell='exec "$@" >/dev/full')
+def test_a_full_device(program, word):
+    status, _, errors = run(program, word, shell='exec "$@" >/dev/full')
     assert status == 101 and errors.startswith(FULL) and errors.count(FULL) == 1
 
 
@@ -71,8 +71,8 @@ def test_a_full_device(binary, word):
         ("warn", "2>&-", "hello\n", ""),
     ],
 )
-def test_a_closed_stream(binary, word, closing, output, message):
-    status, printed, errors = run(binary, word, shell=f'exec "$@" {closing}')
+def test_a_closed_stream(program, word, closing, output, message):
+    status, printed, errors = run(program, word, shell=f'exec "$@" {closing}')
     assert (status, printed, errors.partition("\n")[0]) == (101, output, message)
 
 
