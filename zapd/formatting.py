@@ -12,6 +12,7 @@ from queries.inputs import source_bytes
 from queries.reporting import render_all
 from queries.syntax.files import MAX_FILE_BYTES, source_text, syntax_diagnostics
 from queries.syntax.format import format_source
+from queries.syntax.parser import is_habit
 from zapd.file_names import is_hidden
 from zapd.protocol import SOURCE_SUFFIXES, UsageError, printable_path, project_source
 from zapd.rewriting import rewrite
@@ -33,7 +34,7 @@ def format_paths(paths: list[str], check: bool, colour: bool) -> dict[str, objec
             db, name = Database(), f"./{file}" if is_library_file(file) else file
             name = printable_path(name)
             db.set(source_bytes, (name,), data)
-            if diagnostics := syntax_diagnostics(db, name):
+            if not all(map(is_habit, diagnostics := syntax_diagnostics(db, name))):
                 complaints.append(render_all(db, diagnostics, colour))
                 continue
             formatted = format_source(source_text(db, name), name)

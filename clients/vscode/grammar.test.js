@@ -26,6 +26,23 @@ for (const [marked, scope] of [
   ['"#{f({1}, "}")} ‸b"', "string.quoted.double"],
   ['"#{{1} ‸== x}"', "keyword.operator"],
   ['"a" ‸# b', "comment.line.number-sign"],
+  ["map(xs, ‸fn x -> x end)", "keyword.control"],
+  ["map(xs, ‸fn", "keyword.control"],
+  ["‸fn = 1", "source"],
+  ["‸for {a, b} <- pairs do", "keyword.control"],
+  ["‸for - 1", "source"],
+  ["x not ‸in 1..3", "keyword.operator.word"],
+  ["x = ‸in + 1", "source"],
+  ["1‸..3", "keyword.operator"],
+  ["& ‸&1.name", "variable.language"],
+  ["f(x)‸?", "keyword.operator"],
+  ['[?", ‸1]', "constant.numeric"],
+  ["[?#, ‸1]", "constant.numeric"],
+  ['~S"‸#{x}"', "string.quoted.other.raw"],
+  ['~S"\\" ‸<> x', "keyword.operator"],
+  ["‸@limit 100", "variable.other.constant"],
+  ["‸pure def f() do", "storage.modifier"],
+  ["‸use Logger", "storage.modifier"],
 ]) {
   test(marked, async () => {
     const grammar = await registry.loadGrammar("source.zap");

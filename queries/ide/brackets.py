@@ -4,7 +4,13 @@ import re
 from dataclasses import dataclass
 from typing import Final
 
-_PIECE: Final = re.compile(r'\\.|"""|#\{|\w+|\n|\S')
+from queries.syntax.lexer import CHARACTER
+
+# A raw string is one piece if it is closed. A `fn`'s head is one too, so that its commas part no arguments.
+_CODE_PIECE: Final = re.compile(
+    rf'{CHARACTER}|~S"""(?s:.*?)"""|~S"(?!"")[^"\n]*"|fn [\w, ]+->|"""|#\{{|\w+|\n|\S', re.ASCII
+)
+_TEXT_PIECE: Final = re.compile(r'\\.|"""|#\{|\w+|\n|\S')
 _CLOSERS: Final = {"(": ")", "[": "]", "{": "}", "#{": "}", '"': '"', '"""': '"""'}
 
 
@@ -19,9 +25,13 @@ class Bracket:
 
 def _scan(text: str, start: int, end: int) -> tuple[list[Bracket], int]:
     stack: list[Bracket] = []
-    code_end = start
-    for found in _PIECE.finditer(text, start, end):
-        piece, closer = found[0], stack[-1].closer if stack else ""
+    code_end = position = start
+    while True:
+        closer = stack[-1].closer if stack else ""
+        found = (_TEXT_PIECE if closer in ('"', '"""', "\n") else _CODE_PIECE).search(text, position, end)
+        if found is None:
+            return stack, code_end
+        piece, position = found[0], found.end()
         if piece == closer or (piece == "\n" and closer == '"'):
             stack.pop()
         elif closer == "\n":
@@ -36,7 +46,6 @@ def _scan(text: str, start: int, end: int) -> tuple[list[Bracket], int]:
         elif piece == "," and stack:
             stack[-1].commas += 1
         code_end = code_end if piece == "\n" else found.end()
-    return stack, code_end
 
 
 def open_brackets(text: str, start: int, end: int) -> tuple[list[Bracket], int]:

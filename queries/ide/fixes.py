@@ -10,7 +10,7 @@ from cache import Database
 from queries.diagnostics import Diagnostic
 from queries.ide.brackets import open_brackets
 from queries.ide.cursor import Cursor
-from queries.ide.documents import Answer, Sources
+from queries.ide.documents import Answer, Document, Sources
 from queries.ide.references import trailing
 from queries.ide.symbols import callables, leading
 from queries.ids import SCRIPT, ModuleId, module_name
@@ -22,6 +22,8 @@ from queries.scopes.import_cycles import cycle_diagnostics
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
 from queries.syntax.files import file_modules, offsets, source_map
+from queries.syntax.format import mend_habits
+from queries.syntax.parser import is_habit
 
 _MOST_SOURCES: Final = 5
 _MOST_CLAUSES: Final = 40
@@ -154,11 +156,22 @@ def _suggestion(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
         yield Edit(f"Change to `{meant[1]}`", cursor.base + span_start(span), cursor.base + span_end(span), meant[1])
 
 
+def _block_forms(db: Database, document: Document, offset: int) -> Iterator[Edit]:
+    """Formats the declaration around a one-line form, unless it had to be completed first."""
+    text, starts = document.draft.text, source_map(db, document.file).items
+    for item in (item for module in file_modules(db, document.file) for item in module.items):
+        start, end = starts[item.item], starts[item.item] + span_end(item.span)
+        if start <= offset < end and text[start:end] in document.text and (mended := mend_habits(text, start, end)):
+            yield Edit("Rewrite in block form", start, end, mended)
+
+
 def _edits(sources: Sources, found: Diagnostic) -> Iterator[Edit]:
     db, document = sources.db, sources.document(found.place.file)
     start, end = offsets(db, found.place)
     for fix in found.fixes:
         yield Edit(fix.title, *offsets(db, fix.place), fix.text)
+    if is_habit(found):
+        yield from _block_forms(db, document, start)
     if not found.fixes and found.code.startswith("unknown-"):
         yield from _suggestion(Cursor(sources, document, start), found)
     if found.code == "non-exhaustive":

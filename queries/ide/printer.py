@@ -24,7 +24,8 @@ class SourcePrinter(LinePrinter):
         return "\n".join(lines) or "nil"
 
     def head(self, clause: nodes.Clause) -> str:
-        return self._selector(f"{clause.keyword} {self.name(clause)}({self.listed(clause.parameters)})", clause.result)
+        keyword = f"pure {clause.keyword}" if clause.pure else clause.keyword
+        return self._selector(f"{keyword} {self.name(clause)}({self.listed(clause.parameters)})", clause.result)
 
     def name(self, node: nodes.Name | nodes.Bind | nodes.Pin | nodes.Clause) -> str:
         return node.name
@@ -50,16 +51,31 @@ class SourcePrinter(LinePrinter):
             case nodes.TuplePattern(_, elements) | nodes.TupleType(_, elements):
                 return f"{{{self.listed(elements)}}}"
             case nodes.ListPattern(_, elements, rest):
-                return f"[{self.listed(elements)}{' | ' + self.show(rest) if rest else ''}]"
+                shown = ", ".join(map(self._pattern_in_list, elements))
+                return f"[{shown}{' | ' + self._pattern_in_list(rest) if rest else ''}]"
+            case nodes.TypedPattern(_, pattern, annotation):
+                return self._selector(self._pattern_term(pattern), annotation)
+            case nodes.BothPattern(_, left, right):
+                return f"{self._pattern_term(left)} = {self._pattern_term(right)}"
+            case nodes.PrefixPattern(_, prefix, rest):
+                return f"{self.show(prefix)} <> {self._pattern_term(rest)}"
             case nodes.MapPattern(_, entries) | nodes.MapType(_, entries):
                 return "%{" + ", ".join(f"{self.show(key)} => {self.show(value)}" for key, value in entries) + "}"
             case nodes.StructPattern(_, module, fields) | nodes.StructType(_, module, fields):
                 return f"%{self.show(module)}{{{self.listed(fields)}}}"
             case nodes.FieldPattern(_, name, held) | nodes.FieldType(_, name, held):
                 return f"{name}: {self.show(held)}"
-            case nodes.Parameter(_, pattern, annotation):
-                return self._selector(self.show(pattern), annotation)
+            case nodes.Parameter(_, pattern, annotation, default):
+                return self._selector(self.show(pattern), annotation) + (
+                    f" \\\\ {self.show(default)}" if default else ""
+                )
         return ""
+
+    def _pattern_term(self, node: nodes.Node) -> str:
+        return f"({self.show(node)})" if isinstance(node, nodes.TypedPattern | nodes.BothPattern) else self.show(node)
+
+    def _pattern_in_list(self, node: nodes.Node) -> str:
+        return self._pattern_term(node) if isinstance(node, nodes.TypedPattern) else self.show(node)
 
     def _type(self, node: nodes.Node) -> str:
         match node:
@@ -103,9 +119,24 @@ class SourcePrinter(LinePrinter):
                 return block(f"{self._selector(show(pattern), annotation, guard)} ->", body)
             case nodes.CondArm(_, condition, body):
                 return block(f"{show(condition)} ->", body)
-            case nodes.Assign(_, pattern, annotation, value) | nodes.Step(_, pattern, annotation, value):
-                sign = "=" if isinstance(node, nodes.Assign) else "<-"
-                return f"{self._selector(show(pattern), annotation)} {sign} {show(value)}"
+            case nodes.Assign(_, pattern, annotation, value):
+                return f"{self._selector(show(pattern), annotation)} = {show(value)}"
+            case nodes.Step(_, pattern, annotation, value, guard):
+                return f"{self._selector(show(pattern), annotation, guard)} <- {show(value)}"
+            case nodes.For(_, items, body):
+                return block(f"for {self.listed(items)} do", body) + "\nend"
+            case nodes.Lambda(_, (only,)):
+                return f"fn {show(only)}\nend"
+            case nodes.Lambda(_, clauses):
+                return block("fn", *clauses) + "\nend"
+            case nodes.LambdaClause(_, parameters, guard, body):
+                return block(f"{self._selector(self.listed(parameters), None, guard)} ->".lstrip(), body)
+            case nodes.ConstantDeclaration(_, name, _, annotation, value):
+                return f"{self._selector(f'@{name}', annotation)}{' =' if annotation else ''} {show(value)}"
+            case nodes.MacroCall(_, nodes.Call(_, nodes.QualifiedName(_, module), arguments), _, "use"):
+                return f"use {self.listed((module, *arguments))}"
+            case nodes.MacroCall(_, call):
+                return show(call)
             case nodes.Clause():
                 return block(f"{self._selector(self.head(node), None, node.guard)} do", node.body) + "\nend"
             case nodes.Quote(_, body):

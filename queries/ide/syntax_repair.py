@@ -14,7 +14,7 @@ from typing import Final
 
 from queries.ide.brackets import open_brackets
 from queries.places import span_start
-from queries.syntax.parser import parse_text
+from queries.syntax.parser import is_habit, parse_text
 from queries.syntax.sections import parse_by_sections
 
 HOLE: Final = "__"  # Reads as an expression, a pattern, a type or a field.
@@ -23,11 +23,16 @@ _MOST_REPAIRS: Final = 8
 _OPENING: Final = "defmodule M do\n"
 _CODE_LINE: Final = re.compile(r"^([ \t]*)([^\s#].*)", re.MULTILINE)
 _GOES_ON: Final = re.compile(r"(?:end|else|do)\b|[)\]}|]")
-_DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|type|opaque|alias|import)\b")
-_HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|if|case|cond|with|quote)\b")
+_DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|type|opaque|alias|import|pure|use)\b")
+_HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|if|case|cond|with|for|quote)\b")
 _UNFINISHED_WORDS: Final = (
     (re.compile(r"(?<![\w%])[A-Z][\w.]*+(?<!\.)"), f".{HOLE}"),  # A module's name, with no function yet.
     (re.compile(r"(?<= ):(?![:\w])"), f": {HOLE}"),  # Half of `::`.
+    (re.compile(r"&[A-Za-z_][\w.?]*+(?<!\.)(?![(\[/])"), "/1"),  # A function's name, with no arity yet.
+    (re.compile(r"(?<=&)[A-Z][\w.]*+(?<!\.)"), f".{HOLE}/1"),
+    (re.compile(r"&[A-Za-z_][\w.?]*+/(?!\d)"), "1"),
+    (re.compile(r"&[\w.?]*+[({\[](?=[)}\]]|$)", re.MULTILINE), "&1"),
+    (re.compile(r"&(?![\w(\[{])"), " &1"),
 )
 
 
@@ -64,7 +69,7 @@ class Draft:
 @lru_cache(maxsize=256)
 def repair(draft: Draft) -> Draft:
     parsed, text = parse_by_sections("", draft.text), draft.text
-    faults = [span_start(found.place.span) for found in parsed.diagnostics[:_MOST_DECLARATIONS]]
+    faults = [span_start(found.place.span) for found in parsed.diagnostics if not is_habit(found)][:_MOST_DECLARATIONS]
     starts, limit = sorted(parsed.offsets.values()), len(text)
     for start, end in sorted({_declaration_around(text, starts, fault) for fault in faults}, reverse=True):
         if start < end <= limit:
@@ -131,15 +136,23 @@ def _with_ends(draft: Draft) -> tuple[Draft, int | None]:
     for _ in range(_MOST_REPAIRS):
         text = draft.text
         opening, closing = (_OPENING, "\nend") if text[0] in " \t" else ("", "")
-        faults = parse_text("", opening + text + closing).diagnostics
+        faults = [found for found in parse_text("", opening + text + closing).diagnostics if not is_habit(found)]
         if not faults:
             return draft, None
         fault = max(0, min(span_start(faults[0].place.span) - len(opening), len(text)))
         header = _CODE_LINE.match(text, _line_start(text, fault))
         if header is None or "has no `end`" not in faults[0].message:
             break
-        draft = draft.insert(_statement_end(text, header, r"else\b|do\b|[)\]}]"), f"\n{header[1]}end")
+        end = _statement_end(text, header, r"else\b|do\b|[)\]}]")
+        closer = _unmatched_closer(text, fault, end) if text.startswith("fn", fault) else None
+        draft = draft.insert(end, f"\n{header[1]}end") if closer is None else draft.insert(closer, " end")
     return draft, fault
+
+
+def _unmatched_closer(text: str, start: int, end: int) -> int | None:
+    """Where the bracket around `start` closes."""
+    closers = (found.start() for found in re.compile(r"[)\]}]").finditer(text, start, end))
+    return next((at for at in closers if not open_brackets(text, start, at)[0]), None)
 
 
 def _statement_end(text: str, first: re.Match[str], goes_on: str | re.Pattern[str]) -> int:
@@ -156,18 +169,23 @@ def _candidates(draft: Draft, fault: int, lines: list[re.Match[str]]) -> Iterato
     text = draft.text
     if text[fault : fault + 1] in tuple(",)]}"):
         yield draft.insert(fault, HOLE)
+        yield draft.insert(fault, f" -> {HOLE}")
     for pattern, ending in _UNFINISHED_WORDS:
         if word := pattern.match(text, fault) or re.compile(f"{pattern.pattern}$").search(text, *lines[0].span()):
             yield from _finished(draft.insert(word.end(), ending), lines[0].start())
     for line in reversed(lines) if fault == lines[0].start(2) else lines:
         opener = re.search(r" (?:do|->)\s*$", line[0])
         stops = [line.end(), *([line.start() + opener.start()] if opener else [])]
-        for stop in dict.fromkeys([*stops, _statement_end(text, line, r"[)\]}]")]):
+        for stop in dict.fromkeys([*stops, *(_statement_end(text, line, on) for on in (r"[)\]}]", r"end\b|[)\]}]"))]):
             closers, end = _closing(text, line.start(), stop)
             for tail in _tails(line):
                 for filler in ("", f" {HOLE}", ": 0") if closers[:1] in ("}", "]") else ("", f" {HOLE}"):
                     if piece := filler + closers + tail:
                         yield draft.insert(end, piece.lstrip(" ") if text[end - 1] == "." else piece)
+        if re.search(r"\bfn\b", line[2]):
+            closers, end = _closing(text, line.start(), line.end())
+            for rest in ("", f" {HOLE}", f" -> {HOLE}", f" {HOLE} -> {HOLE}"):
+                yield draft.insert(end, f"{rest} end{closers}")
     yield draft.insert(fault, f"{HOLE} ")
     if after := re.compile(r"\w*(?=[,}\]])").match(text, fault):
         yield draft.insert(after.end(), ": 0")  # A field's value or pattern, or an imported function's arity.
@@ -188,6 +206,8 @@ def _tails(line: re.Match[str]) -> list[str]:
     step = "\t" if "\t" in line[1] else " "
     body = f"\n{line[1]}{step}{HOLE}"
     arm = f"{body} ->\n{line[1]}{step * 2}{HOLE}"
+    if re.search(r"\bfor (?!.*<-)", line[2]):
+        return [f" <- {HOLE} do{body}", ""]
     if _HAS_BLOCK.search(line[2]):
         return ["", body, " do", f" do{body}", arm, f" do{arm}", f"() do{body}", "() do", " ->", f" ->{body}"]
     return ["", body, " ->", f" ->{body}", f" :: {HOLE}", f".{HOLE}", "{}", f" = {HOLE}"]

@@ -57,7 +57,7 @@ class BlockParser(ExpressionParser):
     def _keyword_block(self, keyword: str) -> nodes.Block | None:
         """`, do: value`."""
         first, word = self.at, self.at + (self.kind == ",")
-        if self.kinds[word] != keyword or self.kinds[word + 1] != ":":
+        if not self.is_key(keyword, word):
             return None
         self.move_to(word + 2)
         self.nest()
@@ -336,8 +336,10 @@ class BlockParser(ExpressionParser):
                 continue
             if kind in OPENERS:
                 depth += 1
-            elif kind in ("do", "with", "eof") or (not depth and kind not in ("=", "<-", "::")):
+            elif kind == "eof" or (not depth and kind not in ("=", "<-", "::")):
                 break
+            elif kind in ("def", "defp") and kinds[index + 1] == "name":
+                break  # A bracket was left open.
             elif kind in CLOSERS:
                 depth -= 1
             elif not depth:
@@ -349,12 +351,15 @@ class BlockParser(ExpressionParser):
         depth = 0
         for index in range(start, stop):
             depth += (self.kinds[index] in OPENERS) - (self.kinds[index] in CLOSERS)
-            if not depth and self.texts[index] in ("for", "fn") and self.kinds[index + 1] in PATTERN_STARTS:
+            word = "" if depth or self.kinds[index] != "name" else self.texts[index]
+            if (word == "for" and self._opens_for(index)) or (word == "fn" and self._opens_lambda(index)):
                 return True
         return False
 
 
-_LANDMARKS: Final = frozenset({*OPENERS, *CLOSERS, "=", "<-", "::", ",", ";", "->", "do", "else", "end", "with", "eof"})
+_LANDMARKS: Final = frozenset(
+    {*OPENERS, *CLOSERS, "=", "<-", "::", ",", ";", "->", "do", "else", "end", "with", "def", "defp", "eof"}
+)
 _TRIAL_STATE: Final = (
     *("at", "kind", "indent", "opener", "depth", "head", "guard_level", "no_return", "placeholders"),
     *("binds_own_module", "mistakes", "habits"),

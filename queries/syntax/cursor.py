@@ -78,6 +78,9 @@ class Cursor:
         """Whether no space comes before the token."""
         return self.starts[token] == self.ends[token - 1]
 
+    def is_key(self, keyword: str, token: int) -> bool:
+        return self.kinds[token] == keyword and self.kinds[token + 1] == ":"
+
     def unexpected(self, wanted: str) -> NoReturn:
         at, text = self.at, self.texts[self.at]
         if self.kind == "error":

@@ -100,7 +100,10 @@ class ExpressionParser(PatternParser):
                 return value
             if self.kind == "(":
                 arguments = self.bracketed(self.expression, ")")
-                if self.kind == "do" and self.head != self.opener and self.firsts[self.at] < 0:
+                has_block = self.kind == "do" or (
+                    self.opener < 0 and self.kind == "," and self.is_key("do", self.at + 1)
+                )
+                if has_block and self.head != self.opener and self.firsts[self.at] < 0:
                     arguments += (self.do_block(first),)
                 value = _call(self.span(first), value, arguments, False)
             elif self.kind == ".":

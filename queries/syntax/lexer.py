@@ -14,7 +14,7 @@ KEYWORDS: Final = frozenset(
 MAX_NESTING: Final = 256
 TOO_DEEP: Final = f"This is nested more than {MAX_NESTING} levels deep."
 # Any other `?` ends a name, or is the operator that follows a bracket.
-_CHARACTER: Final = r"(?<![\w?)\]])\?(?:\\u\{[0-9A-Fa-f]{1,6}\}|\\?\S)"
+CHARACTER: Final = r"(?<![\w?)\]])\?(?:\\u\{[0-9A-Fa-f]{1,6}\}|\\?\S)"
 _KINDS: Final = {
     "name": r"[a-z_][\w?]*(?:!(?=\(|:\s))?",
     "symbol": r"::|->|<-|\|>|<>|<=|>=|==|!=|=>|\+\+|&&|\|\||%\{|\.\.|//|\\\\|[-+*/<>=!|^%@.,;()\[\]{}]"
@@ -25,14 +25,14 @@ _KINDS: Final = {
     "atom": r":[A-Za-z_][\w?]*(?:!(?!=))?",
     "quote": '"""|"|~S"""|~S"',
     "placeholder": r"&\d\w*",
-    "character": _CHARACTER,
+    "character": CHARACTER,
     "question": r"\?",
     "stray": ".",
 }
 _KIND = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 # The blanks and comments before a token, and the token, which is empty at the end.
 _TOKEN = re.compile(rf"([ \t\n]*+(?:#.*+[ \t\n]*+)*+)({'|'.join(_KINDS.values())}|)", re.ASCII)
-_UP_TO_A_STRING = re.compile(rf'(?:[^"#?]++|#.*+|{_CHARACTER}|\?)*+', re.ASCII)
+_UP_TO_A_STRING = re.compile(rf'(?:[^"#?]++|#.*+|{CHARACTER}|\?)*+', re.ASCII)
 _RAW_PIECE = re.compile(r'[^"\n]+|"""|.|\n')
 _STRING_PIECE = re.compile(r'[^"\\#\n]+|\\u\{[0-9A-Fa-f]{1,6}\}|\\.|\#\{|"""|.|\n')
 # A hole goes on past its line inside a bracket or a block, or after one of these.

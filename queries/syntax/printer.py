@@ -43,6 +43,34 @@ class LinePrinter:
                 return f"%{show(module)}{{{show(base) + ' | ' if base else ''}{given}}}"
             case nodes.Field(_, subject, name):
                 return f"{show(subject, TIGHTEST)}.{name}"
+            case nodes.TupleField(_, nodes.Integer(_, digits), position):
+                return f"({digits}).{position}"
+            case nodes.TupleField(_, subject, position):
+                return f"{show(subject, TIGHTEST)}.{position}"
+            case nodes.Index(_, subject, key):
+                return f"{show(subject, TIGHTEST)}[{show(key)}]"
+            case nodes.ConstantName(_, name):
+                return f"@{name}"
+            case nodes.CaptureParameter(_, number):
+                return f"&{number}"
+            case nodes.Capture(_, body):
+                text = f"&({show(body)})"
+                return f"({text})" if floor else text
+            case nodes.FunctionReference(_, function, arity):
+                text = f"&{show(function)}/{arity}"
+                return f"({text})" if floor else text
+            case nodes.Range(_, first, last, step):
+                text = f"{show(first, TIGHTEST)}..{show(last, TIGHTEST)}" + (
+                    f"//{show(step, TIGHTEST)}" if step else ""
+                )
+                return f"({text})" if PRECEDENCE[".."] < floor else text
+            case nodes.Try(_, operand):
+                text = show(operand, TIGHTEST)
+                return f"{text}?" if text.endswith((")", "]")) else f"({text})?"
+            case nodes.Lambda():
+                return "fn ... end"
+            case nodes.Call(_, nodes.ConstantName() | nodes.Lambda() as callee, arguments, False):
+                return f"({show(callee)})({listed(arguments)})"
             case nodes.Call(_, callee, arguments, False):
                 return f"{show(callee, TIGHTEST)}({listed(arguments)})"
             case nodes.Call(_, callee, arguments):

@@ -11,12 +11,33 @@ FRAGMENTS = (
     *("%{", "|>", "->", "<-", "::", '"""', "#{", "1.5", "0x"),
     *(" do", " end", "\nend", "\n  end", " else", " if ", "def "),
     *(" rem ", " not ", "fn ", "defmodule A do\n", "\n", " "),
+    *(
+        "?",
+        "?a",
+        '?"',
+        "?#",
+        "&",
+        "&1",
+        "..",
+        "//",
+        ".0",
+        " in ",
+        " ++ ",
+        " || ",
+        " \\\\ ",
+        '~S"',
+        "for ",
+        "pure ",
+        "use ",
+    ),
+    *(";", " when ", ", do: ", ", else: ", " -> ", " = ", " <> ", "__MODULE__", "fn x -> x end", "@a "),
 )
 
 
 @pytest.fixture(scope="session")
 def corpus():
     files = sorted(file for folder in ("tests", "examples", "queries") for file in (ROOT / folder).rglob("*.zap"))
+    files += sorted((ROOT / "tests/syntax/formatted").iterdir()) * 10  # They are dense in the rarer forms.
     return [text for file in files if 0 < len(text := file.read_text(errors="replace")) < 3000]
 
 

@@ -7,7 +7,7 @@ import re
 from queries.places import span_end, span_start
 from queries.syntax.format import format_source, shape
 from queries.syntax.format.source import Source
-from queries.syntax.parser import parse_text
+from queries.syntax.parser import is_habit, parse_text
 from queries.syntax.sections import parse_by_sections
 
 ROUNDS = int(os.environ.get("ZAP_FUZZ_ROUNDS", "1000"))
@@ -19,7 +19,7 @@ def comments(text):
 
 def check_formatting(text):
     parsed = parse_text("a.zap", text)
-    if parsed.diagnostics:
+    if not all(map(is_habit, parsed.diagnostics)):
         return
     formatted = format_source(text)
     assert shape(parse_text("a.zap", formatted).modules) == shape(parsed.modules)
@@ -52,3 +52,49 @@ def test_comments_survive_wherever_a_line_may_break(corpus):
     for _ in range(ROUNDS // 4):
         lines = chance.choice(corpus).splitlines(keepends=True)
         check_formatting("".join(x if '"' in x or "#" in x else re.sub(r"[(\[{,\n]| [=+] ", comment, x) for x in lines))
+
+
+# `E` stands for an expression, and `P` for a pattern.
+FORMS = {
+    "E": (
+        (
+            "x",
+            "fn",
+            "for",
+            "in",
+            "1",
+            "-1",
+            "1.5",
+            "?a",
+            ":a",
+            "@c",
+            '~S"\\"',
+            "M.f",
+            "a_name_that_takes_up_much_of_a_line",
+        ),
+        (
+            *(f"E {operator} E" for operator in ("||", "and", "in", "not in", "==", "++", "-", "*", "rem", "..")),
+            *("E..E//E", "-E", "not E", "E!", "E?", "E.0", "E.a", "E[E]", "E(E)", "E |> f(E)", "E |> f()?", "[E | E]"),
+            *("&(&1 + E)", "& &1[E]", "&f/1", "fn P -> E end", "f(E, fn P, P if E -> E end)", "fn P -> E; P -> E end"),
+            *("for P <- E, P = E, E do E end", "with P if E <- E do E end", "cond do E -> E end", "m(E) do E end"),
+            *("if E do E else E end", "case E do P if E -> P = E end"),
+        ),
+    ),
+    "P": (("x", "in", "_", "-1", "@c", '"a"'), ("P = P", "P :: a | b", '"a" <> P', "[P | P]", "{P, P}", "%M{a: P}")),
+}
+
+
+def random_form(chance, sort, depth):
+    leaves, forms = FORMS[sort]
+    if not depth or chance.random() < 0.2:
+        return chance.choice(leaves)
+    return re.sub(r"[EP]", lambda hole: f"({random_form(chance, hole[0], depth - 1)})", chance.choice(forms))
+
+
+def test_any_form_is_formatted_inside_any_other():
+    chance, parsed = random.Random(4), 0
+    for _ in range(ROUNDS // 2):
+        text = f"def f() do\n  {random_form(chance, 'E', 3)}\nend\n"
+        parsed += all(map(is_habit, parse_text("", text).diagnostics))
+        check_formatting(text)
+    assert parsed > ROUNDS // 4

@@ -1,10 +1,14 @@
 """Mistakes and their messages, recovery, limits, and the reuse of unchanged declarations."""
 
+from pathlib import Path
+
 import pytest
 
+from queries.ide.printer import printer
 from queries.places import span_end, span_start
 from queries.syntax import nodes
-from queries.syntax.parser import parse_text
+from queries.syntax.format import format_source, mend_habits, shape
+from queries.syntax.parser import is_habit, parse_text
 from queries.syntax.sections import parse_by_sections
 from zapd.stack import on_big_stack
 
@@ -65,6 +69,93 @@ def test_a_mistake_gives_one_error_and_spares_the_next_function(body, line, advi
     assert text.count("\n", 0, error.place.span >> 24) == line
     broken, sound = parsed.modules[0].items
     assert [type(each.body.statements[0]) for each in (broken, sound)] == [nodes.Invalid, nodes.Integer]
+
+
+def statements(body):
+    parsed = parse_text("a.zap", function(body))
+    assert parsed.diagnostics == ()
+    return parsed.modules[0].items[0].body.statements
+
+
+@pytest.mark.parametrize(
+    ("body", "meaning"),
+    [
+        ("t.0.1", "(t.0).1"),
+        ("1..n - 1//-2 |> f()", "f(1..(n - 1)//(-2))"),
+        ("a || b and c not in d ++ e", "a || (b and (c not in (d ++ e)))"),
+        ("x |> f()? |> g()", "g((f(x))?)"),
+        ('[?a, ?\\n, ?\\s, ?", ?#, ?é, ?\\u{41}, ??]', "[97, 10, 32, 34, 35, 233, 65, 63]"),
+        (r'~S"\d#{x}\"', r'"\\d\#{x}\\"'),
+        ("& &1 + 1 |> f()", "&(f(&1 + 1))"),
+        ("fn (a, b) -> a end", "fn\n  a, b ->\n    a\nend"),
+        ("fn (a), -1 -> a end", "fn a, -1 -> a end"),
+        ('"#{f(fn x -> x end,\n  1)}"', '"#{f(fn x -> x end, 1)}"'),
+        ("f(fn -1, fn(x), for[0], fn x -> x end)", "f((fn) - 1, (fn)(x), (for)[0], fn x -> x end)"),
+        ("with for -1, a <- b do\n  a\nend", "with (for) - 1, a <- b do\n  a\nend"),
+        ("a = in\n[b] = @c\n(d)", "a = (in)\n[b] = (@c)\nd"),
+        ("@type_name (x)", "@type_name(x)"),
+        ("%P{def: a, do: b} = c", "(%P{def: a, do: b}) = c"),
+        ("type in types", "(type) in types"),
+        ("(n :: i64) = 1", "n :: i64 = 1"),
+        ("[a :: i64 | b] = c", "[(a :: i64) | b] = c"),
+        ("__MODULE__ = a\n__MODULE__.b", "__MODULE__ = a\n(__MODULE__).b"),
+    ],
+)
+def test_how_text_is_grouped(body, meaning):
+    def unpiped(text):
+        return str(shape(statements(text))).replace("True", "False")
+
+    assert unpiped(body) == unpiped(meaning)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("&(1)", "has no parameter"),
+        ("&(&2)", "but not `&1`"),
+        ("&(&0)", "not a parameter"),
+        ("&f(&1, &g/1)", "inside another"),
+        ("{& &1, &1}", "outside any"),
+        ("&f(&1)?", "from a `&`"),
+        ("with a if f(a)? <- b do\n  a\nend", "from a guard"),
+        ("def g(a \\\\ f()?) do\n  a\nend", "from a default"),
+        ("def g(a \\\\ 1, b) do\n  a\nend", "last parameters"),
+    ],
+)
+def test_some_mistakes_spare_the_rest_of_their_function(body, message):
+    parsed = parse_text("a.zap", function(f"{body}\n&f(&1, fn -> g()? end)"))
+    [error] = parsed.diagnostics
+    assert message in error.message and not is_habit(error)
+    assert isinstance(parsed.modules[0].items[0].body.statements[1], nodes.Capture)
+
+
+@pytest.mark.parametrize("broken", ["@a", "@a = 1", "@a f()?", "@a :: i64 1", "@a [1,,]"])
+def test_a_broken_constant_is_still_declared(broken):
+    parsed = parse_text("a.zap", f"{broken}\n@b 1\n")
+    assert len(parsed.diagnostics) == 1
+    assert [(item.name, type(item.value)) for item in parsed.modules[0].items] == [
+        ("a", nodes.Invalid),
+        ("b", nodes.Integer),
+    ]
+
+
+@pytest.mark.parametrize("name", ["functions", "operators", "declarations"])
+def test_printed_source_parses_to_the_same_tree(name):
+    text = (Path(__file__).with_name("formatted") / f"{name}.after").read_text()
+    [module] = parse_text("", text).modules
+    for clause in (item for item in module.items if isinstance(item, nodes.Clause)):
+        [again] = parse_text("", printer.show(clause)).modules[0].items
+        assert shape(again.body) == shape(clause.body) and shape(again.parameters) == shape(clause.parameters)
+
+
+@pytest.mark.parametrize("step", ["  ", "    ", "\t"])
+def test_a_habit_is_mended_at_the_indentation_of_its_file(step):
+    text = "defmodule A do\n>def f(x) do\n>>if x, do: 1\n>end\nend\n".replace(">", step)
+    [error] = parse_text("", text).diagnostics
+    start, end = text.index("def f"), text.rindex("\nend")
+    mended = text[:start] + mend_habits(text, start, end) + text[end:]
+    assert is_habit(error) and parse_text("", mended).diagnostics == ()
+    assert format_source(mended) == format_source(text)
 
 
 @pytest.mark.parametrize(

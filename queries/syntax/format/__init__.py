@@ -1,11 +1,13 @@
 """The formatter: one canonical style, printed from the tree, with every comment kept."""
 
+import re
+
 from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.syntax.format.blocks import Formatter
 from queries.syntax.format.documents import render
 from queries.syntax.format.source import Source
-from queries.syntax.parser import parse_text
+from queries.syntax.parser import is_habit, parse_text
 
 _POSITIONS = ("span", "name_span")
 
@@ -18,9 +20,9 @@ class SyntaxErrors(Exception):
 
 
 def format_source(text: str, file: str = "") -> str:
-    """`text` has LF line ends, and so has the result."""
+    """`text` has LF line ends, and so has the result. One-line forms that the parser understood become blocks."""
     parsed = parse_text(file, text)
-    if parsed.diagnostics:
+    if not all(map(is_habit, parsed.diagnostics)):
         raise SyntaxErrors(parsed.diagnostics)
     formatted = render(Formatter(Source(text), parsed).file()).lstrip("\n")
     formatted += "\n" if formatted else ""
@@ -29,6 +31,26 @@ def format_source(text: str, file: str = "") -> str:
         if again.diagnostics or shape(again.modules) != shape(parsed.modules):
             raise AssertionError(f"formatting would have changed the meaning of {file or 'this text'}")
     return formatted
+
+
+def mend_habits(text: str, start: int, end: int) -> str | None:
+    """The declaration between the offsets, formatted at its own indentation. None if that cannot be done."""
+    margin = text[text.rfind("\n", 0, start) + 1 : start]
+    opening, closing = ("defmodule M do\n", "\nend") if margin else ("", "")
+    alone = f"{opening}{margin}{text[start:end]}{closing}"
+    try:
+        formatted = format_source(alone).removeprefix(opening).removesuffix(f"{closing}\n")
+    except SyntaxErrors:
+        return None
+    step = "\t" if re.search(r"^\t", text, re.MULTILINE) else "  "
+
+    def indentation(blanks: re.Match[str]) -> str:
+        width = max(0, len(blanks[0]) - 2 * bool(margin))
+        return margin + (step * -(-width // 2) if step == "\t" else " " * width)
+
+    mended = re.sub(r"^ +", indentation, formatted, flags=re.MULTILINE)
+    before, after = parse_text("", alone), parse_text("", opening + mended + closing)
+    return None if after.diagnostics or shape(before.modules) != shape(after.modules) else mended.lstrip()
 
 
 def shape(tree: object) -> object:

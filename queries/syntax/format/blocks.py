@@ -1,12 +1,12 @@
 """Formatting what is made of lines: block forms, statements, declarations and whole files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from queries.places import span_end
 from queries.syntax import nodes as n
 from queries.syntax.format.documents import WIDTH, Break, Document, Group, Indent, render
 from queries.syntax.format.source import Source, piped_subject
-from queries.syntax.format.terms import TermFormatter
+from queries.syntax.format.terms import TermFormatter, ends_in_block, suffixed
 from queries.syntax.parser import Parsed
 
 _Declaration = n.Module | n.Item
@@ -64,8 +64,41 @@ class Formatter(TermFormatter):
         """Indented past the body that follows. A call's `do` block would be taken for that body, if left bare."""
         return Indent(self.parenthesized(node) if _has_bare_block(node) else self.show(node))
 
-    def _guard(self, guard: n.Node | None) -> Document:
-        return [" if ", self._head(guard)] if guard else ""
+    def _condition(self, node: n.Node) -> Document:
+        """In a guard or the head of a `cond`, a bare `fn` would be a name."""
+        return self.parenthesized(node) if _has_bare_lambda(node) else self.show(node)
+
+    def _guard(self, guard: n.Node | None, keyword: str = " if ") -> Document:
+        if guard is None:
+            return ""
+        return [keyword, Indent(self.parenthesized(guard)) if _has_bare_lambda(guard) else self._head(guard)]
+
+    def _step_guard(self, guard: n.Node | None) -> Document:
+        """A bare `do` would hide the `<-` from the parser, and a variable called `for` would claim it."""
+        for part in _bare_parts(guard) if guard else ():
+            has_do = isinstance(part, n.If | n.Case | n.Cond | n.With | n.For | n.Quote)
+            if guard and (has_do or (isinstance(part, n.Name) and part.name == "for")):
+                return [" if ", self.parenthesized(guard)]
+        return self._guard(guard)
+
+    def _lambda_head(self, clause: n.LambdaClause) -> Document:
+        parts: list[Document] = [[", " if at else "", self.show(each)] for at, each in enumerate(clause.parameters)]
+        if clause.guard:
+            parts.append(self._guard(clause.guard, " if " if parts else "if "))
+        return [parts, " ->" if parts else "->"]
+
+    def anonymous_function(self, node: n.Lambda) -> tuple[Document, Document]:
+        """One that was written on one line stays there while it has room."""
+        source = self.source
+        if len(node.clauses) > 1:
+            return "fn", [self._lines(node.clauses, source.end(node.clauses[-1])), Break.HARD, "end"]
+        head: Document = ["fn ", self._lambda_head(node.clauses[0])]
+        body = node.clauses[0].body
+        only = body.statements[0] if len(body.statements) == 1 else None
+        has_lines = source.starts_line(source.start(body)) or source.has_comment(source.end(node))
+        if has_lines or not isinstance(only, n.Expr):
+            return head, [self._block(body), Break.HARD, "end"]
+        return head, Group(Indent(Break.SPACE, self.show(only)), Break.SPACE, "end")
 
     def _value(self, operator: str, value: n.Node) -> Document:
         """A pipeline or a union that needs several lines starts on a new one, so that its parts line up."""
@@ -95,27 +128,37 @@ class Formatter(TermFormatter):
                 head = self.annotated(node.pattern, node.annotation)
                 return [head, self._guard(node.guard), " ->", self._block(node.body)]
             case n.CondArm():
-                return [Indent(self.show(node.condition)), " ->", self._block(node.body)]
+                return [Indent(self._condition(node.condition)), " ->", self._block(node.body)]
             case n.With():
                 return self._with(node)
+            case n.For():
+                items = Group(Indent(self._steps(node.items, Break.SPACE), by=len("for ")))
+                return ["for ", items, self.block_form(node.body)]
+            case n.LambdaClause():
+                return [self._lambda_head(node), self._block(node.body)]
             case n.Quote():
                 return ["quote", self.block_form(node.body)]
-            case n.Assign() | n.Step():
-                operator = "=" if isinstance(node, n.Assign) else "<-"
-                return [self.annotated(node.pattern, node.annotation), self._value(operator, node.value)]
+            case n.Assign(pattern=n.ConstantName(), annotation=n.Node() as annotation):  # Bare, it would define one.
+                return [self.parenthesized(node.pattern), " :: ", self.show(annotation), self._value("=", node.value)]
+            case n.Assign():
+                return [self.annotated(node.pattern, node.annotation), self._value("=", node.value)]
         return self._declaration(node)
 
-    def _with(self, node: n.With) -> Document:
+    def _steps(self, items: Sequence[n.Node], separator: Break) -> Document:
         steps: list[Document] = []
-        for step in node.steps:
+        for step in items:
             if steps:
-                steps += ",", self.source.gap(self.source.start(step), Break.HARD)
+                steps += ",", self.source.gap(self.source.start(step), separator)
             if isinstance(step, n.Assign | n.Step):
-                value = self.parenthesized(step.value) if _has_bare_block(step.value) else None
-                operator = " = " if isinstance(step, n.Assign) else " <- "
-                steps += self.annotated(step.pattern, step.annotation), operator, value or self.show(step.value)
+                steps.append(self.annotated(step.pattern, step.annotation))
+                steps.append(" = " if isinstance(step, n.Assign) else [self._step_guard(step.guard), " <- "])
+                steps.append(self.parenthesized(step.value) if _has_bare_block(step.value) else self.show(step.value))
             else:
                 steps.append(self._head(step))
+        return steps
+
+    def _with(self, node: n.With) -> Document:
+        steps = self._steps(node.steps, Break.HARD)
         parts: list[Document] = ["with ", Indent(steps, by=len("with ")), " do", self._block(node.body)]
         if node.arms:
             parts += Break.HARD, "else", self._lines(node.arms, self.source.end(node) - len("end"))
@@ -125,9 +168,20 @@ class Formatter(TermFormatter):
         source = self.source
         match node:
             case n.Clause():
-                header: Document = [f"{node.keyword} {node.name}", self.arguments(node.parameters, source.start(node))]
+                opening = f"{'pure ' * node.pure}{node.keyword} {node.name}"
+                header: Document = [opening, self.arguments(node.parameters, source.start(node))]
                 result = self._result(node.result) if node.result else ""
                 return [header, result, self._guard(node.guard), self.block_form(node.body)]
+            case n.ConstantDeclaration(annotation=None):
+                value = self.show(node.value)
+                return [f"@{node.name} ", Indent(value) if piped_subject(node.value) else value]
+            case n.ConstantDeclaration(annotation=n.Node() as annotation):
+                return [f"@{node.name} :: ", Indent(self.show(annotation)), self._value("=", node.value)]
+            case n.MacroCall(call=n.Call(callee=n.QualifiedName(module=used)), keyword="use"):
+                arguments: list[Document] = []
+                for argument in node.call.arguments:
+                    arguments += ",", Group(source.gap(source.start(argument), Break.SPACE)), self.show(argument)
+                return [f"use {used.name}", Indent(arguments)]
             case n.TypeDeclaration():
                 parameters = f"({', '.join(node.parameters)})" if node.parameters else ""
                 return [f"{'opaque' if node.opaque else 'type'} {node.name}{parameters}", self._value("=", node.body)]
@@ -162,15 +216,27 @@ class Formatter(TermFormatter):
         return f"{modules[0].name.removesuffix(tails[0])}{{{', '.join(tails)}}}"
 
 
+def _bare_parts(node: n.Node) -> Iterator[n.Node]:
+    """The node, and those of its parts that are outside all brackets and blocks."""
+    pending: list[n.Node | None] = [node]
+    for part in pending:
+        match part:
+            case None:
+                continue
+            case n.Binary():
+                pending += part.left, part.right
+            case n.Range():
+                pending += part.first, part.last, part.step
+            case n.Unary(operand=inner) | n.Capture(body=inner):
+                pending.append(inner)
+            case _:
+                pending += suffixed(part), piped_subject(part) if isinstance(part, n.Call) else None
+        yield part
+
+
 def _has_bare_block(node: n.Node) -> bool:
-    """Whether a call that is outside all brackets has a `do` block."""
-    match node:
-        case n.Call():
-            if node.arguments and isinstance(node.arguments[-1], n.Block):
-                return True
-            return _has_bare_block(node.callee) or (node.piped and _has_bare_block(node.arguments[0]))
-        case n.Binary():
-            return _has_bare_block(node.left) or _has_bare_block(node.right)
-        case n.Unary(operand=inner) | n.Unwrap(operand=inner) | n.Field(subject=inner):
-            return _has_bare_block(inner)
-    return False
+    return any(map(ends_in_block, _bare_parts(node)))
+
+
+def _has_bare_lambda(node: n.Node) -> bool:
+    return any(isinstance(part, n.Lambda) for part in _bare_parts(node))

@@ -37,14 +37,22 @@ class Indent:
         self.broken = _must_break(self.parts)
 
 
-Document = str | Break | Comment | Group | Indent | list["Document"]
+class Hug:
+    """Two layouts of the same parts: `hugged` if `opening`, its start, has room on the line, and else `spread`."""
+
+    def __init__(self, opening: Group, hugged: Document, spread: Group) -> None:
+        self.opening, self.parts, self.spread = opening, [hugged], spread
+        self.broken = spread.broken
+
+
+Document = str | Break | Comment | Group | Indent | Hug | list["Document"]
 _Frame = tuple[int, bool, Document]  # The indentation, whether breaks are taken, and what to print.
 
 
 def _must_break(document: Document) -> bool:
     if isinstance(document, list):
         return any(map(_must_break, document))
-    if isinstance(document, Group | Indent):
+    if isinstance(document, Group | Indent | Hug):
         return document.broken
     return document is Break.HARD or isinstance(document, Comment)
 
@@ -64,6 +72,8 @@ def _fits(group: Group, room: int, rest: list[_Frame]) -> bool:
             if broken:
                 return True
             room -= len(document.value)
+        elif isinstance(document, Hug) and broken:
+            pending.append((broken, document.spread))
         elif not isinstance(document, Comment):
             parts = document if isinstance(document, list) else document.parts
             pending += ((broken, part) for part in reversed(parts))
@@ -85,6 +95,9 @@ def render(document: Document) -> str:
         elif isinstance(document, Group):
             room = WIDTH - margin - len(line)
             stack.append((indent, document.broken or not _fits(document, room, stack), document.parts))
+        elif isinstance(document, Hug):
+            hugs = _fits(document.opening, WIDTH - margin - len(line), [])
+            stack.append((indent, True, document.parts if hugs else document.spread.parts))
         elif isinstance(document, Indent):
             stack.append(((margin if document.anchored else indent) + document.by, broken, document.parts))
         elif broken or document is Break.HARD:

@@ -66,6 +66,9 @@ class Source:
             index += 1
         return self._closers[index]
 
+    def starts_line(self, offset: int) -> bool:
+        return not self._line_before(offset).strip()
+
     def has_comment(self, before: int) -> bool:
         return bool(self.comments) and self.comments[0][0] < before
 
@@ -110,7 +113,7 @@ def piped_subject(node: nodes.Node) -> nodes.Expr | None:
     match node:
         case nodes.Call(piped=True):
             return node.arguments[0]
-        case nodes.Unwrap():
+        case nodes.Unwrap() | nodes.Try():
             return piped_subject(node.operand)
         case nodes.Binary(left=subject) | nodes.Panic(message=subject) if span_start(subject.span) < span_start(
             node.span

@@ -7,16 +7,27 @@ from typing import Final
 from queries.places import span_start
 from queries.syntax import nodes as n
 from queries.syntax.expressions import PRECEDENCE
-from queries.syntax.format.documents import Break, Document, Group, Indent
+from queries.syntax.format.documents import Break, Document, Group, Hug, Indent
 from queries.syntax.format.source import Source, piped_subject
 
 _PIPE: Final = PRECEDENCE["|>"]
+_RANGE: Final = PRECEDENCE[".."]
 _UNARY: Final = max(PRECEDENCE.values()) + 1
 _SUFFIX: Final = _UNARY + 1
 # An outer and an inner operator that get parentheses for the reader's sake.
-_UNCLEAR: Final = {("or", "and"), ("rem", "*"), ("rem", "/"), ("*", "rem"), ("/", "rem"), ("==", "=="), ("!=", "==")}
+_UNCLEAR: Final = {
+    ("or", "and"),
+    ("||", "and"),
+    ("rem", "*"),
+    ("rem", "/"),
+    ("*", "rem"),
+    ("/", "rem"),
+    ("==", "=="),
+    ("!=", "=="),
+}
 # As the only argument, these stay beside the parentheses: a line of their own would gain nothing.
 _HUGGED: Final = (n.String, n.Interpolation, n.List, n.Map, n.Struct, n.Tuple)
+_CLOSED_BY_A_BRACKET: Final = (n.Call, n.Index, n.List, n.Intrinsic, n.SizeOf, n.Unquote, n.Panic)
 _Element = n.Node | tuple[n.Node, n.Node]  # A pair is an entry of a map.
 
 
@@ -27,12 +38,18 @@ class TermFormatter(ABC):
     @abstractmethod
     def block_form(self, node: n.Node) -> Document: ...
 
+    @abstractmethod
+    def anonymous_function(self, node: n.Lambda) -> tuple[Document, Document]:
+        """What stays on the line of the `fn`, and the rest."""
+
     def level(self, node: n.Node) -> int:
         """How tightly the node's outermost operator binds."""
         if piped_subject(node):
             return _PIPE
         if isinstance(node, n.Binary) and not self._is_rem_call(node):
             return PRECEDENCE[node.operator]
+        if isinstance(node, n.Range | n.Capture | n.FunctionReference):
+            return _RANGE if isinstance(node, n.Range) else 0
         return _UNARY if isinstance(node, n.Unary) else _SUFFIX
 
     def _is_rem_call(self, node: n.Binary) -> bool:
@@ -47,8 +64,19 @@ class TermFormatter(ABC):
     def parenthesized(self, node: n.Node) -> Document:
         return ["(", Indent(self.show(node)), ")"]
 
-    def annotated(self, pattern: n.Node, annotation: n.Node | None) -> Document:
-        return [self.show(pattern), [" :: ", Indent(self.show(annotation))] if annotation else ""]
+    def annotated(self, pattern: n.Node, annotation: n.Node | None, in_list: bool = False) -> Document:
+        shown = self._pattern_part(pattern, n.TypedPattern)
+        if annotation is None:
+            return shown
+        return [shown, " :: ", Indent(self._member(annotation) if in_list else self.show(annotation))]
+
+    def _pattern_part(self, pattern: n.Node, *looser: type) -> Document:
+        return self.parenthesized(pattern) if isinstance(pattern, looser) else self.show(pattern)
+
+    def _element(self, node: n.Node, opener: str) -> Document:
+        if isinstance(node, n.TypedPattern):
+            return self.annotated(node.pattern, node.type, in_list=opener == "[")
+        return self.show(node)
 
     def show(self, node: n.Node) -> Document:
         source = self.source
@@ -63,6 +91,21 @@ class TermFormatter(ABC):
                 return source.string(node)
             case n.Pin():
                 return f"^{node.name}"
+            case n.ConstantName():
+                return f"@{node.name}"
+            case n.CaptureParameter():
+                return f"&{node.number}"
+            case n.FunctionReference():
+                return ["&", self.show(node.function), f"/{node.arity}"]
+            case n.Capture():
+                return self._capture(node.body)
+            case n.TypedPattern():
+                return self.annotated(node.pattern, node.type)
+            case n.BothPattern():
+                left = self._pattern_part(node.left, n.TypedPattern)
+                return [left, " = ", self._pattern_part(node.right, n.TypedPattern, n.BothPattern)]
+            case n.PrefixPattern():
+                return [self.show(node.prefix), " <> ", self._pattern_part(node.rest, n.TypedPattern, n.BothPattern)]
             case n.QualifiedName():
                 return f"{node.module.name}.{node.name}"
             case n.Tuple() | n.TuplePattern() | n.TupleType():
@@ -79,7 +122,8 @@ class TermFormatter(ABC):
             case n.FieldValue(_, name, held) | n.FieldPattern(_, name, held) | n.FieldType(_, name, held):
                 return [f"{name}: ", self.show(held)]
             case n.Parameter():
-                return self.annotated(node.pattern, node.annotation)
+                selector = self.annotated(node.pattern, node.annotation)
+                return [selector, " \\\\ ", self.show(node.default)] if node.default else selector
             case n.ImportEntry():
                 return f"type: {node.name}" if node.arity is None else f"{node.name}: {node.arity}"
             case n.NamedType():
@@ -94,13 +138,24 @@ class TermFormatter(ABC):
                 return self._operators(node)
             case n.Unary():
                 # Without parentheses, a minus would become part of a number after it.
-                merges = node.operator == "-" and source.text[source.start(node.operand)] in "-0123456789"
+                merges = (
+                    node.operator == "-" and source.text[source.start(self._leftmost(node.operand))] in "-0123456789"
+                )
                 inner = self.parenthesized(node.operand) if merges else self.operand(node.operand, _SUFFIX)
                 return ["not " if node.operator == "not" else "-", inner]
             case n.Field():
                 return [self.operand(node.subject, _SUFFIX), f".{node.name}"]
             case n.Unwrap():
                 return [self.operand(node.operand, _SUFFIX + isinstance(node.operand, n.Atom)), "!"]
+            case n.TupleField():
+                return [self.operand(node.subject, _SUFFIX + isinstance(node.subject, n.Integer)), f".{node.position}"]
+            case n.Index():
+                return [self.operand(node.subject, _SUFFIX), "[", Indent(self.show(node.key)), "]"]
+            case n.Try():
+                return [self.operand(node.operand, _SUFFIX + (not _ends_in_bracket(node.operand))), "?"]
+            case n.Range():
+                ends: Document = [self.operand(node.first, _UNARY), "..", self.operand(node.last, _UNARY)]
+                return [ends, "//", self.operand(node.step, _UNARY)] if node.step else ends
             case n.Intrinsic():
                 return [f"@{node.name}", self.arguments(node.arguments, source.start(node))]
             case n.SizeOf():
@@ -109,19 +164,37 @@ class TermFormatter(ABC):
                 return ["unquote_splicing" if node.splicing else "unquote", self.parenthesized(node.value)]
             case n.Call() | n.Binary() | n.Panic():
                 return self._call(node, 0)
+            case n.Lambda():
+                return Indent(*self.anonymous_function(node), by=0, anchored=True)
         return Indent(self.block_form(node), by=0, anchored=True)
+
+    def _leftmost(self, node: n.Node) -> n.Node:
+        """What a chain of calls, fields and indexes starts with."""
+        while self.level(node) == _SUFFIX and (inner := suffixed(node)) and self.level(inner) == _SUFFIX:
+            node = inner
+        return node
+
+    def _capture(self, body: n.Node) -> Document:
+        first = self._leftmost(body)
+        if self.level(body) < _SUFFIX or isinstance(first, n.Integer | n.Float):
+            return ["&", self.parenthesized(body)]
+        return ["& " if isinstance(first, n.CaptureParameter) else "&", self.show(body)]
 
     def _call(self, node: n.Node, piped: int) -> Document:
         """Leaves out the first argument if `piped` is 1."""
         start = self.source.base + span_start(node.span)
         if isinstance(node, n.Unwrap):
             return [self._call(node.operand, piped), "!"]
+        if isinstance(node, n.Try):
+            stage = self._call(node.operand, piped)
+            is_closed = isinstance(node.operand, n.Binary) or _ends_in_bracket(node.operand)
+            return [stage, "?"] if is_closed else ["(", stage, ")?"]
         if isinstance(node, n.Binary):
             return ["rem", self.arguments((node.left, node.right)[piped:], start)]
         if isinstance(node, n.Panic):
             return ["panic", self.arguments((node.message,)[piped:], start)]
         assert isinstance(node, n.Call)
-        callee = self.operand(node.callee, _SUFFIX + isinstance(node.callee, n.Unwrap))
+        callee = self.operand(node.callee, _SUFFIX + isinstance(node.callee, n.Unwrap | n.ConstantName))
         arguments, start = node.arguments[piped:], self.source.end(node.callee)
         if not arguments or not isinstance(arguments[-1], n.Block):
             return [callee, self.arguments(arguments, start)]
@@ -194,11 +267,40 @@ class TermFormatter(ABC):
         parts: list[Document] = []
         if base:
             parts += source.gap(source.start(base), Break.SOFT), self.show(base), " |"
+        flat: list[Document] = []
         for index, element in enumerate(elements):
             head, value = element if isinstance(element, tuple) else (element, None)
             gap = source.gap(source.start(head), Break.SPACE if parts else Break.SOFT)
-            shown = [gap, self.show(head), [" => ", self.show(value)] if value else ""]
+            flat += ", " if index else opener, "" if isinstance(gap, Break) else gap
+            flat.append(
+                [self._element(head, opener), " => ", self.show(value)] if value else self._element(head, opener)
+            )
+            shown = [gap, flat[-1]]
             parts += [",", Group(shown) if fill else shown] if index else [shown]
         if rest:
-            parts += source.gap(source.start(rest), Break.SPACE), "| ", self.show(rest)
-        return Group(opener, Indent(parts, source.last_comments(source.closer(start))), Break.SOFT, closer)
+            parts += source.gap(source.start(rest), Break.SPACE), "| ", self._element(rest, opener)
+        comments = source.last_comments(source.closer(start))
+        spread = Group(opener, Indent(parts, comments), Break.SOFT, closer)
+        if opener == "(" and isinstance(elements[-1], n.Lambda) and isinstance(function := flat[-1], Indent):
+            opening = Group(flat[:-1], function.parts[0])  # A last `fn` starts on the line of its call.
+            if not opening.broken and not comments:
+                return Hug(opening, [flat, closer], spread)
+        return spread
+
+
+def suffixed(node: n.Node) -> n.Node | None:
+    """What stands before the call's parentheses, the field, the index, the `!` or the `?`."""
+    match node:
+        case n.Call(callee=inner) | n.Unwrap(operand=inner) | n.Try(operand=inner):
+            return inner
+        case n.Field(subject=inner) | n.TupleField(subject=inner) | n.Index(subject=inner):
+            return inner
+    return None
+
+
+def ends_in_block(node: n.Node) -> bool:
+    return isinstance(node, n.Call) and bool(node.arguments) and isinstance(node.arguments[-1], n.Block)
+
+
+def _ends_in_bracket(node: n.Node) -> bool:
+    return isinstance(node, _CLOSED_BY_A_BRACKET) and not ends_in_block(node)
