@@ -1,4 +1,4 @@
-"""Where else a name is declared. Only error messages ask, since this reads every module."""
+"""An index from names to the modules that declare them. It reads every module, so only error messages use it."""
 
 from collections.abc import Callable, Iterable
 

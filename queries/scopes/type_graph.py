@@ -57,7 +57,7 @@ def _search_modules(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
 
 @query(on_cycle=_search_modules)
 def type_module_group(db: Database, module: ModuleId) -> tuple[ModuleId, ...]:
-    """This module and those whose types both name its types and are named by them. Only a cycle costs a search."""
+    """The module's strongly connected component under `type_dependencies`. It is searched for only on a cycle."""
     groups = (type_module_group(db, other) for other in type_dependencies(db, module))
     return next((group for group in groups if module in group), (module,))
 

@@ -84,5 +84,5 @@ def names_in(db: Database, module: ModuleId, shown: Type) -> dict[Type, str]:
 
 
 def _is_distinctive(whole: Type) -> bool:
-    """`Pair(a, b)` or `Maybe(a)` would claim types that have nothing to do with them."""
+    """A general alias such as `Pair(a, b)` or `Maybe(a)` would match unrelated types, so messages do not use it."""
     return whole.cyclic or sum(member.kind != Kind.VARIABLE for member in whole.members) > 1

@@ -51,7 +51,7 @@ class Parser(BlockParser):
         self._diagnostics: list[Diagnostic] = []
         self._offsets: dict[str, int] = {}
         self._names: dict[str, int] = {}
-        self._salvage: nodes.Item | None = None  # What is known so far of the item being parsed.
+        self._partial_item: nodes.Item | None = None  # What is known so far of the item being parsed.
         self._in_macro = False
         self._openings = {}
         if (offset := tokens.mixed_indentation) is not None:
@@ -128,22 +128,22 @@ class Parser(BlockParser):
         self.base, self.indent, self.opener, self.depth = self.starts[first], own, -1, 0
         self.head = self.guard_level = NO_BRACKET
         self.no_return, self.placeholders, self.binds_own_module = "", None, False
-        self._salvage, self._in_macro = None, False
+        self._partial_item, self._in_macro = None, False
         try:
             item = self._declaration(local=False) or self._macro_call()
-            self._salvage = item
+            self._partial_item = item
             if self.firsts[self.at] < 0:
                 self.unexpected("the end of the line")
             if self.firsts[first] != indent:
                 self.fail("This does not line up with the declarations beside it.", token=first, code="layout")
         except ParseError as error:
             self._recover(error, first, own)
-        if self._salvage is None and self.texts[first] in ("defstruct", "import", "use"):
+        if self._partial_item is None and self.texts[first] in ("defstruct", "import", "use"):
             # As after a macro call that failed, the names that this would have given are not reported missing.
-            self._salvage = nodes.MacroCall(0, nodes.Call(0, nodes.Invalid(0), ()))
-        if self._salvage is None:
+            self._partial_item = nodes.MacroCall(0, nodes.Call(0, nodes.Invalid(0), ()))
+        if self._partial_item is None:
             return []
-        item = self._salvage
+        item = self._partial_item
         name = f"{item.name} {len(item.parameters)}" if isinstance(item, nodes.Clause) else getattr(item, "name", "")
         return [replace(item, item=self._name_item(f"{module} {type(item).__name__} {name}", self.starts[first]))]
 
@@ -226,7 +226,7 @@ class Parser(BlockParser):
             name, name_span = self.advance(), self.span(first + 1)
             names = self.bracketed(lambda: self.word("a type variable"), ")") if self.kind == "(" else ()
             partial = nodes.TypeDeclaration(name_span, name, name_span, names, nodes.Invalid(name_span), word != "type")
-            self._salvage = self._salvage if local else partial
+            self._partial_item = self._partial_item if local else partial
             self.expect("=")
             body = self.type()
             return replace(partial, span=self.span(first), body=body)
@@ -265,7 +265,7 @@ class Parser(BlockParser):
         first, name = self.at, self.constant_name().name
         where = self.span(first + 1)
         if not local:
-            self._salvage = nodes.ConstantDeclaration(where, name, where, None, nodes.Invalid(where))
+            self._partial_item = nodes.ConstantDeclaration(where, name, where, None, nodes.Invalid(where))
         if annotation := self.annotation():
             self.expect("=")
         elif self.kind in ("=", "eof") or 0 <= self.firsts[self.at] <= self.indent:
@@ -336,7 +336,7 @@ class Parser(BlockParser):
                 parameters = (nodes.Parameter(where, broken, broken),) * self._guess_arity(opening)
             if not local:
                 body = nodes.Block(where, (broken,))
-                self._salvage = nodes.Clause(
+                self._partial_item = nodes.Clause(
                     where, keyword, name, where, parameters, result or broken, None, body, pure=pure
                 )
             raise

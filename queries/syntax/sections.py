@@ -1,7 +1,7 @@
 """Parsing a module one declaration at a time, so that an edit parses only the declaration that it touched.
 
-Each section is parsed as if it were alone in the module. If all are sound, their items are those of the whole file.
-A cut in the wrong place, such as inside a string, leaves a section unsound; then the file is parsed whole.
+Each section is parsed as if it were alone in the module. If none has an error, their items are those of the file.
+A cut in the wrong place, such as inside a string, gives some section an error; then the file is parsed whole.
 """
 
 import re
@@ -15,19 +15,19 @@ from msgspec.structs import replace
 
 from queries.syntax.parser import Parsed, parse_text
 
-_REMEMBERED_SECTIONS: Final = 4096
-_REMEMBERED_FILES: Final = 1 << 15
+_CACHED_SECTIONS: Final = 4096
+_CACHED_FILES: Final = 1 << 15
 _BLANK_LINES: Final = r"(?:[ \t]*+(?:#.*+)?\n)*+"
 _OPENING: Final = re.compile(rf"{_BLANK_LINES}(defmodule [\w.]++ do\n){_BLANK_LINES}([ \t]++)")
 _CLOSING: Final = re.compile(rf"end\n?{_BLANK_LINES}\Z")
 
 
 def parse_file(file: str, text: str) -> Parsed:
-    """Cutting costs half as much again, and pays only for a file that is being edited."""
+    """Parsing by sections costs 50% more at first, so it starts when a file is parsed for the second time."""
     return parse_by_sections(file, text) if next(_earlier_parses(file)) else parse_text(file, text)
 
 
-@lru_cache(maxsize=_REMEMBERED_FILES)
+@lru_cache(maxsize=_CACHED_FILES)
 def _earlier_parses(_file: str) -> Iterator[int]:
     return count()
 
@@ -37,7 +37,7 @@ def parse_by_sections(file: str, text: str) -> Parsed:
     return _join_sections(text) or parse_text(file, text)
 
 
-@lru_cache(maxsize=_REMEMBERED_SECTIONS)
+@lru_cache(maxsize=_CACHED_SECTIONS)
 def _parse_section(header: str, section: str) -> Parsed:
     return parse_text("", f"{header}{section}end")
 

@@ -1,4 +1,4 @@
-"""What a written type says without looking up any name."""
+"""Facts about type syntax that need no name resolution."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -30,7 +30,7 @@ def literal_type(written: nodes.TypeExpr) -> Type | None:
 
 
 def type_parts(written: nodes.TypeExpr) -> Sequence[nodes.TypeExpr]:
-    """A struct is nominal, so the fields that are written in it are no part of it."""
+    """The child types. A struct type has none, because it is nominal whatever fields are written in it."""
     match written:
         case nodes.NamedType(_, _, parts) | nodes.TupleType(_, parts) | nodes.UnionType(_, parts):
             return parts

@@ -1,7 +1,7 @@
 """Types as interned nodes of a graph.
 
-A recursive alias is a cycle. Graphs are minimal, so two spellings of one type are one object, and a type's
-digest depends on its content alone.
+A recursive alias is a cycle. Graphs are hash-consed and minimal, so structurally equal types are one object, and a
+type's digest depends on its content alone.
 """
 
 from __future__ import annotations
@@ -44,9 +44,9 @@ class Kind:
     FUNCTION = "function"  # The children are the parameters, then the result.
     STRUCT = "struct"  # The label is the module id.
     OPAQUE = "opaque"  # "module id|Name". The children are the representation, then the arguments.
-    VARIABLE = "variable"  # After the name, each `/step` leads to a part of what the variable stands for.
+    VARIABLE = "variable"  # The label is the name, then a `/step` for each projection; see `shape_within`.
     UNION = "union"  # Flat, and sorted by digest. `Never` is the empty one.
-    ERROR = "error"  # Stands for a reported mistake, and fits everywhere.
+    ERROR = "error"  # The type of code whose error has been reported. It is compatible with every type.
 
 
 # The kinds of the types that have one value each.
@@ -54,7 +54,7 @@ SINGLETON_KINDS = frozenset((Kind.ATOM, Kind.NIL, Kind.BOOL, Kind.INT_LITERAL, K
 
 
 class Type:
-    """Compare with `is`. `size` counts nodes as if nothing were shared, and each cycle once."""
+    """Types are compared with `is`. `size` counts the nodes as in a tree, except that a cycle counts once."""
 
     __slots__ = (
         "__weakref__",
@@ -97,7 +97,7 @@ class Type:
 
     @property
     def module(self) -> ModuleId:
-        """The one that declares a struct or an opaque type."""
+        """The module that declares a struct or an opaque type."""
         return ModuleId(self.label.partition("|")[0])
 
     @property
@@ -190,7 +190,7 @@ def intern(kind: str, label: str = "", children: tuple[Type, ...] = ()) -> Type:
 
 
 def forget_unused_types() -> None:
-    """Drops the types that only the tables hold. Tables that were always weak would slow every lookup."""
+    """Frees the types that nothing else refers to. The tables are weak only here, since weak lookups are slow."""
     every, cyclic, coded = WeakSet(_interned.values()), WeakValueDictionary(_cycles), WeakValueDictionary(_decoded)
     for table in (_interned, _cycles, _decoded):
         table.clear()

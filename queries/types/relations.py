@@ -1,4 +1,4 @@
-"""Subtyping and overlap. In the module `home`, its own opaque types stand for their representations."""
+"""Subtyping and overlap. `home` is the module being checked, in which its own opaque types are transparent."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -10,8 +10,8 @@ from queries.types.tags import ByTag, tag_of
 COLLECTIONS = frozenset((Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR))
 
 
-class Pairs:
-    """What one search of two recursive types has found, so that it looks at a pair once however it is reached.
+class Assumptions:
+    """The memo table of one comparison of recursive types, so that each pair is compared once.
 
     A pair that is being decided is assumed to have the default answer. A contrary answer does not depend on such
     assumptions, and is kept. It withdraws the default answers that were found meanwhile.
@@ -43,11 +43,11 @@ def is_at_home(member: Type, home: ModuleId) -> bool:
 def visible_members(whole: Type, home: ModuleId) -> list[Type]:
     if whole.kind != Kind.UNION and whole.kind != Kind.OPAQUE:
         return [whole]
-    return list(_opened(whole, home))
+    return list(_transparent_members(whole, home))
 
 
 @lru_cache(maxsize=1 << 14)
-def _opened(whole: Type, home: ModuleId) -> list[Type]:
+def _transparent_members(whole: Type, home: ModuleId) -> list[Type]:
     members, seen = list(whole.members), set(whole.members)
     for member in members:
         if is_at_home(member, home):
@@ -57,13 +57,13 @@ def _opened(whole: Type, home: ModuleId) -> list[Type]:
 
 
 def members_near(whole: Type, tag: str | None, home: ModuleId) -> Sequence[Type]:
-    """The visible members that may share a value with something that has this tag."""
+    """The visible members of `whole` that may overlap a type with this tag."""
     return _by_tag(whole, home).near(tag) if whole.kind in (Kind.UNION, Kind.OPAQUE) else (whole,)
 
 
 @lru_cache(maxsize=1 << 12)
 def _by_tag(whole: Type, home: ModuleId) -> ByTag[Type]:
-    return ByTag(_opened(whole, home), tag_of)
+    return ByTag(_transparent_members(whole, home), tag_of)
 
 
 def same_shape(left: Type, right: Type) -> bool:
@@ -72,25 +72,25 @@ def same_shape(left: Type, right: Type) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def is_subtype(narrow: Type, wide: Type, home: ModuleId = NO_MODULE) -> bool:
-    return _fits(narrow, wide, home, Pairs(default=True))
+    return _is_subtype(narrow, wide, home, Assumptions(default=True))
 
 
 def widest(types: list[Type], home: ModuleId) -> Type | None:
-    """The one that holds all the others, if there is one."""
+    """The type that is a supertype of all the others, if there is one."""
     return next((one for one in types if all(is_subtype(other, one, home) for other in types)), None)
 
 
-def _fits(narrow: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bool:
+def _is_subtype(narrow: Type, wide: Type, home: ModuleId, assumed: Assumptions) -> bool:
     if narrow is wide or narrow.kind == Kind.ERROR or wide.kind == Kind.ERROR:
         return True
     if (known := assumed.known((narrow, wide))) is not None:
         return known
     assumed.assume((narrow, wide))
-    fits = all(_member_fits(member, wide, home, assumed) for member in visible_members(narrow, home))
+    fits = all(_member_is_subtype(member, wide, home, assumed) for member in visible_members(narrow, home))
     return assumed.settle((narrow, wide), fits)
 
 
-def _member_fits(member: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bool:
+def _member_is_subtype(member: Type, wide: Type, home: ModuleId, assumed: Assumptions) -> bool:
     options = members_near(wide, tag_of(member), home)
     if member in options:
         return True
@@ -100,48 +100,50 @@ def _member_fits(member: Type, wide: Type, home: ModuleId, assumed: Pairs) -> bo
     alike = [option.children for option in options if same_shape(member, option)]
     parts = member.children
     if member.kind == Kind.TUPLE:
-        return bool(alike) and _product_fits(parts, alike, home, assumed)
+        return bool(alike) and _tuple_is_subtype(parts, alike, home, assumed)
     for wanted in alike:
         pairs = list(zip(parts, wanted))
         if member.kind == Kind.FUNCTION:
             pairs[:-1] = zip(wanted[:-1], parts)
         elif member.kind == Kind.OPAQUE:
             del pairs[1:]
-        if all(_fits(part, other, home, assumed) for part, other in pairs):
+        if all(_is_subtype(part, other, home, assumed) for part, other in pairs):
             return True
     return False
 
 
-def _product_fits(parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: ModuleId, assumed: Pairs) -> bool:
+def _tuple_is_subtype(
+    parts: tuple[Type, ...], rows: list[tuple[Type, ...]], home: ModuleId, assumed: Assumptions
+) -> bool:
     """Tuples distribute over unions: `{:a | :b, t}` fits `{:a, t} | {:b, t}`."""
     if len(rows) == 1:
-        return all(_fits(narrow, wide, home, assumed) for narrow, wide in zip(parts, rows[0]))
+        return all(_is_subtype(narrow, wide, home, assumed) for narrow, wide in zip(parts, rows[0]))
     if not rows or not parts:
         return bool(rows)
     groups = dict.fromkeys(
-        tuple(row[1:] for row in rows if _fits(first, row[0], home, assumed))
+        tuple(row[1:] for row in rows if _is_subtype(first, row[0], home, assumed))
         for first in visible_members(parts[0], home)
     )
-    return all(_product_fits(parts[1:], list(group), home, assumed) for group in groups)
+    return all(_tuple_is_subtype(parts[1:], list(group), home, assumed) for group in groups)
 
 
 @lru_cache(maxsize=1 << 16)
 def overlaps(left: Type, right: Type, home: ModuleId = NO_MODULE) -> bool:
     """Whether some value can be in both. A type variable may hold any value; collections share the empty one."""
-    return _meets(left, right, home, Pairs(default=False))
+    return _overlaps(left, right, home, Assumptions(default=False))
 
 
-def _meets(left: Type, right: Type, home: ModuleId, pending: Pairs) -> bool:
+def _overlaps(left: Type, right: Type, home: ModuleId, pending: Assumptions) -> bool:
     if (known := pending.known((left, right))) is not None:
         return known
     pending.assume((left, right))
     few, many = (left, right) if len(left.members) <= len(right.members) else (right, left)
     pairs = ((one, other) for one in visible_members(few, home) for other in members_near(many, tag_of(one), home))
-    meets = any(_members_meet(one, other, home, pending) for one, other in pairs)
+    meets = any(_members_overlap(one, other, home, pending) for one, other in pairs)
     return pending.settle((left, right), meets)
 
 
-def _members_meet(one: Type, other: Type, home: ModuleId, pending: Pairs) -> bool:
+def _members_overlap(one: Type, other: Type, home: ModuleId, pending: Assumptions) -> bool:
     if one.kind in (Kind.VARIABLE, Kind.ERROR) or other.kind in (Kind.VARIABLE, Kind.ERROR):
         return True
     if not same_shape(one, other):
@@ -149,11 +151,11 @@ def _members_meet(one: Type, other: Type, home: ModuleId, pending: Pairs) -> boo
     if one.kind in COLLECTIONS or one.kind == Kind.FUNCTION:
         return True
     count = 1 if one.kind == Kind.OPAQUE else len(one.children)
-    return all(_meets(a, b, home, pending) for a, b in zip(one.children[:count], other.children))
+    return all(_overlaps(a, b, home, pending) for a, b in zip(one.children[:count], other.children))
 
 
 def intersect(left: Type, right: Type, home: ModuleId = NO_MODULE) -> Type:
-    """A type that holds every value that is in both, and that is a subtype of `right` or of `left`."""
+    """An upper bound of the intersection, which is a subtype of `right` or of `left`."""
     if is_subtype(left, right, home):
         return left
     shared: list[Type] = []

@@ -1,4 +1,4 @@
-"""Finding the members of a large union that matter, without looking at each."""
+"""Indexing the members of a union by tag, so that a large union is not searched member by member."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, TypeVar
@@ -10,13 +10,13 @@ _TAGGING = frozenset((Kind.ATOM, Kind.BOOL, Kind.INT_LITERAL, Kind.STRING_LITERA
 
 
 def tag_of(member: Type) -> str | None:
-    """The literal or the struct's name that all its values are, or start with. Different tags share no value."""
+    """`ok` for `:ok` or `{:ok, a}`, and a struct's name for a struct. Types with different tags are disjoint."""
     first = member.children[0] if member.kind == Kind.TUPLE and member.children else member
     return first.label if first.kind in _TAGGING else None
 
 
 class ByTag(Generic[Element]):
-    """Types, or rows of patterns."""
+    """An index of types, or of rows of patterns, by their tags."""
 
     def __init__(self, elements: Iterable[Element], tag: Callable[[Element], str | None]) -> None:
         self.all: list[Element] = []
@@ -32,7 +32,7 @@ class ByTag(Generic[Element]):
         (self._untagged if tag is None else self._tagged.setdefault(tag, [])).append(element)
 
     def near(self, tag: str | None) -> Sequence[Element]:
-        """Those that may share a value with something that has this tag."""
+        """The elements with this tag or with none, which are all that may overlap a type with this tag."""
         if tag is None:
             return self.all
         return self._tagged[tag] + self._untagged if tag in self._tagged else self._untagged
