@@ -7,6 +7,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Final
 
+from msgspec.structs import replace
+
 from queries.syntax import nodes
 from queries.syntax.cursor import BLOCK_FORM, CLAUSE_FORM, CLOSERS, FN_FORM, OPENERS, ParseError
 from queries.syntax.expressions import NO_BRACKET, ExpressionParser
@@ -96,7 +98,23 @@ class BlockParser(ExpressionParser):
 
     def _if(self, first: int) -> nodes.Expr:
         self.advance()
-        condition = self._head()
+        if self.kind == "(" and self._holds_keyword_block():
+            outer = self.open_bracket()
+            inner = self._branches(first, self._head())
+            self.close_bracket(")", outer)
+            return replace(inner, span=self.span(first))
+        return self._branches(first, self._head())
+
+    def _holds_keyword_block(self) -> bool:
+        """Whether the parenthesis after an `if` starts `(condition, do: value)`."""
+        depth = 0
+        for index in range(self.at, len(self.kinds)):
+            depth += (self.kinds[index] in OPENERS) - (self.kinds[index] in CLOSERS)
+            if not depth or (depth == 1 and self.kinds[index] == ","):
+                return bool(depth) and self.is_key("do", index + 1)
+        return False
+
+    def _branches(self, first: int, condition: nodes.Expr) -> nodes.If:
         if self.kind == "," and (then := self._keyword_block("do")):
             otherwise = self._keyword_block("else")
             return nodes.If(self.span(first), condition, then, otherwise)
@@ -270,6 +288,8 @@ class BlockParser(ExpressionParser):
                 f"This clause has {arities[-1]} parameter{'s' * (arities[-1] != 1)}, but the first has {arities[0]}."
             )
             self.fail(message, "All clauses of a `fn` take the same number of arguments.", first)
+        if self.kind in ("do", "=>"):
+            self.fail("A `->` follows the parameters of a `fn`.", "Write `fn x -> x + 1 end`.")
         self.expect("->")
         if self.firsts[first] >= 0:
             body = self.block(first, CLAUSE_FORM)

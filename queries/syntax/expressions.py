@@ -66,7 +66,7 @@ class ExpressionParser(PatternParser):
                 left = self._range(first, left)
                 continue
             stage, right = self.at, self.expression(level)
-            if operator == "|>" and isinstance(right, nodes.Binary | nodes.Range | nodes.Literal):
+            if operator == "|>" and _is_no_stage(right):
                 hint = "To compute with the result, put the pipeline in parentheses: `(x |> f()) + 1`."
                 self.fail("A function or a call must follow `|>`.", hint, stage)
             left = _pipe(left, right) if operator == "|>" else nodes.Binary(self.span(first), operator, left, right)
@@ -270,6 +270,13 @@ def _function_reference(span: int, body: nodes.Expr) -> nodes.FunctionReference 
             if isinstance(function, nodes.Name | nodes.QualifiedName):
                 return nodes.FunctionReference(span, function, int(digits))
     return None
+
+
+def _is_no_stage(node: nodes.Expr) -> bool:
+    """In `x |> f()?.name`, the field would be called with `x`, which nobody means."""
+    if isinstance(node, nodes.Field | nodes.TupleField | nodes.Index):
+        return isinstance(node.subject, nodes.Try)
+    return isinstance(node, nodes.Binary | nodes.Range | nodes.Literal)
 
 
 def _call(span: int, callee: nodes.Expr, arguments: tuple[nodes.Expr, ...], piped: bool) -> nodes.Expr:

@@ -25,6 +25,8 @@ def function(body):
         ("f(fn a ->\n  a\n)", 1, "closes with `end`"),
         ("fn\n  a ->\n    1\n  a, b ->\n    2\nend", 4, "same number"),
         ("fn a \\\\ 1 -> a end", 1, "cannot have a default"),
+        ("f(fn a do a end)", 1, "fn x -> x + 1 end"),
+        ("x |> f()?.a", 1, "parentheses"),
         ("f.(a)", 1, "without a dot"),
         ("f(&+/2)", 1, "&(&1 + &2)"),
         ("[a] ++ b = c", 1, "`|`"),
