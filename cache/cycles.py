@@ -12,7 +12,8 @@ class Cycle(BaseException):
     """Unwinds queries that wait for one another, as far as the first member. Its members are those with a fallback."""
 
     def __init__(self, waiting: list[Memo], reads: dict[Memo, None]) -> None:
-        self.members = {memo: memo.query.on_cycle for memo in waiting if memo.query.on_cycle}
+        breakers = [memo for memo in waiting if memo.query.breaks_cycles]
+        self.members = {memo: memo.query.on_cycle for memo in breakers or waiting if memo.query.on_cycle}
         self.reads = reads
         if not self.members:
             raise RuntimeError("a cycle of queries: " + " -> ".join(memo.query.name for memo in waiting))

@@ -37,9 +37,12 @@ def _encode_once(seen: set[str], part: Any) -> Any:
 
 
 class Query:
-    def __init__(self, body: Callable[..., Any], on_cycle: Callable[..., Any] | None, is_input: bool) -> None:
+    def __init__(
+        self, body: Callable[..., Any], on_cycle: Callable[..., Any] | None, is_input: bool, breaks_cycles: bool
+    ) -> None:
         self.body = body
         self.on_cycle = on_cycle
+        self.breaks_cycles = breaks_cycles
         self.is_input = is_input
         self.name = body.__name__
         self.path = f"{body.__module__}:{body.__qualname__}"
@@ -69,8 +72,8 @@ def query_named(path: str) -> Query:
     return QUERIES[path]
 
 
-def _declare(body: Body, on_cycle: Callable[..., Any] | None, is_input: bool) -> Body:
-    declared = Query(body, on_cycle, is_input)
+def _declare(body: Body, on_cycle: Callable[..., Any] | None, is_input: bool, breaks_cycles: bool = False) -> Body:
+    declared = Query(body, on_cycle, is_input, breaks_cycles)
 
     @wraps(body)
     def fetch(db: Any, *key: Any) -> Any:
@@ -83,10 +86,19 @@ def _declare(body: Body, on_cycle: Callable[..., Any] | None, is_input: bool) ->
 @overload
 def query(body: Body, /) -> Body: ...
 @overload
-def query(*, on_cycle: Callable[..., Any]) -> Callable[[Body], Body]: ...
-def query(body: Callable[..., Any] | None = None, /, *, on_cycle: Callable[..., Any] | None = None) -> Any:
-    """Memoizes a pure function of the database and a key. On a cycle, its result is `on_cycle(db, *key)`."""
-    return _declare(body, None, False) if body else lambda later: _declare(later, on_cycle, False)
+def query(*, on_cycle: Callable[..., Any], breaks_cycles: bool = False) -> Callable[[Body], Body]: ...
+def query(
+    body: Callable[..., Any] | None = None,
+    /,
+    *,
+    on_cycle: Callable[..., Any] | None = None,
+    breaks_cycles: bool = False,
+) -> Any:
+    """Memoizes a pure function of the database and a key. On a cycle, its result is `on_cycle(db, *key)`.
+
+    Where a query that `breaks_cycles` is on the cycle, the others keep their fallbacks unused, and run on.
+    """
+    return _declare(body, None, False) if body else lambda later: _declare(later, on_cycle, False, breaks_cycles)
 
 
 def input_query(body: Body) -> Body:

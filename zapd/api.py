@@ -22,8 +22,8 @@ from codegen.program import zig_files
 from codegen.verifier import InvalidIR, verify
 from queries.ide.documents import Refusal
 from queries.reporting import to_json
-from queries.roots import entry_point
 from queries.scopes.families import FunctionId
+from queries.scopes.roots import entry_point
 from zapd import workspace
 from zapd.binaries import Binaries
 from zapd.file_names import linked_paths, name_through

@@ -17,8 +17,8 @@ from codegen.program import zig_files
 from queries.ids import qualified_name
 from queries.inputs import Settings, settings
 from queries.program import may_grow_without_end, project_diagnostics
-from queries.roots import entry_point, test_functions
 from queries.scopes.families import FunctionId
+from queries.scopes.roots import entry_point, test_functions
 from zapd.binaries import Binaries, options_of
 from zapd.explain import LastRebuild, describe
 from zapd.faults import internal_error

@@ -2,11 +2,12 @@
 
 import gc
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from traceback import walk_tb
-from typing import Any, Final
+from typing import Final
 
 from cache import Database
+from codegen.interpreter.support import SUPPORT, complete
 from codegen.interpreter.translation import Line, Translation
 from codegen.ir.instances import Instance, Overload, inherits_site
 from codegen.ir.names import symbol
@@ -14,7 +15,7 @@ from codegen.lower.functions import ir
 from codegen.lower.reachability import reachable_instances
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from codegen.verifier import verify
-from queries.primitives import PRIMITIVES, numbers, ordering, system, values
+from queries.primitives import system, values
 from queries.scopes.families import FunctionId
 from queries.syntax.files import locate
 
@@ -22,30 +23,12 @@ MAX_DEPTH: Final = 2_500_000
 _FILE: Final = "<zap>"
 
 
-def _close(code: Callable[..., values.Value], *captures: values.Value) -> Callable[..., values.Value]:
-    return lambda *arguments: code(*captures, *arguments)
-
-
-_SUPPORT: Final[dict[str, Any]] = {
-    **{name: getattr(values, name) for name in ("Atom", "EMPTY", "Fault", "List", "Map", "Set", "Struct", "Tagged")},
-    **{f"number_{name}": cls for name, cls in numbers.CLASSES.items()},
-    **{f"primitive_{name}": primitive.function for name, primitive in PRIMITIVES.items()},
-    "Vector": values.Vector,
-    "make_list": values.make_list,
-    "fit": numbers.fit,
-    "divide": numbers.divide,
-    "remainder": numbers.remainder,
-    "equal": ordering.equal,
-    "close": _close,
-}
-
-
 class Program:
     """Verified functions, ready to run."""
 
     def __init__(self, db: Database, instances: Iterable[Instance]) -> None:
         self._db = db
-        self._names = dict(_SUPPORT)
+        self._names = dict(SUPPORT)
         self._lines: list[Line] = []
         for instance in instances:
             function = ir(db, instance)
@@ -68,12 +51,13 @@ class Program:
         sys.setrecursionlimit(MAX_DEPTH)
         gc.disable()  # Zap values form no cycles.
         try:
-            pending: Any = [self._names[symbol(Overload(entry))], [system.argv()] if entry.arity else []]
-            while type(pending) is list:
-                pending = pending[0](*pending[1])
+            complete(self._names[symbol(Overload(entry))](*[system.argv()] * entry.arity))
             return system.exit_status(0)
         except values.Halt as halt:
             return system.exit_status(halt.status)
+        except values.EntryFailure as failure:
+            system.report(f"error: {failure}\n{self._place(failure)}")
+            return 1
         except values.Fault as fault:
             message = f"{fault}\n{self._place(fault)}"
         except RecursionError:

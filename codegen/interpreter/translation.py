@@ -52,9 +52,14 @@ def _names(locals: Iterable[ir.Local]) -> str:
 
 
 class Translation:
-    """`keep` gives the name under which the generated text can reach a Python value."""
+    """`keep` gives the name under which the generated text can reach a Python value.
 
-    def __init__(self, db: Database, function: ir.Function, keep: Callable[[object], str]) -> None:
+    A `metered` function calls `step` when it starts, and at each turn of a loop.
+    """
+
+    def __init__(
+        self, db: Database, function: ir.Function, keep: Callable[[object], str], metered: bool = False
+    ) -> None:
         self.db = db
         self.function = function
         self.types = function.types
@@ -66,6 +71,8 @@ class Translation:
         self.links = any(isinstance(statement, ir.Link) for statement in statements(function.body))
         self.write(1, "at = 0; start = end = List(None, None)" if self.links else "at = 0")
         self.write(1, "while True:")
+        if metered:
+            self.write(2, "step()")
         for number, body in enumerate(self.segments):
             self.write(2, f"while at == {number}:")
             self.body(body, 3)
@@ -125,7 +132,7 @@ class Translation:
         site, name, type = getattr(value, "site", None), f"v{local}", self.types[local]
         self.write(depth, f"{name} = {self.value(value, type)}", site)
         if isinstance(value, ir.Call) and isinstance(value.callee, Overload):
-            # No Zap value is a Python list, so one stands for a tail call that is still to be made.
+            # This is `complete`, written out to save a frame.
             self.write(depth, f"while type({name}) is list: {name} = {name}[0](*{name}[1])", site)
         elif isinstance(value, ir.Operation) and type is I64:
             low, high = INTEGER_RANGES["i64"]
@@ -172,7 +179,7 @@ class Translation:
             case ir.Primitive(name, arguments):
                 return f"primitive_{name}({_names(arguments)})"
             case ir.Concat(parts):
-                return f"''.join(({_names(parts)}))"
+                return f"join(({_names(parts)}))"
             case ir.Operation(operator, operands):
                 return self.operation(operator, operands)
         assert isinstance(value, ir.Hole)

@@ -26,6 +26,7 @@ class Overload(Record, frozen=True, cache_hash=True):
     part: str = WHOLE
     local: int = -1
     local_bindings: tuple[tuple[str, Type], ...] = ()
+    is_called: bool = False  # Tells a call of `main` or a test from the program's start, if a `?` can leave it.
 
 
 class Dispatcher(Record, frozen=True):

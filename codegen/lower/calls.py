@@ -12,6 +12,8 @@ from codegen.lower.builder import Finish, Join
 from codegen.lower.context import Context
 from codegen.lower.conversions import convert, relevant_home, require
 from queries.hir import nodes as hir
+from queries.hir.check import hir as typed_function
+from queries.scopes.roots import may_be_root
 from queries.types.build import BOOL, I64
 from queries.types.graph import Type
 
@@ -24,10 +26,11 @@ def call_target(
         assert context.source
         local, owner = context.local_function(target.function), context.source.instance
         bindings = dict(owner.local_bindings) | dict(zip(local.type_variables, type_arguments))
-        callee = Overload(owner.function, owner.type_arguments, part, target.function, tuple(sorted(bindings.items())))
+        callee = replace(owner, part=part, local=target.function, local_bindings=tuple(sorted(bindings.items())))
         arguments = [*(context.variables[variable.index] for variable in local.captures), *arguments]
     else:
-        callee = Overload(target.function, type_arguments, part)
+        is_called = may_be_root(target.function) and typed_function(context.db, target.function).returns_early
+        callee = Overload(target.function, type_arguments, part, is_called=is_called)
     result = I64 if part == SELECT else context.concrete(target.result)
     return context.let(result, ir.Call(callee, tuple(arguments), site))
 

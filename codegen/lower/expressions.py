@@ -17,8 +17,9 @@ from codegen.lower.matcher import Matcher, singleton
 from codegen.lower.sizes import size_of
 from queries.hir import nodes as hir
 from queries.hir.nodes import ARITHMETIC
+from queries.scopes.roots import may_be_root
 from queries.scopes.structs import field_types
-from queries.types.build import BOOL, NIL, STRING, atom
+from queries.types.build import BOOL, NEVER, NIL, STRING, atom
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype
 
@@ -31,8 +32,11 @@ class Destination(NamedTuple):
 
 
 class Expressions:
-    def __init__(self, context: Context) -> None:
+    """`result` is where the function's own value goes."""
+
+    def __init__(self, context: Context, result: Destination) -> None:
         self.context = context
+        self.result = result
         self.matcher = Matcher(context, self.natural)
 
     def natural(self, node: hir.Expr) -> ir.Local:
@@ -158,6 +162,17 @@ class Expressions:
     def panic(self, node: hir.Panic, wanted: Type) -> ir.Local:
         self.context.end(ir.Panic(self.value(node.message, STRING), self.context.site(node.span)))
 
+    def leave(self, node: hir.Return, wanted: Type) -> ir.Local:
+        self.into(node.value, self.result)
+
+    def entry_failure(self, node: hir.EntryFailure, wanted: Type) -> ir.Local:
+        context = self.context
+        assert context.source
+        if may_be_root(context.source.instance.function) and not context.source.instance.is_called:
+            shown = context.let(STRING, ir.Primitive("inspect", (self.natural(node.failure),), None))
+            context.let(NEVER, ir.Primitive("exit_with_failure", (shown,), context.site(node.span)))
+        return context.constant(NIL, "nil")
+
     def assign(self, node: hir.Assign, wanted: Type) -> ir.Local:
         context = self.context
         value = self.value(node.value, context.concrete(node.type))
@@ -179,6 +194,9 @@ class Expressions:
             type = context.types[subject]
             if type.kind == Kind.STRUCT:
                 self.deliver(destination, context.field(subject, node.name))
+            if type.kind == Kind.TUPLE:
+                position = int(node.name)
+                self.deliver(destination, context.part(type.children[position], ir.Field(subject, position)))
             if type.kind == Kind.OPAQUE:
                 read(context.open(subject))
             context.each_member(subject, type.children, read)
@@ -222,7 +240,10 @@ class Expressions:
             for step in node.steps:
                 if isinstance(step, hir.Step):
                     value = self.natural(step.value)
-                    self.matcher.bind([step.pattern], [value], partial(self.deliver, otherwise, value))
+                    fail = partial(self.deliver, otherwise, value)
+                    self.matcher.bind([step.pattern], [value], fail)
+                    if step.guard is not None:
+                        context.when(self.value(step.guard, BOOL), False, fail)
                 else:
                     self.natural(step)
             self.into(node.body, destination)
@@ -252,7 +273,9 @@ _STRAIGHT: dict[type, Callable[[Expressions, Any, Type], ir.Local]] = {
     hir.Unwrap: Expressions.unwrap,
     hir.Panic: Expressions.panic,
     hir.Assign: Expressions.assign,
-    hir.Invalid: Expressions.invalid,
+    hir.Return: Expressions.leave,
+    hir.EntryFailure: Expressions.entry_failure,
+    **dict.fromkeys((hir.Invalid, hir.PendingLambda), Expressions.invalid),
 }
 _BRANCHING: dict[type, Callable[[Expressions, Any, Destination], NoReturn]] = {
     hir.Call: Expressions.call,

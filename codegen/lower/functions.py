@@ -26,7 +26,7 @@ from codegen.lower.conversions import adapter_function, conversion_function, con
 from codegen.lower.derived import literal_function, specialised_function
 from codegen.lower.expressions import Destination, Expressions
 from queries.hir import nodes as hir
-from queries.roots import may_be_root
+from queries.scopes.roots import may_be_root
 from queries.types.build import BOOL, I64
 
 
@@ -58,8 +58,8 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
     context = Context(db, [*types, I64] if instance.part == CHOSEN else types, instance.function.module, source)
     context.file = "" if inherits_site(instance) else source.function.file
     context.variables.update((variable.index, local) for local, variable in enumerate(captures))
-    expressions = Expressions(context)
     result = Destination(I64 if instance.part == SELECT else source.concrete(function.result), context.give)
+    expressions = Expressions(context, result)
 
     def run_matching(clause: hir.Clause) -> NoReturn:
         expressions.matcher.bind(clause.patterns, subjects, None)

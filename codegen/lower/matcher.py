@@ -10,7 +10,7 @@ from codegen.lower.builder import Exit, Join
 from codegen.lower.context import Context
 from codegen.lower.conversions import convert, require
 from queries.hir import nodes as hir
-from queries.types.build import ANY_ATOM, BOOL, FALSE, NEVER, TRUE, atom, base_type, union
+from queries.types.build import ANY_ATOM, BOOL, FALSE, NEVER, STRING, TRUE, atom, base_type, union
 from queries.types.graph import SINGLETON_KINDS, Kind, Type
 from queries.types.relations import is_at_home, is_subtype, overlaps
 
@@ -23,6 +23,11 @@ def bound_variables(pattern: hir.Pattern) -> Iterator[hir.Variable]:
             yield pattern.variable
         case hir.Typed():
             yield from bound_variables(pattern.pattern)
+        case hir.Prefix():
+            yield from bound_variables(pattern.rest)
+        case hir.Both():
+            yield from bound_variables(pattern.left)
+            yield from bound_variables(pattern.right)
         case hir.TuplePattern() | hir.ListPattern():
             for element in pattern.elements:
                 yield from bound_variables(element)
@@ -70,13 +75,28 @@ class Matcher:
             if fail:
                 require(context, subject, context.concrete(pattern.type), fail)
             self.match(pattern.pattern, subject, fail)
+        elif isinstance(pattern, hir.Both):
+            self.match(pattern.left, subject, fail)
+            self.match(pattern.right, subject, fail)
+        elif isinstance(pattern, hir.Prefix):
+            self.prefix(pattern, subject, fail)
         elif not isinstance(pattern, hir.Wildcard):
             self.match_members(pattern, subject, fail)
 
-    def equals(self, value: hir.Constant | hir.Read, subject: ir.Local, fail: Exit) -> None:
+    def prefix(self, pattern: hir.Prefix, subject: ir.Local, fail: Exit | None) -> None:
         context = self.context
-        if isinstance(value, hir.Read):
-            other = context.variables[value.variable]
+        if fail:
+            require(context, subject, STRING, fail)
+        operands = convert(context, subject, STRING), context.constant(STRING, pattern.text)
+        if fail:
+            context.when(context.let(BOOL, ir.Primitive("string_starts_with", operands, None)), False, fail)
+        if not isinstance(pattern.rest, hir.Wildcard):
+            self.match(pattern.rest, context.let(STRING, ir.Primitive("string_after_prefix", operands, None)), fail)
+
+    def equals(self, value: hir.Expr, subject: ir.Local, fail: Exit) -> None:
+        context = self.context
+        if not isinstance(value, hir.Constant):
+            other = context.variables[value.variable] if isinstance(value, hir.Read) else self.evaluate(value)
             left, right = context.types[subject], context.types[other]
             common = left if is_subtype(right, left, context.home) else union((left, right))
         else:
@@ -98,6 +118,10 @@ class Matcher:
             return overlaps(type, only or base_type(pattern.value.type), home)
         if isinstance(pattern, hir.Typed):
             return overlaps(type, self.context.concrete(pattern.type), home) and self.may_match(pattern.pattern, type)
+        if isinstance(pattern, hir.Both):
+            return self.may_match(pattern.left, type) and self.may_match(pattern.right, type)
+        if isinstance(pattern, hir.Prefix):
+            return overlaps(type, STRING, home)
         if isinstance(pattern, hir.Wildcard | hir.Bind | hir.Equals):
             return type is not NEVER
         return any(self.has_shape(pattern, member) for member in type.members)

@@ -1,7 +1,7 @@
 """Which instances a program needs, and the limits that stop a generic function from needing endless ones."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from cache import Database, query
@@ -22,8 +22,13 @@ def uses(db: Database, instance: Instance) -> tuple[Instance, ...]:
     return references(ir(db, instance).body)
 
 
-def reachable_instances(db: Database, roots: Iterable[Instance]) -> tuple[tuple[Instance, ...], tuple[Diagnostic, ...]]:
-    """The roots and all that they use. With a diagnostic the list is not complete, and nothing may be built."""
+def reachable_instances(
+    db: Database, roots: Iterable[Instance], visit: Callable[[Instance], None] = lambda _: None
+) -> tuple[tuple[Instance, ...], tuple[Diagnostic, ...]]:
+    """The roots and all that they use. With a diagnostic the list is not complete, and nothing may be built.
+
+    `visit` sees each instance before it is lowered.
+    """
     found: dict[Instance, None] = {}
     # Each entry carries the last function on the path to it that is not generic and, for the generic ones on that
     # path, their largest size yet and how often it grew.
@@ -34,6 +39,7 @@ def reachable_instances(db: Database, roots: Iterable[Instance]) -> tuple[tuple[
         if instance in found:
             continue
         found[instance] = None
+        visit(instance)
         if isinstance(instance, Overload) and (instance.type_arguments or instance.local_bindings):
             size = sum(type.size for type in all_type_arguments(instance))
             largest, times = growth.get((instance.function, instance.local), (0, 0))

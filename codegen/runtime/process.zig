@@ -20,10 +20,14 @@ pub fn exit(status: u8) noreturn {
 
 pub noinline fn panic(message: []const u8, site: Site) noreturn {
     @branchHint(.cold);
+    fail("panic: ", message, site, panic_status);
+}
+
+pub fn fail(heading: []const u8, message: []const u8, site: Site, status: u8) noreturn {
     output.flushBeforePanic();
-    output.report(&.{ "panic: ", message, "\n" });
+    output.report(&.{ heading, message, "\n" });
     if (sites.find(site)) |place| output.report(&.{ "  at ", place, "\n" });
-    std.process.exit(panic_status);
+    std.process.exit(status);
 }
 
 fn onLargeStack(entry: *const fn () void) void {

@@ -112,6 +112,11 @@ pub fn string_starts_with(comptime R: type, _: Site, text: String, other: String
     return std.mem.startsWith(u8, text.bytes, other.bytes);
 }
 
+/// The text is known to start with the prefix.
+pub fn string_after_prefix(comptime R: type, _: Site, text: String, prefix: String) R {
+    return text.part(text.bytes[prefix.bytes.len..]);
+}
+
 pub fn string_ends_with(comptime R: type, _: Site, text: String, other: String) R {
     return std.mem.endsWith(u8, text.bytes, other.bytes);
 }

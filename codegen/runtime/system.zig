@@ -109,6 +109,11 @@ pub fn halt(comptime R: type, site: Site, status: i64) R {
     process.exit(@intCast(status & 0xFF));
 }
 
+/// A `?` has left the function where the program started.
+pub fn exit_with_failure(comptime R: type, site: Site, shown: String) R {
+    process.fail("error: ", shown.bytes, site, 1);
+}
+
 pub fn monotonic_ns(comptime R: type, _: Site) R {
     return host.nanoseconds();
 }

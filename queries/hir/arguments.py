@@ -1,8 +1,11 @@
-"""Fitting literals and function names, which have no type until an overload is chosen, to one overload."""
+"""Fitting literals and functions, which have no type until an overload is chosen, to one overload."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
+from msgspec.structs import replace
+
+from queries.hir import lambdas
 from queries.hir import nodes as hir
 from queries.hir.chains import Candidate
 from queries.hir.context import Checker, Problem
@@ -10,12 +13,15 @@ from queries.hir.dispatch import FunctionName
 from queries.hir.function_values import UNKNOWN, function_value
 from queries.hir.literals import adapt, is_flexible
 from queries.ids import ModuleId
-from queries.types.build import NEVER, substitute, union
+from queries.syntax import nodes as ast
+from queries.types.build import NEVER, NIL, function_of, substitute, union
 from queries.types.graph import Kind, Type
 from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
+from queries.types.specificity import most_specific
 
-Argument = hir.Expr | FunctionName
+Unchecked = FunctionName | ast.FunctionReference | ast.Lambda
+Argument = hir.Expr | Unchecked
 # A fold's accumulator grows with each result of its function; one that still grows after this has no type.
 _ROUNDS = 5
 
@@ -78,11 +84,15 @@ def fit(
     return found if isinstance(found, Problem) else [found[index] for index in range(len(arguments))]
 
 
-def _may_apply(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> bool:
+def _solution(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> dict[str, Type]:
     bounds = Bounds(candidate.type_variables, cx.home)
     for index, value in known.items():
         bounds.constrain(value.type, candidate.parameters[index])
-    solution = bounds.solve()
+    return bounds.solve()
+
+
+def _may_apply(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> bool:
+    solution = _solution(cx, candidate, known)
     return all(is_subtype(v.type, substitute(candidate.parameters[i], solution), cx.home) for i, v in known.items())
 
 
@@ -100,11 +110,100 @@ def _with_functions(
         settled = guesses
         for index, argument in enumerate(arguments):
             if not isinstance(argument, hir.Node):
-                value = function_value(cx, argument, substitute(candidate.parameters[index], guesses))
+                if isinstance(argument, ast.Lambda):
+                    guesses = guesses | _empty_variables(candidate, known, guesses, index)
+                value = function_argument(cx, argument, substitute(candidate.parameters[index], guesses))
                 if isinstance(value, Problem):
                     return value
                 known[index] = value
                 guesses = _guesses(cx, candidate, known, hint)
         if guesses == settled:
             break
+    for index, argument in enumerate(arguments):
+        if isinstance(argument, ast.Lambda):
+            known[index] = _held_to_its_result(cx, candidate, known, index, argument)
     return known
+
+
+def _empty_variables(
+    candidate: Candidate, known: dict[int, hir.Expr], guesses: dict[str, Type], index: int
+) -> dict[str, Type]:
+    """Those that another argument leaves at `Never`, as `[]` does. A `fn` that is given one needs no annotation."""
+    settled = {name for other in known if other != index for name in candidate.parameters[other].variables}
+    taken = {
+        name for member in candidate.parameters[index].members for p in member.children[:-1] for name in p.variables
+    }
+    return {name: NEVER for name in settled & taken if guesses.get(name) is UNKNOWN}
+
+
+def function_argument(cx: Checker, argument: Unchecked, expected: Type) -> hir.Expr | Problem:
+    """Reports nothing and records nothing."""
+    if not isinstance(argument, ast.Lambda):
+        return function_value(cx, argument, expected)
+    wanted = lambdas.expected_function(cx, argument, expected)
+    parameters = lambdas.parameter_types(cx, argument, wanted)
+    if isinstance(parameters, Problem):
+        return parameters
+    for written, given in zip(lambdas.written_parameters(cx, argument), parameters):
+        if written and written is not given and written.kind == given.kind == Kind.NUMBER:
+            # A literal among the other arguments may yet take the type that is written.
+            message = f"this function takes {cx.show(written)}, but it is given {cx.show(given)}"
+            return Problem("type-mismatch", message, argument.span)
+    outcome = lambdas.trial(cx, argument, parameters, wanted.children[-1])
+    return hir.PendingLambda(argument.span, function_of(parameters, outcome.result), outcome.is_faulty)
+
+
+def _held_to_its_result(
+    cx: Checker, candidate: Candidate, known: dict[int, hir.Expr], index: int, node: ast.Lambda
+) -> hir.Expr:
+    """A body never rules an overload out. If its result does not fit, that is an error in the body."""
+    value, solution = known[index], _solution(cx, candidate, known)
+    members = lambdas.function_members(cx, node, candidate.parameters[index])
+    results = [substitute(member.children[-1], solution) for member in members]
+    if not results or any(is_subtype(value.type.children[-1], result, cx.home) for result in results):
+        return value
+    shown = substitute(members[0].children[-1], {name: held for name, held in solution.items() if held is not NEVER})
+    return hir.PendingLambda(node.span, function_of(value.type.children[:-1], NEVER), True, shown)
+
+
+def viable(
+    cx: Checker, layer: Sequence[Candidate], arguments: Sequence[Argument], hint: Type | None
+) -> list[Candidate]:
+    """The most specific overloads, going by the ordinary arguments and the heads of the anonymous functions."""
+    functions = {index: argument for index, argument in enumerate(arguments) if isinstance(argument, ast.Lambda)}
+    values = {index: argument for index, argument in enumerate(arguments) if isinstance(argument, hir.Node)}
+    shaped = [c for c in layer if all(_takes(cx, c, c.parameters[index], node) for index, node in functions.items())]
+    found = [c for c in shaped if _may_apply(cx, c, values)] or [c for c in shaped if _may_adapt(cx, c, values, hint)]
+    if len(found) > 1:
+        found = [
+            candidate
+            for candidate in found
+            if all(
+                lambdas.agrees_with_annotations(
+                    cx, node, lambdas.expected_function(cx, node, candidate.parameters[index])
+                )
+                for index, node in functions.items()
+            )
+        ] or found
+
+    def outline(candidate: Candidate) -> Candidate:
+        """A function's type says only that it is a function, which is more specific than a variable."""
+        parameters = (
+            NIL if i in functions and p.kind != Kind.VARIABLE else p for i, p in enumerate(candidate.parameters)
+        )
+        return replace(candidate, parameters=tuple(parameters))
+
+    types = tuple(values[index].type if index in values else NEVER for index in range(len(arguments)))
+    return most_specific(found, outline, types, cx.home) if len(found) > 1 else found
+
+
+def _takes(cx: Checker, candidate: Candidate, parameter: Type, node: ast.Lambda) -> bool:
+    is_open = any(m.kind == Kind.VARIABLE and m.label in candidate.type_variables for m in parameter.members)
+    return is_open or parameter.kind == Kind.ERROR or bool(lambdas.function_members(cx, node, parameter))
+
+
+def _may_adapt(cx: Checker, candidate: Candidate, values: dict[int, hir.Expr], hint: Type | None) -> bool:
+    fixed = {index: value for index, value in values.items() if not is_flexible(value)}
+    guesses = _guesses(cx, candidate, fixed, hint)
+    wanted = [substitute(parameter, guesses) for parameter in candidate.parameters]
+    return _may_apply(cx, candidate, {index: adapt(value, wanted[index], cx.home) for index, value in values.items()})

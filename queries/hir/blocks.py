@@ -5,6 +5,7 @@ written, or earlier if a call needs its inferred result.
 """
 
 from collections.abc import Sequence
+from typing import get_args
 
 from queries.hir import nodes as hir
 from queries.hir.clauses import Clauses
@@ -12,14 +13,13 @@ from queries.hir.context import Checker
 from queries.hir.environment import Env, Local, name_key
 from queries.hir.patterns import bound_names
 from queries.hir.results import joined_result
-from queries.scopes.overloads import group_overloads, renamed
+from queries.scopes.overloads import all_arities, group_family, renamed
 from queries.syntax import nodes as ast
+from queries.syntax.desugar import at_arity
 from queries.types.build import ERROR, NIL
 from queries.types.graph import Type
 
-_DECLARATIONS = frozenset(
-    (ast.Clause, ast.Import, ast.Alias, ast.MacroSite, ast.TypeDeclaration, ast.StructDeclaration)
-)
+_DECLARATIONS = frozenset((*get_args(ast.Item), ast.MacroSite))
 
 
 def check_block(cx: Checker, node: ast.Block, hint: Type | None) -> hir.Expr:
@@ -37,7 +37,7 @@ def check_block(cx: Checker, node: ast.Block, hint: Type | None) -> hir.Expr:
             if type(statement) in _DECLARATIONS:
                 hoisted.reach(statement)
                 continue
-        body.append(cx.expr(statement, hint if index == last else None))
+        body.append(cx.expr(statement, hint) if index == last else cx.dropped(statement))
     if not statements or type(statements[-1]) in _DECLARATIONS:
         body.append(hir.Constant(statements[-1].span if statements else node.span, NIL, "nil"))
     if hoisted is not None:
@@ -57,33 +57,32 @@ class _Hoisted:
         self._positions = {id(statement): index for index, statement in enumerate(statements)}
         self._written_at: dict[int, Env] = {}
         self._locals: list[Local] = []
-        families: dict[tuple[str, int], list[ast.Clause]] = {}
+        families: dict[str, list[ast.Clause]] = {}
         before = cx.env.directives
         for statement in statements:
             if isinstance(statement, ast.Clause):
-                key = name_key(statement.name, statement.mark)
-                families.setdefault((key, len(statement.parameters)), []).append(statement)
+                families.setdefault(name_key(statement.name, statement.mark), []).append(statement)
             elif isinstance(statement, ast.Directive):
                 cx.env.directives += (statement,)
             elif isinstance(statement, ast.MacroSite):
                 cx.sites[statement.label] = cx.env
-        table: dict[str, list[Local]] = {}
-        for (key, _), clauses in families.items():
-            table.setdefault(key, []).extend(self._declare(clauses))
+        table = {
+            key: [local for arity in all_arities(named) for local in self._declare(named, arity)]
+            for key, named in families.items()
+        }
         cx.env.directives = before
         if table:
             cx.env.families = (table, *cx.env.families)
 
-    def _declare(self, clauses: list[ast.Clause]) -> list[Local]:
+    def _declare(self, named: list[ast.Clause], arity: int) -> list[Local]:
         cx, scope, declared = self._cx, self._cx.scope(), []
-        for group in group_overloads(scope, clauses, cx.env.type_variables):
-            own = tuple(renamed(clauses[index], renaming) for index, renaming in group.members)
+        for group in group_family(scope, named, arity, cx.env.type_variables):
+            own = tuple(renamed(at_arity(named[index], arity), renaming) for index, renaming in group.members)
             for clause, (index, _) in zip(own, group.members, strict=True):
-                self._positions[id(clause)] = self._positions[id(clauses[index])]
+                self._positions[id(clause)] = self._positions[id(named[index])]
             types = group.type_variables, group.parameters, group.result
-            local = Local(len(cx.locals), clauses[0].name, *types, own, self._check)
+            local = Local(len(cx.locals), named[0].name, *types, own, self._check)
             cx.locals.append(local)
-            cx.frames.append(local.frame)
             declared.append(local)
         cx.absorb(scope)
         self._locals += declared
@@ -101,7 +100,7 @@ class _Hoisted:
             cx.absorb(scope)
             cx.env.directives += (statement,)
         else:
-            cx.error("syntax", "types and structs are declared in a module, not in a function", statement.span)
+            cx.error("syntax", "this can be declared only in a module, not in a function", statement.span)
 
     def finish(self) -> None:
         for local in self._locals:

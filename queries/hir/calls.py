@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import combinations
 
+from queries.hir import lambdas
 from queries.hir import nodes as hir
 from queries.hir.advice import is_about_a_union
-from queries.hir.arguments import Argument, expectations, fit
+from queries.hir.arguments import Argument, Unchecked, expectations, fit, function_argument, viable
+from queries.hir.chains import Candidate
 from queries.hir.context import Checker, Problem
-from queries.hir.dispatch import Callee, Dispatched, FunctionName, arities, dispatch, look_up, no_match
-from queries.hir.function_values import function_value
+from queries.hir.dispatch import SHOWN_OVERLOADS, Callee, Dispatched, FunctionName, arities, dispatch, look_up, no_match
+from queries.hir.function_values import UNKNOWN, function_value, name_and_arity
 from queries.hir.literals import adapt, is_flexible, out_of_range
 from queries.hir.missing import hidden_module_hint, missing_function
 from queries.hir.splitting import call_by_member
@@ -44,22 +45,56 @@ def check_call(cx: Checker, node: ast.Call, hint: Type | None) -> hir.Expr:
     if not callee.candidates and variable is not None:
         return _apply(cx, node)
     arguments = _check_arguments(cx, callee, node.arguments, hint)
-    values = [argument for argument in arguments if isinstance(argument, hir.Node)]
     if not callee.candidates:
-        return cx.fail(missing_function(cx, name, len(arguments)), *values)
+        return _give_up(cx, missing_function(cx, name, len(arguments)), arguments)
+    call = _call_or_split(cx, callee, arguments, hint, node.span, name.span)
+    if not isinstance(call, Problem):
+        return call
+    if call.code == "no-matching-function":
+        call = replace(call, hint=_call_hint(cx, callee, name, arguments, call.hint))
+    return _give_up(cx, call, arguments)
+
+
+def call_with_values(cx: Checker, callee: Callee, values: list[hir.Expr], span: Span) -> hir.Expr:
+    call = _call_or_split(cx, callee, list(values), None, span, span)
+    return cx.fail(call, *values) if isinstance(call, Problem) else call
+
+
+def _call_or_split(
+    cx: Checker, callee: Callee, arguments: list[Argument], hint: Type | None, span: Span, name_span: Span
+) -> hir.Expr | Problem:
+    def attempt(given: list[Argument]) -> hir.Expr | Problem:
+        chosen = _choose(cx, callee, given, hint, span)
+        if isinstance(chosen, Problem):
+            return chosen
+        return _finish(cx, chosen[0], _settled(cx, *chosen, given), span, name_span)
+
+    values = [argument for argument in arguments if isinstance(argument, hir.Node)]
     if any(value.type.erroneous for value in values):
-        return cx.invalid(node.span, *values)
-    call = _resolve(cx, callee, node, hint, arguments)
+        return Problem("", "", span)
+    call = attempt(arguments)
     if not isinstance(call, Problem):
         return call
     if any(value.type is NEVER for value in values):
-        return hir.Block(node.span, NEVER, tuple(values[: [value.type for value in values].index(NEVER) + 1]))
-    attempt = partial(_resolve, cx, callee, node, hint)
-    if call.code == "no-matching-function":
-        if split := call_by_member(cx, arguments, node.span, attempt):
-            return split
-        call = replace(call, hint=_call_hint(cx, callee, name, arguments, call.hint))
-    return cx.fail(call, *values)
+        return hir.Block(span, NEVER, tuple(values[: [value.type for value in values].index(NEVER) + 1]))
+    return (call.code == "no-matching-function" and call_by_member(cx, arguments, span, attempt)) or call
+
+
+def _settled(cx: Checker, found: Dispatched, values: list[hir.Expr], written: list[Argument]) -> list[hir.Expr]:
+    """Checks the anonymous functions for the last time."""
+    chains = found.dispatch.chains
+    is_direct = len(chains) == 1 and len(chains[0].targets) == 1
+    return [
+        lambdas.settle(cx, node, value, parameter if is_direct else value.type)
+        if isinstance(node, ast.Lambda) and isinstance(value, hir.PendingLambda)
+        else value
+        for node, value, parameter in zip(written, values, chains[0].targets[0].parameters)
+    ]
+
+
+def _give_up(cx: Checker, problem: Problem, arguments: list[Argument]) -> hir.Expr:
+    checked = (lambdas.abandon(cx, given) if isinstance(given, ast.Lambda) else given for given in arguments)
+    return cx.fail(problem, *(value for value in checked if isinstance(value, hir.Node)))
 
 
 def _call_hint(cx: Checker, callee: Callee, name: FunctionName, arguments: list[Argument], hint: str) -> str:
@@ -92,28 +127,23 @@ def _reorderings(arguments: list[Argument]) -> Iterator[tuple[str, list[Argument
         yield f"swap arguments {one + 1} and {other + 1}" if len(arguments) > 2 else "swap them", swapped
 
 
-def _resolve(
-    cx: Checker, callee: Callee, node: ast.Call, hint: Type | None, arguments: list[Argument]
-) -> hir.Expr | Problem:
-    chosen = _choose(cx, callee, arguments, hint, node.span)
-    return chosen if isinstance(chosen, Problem) else _finish(cx, *chosen, node.span, node.callee.span)
-
-
-def _argument_name(cx: Checker, node: FunctionName) -> Argument:
+def _argument_name(cx: Checker, node: FunctionName | ast.FunctionReference) -> Argument:
     """A variable is read, and a name that means nothing is reported; a function waits for its expected type."""
     variable = cx.find_variable(node.name, node.mark) if isinstance(node, ast.Name) else None
     if variable is not None:
         return cx.read(variable, node.span)
-    return node if arities(cx, node) else cx.fail(missing_function(cx, node, None))
+    name, arity = name_and_arity(node)
+    visible = arities(cx, name)
+    return node if visible and arity in (None, *visible) else cx.fail(missing_function(cx, name, arity))
 
 
 def _check_arguments(cx: Checker, callee: Callee, nodes: Sequence[ast.Expr], hint: Type | None) -> list[Argument]:
-    """Function names are left as they are. The rest are given a hint where all the overloads agree on one."""
+    """Functions wait for their overload. The rest are given a hint where all the overloads agree on one."""
     candidates = callee.candidates
     arguments: list[Argument] = []
-    for index, node in enumerate(nodes):
-        if isinstance(node, FunctionName):
-            arguments.append(_argument_name(cx, node))
+    for index, node in enumerate(map(cx.desugared, nodes)):
+        if isinstance(node, Unchecked):
+            arguments.append(node if isinstance(node, ast.Lambda) else _argument_name(cx, node))
             continue
         wanted = None
         if candidates and all(other.parameters[index] is candidates[0].parameters[index] for other in candidates):
@@ -144,10 +174,14 @@ def _choose(
             return plain
         if not any(map(is_flexible, values)):
             layers = ()
-    problem = None
+    problem, has_lambda = None, ast.Lambda in map(type, arguments)
     last_resort = None  # An overload that would do but for the size of a literal, which is then the error.
     for layer in layers:
         options: dict[tuple[Type, ...], list[hir.Expr]] = {}
+        if has_lambda:
+            layer = tuple(viable(cx, layer, arguments, hint))
+            if len(layer) > 1:
+                return _ambiguous_function(cx, callee, layer, span)
         for candidate in layer:
             fitted = fit(cx, candidate, arguments, hint)
             if isinstance(fitted, Problem):
@@ -174,6 +208,12 @@ def _choose(
     return _choose_by_member(cx, callee, arguments, hint, span)
 
 
+def _ambiguous_function(cx: Checker, callee: Callee, rivals: Sequence[Candidate], span: Span) -> Problem:
+    message = f"more than one overload of `{callee.name}` takes this function, and its body does not choose among them"
+    notes = tuple(f"{callee.describe(cx, rival)} applies" for rival in rivals[:SHOWN_OVERLOADS])
+    return Problem("ambiguous-overload", message, span, notes, "write its parameters' types, as in `fn n :: i64 ->`")
+
+
 def _choose_by_member(
     cx: Checker, callee: Callee, arguments: list[Argument], hint: Type | None, span: Span
 ) -> tuple[Dispatched, list[hir.Expr]] | Problem:
@@ -181,12 +221,13 @@ def _choose_by_member(
 
     A function name must then accept whatever any of those overloads would pass to it.
     """
-    fits = []
+    fits, has_lambda = [], ast.Lambda in map(type, arguments)
     for index, whole in enumerate(arguments):
         if isinstance(whole, hir.Node) and whole.type.kind == Kind.UNION:
             for member in whole.type.members:
                 split = [*arguments[:index], hir.Invalid(span, member), *arguments[index + 1 :]]
-                fits += [found for c in callee.candidates if isinstance(found := fit(cx, c, split, hint), list)]
+                candidates = viable(cx, callee.candidates, split, hint) if has_lambda else callee.candidates
+                fits += [found for c in candidates if isinstance(found := fit(cx, c, split, hint), list)]
     if not fits:
         types = tuple(a.type if isinstance(a, hir.Node) else _outline_of(cx, a) for a in arguments)
         return no_match(cx, callee, types, types, span)
@@ -194,7 +235,8 @@ def _choose_by_member(
     for index, argument in enumerate(arguments):
         if not isinstance(argument, hir.Node):
             columns = zip(*(found[index].type.children[:-1] for found in fits), strict=False)
-            value = function_value(cx, argument, function_of(map(union, columns), NEVER))
+            result = UNKNOWN if isinstance(argument, ast.Lambda) else NEVER
+            value = function_argument(cx, argument, function_of(map(union, columns), result))
             if isinstance(value, Problem):
                 return value
             argument = value
@@ -202,10 +244,13 @@ def _choose_by_member(
     return _choose(cx, callee, named, hint, span)
 
 
-def _outline_of(cx: Checker, name: FunctionName) -> Type:
+def _outline_of(cx: Checker, function: Unchecked) -> Type:
     """A function's type for a message: that of its only overload, if it has just one."""
-    value = function_value(cx, name, None)
-    return function_of([ERROR] * arities(cx, name)[0], ERROR) if isinstance(value, Problem) else value.type
+    if isinstance(function, ast.Lambda):
+        return function_of([written or ERROR for written in lambdas.written_parameters(cx, function)], ERROR)
+    value, (name, arity) = function_value(cx, function, None), name_and_arity(function)
+    count = arities(cx, name)[0] if arity is None else arity
+    return function_of([ERROR] * count, ERROR) if isinstance(value, Problem) else value.type
 
 
 def _any_out_of_range(values: list[hir.Expr]) -> bool:
@@ -230,7 +275,12 @@ def _best(
 
 
 def _finish(cx: Checker, found: Dispatched, arguments: list[hir.Expr], span: Span, name_span: Span) -> hir.Expr:
+    if any(argument.type is ERROR for argument in arguments):
+        return cx.invalid(span, *arguments)
     cx.use(found.dispatch, name_span)
+    if missed := [member for position, member in found.unmatched if not is_flexible(arguments[position])]:
+        message = f"no clause of `{found.dispatch.name}` can match {cx.show(union(missed))}, so this call may panic"
+        cx.warn("non-exhaustive-call", message, span, "add a clause for it, or narrow the argument with a `case`")
     for argument in arguments:
         if type(argument) is hir.FunctionValue:
             cx.use(argument.dispatch, argument.span)
@@ -256,7 +306,7 @@ def _apply(cx: Checker, node: ast.Call) -> hir.Expr:
         result = union(member.children[-1] for member in members)
         arguments = tuple(cx.check(value, wanted) for value, wanted in zip(node.arguments, parameters, strict=True))
         return hir.Apply(node.span, result, callee, function_of(parameters, result), arguments)
-    given = (_argument_name(cx, n) if isinstance(n, FunctionName) else cx.expr(n, None) for n in node.arguments)
+    given = (_argument_name(cx, n) if isinstance(n, FunctionName) else cx.expr(n, ERROR) for n in node.arguments)
     arguments = tuple(value for value in given if isinstance(value, hir.Node))
     if callee.type is NEVER:
         return callee

@@ -9,7 +9,7 @@ from queries.places import span_end, span_start
 
 def settle_captures(cx: Checker, locals: list[Local], sound: bool) -> None:
     """`locals` are those of one top-level clause, which is `sound` if it has had no mistake so far."""
-    frames = [cx.frames[0], *(local.frame for local in locals)]
+    frames = [cx.top_frame, *(local.frame for local in locals)]
     _spread_captures(cx, frames)
     env = cx.env
     recursive = {frame for cycle in cycles({f: [use.callee for use in f.uses] for f in frames}) for frame in cycle}
@@ -61,11 +61,11 @@ def _reached(uses: list[Use]) -> set[Frame]:
 
 
 def _warn_unused(cx: Checker, locals: list[Local]) -> None:
-    reached = _reached(cx.frames[0].uses)
+    reached = _reached(cx.top_frame.uses)
     used = {(local.name, len(local.parameters)) for local in locals if local.frame in reached}
-    for local in locals:
+    for local in (local for local in locals if local.clauses):
         key, first = (local.name, len(local.parameters)), local.clauses[0]
-        if key not in used and not first.mark and not local.name.startswith("_"):
+        if key not in used and not first.mark and not first.is_short_form and not local.name.startswith("_"):
             used.add(key)
             cx.warn("unused-function", "`{}/{}` is never used".format(*key), first.name_span)
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from cache.record import Record
-from queries.ids import NO_MODULE, ModuleId
+from queries.ids import ModuleId
 from queries.scopes.families import FunctionId
-from queries.types.graph import Type
+from queries.types.graph import Kind, Type
 from queries.types.inference import type_arguments
+from queries.types.specificity import most_specific
 from queries.types.tags import tag_of
 
 
@@ -25,6 +26,7 @@ class Layer(Record, frozen=True):
 
     scope: str
     candidates: tuple[Candidate, ...]
+    is_last_resort: bool = False  # It is tried only if no other scope has an overload that applies.
 
 
 class Link(Record, frozen=True):
@@ -39,20 +41,9 @@ class Links(Record, frozen=True):
     links: tuple[Link, ...]
     covers: bool
     rivals: tuple[Candidate, ...] = ()
-
-
-def _accepts(candidate: Candidate, arguments: tuple[Type, ...], home: ModuleId) -> bool:
-    return type_arguments(candidate.type_variables, candidate.parameters, arguments, home) is not None
-
-
-def _most_specific(rivals: list[Link], arguments: tuple[Type, ...], home: ModuleId) -> list[Link]:
-    def beats(one: Candidate, other: Candidate) -> bool:
-        return _accepts(other, one.parameters, home) and not _accepts(one, other.parameters, home)
-
-    best = [link for link in rivals if not any(beats(other.candidate, link.candidate) for other in rivals)]
-    # At home an opaque type and its representation accept one another; the one that was written wins.
-    exact = [link for link in best if _accepts(link.candidate, arguments, NO_MODULE)]
-    return exact or best
+    unmatched: tuple[
+        tuple[int, Type], ...
+    ] = ()  # The members of union arguments that no clause can match, by position.
 
 
 def _near(layer: Layer, arguments: tuple[Type, ...]) -> Sequence[Candidate]:
@@ -62,21 +53,33 @@ def _near(layer: Layer, arguments: tuple[Type, ...]) -> Sequence[Candidate]:
 
 
 def link_layers(
-    layers: Sequence[Layer], arguments: tuple[Type, ...], home: ModuleId, covers: Callable[[Candidate], bool]
+    layers: Sequence[Layer],
+    arguments: tuple[Type, ...],
+    home: ModuleId,
+    covers: Callable[[Candidate], bool],
+    may_match: Callable[[Candidate, int, Type], bool],
 ) -> Links:
     links: list[Link] = []
     for index, layer in enumerate(layers):
+        if layer.is_last_resort and links:
+            break
         applicable = []
         for candidate in _near(layer, arguments):
             solved = type_arguments(candidate.type_variables, candidate.parameters, arguments, home)
             if solved is not None:
                 applicable.append(Link(index, candidate, solved))
         if len(applicable) > 1:
-            applicable = _most_specific(applicable, arguments, home)
+            applicable = most_specific(applicable, lambda link: link.candidate, arguments, home)
         if len(applicable) > 1:
             return Links(tuple(links), False, tuple(link.candidate for link in applicable))
         if applicable:
             links.append(applicable[0])
             if covers(applicable[0].candidate):
                 return Links(tuple(links), True)
-    return Links(tuple(links), False)
+    unmatched = (
+        (position, member)
+        for position, argument in enumerate(arguments if links else ())
+        for member in (argument.children if argument.kind == Kind.UNION else ())
+        if not any(may_match(link.candidate, position, member) for link in links)
+    )
+    return Links(tuple(links), False, (), tuple(unmatched))

@@ -6,14 +6,19 @@ from msgspec.structs import replace
 
 from cache import Database, query
 from queries.diagnostics import Fix
-from queries.hir import calls, control, expressions, operators, structs
+from queries.hir import calls, collection_operators, control, expressions, operators, structs
 from queries.hir import nodes as typed
 from queries.hir.assertions import check_assertion
 from queries.hir.blocks import check_block
 from queries.hir.captures import settle_captures
 from queries.hir.clauses import Clauses
+from queries.hir.comprehensions import check_for
+from queries.hir.constants import check_constant
 from queries.hir.context import Checker, Rule
+from queries.hir.dropped import loops_in_tail_position
+from queries.hir.early_return import check_try
 from queries.hir.function_values import check_name
+from queries.hir.lambdas import check_lambda
 from queries.hir.literals import out_of_range
 from queries.hir.narrowing import with_narrowing_hints
 from queries.hir.results import joined_result, require_result_types
@@ -23,36 +28,56 @@ from queries.places import Span
 from queries.scopes.expansion import expand
 from queries.scopes.families import FunctionId
 from queries.scopes.families import overload as find_overload
+from queries.scopes.roots import entry_point, may_be_root
 from queries.syntax import nodes as ast
+from queries.syntax.desugar import SUGAR
 from queries.types.build import ERROR, INTEGER_RANGES
 from queries.types.graph import Kind, Type, intern
 
 RECURSIVE: Final = intern(Kind.ERROR, "recursive")
 _SHOWN_DIGITS: Final = 40
-_RULES: Final[dict[type, Rule]] = {
+_OPERATORS: Final[dict[str, Rule]] = {
+    "++": collection_operators.check_append,
+    "||": control.check_fallback,
+    **dict.fromkeys(("in", "not in"), collection_operators.check_membership),
+}
+
+
+def _check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> typed.Expr:
+    return _OPERATORS.get(node.operator, operators.check_binary)(cx, node, hint)
+
+
+RULES: Final[dict[type, Rule]] = {
     **dict.fromkeys((ast.Integer, ast.Float, ast.String, ast.Atom, ast.Boolean, ast.Nil), Checker.literal),
-    **dict.fromkeys((ast.Name, ast.QualifiedName), check_name),
+    **dict.fromkeys((ast.Name, ast.QualifiedName, ast.FunctionReference), check_name),
+    **dict.fromkeys(SUGAR, expressions.check_sugar),
     **dict.fromkeys((ast.Quote, ast.Unquote), expressions.check_quotation),
     ast.Assertion: check_assertion,
     ast.Ascription: expressions.check_ascription,
     ast.Assign: control.check_assign,
-    ast.Binary: operators.check_binary,
+    ast.Binary: _check_binary,
     ast.Block: check_block,
     ast.Call: calls.check_call,
     ast.Case: control.check_case,
     ast.Cond: control.check_cond,
+    ast.ConstantName: check_constant,
     ast.Expansion: expressions.check_expansion,
     ast.Field: structs.check_field,
+    ast.For: check_for,
     ast.If: control.check_if,
+    ast.Index: collection_operators.check_index,
     ast.Interpolation: calls.check_interpolation,
     ast.Intrinsic: expressions.check_intrinsic,
     ast.Invalid: expressions.check_invalid,
+    ast.Lambda: check_lambda,
     ast.List: expressions.check_list,
     ast.Map: expressions.check_map,
     ast.Panic: expressions.check_panic,
     ast.SizeOf: expressions.check_size_of,
     ast.Struct: structs.check_struct,
+    ast.Try: check_try,
     ast.Tuple: expressions.check_tuple,
+    ast.TupleField: collection_operators.check_tuple_field,
     ast.Unary: operators.check_unary,
     ast.Unwrap: operators.check_unwrap,
     ast.With: control.check_with,
@@ -80,21 +105,26 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
     if overload is None:  # An edit removed it, and an old reader is being verified.
         return typed.Function(function, "", (), (), ERROR, (), False, (), ())
     expanded = expand(db, function)
-    cx = Checker(db, function.module, module_file(db, function.module), _RULES, _result_for_callers)
+    cx = Checker(db, function.module, module_file(db, function.module), RULES, _result_for_callers)
     cx.diagnostics += expanded.diagnostics
     clauses, bodies = Clauses(cx, overload.parameters, len(expanded.clauses)), []
+    is_entry = function.name == "main" and entry_point(db) == function
     for clause in expanded.clauses:
         cx.item = clause.item
         mistakes, first_local, reported = cx.mistakes, len(cx.locals), len(cx.diagnostics)
         if only_inferred and clause.result is not None:
             skipped = ast.Invalid(0)
             clause = replace(clause, guard=clause.guard and skipped, body=ast.Block(0, (skipped,)))
+        if is_entry and clause.result is None:
+            cx.dropped_loops.update(map(id, loops_in_tail_position(clause.body)))
         bodies.append(clauses.check(clause, overload.type_variables, overload.result))
+        if is_entry or (may_be_root(function) and cx.file.startswith("test/")):
+            cx.note_dropped(bodies[-1].body)
         if cx.mistakes > mistakes:
             cx.diagnostics[reported:] = with_narrowing_hints(clause, cx.diagnostics[reported:])
         if len(cx.locals) > first_local:
             settle_captures(cx, cx.locals[first_local:], cx.mistakes == mistakes)
-        cx.frames[0].uses.clear()
+        cx.top_frame.uses.clear()
         if cx.doubtful_literals:
             _check_ranges(cx, [bodies[-1], *(body for local in cx.locals[first_local:] for body in local.bodies)])
         if cx.unread and cx.mistakes == mistakes:
@@ -119,6 +149,8 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         tuple(cx.refinements),
         tuple(sorted(cx.callees)),
         tuple(sorted(callee for callee in wrapping if not in_library(callee.module))),
+        tuple(cx.suspects),
+        cx.returns_early,
     )
 
 

@@ -1,15 +1,18 @@
 """The clauses of one overload, top-level or local."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.control import check_guard
 from queries.hir.literals import adapt
-from queries.hir.patterns import check_patterns, is_irrefutable, subject_of
-from queries.hir.rows import Remainder, Row, Rows
+from queries.hir.patterns import check_patterns
+from queries.hir.rows import ParameterRows
+from queries.places import Span
 from queries.scopes.annotations import resolve_type
 from queries.syntax import nodes as ast
+from queries.syntax.desugar import arities, names_in_defaults
+from queries.types.build import union
 from queries.types.graph import Type
 from queries.types.relations import is_subtype
 
@@ -20,55 +23,54 @@ class Clauses:
     def __init__(self, cx: Checker, parameters: tuple[Type, ...], count: int) -> None:
         self._several = count > 1
         self._cx = cx
-        self._parameters = parameters
-        self._rows = Rows()
-        self._left: dict[int, Remainder] = {}
-        self._sound = True
+        self._rows = ParameterRows(cx, parameters, count)
 
     def check(self, clause: ast.Clause, type_variables: tuple[str, ...], result: Type | None) -> hir.Clause:
         cx = self._cx
-        outer, before = cx.env, cx.mistakes
+        outer, before, first_variable = cx.env, cx.mistakes, len(cx.variables)
         cx.env = outer.child()
         cx.env.type_variables = outer.type_variables.union(type_variables)
         written = [parameter.pattern for parameter in clause.parameters]
-        patterns = check_patterns(cx, written, self._seen(written) if self._left else self._parameters)
-        self._sound = self._sound and cx.mistakes == before
-        if self._sound:
-            self._rows.warn_if_hiding(cx, self._parameters, patterns, clause.name_span)
+        patterns = check_patterns(cx, written, self._rows.seen_by(written))
+        self._rows.enter(patterns, cx.mistakes == before, clause.name_span)
+        if len(arities(clause)) > 1:
+            read = names_in_defaults(clause)
+            _excuse(cx, (variable for variable in cx.variables[first_variable:] if variable.name in read))
         if self._several and clause.result is not None:
             # It may promise less than the overload does. Mistakes in it were reported with the family.
             result = resolve_type(cx.scope(), clause.result)
         guard = check_guard(cx, clause.guard)
-        if clause.result is not None and result is not None:
-            body = cx.require(cx.expr(clause.body, result), result, clause.result.span)
-        else:
-            body = cx.expr(clause.body, result)
-            if result is not None and not is_subtype(body.type, result, cx.home):
-                body = cx.adopt(adapt(body, result, cx.home))
+        result_span = None if clause.result is None else clause.result.span
+        body = check_body(cx, clause.body, result, clause.result is not None, result_span)
         # A clause with a syntax error may have lost its refinement.
-        if guard is None and self._sound and clause.body.statements != (ast.Invalid(clause.name_span),):
-            self._rows.add(patterns)
-            if self._several:
-                self._narrow(written, patterns)
+        if guard is None and clause.body.statements != (ast.Invalid(clause.name_span),):
+            self._rows.take(written, patterns)
+        if clause.is_short_form:
+            _excuse(cx, cx.variables[first_variable:])
         cx.env = outer
-        return hir.Clause(cx.item, clause.name_span, patterns, guard, body)
+        return hir.Clause(cx.item, clause.name_span, patterns, guard, body, clause.pure)
 
     def total(self) -> bool:
-        rows = self._rows.all
-        if not self._sound or (rows and all(map(is_irrefutable, rows[-1]))):
-            return True
-        return self._cx.coverage.missing(self._parameters, rows) is None
+        return self._rows.missing() is None
 
-    def _narrow(self, written: Sequence[ast.Pattern], row: Row) -> None:
-        """A parameter loses the members that a clause takes whatever the other arguments are."""
-        refutable = [index for index, pattern in enumerate(row) if not is_irrefutable(pattern)]
-        if len(refutable) == 1 and len(self._cx.reveal(self._parameters[index := refutable[0]]).members) > 1:
-            if index not in self._left:
-                self._left[index] = Remainder(self._cx, self._parameters[index])
-            self._left[index].take(row[index], written[index])
 
-    def _seen(self, written: Sequence[ast.Pattern]) -> list[Type]:
-        seen = list(self._parameters)
-        for index, left in self._left.items():
-            seen[index] = subject_of(self._cx, written[index], left.seen_by(written[index]), seen[index])
-        return seen
+def _excuse(cx: Checker, variables: Iterable[hir.Variable]) -> None:
+    """A function and its short forms share their parameters, so being unused in one of them earns no warning."""
+    for variable in variables:
+        cx.unread.pop(variable.index, None)
+
+
+def check_body(
+    cx: Checker, node: ast.Block, result: Type | None, is_required: bool, result_span: Span | None = None
+) -> hir.Expr:
+    """Unless the `result` is required, the body's type includes what each `?` in it may return."""
+    frame, required = cx.env.frame, result if is_required else None
+    frame.result, first_failure = required, len(frame.failures)
+    body = cx.expr(node, result)
+    if required is not None:
+        return cx.require(body, required, result_span)
+    if result is not None and not is_subtype(body.type, result, cx.home):
+        body = cx.adopt(adapt(body, result, cx.home))
+    if failures := frame.failures[first_failure:]:
+        return hir.Block(body.span, union((body.type, *failures)), (body,))
+    return body

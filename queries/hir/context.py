@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, Final
 
@@ -11,7 +12,8 @@ from queries.diagnostics import Diagnostic, Fix, Label
 from queries.hir import nodes as hir
 from queries.hir.advice import blame
 from queries.hir.coverage import Coverage
-from queries.hir.environment import Env, Frame, Local, Use, name_key
+from queries.hir.dropped import loops_in_tail_position, suspects
+from queries.hir.environment import Env, Frame, Local, Trial, Use, name_key
 from queries.hir.literals import adapt, constant, in_range, is_flexible
 from queries.ids import ModuleId
 from queries.places import Place, Span, span_end, span_start
@@ -21,8 +23,9 @@ from queries.scopes.names import Scope
 from queries.scopes.type_naming import names_in
 from queries.spelling import closest
 from queries.syntax import nodes as ast
+from queries.syntax.desugar import SUGAR, desugar
 from queries.syntax.hygiene import home_site
-from queries.types.build import ERROR, reveal
+from queries.types.build import ERROR, NEVER, NIL, reveal
 from queries.types.display import show_type
 from queries.types.graph import MAX_TYPE_SIZE, Type
 from queries.types.relations import is_subtype
@@ -55,8 +58,8 @@ class Checker:
         self.home = module
         self.file = file
         self.item = ""
-        self.frames = [Frame()]
-        self.env = Env(self.frames[0], (), {}, (), frozenset(), ())
+        self.top_frame = Frame()
+        self.env = Env(self.top_frame, (), {}, (), frozenset(), ())
         self.sites: dict[str, Env] = {}  # What is visible where each local macro was written.
         self.locals: list[Local] = []
         self.variables: list[hir.Variable] = []
@@ -69,6 +72,14 @@ class Checker:
         self.diagnostics: list[Diagnostic] = []
         self.mistakes = 0  # Counts those reported elsewhere too, so that their consequences stay quiet.
         self.doubtful_literals = False
+        self.suspects: list[tuple[str, tuple[hir.Expr, ...]]] = []  # Of dropping a result.
+        self.dropped_loops: set[int] = set()  # Each `for` whose value is not wanted, by its `id`.
+        self.expanded_calls: set[tuple[str, Span]] = set()
+        self.returns_early = False
+        self.in_trial = False
+        self.trials: dict[Hashable, list[Trial]] = {}
+        self.mentioned: dict[int, tuple[ast.Lambda, list[tuple[str, str]]]] = {}  # The names in a `fn`, by its `id`.
+        self._desugared: dict[int, tuple[ast.Expr, ast.Expr]] = {}
         self.coverage = Coverage(db, module)
         self.inferred_result = inferred_result
         self._rules = rules
@@ -79,6 +90,53 @@ class Checker:
 
     def check(self, node: ast.Expr, wanted: Type) -> hir.Expr:
         return self.require(self._rules[type(node)](self, node, wanted), wanted)
+
+    def desugared(self, node: ast.Expr) -> ast.Expr:
+        """The same object each time, since trials are remembered by identity."""
+        if type(node) not in SUGAR:
+            return node
+        if id(node) not in self._desugared:
+            self._desugared[id(node)] = node, desugar(node)
+        return self._desugared[id(node)][1]
+
+    def dropped(self, node: ast.Statement) -> hir.Expr:
+        """Checks a statement whose value is not used."""
+        if type(node) is ast.Assign:
+            return self.expr(node, None)
+        if type(node) is not ast.Call:
+            self.dropped_loops.update(map(id, loops_in_tail_position(node)))
+        value = self.expr(node, None)
+        self.note_dropped(value)
+        return value
+
+    def note_dropped(self, value: hir.Expr) -> None:
+        if value.type is not NIL and (found := tuple([s for s in suspects(value) if not self.is_expanded(s.span)])):
+            self.suspects.append((self.item, found))
+
+    def is_expanded(self, span: Span) -> bool:
+        """Whether this is the span of a macro call, and so of all that the macro contributed."""
+        return (self.item, span) in self.expanded_calls
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Undoes all that is checked inside it. A faulty expression there has the type `Never`."""
+        frames = [self.top_frame, *(local.frame for local in self.locals)]
+        lists: list[list[Any]] = [self.locals, self.variables, self.owners, self.refinements, self.suspects]
+        lists += [self.diagnostics, *(own for frame in frames for own in (frame.uses, frame.failures))]
+        sizes, captures = list(map(len, lists)), [frame.captures.copy() for frame in frames]
+        unchecked = [local for local in self.locals if not local.started]
+        saved = self.env, self.mistakes, self.in_trial, self.doubtful_literals
+        tables = self.awaited.copy(), self.unread.copy(), self.callees.copy(), self.wrapping.copy()
+        self.in_trial = True
+        yield
+        self.env, self.mistakes, self.in_trial, self.doubtful_literals = saved
+        self.awaited, self.unread, self.callees, self.wrapping = tables
+        for own, size in zip(lists, sizes):
+            del own[size:]
+        for frame, captured in zip(frames, captures):
+            frame.captures = captured
+        for local in unchecked:
+            local.started, local.consulted, local.bodies = False, False, ()
 
     def require(self, value: hir.Expr, wanted: Type, result_span: Span | None = None) -> hir.Expr:
         """`result_span` is where a signature gives `wanted` as its return type."""
@@ -137,6 +195,10 @@ class Checker:
         found = resolve_type(scope, written, self.env.type_variables)
         self.absorb(scope)
         return found
+
+    def resolve_quietly(self, written: ast.TypeExpr) -> Type:
+        """For a type whose mistakes are reported when it is checked in its own place."""
+        return resolve_type(self.scope(), written, self.env.type_variables)
 
     # Variables
 
@@ -215,7 +277,7 @@ class Checker:
 
     def invalid(self, span: Span, *parts: hir.Expr) -> hir.Invalid:
         self.mistakes += 1
-        return hir.Invalid(span, ERROR, parts)
+        return hir.Invalid(span, NEVER if self.in_trial else ERROR, parts)
 
 
 def suggesting(problem: Problem, name: str, known: Iterable[str]) -> Problem:

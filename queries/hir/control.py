@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from queries.hir import nodes as hir
-from queries.hir.context import Checker
-from queries.hir.patterns import check_patterns, check_selector, is_irrefutable
+from queries.hir.context import Checker, Problem
+from queries.hir.patterns import WILDCARD, check_patterns, check_selector, is_irrefutable
 from queries.hir.rows import Remainder, Row, Rows
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import BOOL, NEVER, NIL, STRING, union
-from queries.types.graph import Type
+from queries.types.graph import Kind, Type
+from queries.types.relations import visible_members
 
 
 def check_if(cx: Checker, node: ast.If, hint: Type | None) -> hir.Expr:
@@ -72,14 +73,16 @@ def _arms(
     return tuple(arms), rows.all if sound else None
 
 
-def _report_missing(cx: Checker, what: str, example: str, nodes: Sequence[ast.Arm], span: Span) -> None:
+def report_missing(
+    cx: Checker, what: str, example: str, nodes: Sequence[ast.Arm | ast.LambdaClause], span: Span, rest: str = "_"
+) -> None:
     guarded = any(node.guard is not None for node in nodes)
     cx.error(
         "non-exhaustive",
         f"{what} has no clause for `{example}`",
         span,
         notes=("a clause with an `if` covers nothing, because its refinement may be false",) if guarded else (),
-        hint="add a clause for it, or end with `_ ->`",
+        hint=f"add a clause for it, or end with `{rest} ->`",
     )
 
 
@@ -87,7 +90,7 @@ def check_case(cx: Checker, node: ast.Case, hint: Type | None) -> hir.Expr:
     subject = cx.expr(node.subject, None)
     arms, rows = _arms(cx, node.arms, subject.type, subject.type, hint)
     if rows is not None and (missing := cx.coverage.missing([subject.type], rows)) is not None:
-        _report_missing(cx, "this `case`", missing[0], node.arms, node.span)
+        report_missing(cx, "this `case`", missing[0], node.arms, node.span)
     return hir.Case(node.span, union([arm.body.type for arm in arms]), subject, arms)
 
 
@@ -100,10 +103,11 @@ def check_with(cx: Checker, node: ast.With, hint: Type | None) -> hir.Expr:
             value = cx.expr(item.value, None)
             pattern = check_selector(cx, item, value.type, value.type)
             left = Remainder(cx, value.type)
-            left.take(pattern, item.pattern)
-            items.append(hir.Step(pattern, value, left.seen_by(None)))
+            if item.guard is None:
+                left.take(pattern, item.pattern)
+            items.append(hir.Step(pattern, value, left.seen_by(None), check_guard(cx, item.guard)))
         else:
-            items.append(cx.expr(item, None))
+            items.append(cx.dropped(item))
     sound = cx.mistakes == before
     body = cx.expr(node.body, hint)
     cx.env = outer
@@ -115,10 +119,31 @@ def check_with(cx: Checker, node: ast.With, hint: Type | None) -> hir.Expr:
         arms, rows = _arms(cx, node.arms, failure, whole, hint)
         if rows is not None and sound:
             # Step by step, because a type cannot say "any list that `[x | _]` did not match".
-            examples = (cx.coverage.missing([step.value.type], [[step.pattern], *rows]) for step in steps)
+            examples = (
+                cx.coverage.missing([step.value.type], [*[[step.pattern]] * (not step.guard), *rows]) for step in steps
+            )
             if missing := next(filter(None, examples), None):
-                _report_missing(cx, "the `else` of this `with`", missing[0], node.arms, node.span)
+                report_missing(cx, "the `else` of this `with`", missing[0], node.arms, node.span)
     elif failure is not NEVER:
         passed = cx.declare("failure", failure, None)
         arms = (hir.Arm(hir.Bind(node.span, passed), None, cx.read(passed, node.span)),)
     return hir.With(node.span, union([body.type, *(arm.body.type for arm in arms)]), tuple(items), body, failure, arms)
+
+
+def check_fallback(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
+    """`a || b` is `case a do nil -> b; value -> value end`."""
+    left = cx.expr(node.left, hint and union((hint, NIL)))
+    members = visible_members(left.type, cx.home)
+    kept = union(member for member in (left.type.members if NIL in left.type.members else members) if member is not NIL)
+    right = cx.expr(node.right, hint if kept is NEVER else kept if hint is None else union((kept, hint)))
+    if left.type is NEVER or left.type.erroneous:
+        return left if left.type is NEVER else cx.invalid(node.span, left, right)
+    is_boolean = any(member.kind == Kind.BOOL for member in members)
+    if is_boolean or NIL not in members:
+        reason = "may be `false`" if is_boolean else "is never nil"
+        message = f"`||` replaces a nil, but the left side is {cx.show(left.type)}, which {reason}"
+        advice = "write `or` for two Bools, or use a `case`" if is_boolean else "drop the `||` and what follows it"
+        return cx.fail(Problem("type-mismatch", message, node.span, hint=advice), left, right)
+    value = cx.declare("", kept, None)
+    arms = hir.Arm(hir.Typed(NIL, WILDCARD), None, right), hir.Arm(hir.Bind(0, value), None, cx.read(value, 0))
+    return hir.Case(node.span, union((kept, right.type)), left, arms)

@@ -18,13 +18,20 @@ ANY = hir.Wildcard()
 
 
 def _is_open(pattern: hir.Pattern) -> bool:
-    return isinstance(pattern, hir.Wildcard | hir.Bind)
+    kind = type(pattern)
+    return kind is hir.Wildcard or kind is hir.Bind or (isinstance(pattern, hir.Both) and _both_open(pattern))
+
+
+def _both_open(pattern: hir.Both) -> bool:
+    return _is_open(pattern.left) and _is_open(pattern.right)
 
 
 def pattern_tag(pattern: hir.Pattern) -> str | None:
     """The tag of all the values that it matches, as `tag_of` gives it for a type."""
     if isinstance(pattern, hir.Typed):
         return pattern_tag(pattern.pattern) or tag_of(pattern.type)
+    if isinstance(pattern, hir.Both):
+        return pattern_tag(pattern.left) or pattern_tag(pattern.right)
     first = pattern.elements[0] if isinstance(pattern, hir.TuplePattern) and pattern.elements else pattern
     if isinstance(first, hir.StructPattern):
         return first.type.label
@@ -107,6 +114,9 @@ class Coverage:
         match pattern:
             case hir.Wildcard() | hir.Bind():
                 return anything
+            case hir.Both(left, right):
+                lefts, rights = (self._open(side, member, parts, probe) for side in (left, right))
+                return [tuple(map(hir.Both, one, other)) for one in lefts for other in rights]
             case hir.Typed(wanted, inner):
                 if is_subtype(member, wanted, self._home):
                     return self._open(inner, member, parts, probe)
@@ -130,6 +140,10 @@ class Coverage:
                 if base_type(constant.type) is not member:
                     return []
                 return anything if _same_constant(probe, constant) else doubtful
+            case hir.Prefix(text, rest):
+                if member.kind == Kind.STRING_LITERAL and member.label.startswith(text):
+                    return anything if _is_open(rest) else doubtful
+                return doubtful if member.kind == Kind.STRING else []
             case hir.Equals():
                 return doubtful
             case hir.TuplePattern(elements) if member.kind == Kind.TUPLE and len(elements) == len(parts):

@@ -1,6 +1,7 @@
 """From a name and argument types to a dispatch: local scopes, then the module's, with unions split if need be."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from queries.hir import nodes as hir
 from queries.hir.advice import atom_advice, mismatch_advice, misspelt_type_advice
@@ -12,6 +13,7 @@ from queries.hir.layers import LookupScope, fallback_chain, layers, name_arities
 from queries.ids import NO_MODULE, qualified_name
 from queries.modules.scope_order import LOCAL_SCOPE
 from queries.places import Span
+from queries.scopes.parameters import can_match
 from queries.syntax import nodes as ast
 from queries.syntax.hygiene import home_module, home_site
 from queries.types.build import ERROR, substitute, union
@@ -45,6 +47,7 @@ class Dispatched:
     dispatch: hir.Dispatch
     result: Type
     layer: int  # The index in `Callee.layers` of the first scope that applies.
+    unmatched: tuple[tuple[int, Type], ...] = ()
 
 
 def scopes_of(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], LookupScope | None]:
@@ -114,17 +117,25 @@ def dispatch(cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Spa
         results.append(result)
     first = found[0][1].links[0].layer
     layer = sum(1 for earlier in (*callee.local, *callee.outer)[:first] if earlier.candidates)
-    return Dispatched(hir.Dispatch(callee.name, tuple(chains)), union(results), layer)
+    return Dispatched(
+        hir.Dispatch(callee.name, tuple(chains)),
+        union(results),
+        layer,
+        found[0][1].unmatched if len(found) == 1 else (),
+    )
 
 
 def _links(cx: Checker, callee: Callee, arguments: tuple[Type, ...]) -> Links:
     assert callee.lookup is not None
     found = Links((), False)
     if callee.local:
-        found = link_layers(callee.local, arguments, cx.home, lambda local: _local_covers(cx, local, arguments))
+        covers_all = partial(_local_covers, cx, arguments=arguments)
+        found = link_layers(callee.local, arguments, cx.home, covers_all, partial(_local_may_match, cx))
         if found.covers or found.rivals:
             return found
-    found = _extended(found, fallback_chain(cx.db, callee.lookup, callee.name, arguments, cx.home), len(callee.local))
+    outer = fallback_chain(cx.db, callee.lookup, callee.name, arguments, cx.home)
+    if not (found.links and outer.links and callee.outer[outer.links[0].layer].is_last_resort):
+        found = _extended(found, outer, len(callee.local))
     if callee.interpolating and not (found.covers or found.rivals) and arguments[0].kind in (Kind.STRUCT, Kind.OPAQUE):
         owner = LookupScope(arguments[0].module, (), True)
         if owner.module != callee.lookup.module:
@@ -137,14 +148,22 @@ def _extended(inner: Links, outer: Links, offset: int) -> Links:
     if not offset:
         return outer
     moved = tuple(Link(link.layer + offset, link.candidate, link.type_arguments) for link in outer.links)
-    return Links(inner.links + moved, outer.covers, outer.rivals)
+    unmatched = tuple(member for member in inner.unmatched if member in outer.unmatched or not outer.links)
+    return Links(inner.links + moved, outer.covers, outer.rivals, unmatched if inner.links else outer.unmatched)
 
 
 def _local_covers(cx: Checker, candidate: Candidate, arguments: tuple[Type, ...]) -> bool:
     assert isinstance(candidate.function, int)
     clauses = cx.locals[candidate.function].clauses
     heads = [tuple(parameter.pattern for parameter in c.parameters) for c in clauses if c.guard is None]
-    return covers(cx.coverage, heads, arguments, cx.find_module)
+    return covers(cx.coverage, heads, arguments, cx.scope())
+
+
+def _local_may_match(cx: Checker, candidate: Candidate, position: int, member: Type) -> bool:
+    assert isinstance(candidate.function, int)
+    return any(
+        can_match(cx.scope(), c.parameters[position].pattern, member) for c in cx.locals[candidate.function].clauses
+    )
 
 
 def _split(

@@ -1,5 +1,7 @@
 """What a function can reach through its calls: input and output, and function values."""
 
+from collections.abc import Iterable, Iterator
+
 from cache import Database, query
 from cache.record import Record
 from queries.hir import nodes as hir
@@ -10,6 +12,8 @@ from queries.scopes.families import FunctionId
 
 
 class Effects(Record, frozen=True):
+    """A function that does no I/O but `calls_values` is as pure as the functions that it is given."""
+
     does_io: bool
     calls_values: bool
 
@@ -38,24 +42,39 @@ def direct_effects(db: Database, function: FunctionId) -> DirectEffects:
     return DirectEffects(own, tuple(sorted(callee for callee in callees if isinstance(callee, FunctionId))))
 
 
-def _reached(db: Database, function: FunctionId) -> list[FunctionId]:
-    """Everything at least one call away. A loop rather than a recursive query, because calls form cycles."""
-    order = list(direct_effects(db, function).callees)
-    seen = set(order)
+def _reached(db: Database, function: FunctionId, callers: dict[FunctionId, FunctionId]) -> Iterator[FunctionId]:
+    """The function and all that it leads to, nearest first. A loop rather than a query, because calls form cycles."""
+    order = [function]
     for caller in order:
-        fresh = [callee for callee in direct_effects(db, caller).callees if callee not in seen]
-        seen.update(fresh)
-        order += fresh
-    return order
+        yield caller
+        for callee in direct_effects(db, caller).callees:
+            if callee != function and callee not in callers:
+                callers[callee] = caller
+                order.append(callee)
 
 
-def _joined(parts: list[Effects]) -> Effects:
-    return Effects(any(part.does_io for part in parts), any(part.calls_values for part in parts))
+def _joined(parts: Iterable[Effects]) -> Effects:
+    """Stops at the first I/O, so that a function with an effect depends on few others."""
+    calls_values = False
+    for part in parts:
+        if part.does_io:
+            return Effects(True, False)
+        calls_values = calls_values or part.calls_values
+    return Effects(False, calls_values)
 
 
 @query
 def effects(db: Database, function: FunctionId) -> Effects:
-    return _joined([direct_effects(db, reached).effects for reached in (function, *_reached(db, function))])
+    return _joined(direct_effects(db, reached).effects for reached in _reached(db, function, {}))
+
+
+def path_to_io(db: Database, function: FunctionId) -> list[FunctionId]:
+    """The shortest chain of calls from a function that does I/O to one that does it itself."""
+    callers: dict[FunctionId, FunctionId] = {}
+    path = [next(each for each in _reached(db, function, callers) if direct_effects(db, each).effects.does_io)]
+    while path[-1] != function:
+        path.append(callers[path[-1]])
+    return path[::-1]
 
 
 def effects_of(db: Database, function: hir.Function, callees: list[FunctionId | int]) -> Effects:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from queries.diagnostics import Label
 from queries.hir import nodes as hir
@@ -34,11 +35,29 @@ class Frame:
 
     captures: set[int] = field(default_factory=set)
     uses: list[Use] = field(default_factory=list)
+    around_loop: Frame | None = None  # For the body of a `for`, which is a function only once it is compiled.
+    result: Type | None = None  # What a `?` must fit, in the clause that is being checked.
+    failures: list[Type] = field(default_factory=list)  # What each `?` returns.
+
+    @property
+    def function(self) -> Frame:
+        return self.around_loop.function if self.around_loop else self
+
+
+class Trial(NamedTuple):
+    """What came of checking a `fn` with this hint at its result."""
+
+    hint: Type
+    result: Type
+    is_faulty: bool
 
 
 @dataclass(eq=False, slots=True)
 class Local:
-    """One overload of a local family. `check` checks its body, once, and gives its result type."""
+    """One overload of a local family, or with no `clauses` a `fn`.
+
+    `check` checks its body, once, and gives its result type.
+    """
 
     index: int
     name: str

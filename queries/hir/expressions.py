@@ -87,6 +87,7 @@ def _type_name(cx: Checker, whole: Type) -> str:
 def check_expansion(cx: Checker, node: ast.Expansion, hint: Type | None) -> hir.Expr:
     outer = cx.env
     cx.env = outer.child()
+    cx.expanded_calls.add((cx.item, node.span))
     cx.env.expansions += ((node.span, expansion_label(node)),)
     body = cx.expr(node.body, hint)
     cx.env = outer
@@ -105,3 +106,7 @@ def check_quotation(cx: Checker, node: ast.Quote | ast.Unquote, _hint: Type | No
 
 def check_invalid(cx: Checker, node: ast.Invalid, _hint: Type | None) -> hir.Expr:
     return cx.invalid(node.span)
+
+
+def check_sugar(cx: Checker, node: ast.Expr, hint: Type | None) -> hir.Expr:
+    return cx.expr(cx.desugared(node), hint)

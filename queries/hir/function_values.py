@@ -14,7 +14,7 @@ from queries.types.relations import is_subtype, visible_members
 UNKNOWN = variable("?")
 
 
-def check_name(cx: Checker, node: FunctionName, hint: Type | None) -> hir.Expr:
+def check_name(cx: Checker, node: FunctionName | ast.FunctionReference, hint: Type | None) -> hir.Expr:
     if type(node) is ast.Name and (found := cx.find_variable(node.name, node.mark)) is not None:
         return cx.read(found, node.span)
     value = function_value(cx, node, hint)
@@ -24,11 +24,14 @@ def check_name(cx: Checker, node: FunctionName, hint: Type | None) -> hir.Expr:
     return value
 
 
-def function_value(cx: Checker, node: FunctionName, hint: Type | None) -> hir.FunctionValue | Problem:
+def function_value(
+    cx: Checker, written: FunctionName | ast.FunctionReference, hint: Type | None
+) -> hir.FunctionValue | Problem:
     """Reports nothing and records nothing, so that a call may try it against each of its overloads."""
-    visible = arities(cx, node)
+    node, arity = name_and_arity(written)
+    visible = [count for count in arities(cx, node) if arity in (None, count)]
     if not visible:
-        return missing_function(cx, node, None)
+        return missing_function(cx, node, arity)
     members = () if hint is None else visible_members(hint, cx.home)
     shapes = [member.children[:-1] for member in members if member.kind == Kind.FUNCTION]
     problem = None
@@ -38,9 +41,14 @@ def function_value(cx: Checker, node: FunctionName, hint: Type | None) -> hir.Fu
             return value
         problem = problem or value
     if shapes:
-        message = f"a function of arity {len(shapes[0])} is wanted here, and `{node.name}` has no such form"
+        lack = f"`{node.name}` has no such form" if arity is None else f"this one has arity {arity}"
+        message = f"a function of arity {len(shapes[0])} is wanted here, and {lack}"
         return problem or Problem("no-matching-function", message, node.span)
     return _choose(cx, node, [look_up(cx, node, arity) for arity in visible], None)
+
+
+def name_and_arity(written: FunctionName | ast.FunctionReference) -> tuple[FunctionName, int | None]:
+    return (written.function, written.arity) if isinstance(written, ast.FunctionReference) else (written, None)
 
 
 def _is_known(part: Type) -> bool:

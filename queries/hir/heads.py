@@ -3,25 +3,24 @@
 A caller must not depend on the callee's `hir`, so this works from the written patterns alone.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from queries.hir import nodes as hir
 from queries.hir.coverage import Coverage
 from queries.hir.literals import constant
 from queries.hir.patterns import WILDCARD, bound_names
-from queries.ids import NO_MODULE, ModuleId
+from queries.ids import NO_MODULE
+from queries.scopes.annotations import resolve_type
+from queries.scopes.names import Scope
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, struct
 from queries.types.graph import Type
 from queries.types.tags import tag_of
 
-FindModule = Callable[[ast.ModuleName], ModuleId | None]
 _UNSURE = hir.Equals(hir.Read(0, ERROR, 0))
 
 
-def covers(
-    coverage: Coverage, heads: Sequence[Sequence[ast.Pattern]], arguments: Sequence[Type], find_module: FindModule
-) -> bool:
+def covers(coverage: Coverage, heads: Sequence[Sequence[ast.Pattern]], arguments: Sequence[Type], scope: Scope) -> bool:
     rows = []
     tag = tag_of(arguments[0]) if arguments else None
     for head in heads:
@@ -31,22 +30,26 @@ def covers(
                 continue
         names = [name for pattern in head for name in bound_names(pattern)]
         if len(names) == len(set(names)):
-            rows.append([_shape(pattern, find_module) for pattern in head])
+            rows.append([_shape(pattern, scope) for pattern in head])
     return coverage.missing(arguments, rows) is None
 
 
-def _shape(node: ast.Pattern, find_module: FindModule) -> hir.Pattern:
+def _shape(node: ast.Pattern, scope: Scope) -> hir.Pattern:
     match node:
         case ast.Bind() | ast.Wildcard() | ast.Invalid():
             return WILDCARD
         case ast.TuplePattern(_, elements):
-            return hir.TuplePattern(tuple(_shape(element, find_module) for element in elements))
+            return hir.TuplePattern(tuple(_shape(element, scope) for element in elements))
         case ast.ListPattern(_, elements, rest):
-            tail = None if rest is None else _shape(rest, find_module)
-            return hir.ListPattern(tuple(_shape(element, find_module) for element in elements), tail)
+            tail = None if rest is None else _shape(rest, scope)
+            return hir.ListPattern(tuple(_shape(element, scope) for element in elements), tail)
+        case ast.BothPattern(_, left, right):
+            return hir.Both(_shape(left, scope), _shape(right, scope))
+        case ast.TypedPattern(_, inner, written):
+            return hir.Typed(resolve_type(scope, written), _shape(inner, scope))
         case ast.MapPattern(_, ()):
             return hir.MapPattern(())
-        case ast.StructPattern(span, name, fields) if (module := find_module(name)) is not None:
-            shapes = tuple((field.name, _shape(field.pattern, find_module)) for field in fields)
+        case ast.StructPattern(span, name, fields) if (module := scope.find_module(name)) is not None:
+            shapes = tuple((field.name, _shape(field.pattern, scope)) for field in fields)
             return hir.StructPattern(span, struct(module), shapes)
     return hir.Equals(constant(node, None, NO_MODULE)) if isinstance(node, ast.Literal) else _UNSURE

@@ -11,7 +11,10 @@ from queries.ids import ModuleId
 from queries.modules.scope_order import Imported, OuterScope, qualified_scopes, unqualified_scopes
 from queries.scopes.families import FunctionId, family, overload
 from queries.scopes.names import Scope
+from queries.scopes.overloads import all_arities
+from queries.scopes.parameters import can_match
 from queries.scopes.signature import function_names, named_heads
+from queries.syntax.desugar import CONSTANT_SIGIL
 from queries.types.graph import Type
 
 
@@ -45,10 +48,11 @@ def candidates(db: Database, modules: Iterable[ModuleId], name: str, arity: int,
 
 @query
 def layers(db: Database, lookup: LookupScope, name: str, arity: int) -> tuple[Layer, ...]:
-    return tuple(
-        Layer(scope.title, candidates(db, scope.modules_admitting(name, arity), name, arity, scope.sees_private))
-        for scope in outer_scopes(db, lookup)
+    found = (
+        Layer(s.title, candidates(db, s.modules_admitting(name, arity), name, arity, s.sees_private), s.is_last_resort)
+        for s in outer_scopes(db, lookup)
     )
+    return tuple([layer for layer in found if layer.candidates or not layer.is_last_resort])
 
 
 @query
@@ -59,9 +63,16 @@ def fallback_chain(db: Database, lookup: LookupScope, name: str, arguments: tupl
         assert isinstance(candidate.function, FunctionId)
         found, owner = overload(db, candidate.function), candidate.function.module
         assert found is not None
-        return covers(Coverage(db, owner), found.heads, arguments, Scope(db, owner, item=found.item).find_module)
+        return covers(Coverage(db, owner), found.heads, arguments, Scope(db, owner, item=found.item))
 
-    return link_layers(layers(db, lookup, name, len(arguments)), arguments, home, is_last)
+    def may_match(candidate: Candidate, position: int, member: Type) -> bool:
+        assert isinstance(candidate.function, FunctionId)
+        found = overload(db, candidate.function)
+        assert found is not None
+        scope = Scope(db, candidate.function.module, item=found.item)
+        return any(can_match(scope, head[position], member) for head in (*found.heads, *found.guarded_heads))
+
+    return link_layers(layers(db, lookup, name, len(arguments)), arguments, home, is_last, may_match)
 
 
 def sources(db: Database, lookup: LookupScope) -> list[ModuleId]:
@@ -70,14 +81,16 @@ def sources(db: Database, lookup: LookupScope) -> list[ModuleId]:
 
 @query
 def name_arities(db: Database, lookup: LookupScope, name: str) -> tuple[int, ...]:
-    written = {len(head.parameters) for source in sources(db, lookup) for head in named_heads(db, source, name)}
+    written = {n for source in sources(db, lookup) for n in all_arities(named_heads(db, source, name))}
     return tuple(n for n in sorted(written) if any(layer.candidates for layer in layers(db, lookup, name, n)))
 
 
 def private_arities(db: Database, module: ModuleId, name: str) -> list[int]:
-    return [len(head.parameters) for head in named_heads(db, module, name) if head.keyword == "defp"]
+    return all_arities(head for head in named_heads(db, module, name) if head.keyword == "defp")
 
 
 def visible_names(db: Database, lookup: LookupScope) -> list[str]:
     """For suggestions, so it does no harm that a private or filtered name may be among them."""
-    return [name for source in sources(db, lookup) for name, _ in function_names(db, source)]
+    return [
+        name for source in sources(db, lookup) for name, _ in function_names(db, source) if name[0] != CONSTANT_SIGIL
+    ]

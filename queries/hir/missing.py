@@ -89,6 +89,11 @@ def _unknown(cx: Checker, node: FunctionName, shown: str, lookup: LookupScope, a
             what = "variable or function"
             if any(variable.name == node.name for variable in cx.variables):
                 hint = "a name is visible below its binding, until the end of that block or macro expansion"
+            elif node.name.endswith("?") and cx.find_variable(stem := node.name[:-1], node.mark):
+                message, notes = f"there is no variable `{shown}` here", (f"to return early, write `({stem})?`",)
+                return Problem(
+                    "unknown-name", message, node.span, notes, "a `?` after a name is part of it", f"({stem})?"
+                )
     problem = Problem("unknown-name", f"there is no {what} `{shown}` here", node.span, hint=hint)
     if hint := hint or hidden_module_hint(cx, node):
         return replace(problem, hint=hint)

@@ -63,9 +63,21 @@ class Bind(Record, frozen=True):
 
 
 class Equals(Record, frozen=True):
-    """A literal, a pin, or the second use of a name. The value's type may be any type that overlaps the subject's."""
+    """A literal, a constant, a pin, or the second use of a name. Its type may be any that overlaps the subject's."""
 
-    value: Constant | Read
+    value: Expr
+
+
+class Both(Record, frozen=True):
+    left: Pattern
+    right: Pattern
+
+
+class Prefix(Record, frozen=True):
+    """Matches a string that starts with `text`, and whose remainder matches `rest`."""
+
+    text: str
+    rest: Pattern
 
 
 class Typed(Record, frozen=True):
@@ -136,7 +148,7 @@ class Struct(Node, frozen=True):
 
 
 class Field(Node, frozen=True):
-    """The subject is a struct, or a union of structs that all have the field."""
+    """The subject is a struct, or a union of structs that all have the field. A tuple's is named by its position."""
 
     subject: Expr
     name: str
@@ -198,6 +210,18 @@ class Panic(Node, frozen=True):
     message: Expr
 
 
+class Return(Node, frozen=True):
+    """Leaves the innermost function, local or not."""
+
+    value: Expr
+
+
+class EntryFailure(Node, frozen=True):
+    """A `?` is about to leave the top-level function. If the program started there, this reports it and exits."""
+
+    failure: Expr
+
+
 class Assign(Node, frozen=True):
     """Panics unless the pattern matches the value, widened to `type`. Its own value is that value."""
 
@@ -236,6 +260,7 @@ class Step(Record, frozen=True):
     pattern: Pattern
     value: Expr
     failure: Type  # Holds every value that the pattern can fail on; `Never` if there is none.
+    guard: Expr | None = None
 
 
 class With(Node, frozen=True):
@@ -253,6 +278,13 @@ class Invalid(Node, frozen=True):
     parts: tuple[Expr, ...] = ()
 
 
+class PendingLambda(Node, frozen=True):
+    """Stands for a `fn` while its call's overload is being chosen, and is in no finished tree."""
+
+    is_faulty: bool
+    unmet: Type | None = None  # The result type that the overload demands, if the body does not give it.
+
+
 # Functions
 
 
@@ -262,6 +294,7 @@ class Clause(Record, frozen=True):
     patterns: tuple[Pattern, ...]
     guard: Expr | None
     body: Expr
+    is_pure: bool = False
 
 
 class LocalFunction(Record, frozen=True):
@@ -297,10 +330,13 @@ class Function(Record, frozen=True):
     callees: tuple[FunctionId, ...] = ()  # All that it calls or names, in its local functions too.
     # The user's functions that it instantiates at a type built around a variable. It stands for its own local ones.
     wrapping: tuple[FunctionId, ...] = ()
+    dropped: tuple[tuple[str, tuple[Expr, ...]], ...] = ()  # For each statement that may drop a result: item, suspects.
+    returns_early: bool = False
 
 
-Pattern = Wildcard | Bind | Equals | Typed | TuplePattern | ListPattern | MapPattern | StructPattern
+Pattern = Wildcard | Bind | Equals | Both | Prefix | Typed | TuplePattern | ListPattern | MapPattern | StructPattern
 Expr = (
     Constant | Read | Tuple | List | Map | Struct | Field | Call | FunctionValue | Apply | Primitive | Operation
-    | Concat | SizeOf | Unwrap | Panic | Assign | Block | If | Case | With | Invalid
+    | Concat | SizeOf | Unwrap | Panic | Return | EntryFailure | Assign | Block | If | Case | With | Invalid
+    | PendingLambda
 )  # fmt: skip

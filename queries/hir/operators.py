@@ -78,11 +78,11 @@ def _advice(operator: str, one: Type, other: Type) -> str:
     if advice := variable_advice(one, other):
         return advice
     if operator == "/" and one.kind == Kind.FUNCTION:
-        return "a function's name is a value by itself, with no `/arity`"
+        return "write `&name/arity`, or just the function's name"
     if operator == "+" and one is STRING:
         return "strings are joined with `<>`"
     if operator == "+" and one.kind == Kind.LIST:
-        return "lists are joined with `List.concat`"
+        return "lists are joined with `++`"
     if NIL in one.members or NIL in other.members:
         return HANDLE_NIL
     if operator in ARITHMETIC:
@@ -96,7 +96,7 @@ def _concat(cx: Checker, node: ast.Binary) -> hir.Expr:
         message = f"`<>` joins two strings, not {cx.show(left.type)} and {cx.show(right.type)}"
         wrong = right.type if is_subtype(left.type, STRING, cx.home) else left.type
         lists = left.type.kind == Kind.LIST
-        hint = "lists are joined with `List.concat`" if lists else mismatch_advice(wrong, STRING, cx.home)
+        hint = "lists are joined with `++`" if lists else mismatch_advice(wrong, STRING, cx.home)
         cx.error("type-mismatch", message, node.span, hint=hint)
     return hir.Concat(node.span, STRING, (*(left.parts if isinstance(left, hir.Concat) else (left,)), right))
 

@@ -1,6 +1,7 @@
 """Patterns: which members of the subject's type they can match, and what that makes of the names they bind."""
 
 from collections.abc import Sequence
+from typing import assert_type
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
@@ -11,7 +12,7 @@ from queries.ids import NO_MODULE
 from queries.spelling import closest
 from queries.syntax import nodes as ast
 from queries.types import build
-from queries.types.build import ERROR, NEVER, union
+from queries.types.build import ERROR, NEVER, STRING, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import intersect, members_near, overlaps, visible_members
 from queries.types.tags import tag_of
@@ -35,19 +36,33 @@ def subject_of(cx: Checker, node: ast.Pattern, seen: Type, whole: Type) -> Type:
 
 
 def check_selector(cx: Checker, node: ast.Arm | ast.Step, seen: Type, whole: Type) -> hir.Pattern:
-    """`pattern :: T` against `seen`, which is what earlier clauses have left of `whole`."""
-    if node.annotation is None:
-        return check_patterns(cx, [node.pattern], [subject_of(cx, node.pattern, seen, whole)])[0]
-    wanted = cx.resolve(node.annotation)
+    return check_selectors(cx, [node], [seen], [whole])[0]
+
+
+def check_selectors(
+    cx: Checker, nodes: Sequence[ast.Arm | ast.Step | ast.Parameter], seen: Sequence[Type], wholes: Sequence[Type]
+) -> tuple[hir.Pattern, ...]:
+    """Each `pattern :: T` against what earlier clauses have left of its whole type."""
+    bound: Bound = {}
+    patterns = [
+        _pattern(cx, node.pattern, subject_of(cx, node.pattern, left, whole), bound)
+        if node.annotation is None
+        else _typed(cx, node.pattern, node.annotation, left, whole, bound)
+        for node, left, whole in zip(nodes, seen, wholes, strict=True)
+    ]
+    cx.env.variables.update(bound)
+    return tuple(patterns)
+
+
+def _typed(cx: Checker, node: ast.Pattern, written: ast.TypeExpr, seen: Type, whole: Type, bound: Bound) -> hir.Typed:
+    subject = wanted = cx.resolve(written)
     if wanted.erroneous or whole.erroneous:
         cx.mistakes += 1
-        subject = wanted
     elif overlaps(whole, wanted, cx.home):
         subject = intersect(seen if overlaps(seen, wanted, cx.home) else whole, wanted, cx.home)
-    else:
-        cx.error("type-mismatch", f"a value of type {cx.show(whole)} is never {cx.show(wanted)}", node.annotation.span)
-        subject = wanted
-    return hir.Typed(wanted, check_patterns(cx, [node.pattern], [subject])[0])
+    elif whole is not NEVER:
+        cx.error("type-mismatch", f"a value of type {cx.show(whole)} is never {cx.show(wanted)}", written.span)
+    return hir.Typed(wanted, _pattern(cx, node, subject, bound))
 
 
 def written_tag(node: ast.Pattern) -> str | None:
@@ -76,6 +91,10 @@ def _parts(node: ast.Pattern) -> Sequence[ast.Pattern]:
             return [value for _, value in entries]
         case ast.StructPattern(_, _, fields):
             return [field.pattern for field in fields]
+        case ast.BothPattern(_, left, right):
+            return left, right
+        case ast.TypedPattern(_, inner) | ast.PrefixPattern(_, _, inner):
+            return (inner,)
     return ()
 
 
@@ -88,7 +107,24 @@ def can_match(cx: Checker, node: ast.Pattern, subject: Type) -> bool:
         value = constant(node, subject, cx.home)
         near = members_near(subject, value.text, cx.home)
         return any(_literal_fits(value, member) or member.kind == Kind.VARIABLE for member in near)
+    match node:
+        case ast.BothPattern(_, left, right):
+            return can_match(cx, left, subject) and can_match(cx, right, subject)
+        case ast.TypedPattern(_, inner, written):
+            wanted = cx.resolve_quietly(written)
+            return overlaps(subject, wanted, cx.home) and can_match(cx, inner, intersect(subject, wanted, cx.home))
+        case ast.PrefixPattern():
+            return overlaps(subject, STRING, cx.home)
     return not isinstance(node, _Compound) or bool(_members(cx, node, subject))
+
+
+def _narrowed(cx: Checker, node: ast.Pattern, subject: Type) -> Type:
+    """The members of `subject` that `node` can match."""
+    if isinstance(node, ast.TypedPattern) and overlaps(subject, wanted := cx.resolve_quietly(node.type), cx.home):
+        return _narrowed(cx, node.pattern, intersect(subject, wanted, cx.home))
+    members = visible_members(subject, cx.home)
+    kept = [member for member in members if can_match(cx, node, member)]
+    return union(kept) if 0 < len(kept) < len(members) else subject
 
 
 def _literal_fits(value: hir.Constant, member: Type) -> bool:
@@ -159,6 +195,19 @@ def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir
         return _struct(cx, node, subject, bound)
     if isinstance(node, _Compound):
         return _compound(cx, node, subject, bound)
+    if isinstance(node, ast.BothPattern):
+        left = _pattern(cx, node.left, _narrowed(cx, node.right, subject), bound)
+        return hir.Both(left, _pattern(cx, node.right, _narrowed(cx, node.left, subject), bound))
+    if isinstance(node, ast.TypedPattern):
+        return _typed(cx, node.pattern, node.type, subject, subject, bound)
+    if isinstance(node, ast.PrefixPattern):
+        if not can_match(cx, node, subject):
+            _mismatch(cx, node, subject)
+        return hir.Prefix(node.prefix.value, _pattern(cx, node.rest, STRING, bound))
+    if isinstance(node, ast.ConstantName):
+        value = cx.expr(node, subject)
+        # Behind a block, a bare number covers nothing, like any other constant.
+        return _same_as(cx, node, hir.Block(node.span, value.type, (value,)), subject)
     if isinstance(node, ast.Pin):
         variable = cx.find_variable(node.name, node.mark)
         if variable is not None:
@@ -166,11 +215,13 @@ def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir
         cx.unknown("unknown-name", f"there is no variable `{node.name}` to pin", node.span, node.name, cx.env.variables)
     elif isinstance(node, ast.Unquote):
         cx.error("macro-expansion", "`unquote` belongs inside a `quote`", node.span)
+    else:
+        assert_type(node, ast.Invalid)
     cx.mistakes += 1
     return WILDCARD
 
 
-def _same_as(cx: Checker, node: ast.Pattern, value: hir.Read, subject: Type) -> hir.Pattern:
+def _same_as(cx: Checker, node: ast.Pattern, value: hir.Expr, subject: Type) -> hir.Pattern:
     if value.type is not NEVER and not overlaps(value.type, subject, cx.home):
         _mismatch(cx, node, subject)
     return hir.Equals(value)

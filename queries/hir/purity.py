@@ -3,13 +3,20 @@
 That is judged after `hir` rather than inside it, since a refinement may call the function that holds it.
 """
 
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
 from cache import Database
 from queries.diagnostics import Diagnostic
 from queries.hir import nodes as hir
-from queries.hir.effects import effects_of
+from queries.hir.dropped import may_be_error
+from queries.hir.effects import effects, effects_of, path_to_io
 from queries.hir.walk import nodes_of, targets_of
+from queries.ids import qualified_name
 from queries.places import Place
+from queries.scopes.families import FunctionId
 from queries.scopes.structs import struct_fields
+from queries.syntax.desugar import CONSTANT_SIGIL
 from queries.types.graph import Kind, Type, reachable
 
 
@@ -51,3 +58,68 @@ def refinement_diagnostics(db: Database, function: hir.Function) -> list[Diagnos
                 found.append(Diagnostic("impure-refinement", f"a refinement cannot {reason}", place, hint=hint))
                 break
     return found
+
+
+def _io_sites(db: Database, function: hir.Function, clause: hir.Clause) -> Iterator[tuple[hir.Node, FunctionId]]:
+    """The calls and function values that lead to I/O, in a clause and in the local functions that it uses."""
+    pending, seen = [clause], set[int]()
+    for body in pending:
+        for node in nodes_of(body):
+            targets = targets_of(node)
+            for index in (target for target in targets if isinstance(target, int) and target not in seen):
+                seen.add(index)
+                pending += function.locals[index].clauses
+            outside = (target for target in targets if isinstance(target, FunctionId))
+            if culprit := next((target for target in outside if effects(db, target).does_io), None):
+                yield node, culprit
+
+
+def _io_diagnostic(db: Database, code: str, message: str, place: Place, culprit: FunctionId, hint: str) -> Diagnostic:
+    path = [f"`{qualified_name(each.module, each.name)}/{each.arity}`" for each in path_to_io(db, culprit)]
+    notes = (*(f"{caller} uses {callee}" for caller, callee in pairwise(path)), f"{path[-1]} does input or output")
+    return Diagnostic(code, message, place, notes, hint=hint)
+
+
+def promise_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic]:
+    """Where a `pure def`, or a constant, can reach I/O."""
+    found = []
+    is_constant = function.id.name.startswith(CONSTANT_SIGIL)
+    for name, clauses in ((function.id.name, function.clauses), *((f.name, f.clauses) for f in function.locals)):
+        for clause in clauses:
+            if not (clause.is_pure or (is_constant and clauses is function.clauses)):
+                continue
+            for node, culprit in _io_sites(db, function, clause):
+                place = Place(function.file, clause.item, node.span)
+                if is_constant:
+                    message = f"the constant `{name}` uses `{culprit.name}`, which can reach input or output"
+                    hint = "a constant is computed at compile time; make this a function"
+                    found.append(_io_diagnostic(db, "impure-constant", message, place, culprit, hint))
+                else:
+                    message = f"`{name}` is declared pure, but `{culprit.name}` can reach input or output"
+                    hint = "drop `pure`, or take what does the I/O as a function parameter"
+                    found.append(_io_diagnostic(db, "impure-function", message, place, culprit, hint))
+    return found
+
+
+def dropped_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic]:
+    """At most one for each statement."""
+    found = []
+    for item, candidates in function.dropped:
+        reasons = ((value, _why_not_drop(db, function, value)) for value in candidates)
+        for value, (message, hint) in islice(((value, reason) for value, reason in reasons if reason), 1):
+            place = Place(function.file, item, value.span)
+            found.append(Diagnostic("unused-result", message, place, hint=hint, severity="warning"))
+    return found
+
+
+def _why_not_drop(db: Database, function: hir.Function, value: hir.Expr) -> tuple[str, str] | None:
+    meant = "write `_ = ...` if that is meant"
+    if may_be_error(value.type):
+        return "this may be an `{:error, _}`, and it is dropped", f"handle it with `case`, `?` or `!`, or {meant}"
+    if not isinstance(value, hir.Call):
+        return "this value is never used", f"a line continues only after an operator, not before one; {meant}"
+    named = [argument for argument in value.arguments if isinstance(argument, hir.FunctionValue)]
+    if any(_impurity(db, function, node) for node in (value, *named)):
+        return None
+    message = f"the result of `{value.dispatch.name}` is never used, and the call does nothing else"
+    return message, f"values never change in place: bind the result to a name, or {meant}"

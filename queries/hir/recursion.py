@@ -9,10 +9,11 @@ from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.graphs import cycles
 from queries.hir.check import hir
-from queries.hir.results import ANNOTATION_HINT, recursion_message
+from queries.hir.results import ANNOTATION_HINT, circular_constant_message, recursion_message
 from queries.ids import ModuleId, in_library
 from queries.places import Place
 from queries.scopes.families import FunctionId, module_functions
+from queries.syntax.desugar import CONSTANT_SIGIL
 
 
 class Caller(Record, frozen=True):
@@ -66,6 +67,9 @@ def recursion_diagnostics(db: Database, modules: tuple[ModuleId, ...]) -> list[D
     found = []
     for function in recursive_functions(db, modules):
         checked, message = hir(db, function), recursion_message(function.name, function.arity)
-        places = (Place(checked.file, clause.item, clause.name_span) for clause in checked.clauses)
-        found += [Diagnostic("needs-annotation", message, place, hint=ANNOTATION_HINT) for place in places]
+        places = [Place(checked.file, clause.item, clause.name_span) for clause in checked.clauses]
+        if function.name.startswith(CONSTANT_SIGIL):
+            found += [Diagnostic("constant", circular_constant_message(function.name), place) for place in places]
+        else:
+            found += [Diagnostic("needs-annotation", message, place, hint=ANNOTATION_HINT) for place in places]
     return found

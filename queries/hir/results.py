@@ -51,3 +51,7 @@ def require_result_types(cx: Checker, clauses: Sequence[ast.Clause]) -> None:
 
 def recursion_message(name: str, arity: int) -> str:
     return f"`{name}/{arity}` is recursive, so its return type must be written"
+
+
+def circular_constant_message(name: str) -> str:
+    return f"the constant `{name}` is defined in terms of itself"

@@ -8,8 +8,8 @@ from itertools import islice
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
-from queries.hir.coverage import pattern_tag
-from queries.hir.patterns import can_match, written_tag
+from queries.hir.coverage import Example, pattern_tag
+from queries.hir.patterns import can_match, is_irrefutable, subject_of, written_tag
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER
@@ -82,3 +82,44 @@ class Remainder:
             return self._whole
         near = self._near(None if written is None else written_tag(written))
         return intern_union([part for member in near for part in self._left.get(member, member).members])
+
+
+class ParameterRows:
+    """What the clauses of one function have matched so far."""
+
+    def __init__(self, cx: Checker, parameters: tuple[Type, ...], count: int) -> None:
+        self._cx = cx
+        self._parameters = parameters
+        self._several = count > 1
+        self._rows = Rows()
+        self._left: dict[int, Remainder] = {}
+        self._sound = True
+
+    def seen_by(self, written: Sequence[ast.Pattern]) -> list[Type]:
+        seen = list(self._parameters)
+        for index, left in self._left.items():
+            seen[index] = subject_of(self._cx, written[index], left.seen_by(written[index]), seen[index])
+        return seen
+
+    def enter(self, row: Row, is_sound: bool, span: Span) -> None:
+        """A faulty pattern leaves coverage in doubt from then on."""
+        self._sound = self._sound and is_sound
+        if self._sound:
+            self._rows.warn_if_hiding(self._cx, self._parameters, row, span)
+
+    def take(self, written: Sequence[ast.Pattern], row: Row) -> None:
+        """A parameter loses the members that an unguarded clause takes whatever the other arguments are."""
+        if not self._sound:
+            return
+        self._rows.add(row)
+        refutable = [index for index, pattern in enumerate(row) if not is_irrefutable(pattern)] if self._several else []
+        if len(refutable) == 1 and len(self._cx.reveal(self._parameters[index := refutable[0]]).members) > 1:
+            if index not in self._left:
+                self._left[index] = Remainder(self._cx, self._parameters[index])
+            self._left[index].take(row[index], written[index])
+
+    def missing(self) -> Example | None:
+        rows = self._rows.all
+        if not self._sound or (rows and all(map(is_irrefutable, rows[-1]))):
+            return None
+        return self._cx.coverage.missing(self._parameters, rows)

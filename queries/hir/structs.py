@@ -3,22 +3,23 @@
 from queries.hir import nodes as hir
 from queries.hir.advice import HANDLE_NIL, variable_advice
 from queries.hir.context import Checker
-from queries.ids import ModuleId, module_name
+from queries.ids import ModuleId, in_library, module_name
 from queries.macros.items import has_failed_call
 from queries.places import Span
 from queries.scopes.families import FunctionId
 from queries.scopes.signature import has_struct
 from queries.scopes.structs import fields_by_name, struct_fields
 from queries.syntax import nodes as ast
+from queries.syntax.hygiene import home_module
 from queries.types import build
-from queries.types.build import ERROR, union
+from queries.types.build import ERROR, RANGE, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import visible_members
 
 _NO_FIELDS = {
     Kind.STRUCT: "pick out the struct with a `case`",
-    Kind.MAP: "look up a key with `Map.get(map, key)`",
-    Kind.TUPLE: "take a tuple apart with a pattern, as in `{first, _} = pair`",
+    Kind.MAP: "look up a key with brackets, as in `map[key]`",
+    Kind.TUPLE: "a tuple's element is read by its position, as in `pair.0`",
     **dict.fromkeys((Kind.LIST, Kind.STRING, Kind.VECTOR, Kind.SET), "there are no methods: write `value |> name()`"),
 }
 
@@ -47,6 +48,9 @@ def field_type(cx: Checker, module: ModuleId, name: str, span: Span) -> Type:
 def check_struct(cx: Checker, node: ast.Struct, _hint: Type | None) -> hir.Expr:
     module = struct_module(cx, node.module)
     own = ERROR if module is None else build.struct(module)
+    if module is not None and in_library(module) and not in_library(home_module(node.module.mark) or cx.home):
+        hint = "write `first..last`, or `first..last//step`" if own is RANGE else "use the functions of its module"
+        cx.error("type-mismatch", f"the fields of {cx.show(own)} are read-only", node.span, hint=hint)
     base = None if node.base is None else cx.check(node.base, own)
     given: dict[str, hir.Expr] = {}
     all_known = True

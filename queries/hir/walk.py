@@ -8,15 +8,15 @@ from msgspec.structs import astuple
 from queries.hir import nodes as hir
 from queries.scopes.families import FunctionId
 
-_BRANCHING = (hir.Arm, hir.Step, hir.Clause, hir.LocalFunction, hir.Function, hir.Equals, hir.Typed)
-_PATTERNS = (hir.TuplePattern, hir.ListPattern, hir.MapPattern, hir.StructPattern)
+_BRANCHING = (hir.Arm, hir.Step, hir.Clause, hir.LocalFunction, hir.Equals, hir.Typed)
+_PATTERNS = (hir.TuplePattern, hir.ListPattern, hir.MapPattern, hir.StructPattern, hir.Both, hir.Prefix)
 _NODES = {kind for kind in vars(hir).values() if isinstance(kind, type) and issubclass(kind, hir.Node)}
 _CONTAINERS = {*_NODES, *_BRANCHING, *_PATTERNS}
 
 
 def nodes_of(root: hir.Function | hir.LocalFunction | hir.Clause | hir.Expr) -> Iterator[hir.Node]:
     """Each expression under `root`, parents first, in source order."""
-    pending: list[Any] = [root]
+    pending: list[Any] = [(root.clauses, root.locals) if isinstance(root, hir.Function) else root]
     while pending:
         part = pending.pop()
         if type(part) is tuple:

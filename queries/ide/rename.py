@@ -23,7 +23,7 @@ from queries.macros.items import calls_macros
 from queries.modules.index import module_file, module_index
 from queries.places import Place
 from queries.program import project_diagnostics
-from queries.roots import entry_point, test_functions
+from queries.scopes.roots import entry_point, test_functions
 from queries.syntax.files import offsets, syntax_diagnostics
 from queries.syntax.lexer import KEYWORDS
 

@@ -127,9 +127,11 @@ def scope_candidates(
             symbol
             for source in outer.sources
             for symbol in callables(db, source.module, name, outer.sees_private)
-            if source.admits(symbol.name, symbol.arity)
+            if outer.admits(source, symbol.name, symbol.arity)
         )
-        yield ScopeCandidates(outer.title, list(dict.fromkeys(admitted)))
+        symbols = list(dict.fromkeys(admitted))
+        if symbols or not outer.is_last_resort:
+            yield ScopeCandidates(outer.title, symbols)
 
 
 def visible_types(item: Item, visible: Visible) -> dict[str, Symbol]:

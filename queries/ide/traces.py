@@ -16,7 +16,7 @@ from queries.scopes.families import FunctionId, overload
 from queries.syntax import nodes
 from queries.types.build import ERROR
 from queries.types.graph import Type
-from queries.types.inference import accepts
+from queries.types.inference import type_arguments
 
 _SHOWN_CANDIDATES = 6
 
@@ -72,7 +72,9 @@ def _scope_step(
         return next((index for index, places in enumerate(taken) if places[0] in heading.places), None)
 
     def applies(heading: Heading) -> bool:
-        return len(heading.types) == len(arguments) and accepts(heading.types, arguments, item.module)
+        variables = tuple(sorted({name for parameter in heading.types for name in parameter.variables}))
+        is_alike = len(heading.types) == len(arguments)
+        return is_alike and type_arguments(variables, heading.types, arguments, item.module) is not None
 
     def described(heading: Heading) -> Answer:
         return {"signature": heading.text, **cursor.sources.range(heading.places[0])}

@@ -3,11 +3,17 @@
 from functools import cache
 from importlib.resources import files
 
-from queries.ids import library_base_name, library_file_id
+from queries.ids import library_base_name, library_file_id, library_module
 from queries.library.numeric import numeric_overloads
 
-_NAMES = ("Bitwise", "Enum", "IO", "Kernel", "List", "Map", "Math", "Result", "Set", "String", "System", "Vector")
+_NAMES = (
+    *("Bitwise", "Enum", "IO", "Kernel", "List", "Map", "Math", "Range"),
+    *("Result", "Set", "String", "System", "Vector"),
+)
 LIBRARY_MODULES = {name: library_file_id(f"{name.lower()}.zap") for name in _NAMES}
+# The functions that these modules gained after their first release. A program that imports two modules may already
+# use such a name for the other one's function, so in an unqualified call these are a last resort.
+NEWER_FUNCTIONS = {library_module("Enum"): frozenset({("member?", 2)})}
 
 
 @cache

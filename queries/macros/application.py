@@ -7,16 +7,17 @@ from typing import Any, cast
 from cache import Database, query
 from queries.ids import ModuleId
 from queries.macros import values
+from queries.macros.annotations import ANYTHING
 from queries.macros.evaluator import Evaluator
+from queries.macros.forms import RULES
 from queries.macros.lookup import Layer, MacroScope
-from queries.macros.match_cost import EXACT, OTHER_WIDTH, match_cost, outer_type
 from queries.macros.quoting import fill
+from queries.macros.value_types import MISFIT
 from queries.modules.index import module_file
 from queries.places import Place
 from queries.syntax import nodes
 from queries.syntax.files import offsets, source_text
 from queries.syntax.hygiene import make_mark
-from queries.types.graph import Type
 
 _ASSERT = re.compile(r"(?:Kernel\.)?assert\((.*)\)", re.DOTALL)
 
@@ -24,8 +25,8 @@ _ASSERT = re.compile(r"(?:Kernel\.)?assert\((.*)\)", re.DOTALL)
 class MacroEvaluator(Evaluator):
     """`serials` starts the marks, so that they differ from those of another evaluator."""
 
-    def __init__(self, serials: str) -> None:
-        super().__init__()
+    def __init__(self, serials: str, root: MacroScope) -> None:
+        super().__init__(RULES, root)
         self._serials = serials
         self._serial = 0
         self._span = 0
@@ -39,13 +40,13 @@ class MacroEvaluator(Evaluator):
             self._span = call.span
         quoted = getattr(getattr(call.callee, "module", call.callee), "mark", "")
         self._call_site = None if quoted else Place(module_file(caller.db, caller.module), caller.item, call.span)
-        given = [_argument_value(argument, caller) for argument in call.arguments]
+        given = [self._argument_value(argument, caller) for argument in call.arguments]
         for layer in layers:
             options = [(clause, home, *self._arguments(clause, call, given, home)) for clause, home in layer.clauses]
             for clause, home, arguments, _ in sorted(options, key=lambda option: option[3]):
                 if scope := self.enter(clause, arguments, home):
                     scope.annotations = _annotations(clause)
-                    result = self.evaluate(clause.body, scope)
+                    result = self.evaluate(clause.body, scope, ANYTHING)
                     if not isinstance(result, nodes.Node):
                         values.check_size(result)
                     return values.to_syntax(result, call.span), clause, home.module
@@ -59,7 +60,7 @@ class MacroEvaluator(Evaluator):
         for parameter, argument, value in zip(clause.parameters, call.arguments, given):
             if annotation := _demanded(parameter):
                 is_code = isinstance(value, nodes.Node)
-                misfit = not is_code and not _may_have_type(value, outer_type(annotation, home))
+                misfit = not is_code and self.fit(value, annotation, home) is MISFIT
                 misfits += misfit
                 value = self._ascribed(argument, annotation, home) if is_code or misfit else value
             arguments.append(value)
@@ -87,9 +88,21 @@ class MacroEvaluator(Evaluator):
             if isinstance(name, nodes.Name) and not node.splicing:
                 key = name.name, name.mark
                 owner = next((outer for outer in scope.outward() if key in outer.variables), scope)
-                if key in owner.annotations and not _has_type(value, outer_type(owner.annotations[key], owner)):
+                if key in owner.annotations and not self._has_type(value, owner.annotations[key], owner):
                     return self._ascribed(values.to_syntax(value, self._span), owner.annotations[key], owner)
         return value
+
+    def _has_type(self, value: Any, annotation: nodes.TypeExpr, scope: MacroScope) -> bool:
+        """Only the checker can say so of a tuple or a list, which may hold code."""
+        return values.type_name(value) not in ("tuple", "List") and self.fit(value, annotation, scope) is value
+
+    def _argument_value(self, argument: nodes.Expr, scope: MacroScope) -> Any:
+        """A literal that an outer macro has spliced with its type is still a literal."""
+        if isinstance(argument, nodes.Ascription):
+            value = values.from_syntax(argument.value)
+            if not isinstance(value, nodes.Node) and self.fit(value, argument.type, scope) is not MISFIT:
+                return value
+        return values.from_syntax(argument)
 
     def assertion(self, condition: Any, scope: MacroScope) -> nodes.Assertion:
         code = values.to_syntax(condition, self._span)
@@ -113,21 +126,3 @@ def _demanded(parameter: nodes.Parameter) -> nodes.TypeExpr | None:
 def _annotations(clause: nodes.Clause) -> dict[tuple[str, str], nodes.TypeExpr]:
     typed = ((parameter.pattern, _demanded(parameter)) for parameter in clause.parameters)
     return {(name.name, name.mark): wanted for name, wanted in typed if wanted and isinstance(name, nodes.Bind)}
-
-
-def _argument_value(argument: nodes.Expr, scope: MacroScope) -> Any:
-    """A literal that an outer macro has spliced with its type is still a literal."""
-    if isinstance(argument, nodes.Ascription):
-        value = values.from_syntax(argument.value)
-        if not isinstance(value, nodes.Node) and _may_have_type(value, outer_type(argument.type, scope)):
-            return value
-    return values.from_syntax(argument)
-
-
-def _has_type(value: Any, wanted: Type) -> bool:
-    """Only the checker can say so of a tuple or a list, which may hold code."""
-    return values.type_name(value) not in ("tuple", "List") and match_cost(wanted, value) == EXACT
-
-
-def _may_have_type(value: Any, wanted: Type) -> bool:
-    return match_cost(wanted, value) < OTHER_WIDTH

@@ -11,7 +11,9 @@ from queries.macros.values import MAX_NODES, BrokenMacro, MacroFailure, check_si
 from queries.modules.index import module_file
 from queries.places import Place, Span
 from queries.syntax import nodes
+from queries.syntax.desugar import declared_name
 from queries.syntax.hygiene import site_label
+from queries.syntax.printer import show
 from queries.syntax.trees import AnyNode, descendants, rewrite_children
 
 MAX_DEPTH: Final = 500
@@ -22,11 +24,11 @@ SHOWN_EXPANSIONS: Final = 6
 class Expander:
     """Expands one item."""
 
-    def __init__(self, file: str, item: str, serials: str) -> None:
+    def __init__(self, root: MacroScope, serials: str) -> None:
         self.diagnostics: list[Diagnostic] = []
-        self._file = file
-        self._item = item
-        self._evaluator = MacroEvaluator(serials)
+        self._file = module_file(root.db, root.module)
+        self._item = root.item
+        self._evaluator = MacroEvaluator(serials, root)
         self._chain: list[tuple[str, Place]] = []
         self._nodes = 0
         self._expansions = 0
@@ -39,7 +41,7 @@ class Expander:
                 raise MacroFailure(f"its expansion grew past {MAX_NODES:,} nodes")
         if isinstance(node, nodes.Block):
             return self._block(node, scope)
-        if isinstance(node, nodes.Clause) and (callables := _function_parameters(node)):
+        if isinstance(node, nodes.Clause | nodes.LambdaClause) and (callables := _function_parameters(node)):
             scope = scope.with_callables(callables)
         if isinstance(node, nodes.Call) and scope.may_be_macro(node.callee) and (layers := scope.macro_layers(node)):
             return self.call(node, layers, scope, declarations=False)
@@ -92,6 +94,10 @@ class Expander:
         found: list[nodes.Statement] = []
         written = body.statements if isinstance(body, nodes.Block) else getattr(body, "elements", (body,))
         for statement in written:
+            if isinstance(statement, nodes.MacroCall):
+                statement = statement.call
+                if not scope.macro_layers(statement):
+                    raise MacroFailure(f"there is no macro {show(statement.callee)}/{len(statement.arguments)}")
             if isinstance(statement, nodes.Call) and (layers := scope.macro_layers(statement)):
                 expansion = cast(nodes.Expansion, self.call(statement, layers, scope, declarations=True))
                 found += cast(nodes.Block, expansion.body).statements
@@ -121,7 +127,7 @@ def expansion_label(node: nodes.Expansion) -> Label:
     return Label(Place(node.file, node.item, node.origin), f"in the expansion of the macro {node.macro}, defined here")
 
 
-def _function_parameters(clause: nodes.Clause) -> set[tuple[str, str]]:
+def _function_parameters(clause: nodes.Clause | nodes.LambdaClause) -> set[tuple[str, str]]:
     """These hide macros of their names. Expansion comes before types, so only a written function type counts."""
     patterns = (p.pattern for p in clause.parameters if isinstance(p.annotation, nodes.FunctionType))
     return {(pattern.name, pattern.mark) for pattern in patterns if isinstance(pattern, nodes.Bind)}
@@ -135,7 +141,7 @@ def _binds_for_caller(body: nodes.Block) -> bool:
 
 def without_marks(node: AnyNode, names: set[str]) -> AnyNode:
     """Makes these names plain again, as what a macro declares at module level is visible by name."""
-    name = "to_string" if isinstance(node, nodes.Interpolation) else getattr(node, "name", "")
+    name = "to_string" if isinstance(node, nodes.Interpolation) else declared_name(node)
     if getattr(node, "mark", "") and name in names:
         node = replace(node, mark="")
     return rewrite_children(node, lambda child: without_marks(child, names))

@@ -18,6 +18,7 @@ from queries.modules.index import module_file, written_items
 from queries.places import Place
 from queries.spelling import suggestion
 from queries.syntax import nodes
+from queries.syntax.desugar import arities, declared_name
 
 
 class ExpandedItems(Record, frozen=True):
@@ -61,7 +62,7 @@ class Visible:
 
 
 def _name(item: nodes.Item) -> str:
-    return STRUCT if isinstance(item, nodes.StructDeclaration) else getattr(item, "name", "")
+    return STRUCT if isinstance(item, nodes.StructDeclaration) else declared_name(item)
 
 
 def _outline_of(items: tuple[nodes.Item, ...]) -> Outline:
@@ -132,7 +133,7 @@ def outline(db: Database, module: ModuleId) -> Outline:
 
 def macro_arities(db: Database, module: ModuleId, name: str) -> set[int]:
     named = Visible(db).named(module, name) if name in outline(db, module).macros else ()
-    return {len(item.parameters) for item in named if isinstance(item, nodes.Clause) and item.keyword == "defmacro"}
+    return {n for item in named if isinstance(item, nodes.Clause) and item.keyword == "defmacro" for n in arities(item)}
 
 
 def expanded_items(db: Database, module: ModuleId) -> ExpandedItems:
@@ -173,19 +174,26 @@ def declared_by(db: Database, module: ModuleId, item: nodes.MacroCall) -> Expand
         return ExpandedItems((), (), False)
     layers = scope.macro_layers(call)
     if not layers:
-        return ExpandedItems((), (_no_macro(scope, call, Place(file, item.item, call.span)),), False)
-    expander = Expander(file, item.item, "m")
+        return ExpandedItems((), (_no_macro(scope, item, Place(file, item.item, call.span)),), False)
+    expander = Expander(scope, "m")
     expansion = expander.call(call, layers, scope, declarations=True)
     if not isinstance(expansion, nodes.Expansion):
         return ExpandedItems((), tuple(expander.diagnostics), False)
     produced = cast(tuple[nodes.Item, ...], cast(nodes.Block, expansion.body).statements)
-    names = {declared.name for declared in produced if isinstance(declared, nodes.Clause | nodes.TypeDeclaration)}
+    names = set(map(declared_name, produced)) - {""}
     items = (replace(without_marks(made, names), item=f"{item.item}/{n}") for n, made in enumerate(produced))
     return ExpandedItems(tuple(items), (), True, expansion_label(expansion))
 
 
-def _no_macro(scope: MacroScope, call: nodes.Call, place: Place) -> Diagnostic:
+def _no_macro(scope: MacroScope, item: nodes.MacroCall, place: Place) -> Diagnostic:
+    call = item.call
     name = getattr(call.callee, "name", "")
+    if item.keyword and isinstance(call.callee, nodes.QualifiedName):
+        module = call.callee.module
+        if scope.find_module(module) is None:
+            return Diagnostic("unknown-module", f"there is no module `{module.name}`", place)
+        message = f"`{module.name}` has no macro `{name}/{len(call.arguments)}` for this `{item.keyword}` to call"
+        return Diagnostic("unknown-name", message, place, hint=f"for its functions, write `import {module.name}`")
     notes = suggestion(name, scope.declarations.reachable_macros(scope.module))
     hint = "only a macro can be called outside a function; import it, or name it with its module"
     return Diagnostic("unknown-name", f"there is no macro `{name}/{len(call.arguments)}` here", place, notes, hint=hint)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from cache import Database
 from cache.record import Record
@@ -16,6 +16,7 @@ from queries.modules.aliases import alias_target
 from queries.modules.index import find_module
 from queries.modules.scope_order import Imported, OuterScope, imported_modules, qualified_scopes, unqualified_scopes
 from queries.syntax import nodes
+from queries.syntax.desugar import arities, at_arity, constant_function
 from queries.syntax.hygiene import home_module, home_site
 from queries.syntax.trees import modules_of
 
@@ -56,6 +57,7 @@ class MacroScope:
     local_directives: tuple[nodes.Directive, ...] = ()  # Those of the blocks around it too, outermost first.
     declares = False  # Whether a name may mean something else here than at the top of the module.
     captured: Mapping[int, Variables] = {}  # What was visible at each local clause, by its `id`.
+    overloads: Mapping[tuple[str, int, str], Any] = {}  # Those worked out so far, by name, arity and mark.
     annotations: Mapping[tuple[str, str], nodes.TypeExpr] = {}  # Of a macro's parameters.
     callables: frozenset[tuple[str, str]] = frozenset()  # The variables that are known to hold functions.
 
@@ -123,7 +125,7 @@ class MacroScope:
         return self.declarations.outline(self.module).directives + self.local_directives
 
     def find_module(self, written: nodes.ModuleName) -> ModuleId | None:
-        home = self.home(written.mark)
+        home = self if written.name.startswith(nodes.OWN_MODULE) else self.home(written.mark)
         target = alias_target(self.db, home.module, home.item, home.directives(), written.name)
         return find_module(self.db, home.module, target or written.name)
 
@@ -146,7 +148,7 @@ class MacroScope:
             return
         for scope in self.outward():
             named = scope.local_clauses.get(callee.name, ())
-            if clauses := [(c, scope) for c in named if (c.mark, len(c.parameters)) == (callee.mark, arity)]:
+            if clauses := [(at_arity(c, arity), scope) for c in named if c.mark == callee.mark and arity in arities(c)]:
                 yield Layer(clauses)
         if callee.mark:
             yield from self.home(callee.mark).layers(nodes.Name(callee.span, callee.name), arity)
@@ -156,10 +158,10 @@ class MacroScope:
     def _outer_layers(self, scopes: list[OuterScope], name: str, arity: int) -> Iterator[Layer]:
         for outer in scopes:
             clauses = [
-                (item, self.of(module, item.item))
+                (at_arity(item, arity), self.of(module, item.item))
                 for module in outer.modules_admitting(name, arity)
-                for item in self.declarations.named(module, name)
-                if isinstance(item, nodes.Clause) and len(item.parameters) == arity
+                for item in map(_as_function, self.declarations.named(module, name))
+                if isinstance(item, nodes.Clause) and arity in arities(item)
                 if outer.sees_private or item.keyword != "defp"
             ]
             if clauses:
@@ -191,3 +193,7 @@ class MacroScope:
         imports = (item for item in (*self.local_directives, *home.local_directives) if isinstance(item, nodes.Import))
         sources = (self.find_module(written) for item in imports for written in item.modules)
         return any(callee.name in self.declarations.outline(source).macros for source in sources if source)
+
+
+def _as_function(item: nodes.Item) -> nodes.Item:
+    return constant_function(item) if isinstance(item, nodes.ConstantDeclaration) else item

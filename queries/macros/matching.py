@@ -1,58 +1,81 @@
-"""Matching patterns at compile time."""
+"""Matching patterns in a macro's body."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Final, assert_never
 
-from queries.macros.lookup import MacroScope
+from queries.macros.lookup import MacroScope, Variables
+from queries.macros.value_types import MISFIT
 from queries.macros.values import literal_value, map_lookup, same, split_list, struct_parts, type_name
+from queries.primitives.values import Value
 from queries.syntax import nodes
 
-Bindings = dict[tuple[str, str], Any]
-ABSENT = object()
+ABSENT: Final = object()
 
 
-def matches(
-    pattern: nodes.Pattern,
-    value: Any,
-    bound: Bindings,
-    scope: MacroScope,
-    evaluate: Callable[[nodes.Expr, MacroScope], Any],
-) -> bool:
-    if isinstance(pattern, nodes.Bind):
-        key = pattern.name, pattern.mark
-        if key in bound:
-            return same(bound[key], value)
-        bound[key] = value
-        return True
+class Matcher:
+    """Gathers the bindings of one row of patterns."""
 
-    def inner(part: nodes.Pattern, piece: Any) -> bool:
-        return matches(part, piece, bound, scope, evaluate)
+    def __init__(
+        self,
+        scope: MacroScope,
+        evaluate: Callable[[nodes.Expr, MacroScope], Value],
+        fit: Callable[[Value, nodes.TypeExpr, MacroScope], Value],
+    ) -> None:
+        self.bound: Variables = {}
+        self._scope = scope
+        self._evaluate = evaluate
+        self._fit = fit
 
-    match pattern:
-        case nodes.Wildcard():
-            return True
-        case nodes.Pin(span, name, mark):
-            return same(evaluate(nodes.Name(span, name, mark), scope), value)
-        case nodes.TuplePattern(_, parts):
-            return type_name(value) == "tuple" and len(value) == len(parts) and all(map(inner, parts, value))
-        case nodes.ListPattern(_, parts, rest):
-            if type_name(value) != "List":
+    def selects(self, pattern: nodes.Pattern, annotation: nodes.TypeExpr | None, value: Value) -> bool:
+        if annotation is not None:
+            value = self._fit(value, annotation, self._scope)
+        return value is not MISFIT and self.matches(pattern, value)
+
+    def matches(self, pattern: nodes.Pattern, value: Value) -> bool:
+        matches, scope = self.matches, self._scope
+        match pattern:
+            case nodes.Bind(_, name, mark):
+                if (name, mark) in self.bound:
+                    return same(self.bound[name, mark], value)
+                self.bound[name, mark] = value
+                return True
+            case nodes.Wildcard():
+                return True
+            case nodes.Integer() | nodes.Float() | nodes.String() | nodes.Atom() | nodes.Boolean() | nodes.Nil():
+                return same(literal_value(pattern), value)
+            case nodes.TuplePattern(_, parts):
+                return type_name(value) == "tuple" and len(value) == len(parts) and all(map(matches, parts, value))
+            case nodes.ListPattern():
+                return type_name(value) == "List" and self._list(pattern, value)
+            case nodes.MapPattern(_, entries):
+                found = ((part, map_lookup(value, self._evaluate(key, scope), ABSENT)) for key, part in entries)
+                return type_name(value) == "Map" and all(held is not ABSENT and matches(p, held) for p, held in found)
+            case nodes.StructPattern():
+                return type_name(value) == "struct" and self._struct(pattern, value)
+            case nodes.Pin(span, name, mark):
+                return same(self._evaluate(nodes.Name(span, name, mark), scope), value)
+            case nodes.ConstantName():
+                return same(self._evaluate(pattern, scope), value)
+            case nodes.BothPattern(_, left, right):
+                return matches(left, value) and matches(right, value)
+            case nodes.TypedPattern(_, inner, annotation):
+                return self.selects(inner, annotation, value)
+            case nodes.PrefixPattern(_, nodes.String(_, prefix), rest):
+                return type(value) is str and value.startswith(prefix) and matches(rest, value[len(prefix) :])
+            case nodes.Unquote() | nodes.Invalid():
                 return False
-            for part in parts:
-                cell = split_list(value)
-                if cell is None or not inner(part, cell[0]):
-                    return False
-                value = cell[1]
-            return split_list(value) is None if rest is None else inner(rest, value)
-        case nodes.MapPattern(_, entries):
-            found = ((part, map_lookup(value, evaluate(key, scope), ABSENT)) for key, part in entries)
-            return type_name(value) == "Map" and all(piece is not ABSENT and inner(p, piece) for p, piece in found)
-        case nodes.StructPattern(_, module, fields):
-            if type_name(value) != "struct":
+        assert_never(pattern)
+
+    def _list(self, pattern: nodes.ListPattern, value: Value) -> bool:
+        for part in pattern.elements:
+            cell = split_list(value)
+            if cell is None or not self.matches(part, cell[0]):
                 return False
-            owner, held = struct_parts(value)
-            wanted = owner == scope.find_module(module)
-            return wanted and all(field.name in held and inner(field.pattern, held[field.name]) for field in fields)
-        case nodes.Unquote() | nodes.Invalid():
-            return False
-    return isinstance(pattern, nodes.Literal) and same(literal_value(pattern), value)
+            value = cell[1]
+        return split_list(value) is None if pattern.rest is None else self.matches(pattern.rest, value)
+
+    def _struct(self, pattern: nodes.StructPattern, value: Value) -> bool:
+        owner, held = struct_parts(value)
+        return owner == self._scope.find_module(pattern.module) and all(
+            field.name in held and self.matches(field.pattern, held[field.name]) for field in pattern.fields
+        )

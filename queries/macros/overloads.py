@@ -1,44 +1,88 @@
-"""Choosing among overloads at compile time, by the values of the arguments."""
+"""Choosing an overload at compile time: the checker's rule, applied to the types of the arguments' values."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Generic, NamedTuple, TypeVar
 
 from queries.ids import NO_MODULE
+from queries.macros.annotations import ANYTHING, outer_type
 from queries.macros.lookup import Layer, MacroScope
-from queries.macros.match_cost import ANYTHING, MISFIT, match_cost, outer_type
+from queries.macros.value_types import MISFIT, UNTYPED, ValueTypes
+from queries.primitives.values import Value
 from queries.syntax import nodes
-from queries.types.graph import Type
-from queries.types.inference import accepts
-from queries.types.tags import ByTag, tag_of
+from queries.types.build import substitute, variable
+from queries.types.graph import Kind, Type
+from queries.types.inference import Bounds, type_arguments
+from queries.types.specificity import Signature, most_specific
+
+Overload = TypeVar("Overload", bound=Signature)
 
 
-class Overloads:
-    """The clauses of one layer by their parameter types, the more specific first."""
-
-    def __init__(self, layer: Layer) -> None:
-        rows = [[outer_type(p.annotation, home) for p in c.parameters] for c, home in layer.clauses]
-        agreed = [set(column) - {ANYTHING} for column in zip(*rows)]
-        results = [outer_type(clause.result, home) for clause, home in layer.clauses]
-        self._rows = list(zip(layer.clauses, map(tuple, rows), results))
-        # A parameter with no annotation ranks as the type that the others agree on, and so stays in its place.
-        ranked = {
-            row: tuple(next(iter(others)) if len(others) == 1 else own for own, others in zip(row, agreed))
-            for _, row, _ in self._rows
-        }
-        distinct = ByTag(set(ranked.values()), lambda row: tag_of(row[0]) if row else None)
-        beaten = {one: sum(_beats(other, one) for other in distinct.near(distinct.tag(one))) for one in distinct.all}
-        self._rows.sort(key=lambda row: beaten[ranked[row[1]]])
-        self._types = list(ranked)
-
-    def applicable(
-        self, arguments: Sequence[Any]
-    ) -> list[tuple[tuple[nodes.Clause, MacroScope], tuple[Type, ...], Type]]:
-        """Each clause comes with its parameter types and its result type."""
-        if len(self._types) == 1:
-            return self._rows if sum(map(match_cost, self._types[0], arguments)) < MISFIT else []
-        costs = {types: sum(map(match_cost, types, arguments)) for types in self._types}
-        return sorted((row for row in self._rows if costs[row[1]] < MISFIT), key=lambda row: costs[row[1]])
+class Choice(NamedTuple, Generic[Overload]):
+    overload: Overload
+    type_arguments: tuple[Type, ...]
+    arguments: list[Value]
 
 
-def _beats(one: tuple[Type, ...], other: tuple[Type, ...]) -> bool:
-    return one != other and accepts(other, one, NO_MODULE) and not accepts(one, other, NO_MODULE)
+def choose(overloads: Sequence[Overload], arguments: list[Value], types: ValueTypes) -> Choice[Overload] | None:
+    """Values are first taken as they are. Failing that, numbers change width, as literals do in checked code."""
+    given = tuple(map(types.of, arguments))
+    options = [
+        Choice(overload, solved, arguments)
+        for overload in overloads
+        if (solved := type_arguments(overload.type_variables, overload.parameters, given, NO_MODULE)) is not None
+    ]
+    if not options:
+        options = [choice for overload in overloads if (choice := _fitted(overload, arguments, given, types))]
+        unchanged = [choice for choice in options if all(a is b for a, b in zip(choice.arguments, arguments))]
+        options = unchanged or options
+    if len(options) > 1:
+        options = most_specific(options, lambda choice: choice.overload, given, NO_MODULE)
+    return options[0] if options else None
+
+
+def _fitted(
+    overload: Overload, arguments: list[Value], given: tuple[Type, ...], types: ValueTypes
+) -> Choice[Overload] | None:
+    bounds = Bounds(overload.type_variables)
+    for argument, parameter in zip(given, overload.parameters):
+        bounds.constrain(argument, parameter)
+    solution = {name: found if bounds.lower[name] else UNTYPED for name, found in bounds.solve().items()}
+    for parameter in overload.parameters:
+        for member in parameter.members:
+            if member.kind == Kind.FUNCTION:  # What a macro's function returns is known only once it has run.
+                solution |= dict.fromkeys(member.children[-1].variables & solution.keys(), UNTYPED)
+    for attempt in (solution, dict.fromkeys(solution, UNTYPED)):
+        fitted = [types.fit(value, substitute(p, attempt)) for value, p in zip(arguments, overload.parameters)]
+        if not any(value is MISFIT for value in fitted):
+            return Choice(overload, tuple(attempt[name] for name in overload.type_variables), fitted)
+    return None
+
+
+class UncheckedClause(NamedTuple):
+    clause: nodes.Clause
+    home: MacroScope
+    annotations: tuple[Type, ...]
+    result: Type
+
+
+class UncheckedOverload(NamedTuple):
+    type_variables: tuple[str, ...]
+    parameters: tuple[Type, ...]
+    clauses: list[UncheckedClause]
+
+
+def unchecked_overloads(layer: Layer) -> list[UncheckedOverload]:
+    """A parameter with no annotation agrees with any type, so its clause may belong to several overloads."""
+    clauses = [
+        UncheckedClause(
+            c, home, tuple(outer_type(p.annotation, home) for p in c.parameters), outer_type(c.result, home)
+        )
+        for c, home in layer.clauses
+    ]
+    overloads = []
+    for row in dict.fromkeys(clause.annotations for clause in clauses):
+        own = [c for c in clauses if all(mine in (ANYTHING, theirs) for mine, theirs in zip(c.annotations, row))]
+        parameters = tuple(substitute(held, {ANYTHING.label: variable(f"_{n}")}) for n, held in enumerate(row))
+        variables = tuple(sorted({name for parameter in parameters for name in parameter.variables}))
+        overloads.append(UncheckedOverload(variables, parameters, own))
+    return overloads

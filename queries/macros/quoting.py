@@ -56,6 +56,10 @@ def _as_pattern(node: nodes.Node) -> nodes.Pattern:
         case nodes.Struct(span, module, fields, None):
             named = (nodes.FieldPattern(field.span, field.name, _as_pattern(field.value)) for field in fields)
             return nodes.StructPattern(span, module, tuple(named))
+        case nodes.BothPattern(span, left, right):
+            return nodes.BothPattern(span, _as_pattern(left), _as_pattern(right))
+        case nodes.PrefixPattern(span, prefix, rest) | nodes.Binary(span, "<>", nodes.String() as prefix, rest):
+            return nodes.PrefixPattern(span, prefix, _as_pattern(rest))
     if not isinstance(node, nodes.Pattern):
         raise MacroFailure(f"`{show(cast(nodes.Expr, node))}` cannot be a pattern")
     return node

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, Final, cast
 
@@ -10,12 +10,10 @@ from msgspec.structs import astuple
 
 from queries.ids import ModuleId, module_name
 from queries.places import Span
-from queries.primitives import PRIMITIVES, numbers, values
-from queries.primitives.collections import map_fetch, map_put
+from queries.primitives import PRIMITIVES, collections, numbers, values
 from queries.primitives.inspect import inspect, to_string
 from queries.primitives.ordering import equal
 from queries.primitives.values import Value
-from queries.primitives.versions import Versions
 from queries.syntax import nodes
 from queries.syntax.hygiene import make_mark
 from queries.syntax.printer import show
@@ -24,8 +22,6 @@ MAX_STRING_LENGTH: Final = 1 << 24
 MAX_NODES: Final = 500_000
 EMPTY_LIST: Final = values.EMPTY
 _LONGEST_SHOWN: Final = 200
-_WALKING: Final = ("inspect", "compare")
-_KEYED: Final = ("map_", "set_")
 _TYPE_NAMES: dict[type, str] = {cls: "i64" if issubclass(cls, int) else "f64" for cls in numbers.NAMES}
 _TYPE_NAMES |= {cls: cls.__name__ for cls in (values.Atom, values.List, values.Map, values.Set, values.Vector)}
 _TYPE_NAMES |= {str: "String", bool: "Bool", type(None): "Nil", tuple: "tuple", values.Struct: "struct"}
@@ -167,16 +163,14 @@ def prepend(elements: Iterable[Value], rest: Value) -> values.List:
     return values.make_list(elements, rest)
 
 
-def make_map(entries: Iterable[tuple[Value, Value]]) -> values.Map:
-    made = values.Map(Versions({}))
-    for key, value in entries:
+def make_map(entries: list[tuple[Value, Value]]) -> Value:
+    for key, _ in entries:
         check_size(key)
-        made = _guarded(map_put, made, key, value)
-    return made
+    return _guarded(collections.make_map, entries)
 
 
 def map_lookup(entries: Value, key: Value, default: Value) -> Value:
-    found: Value = _guarded(map_fetch, entries, key) if type(entries) is values.Map else values.ERROR
+    found: Value = _guarded(collections.map_fetch, entries, key) if type(entries) is values.Map else values.ERROR
     return default if found is values.ERROR else found[1]
 
 
@@ -198,7 +192,7 @@ def _check_length(length: int) -> None:
         raise MacroFailure(f"it made a string of more than {MAX_STRING_LENGTH:,} characters")
 
 
-def concatenate(parts: list[str]) -> str:
+def concatenate(parts: Sequence[str]) -> str:
     _check_length(sum(map(len, parts)))
     return "".join(parts)
 
@@ -225,6 +219,10 @@ def negate(value: Value) -> Value:
     return _guarded(numbers.fit, numbers.NAMES[type(value)], -value)
 
 
+def is_failure(value: Value) -> bool:
+    return value is None or (value[0] if type(value) is tuple and len(value) == 2 else value) is values.ERROR
+
+
 def unwrap(value: Value) -> Value:
     tag = value[0] if type(value) is tuple and len(value) == 2 else None
     if value is None or tag is values.ERROR:
@@ -232,28 +230,29 @@ def unwrap(value: Value) -> Value:
     return value[1] if tag is values.OK else value
 
 
-def _check_work(name: str, arguments: list[Value]) -> None:
-    """Refuses what one call of a primitive could not do in reasonable time and memory."""
-    if name in _WALKING:
-        check_size(*arguments)
-    elif name.startswith(_KEYED) and len(arguments) > 1:
-        check_size(arguments[1])
-    elif name == "string_join":
-        _check_length(sum(len(piece) + len(arguments[1]) for piece in arguments[0]))
-    elif name == "format_float":
-        _check_length(arguments[1])
-    elif name == "vector_concat":
-        check_size(tuple(arguments))
+def _check_key(_collection: Value, key: Value, *_others: Value) -> None:
+    check_size(key)
 
 
-def call_primitive(name: str, arguments: list[Value]) -> Value:
-    if name not in PRIMITIVES or PRIMITIVES[name].does_io:
+# Each refuses what one call of its primitive could not do in reasonable time and memory.
+_WORK_CHECKS: Final[dict[str, Callable[..., None]]] = {
+    **dict.fromkeys(("inspect", "compare"), check_size),
+    **dict.fromkeys(("map_put", "map_fetch", "map_has_key", "map_delete"), _check_key),
+    **dict.fromkeys(("set_put", "set_member", "set_delete"), _check_key),
+    "string_join": lambda pieces, separator: _check_length(sum(len(piece) + len(separator) for piece in pieces)),
+    "format_float": lambda _number, decimals: _check_length(decimals),
+    "vector_concat": lambda left, right: check_size((left, right)),
+}
+
+
+def needs_guard(primitive: str) -> bool:
+    return primitive in _WORK_CHECKS or PRIMITIVES[primitive].does_io
+
+
+def call_primitive(name: str, *arguments: Value) -> Value:
+    if PRIMITIVES[name].does_io:
         raise MacroFailure("it tried to do I/O at compile time")
     if name == "inspect" and isinstance(arguments[0], nodes.Node):
         return to_text(arguments[0])
-    try:
-        _check_work(name, arguments)
-        return _guarded(PRIMITIVES[name].function, *arguments)
-    except (TypeError, AttributeError):
-        # Macro bodies are not type checked, so the elements of a collection can be anything.
-        raise Inapplicable(f"a library function cannot take {', '.join(map(describe, arguments))}") from None
+    _WORK_CHECKS[name](*arguments)
+    return PRIMITIVES[name].function(*arguments)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from cache import Database, query
-from queries.ids import ModuleId
+from queries.ids import ModuleId, module_name
 from queries.modules.index import find_module, written_items
 from queries.syntax import nodes
 
@@ -30,6 +30,7 @@ def alias_target(db: Database, module: ModuleId, item: str, statements: Iterable
     while aliases:
         alias = aliases.pop()
         for written, short in reversed(alias.modules):
+            short = module_name(module).rpartition(".")[2] if short == nodes.OWN_MODULE else short
             if short == first and _is_above(db, module, alias, item):
                 full = written.name + dot + rest
                 # An alias names a module in full or, failing that, through an earlier alias.

@@ -61,6 +61,10 @@ def module_file(db: Database, module: ModuleId) -> str:
 
 
 def find_module(db: Database, from_module: ModuleId, full_name: str) -> ModuleId | None:
+    if full_name.startswith(nodes.OWN_MODULE):
+        if full_name == nodes.OWN_MODULE:
+            return from_module
+        full_name = module_name(from_module) + full_name.removeprefix(nodes.OWN_MODULE)
     if not in_library(from_module) and module_file(db, user_module(full_name)):
         return user_module(full_name)
     return library_module(full_name) if full_name in LIBRARY_MODULES else None

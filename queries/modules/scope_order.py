@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 
 from cache.record import Record
 from queries.ids import PRELUDE, ModuleId, module_name
+from queries.library import NEWER_FUNCTIONS
 from queries.syntax import nodes
 
 # What messages call the scopes.
@@ -33,9 +34,17 @@ class OuterScope(NamedTuple):
     title: str
     sources: Sequence[Imported]
     sees_private: bool = False
+    is_last_resort: bool = False
+    is_qualified: bool = False
 
     def modules_admitting(self, name: str, arity: int | None) -> tuple[ModuleId, ...]:
-        return tuple(dict.fromkeys(source.module for source in self.sources if source.admits(name, arity)))
+        return tuple(dict.fromkeys(source.module for source in self.sources if self.admits(source, name, arity)))
+
+    def admits(self, source: Imported, name: str, arity: int | None) -> bool:
+        is_newer = (name, arity) in NEWER_FUNCTIONS.get(source.module, ())
+        return source.admits(name, arity) and (
+            self.is_qualified or self.sees_private or is_newer == self.is_last_resort
+        )
 
 
 def imported_modules(directive: nodes.Import, modules: Iterable[ModuleId | None]) -> list[Imported]:
@@ -50,7 +59,7 @@ def scope_title(module: ModuleId) -> str:
 
 def qualified_scopes(module: ModuleId) -> list[OuterScope]:
     """For `Module.name`."""
-    return [OuterScope(scope_title(module), [Imported(module)])]
+    return [OuterScope(scope_title(module), [Imported(module)], is_qualified=True)]
 
 
 def unqualified_scopes(module: ModuleId, imports: Sequence[Imported]) -> list[OuterScope]:
@@ -60,4 +69,6 @@ def unqualified_scopes(module: ModuleId, imports: Sequence[Imported]) -> list[Ou
         scopes.append(OuterScope(IMPORTS_SCOPE, imports))
     if module != PRELUDE:
         scopes.append(OuterScope(PRELUDE_SCOPE, [Imported(PRELUDE)]))
+    if newer := [source for scope in scopes[1:] for source in scope.sources if source.module in NEWER_FUNCTIONS]:
+        scopes.append(OuterScope(IMPORTS_SCOPE, newer, is_last_resort=True))
     return scopes

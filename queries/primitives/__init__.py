@@ -46,6 +46,7 @@ _PURE: dict[str, Callable[..., Value]] = {
     "string_byte_size": strings.byte_size,
     "string_contains": operator.contains,
     "string_starts_with": str.startswith,
+    "string_after_prefix": str.removeprefix,
     "string_ends_with": str.endswith,
     "string_trim": lambda text: text.strip(strings.WHITE_SPACE),
     "string_upcase": strings.upcase,
@@ -91,6 +92,7 @@ _IO: dict[str, Callable[..., Value]] = {
     "file_exists": system.file_exists,
     "argv": system.argv,
     "get_env": system.get_env,
+    "exit_with_failure": system.exit_with_failure,
     "halt": system.halt,
     "monotonic_ns": time.monotonic_ns,
 }

@@ -35,6 +35,14 @@ def set_put(elements: Set, element: Value) -> Set:
     return Set(elements.entries.changed(sort_key(element), element))
 
 
+def make_map(entries: Iterable[tuple[Value, Value]]) -> Map:
+    return Map(Versions({sort_key(entry[0]): entry for entry in entries}))
+
+
+def make_set(elements: Iterable[Value]) -> Set:
+    return Set(Versions({sort_key(element): element for element in elements}))
+
+
 def make_vector(elements: Iterable[Value] = ()) -> Vector:
     return Vector(Versions(dict(enumerate(elements))))
 

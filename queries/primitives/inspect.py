@@ -5,6 +5,7 @@ import re
 from queries.ids import module_name
 from queries.primitives.numbers import NAMES, show_number
 from queries.primitives.values import Atom, List, Map, Set, Struct, Tagged, Value, Vector
+from queries.types.build import RANGE
 
 _ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\x1b": "\\e", "\\": "\\\\", '"': '\\"', "#": "\\#"}
 _SPECIAL = re.compile(r'[\x00-\x1f\x7f-\x9f\\"]|#(?=\{)')
@@ -27,6 +28,9 @@ def inspect(value: Value) -> str:
         return ", ".join([inspect(part) for part in value]).join(_BRACKETS[kind])
     if kind is Map:
         return "%{" + ", ".join([f"{inspect(key)} => {inspect(held)}" for key, held in value]) + "}"
+    if kind is Struct and value.module == RANGE.module:
+        first, last, step = value.fields
+        return f"{first}..{last}" if step == 1 else f"{first}..{last}//{step}"
     if kind is Struct:
         fields = ", ".join([f"{name}: {inspect(held)}" for name, held in zip(value.names, value.fields)])
         return f"%{module_name(value.module)}{{{fields}}}"

@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import Final, NoReturn, TextIO
 
 from queries.primitives.encoding import Reader, first_bad_line, repaired
-from queries.primitives.values import ERROR, OK, Fault, Halt, List, Value, atom, make_list
+from queries.primitives.values import ERROR, OK, EntryFailure, Fault, Halt, List, Value, atom, make_list
 
 PANIC_STATUS: Final = 101
 BROKEN_PIPE_STATUS: Final = 128 + signal.SIGPIPE
@@ -177,3 +177,7 @@ def get_env(name: str) -> str | None:
 
 def halt(status: int) -> NoReturn:
     raise Halt(status & 0xFF)
+
+
+def exit_with_failure(shown: str) -> NoReturn:
+    raise EntryFailure(shown)

@@ -16,6 +16,10 @@ class Fault(Exception):
     """A panic. Whoever runs the program knows where it happened."""
 
 
+class EntryFailure(Fault):
+    """A `?` has left the function where the program started."""
+
+
 class Halt(Exception):
     def __init__(self, status: int) -> None:
         self.status = status

@@ -225,7 +225,7 @@ class _Reader:
 
     def _variable_or_struct(self, written: nodes.NamedType) -> Type | None:
         name = written.name
-        if not name[0].isupper():
+        if not name[0].isupper() and not name.startswith(nodes.OWN_MODULE):
             return build.variable(name) if self._variables is None or name in self._variables else None
         module = self.scope.find_module(nodes.ModuleName(0, name, written.mark))
         if module and has_struct(self.scope.db, module):

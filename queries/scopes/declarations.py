@@ -69,6 +69,8 @@ def item_diagnostics(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
     for item in expanded.items:
         if isinstance(item, nodes.TypeDeclaration):
             what, place = f"the type `{item.name}`", Place(file, item.item, item.name_span)
+        elif isinstance(item, nodes.ConstantDeclaration):
+            what, place = f"the constant `@{item.name}`", Place(file, item.item, item.name_span)
         elif isinstance(item, nodes.StructDeclaration):
             what, place = "this module's struct", Place(file, item.item, item.span)
         else:

@@ -8,7 +8,6 @@ from queries.diagnostics import Diagnostic
 from queries.macros.expander import Expander
 from queries.macros.items import Visible
 from queries.macros.lookup import MacroScope
-from queries.modules.index import module_file
 from queries.scopes.families import FunctionId, overload_clauses
 from queries.syntax import nodes
 from queries.syntax.trees import descendants
@@ -27,7 +26,7 @@ def expand(db: Database, function: FunctionId) -> Expanded:
     for clause in overload_clauses(db, function):
         scope = MacroScope(visible, function.module, clause.item)
         if _may_use_macros(clause, scope):
-            expander = Expander(module_file(db, function.module), clause.item, "")
+            expander = Expander(scope, "")
             clause = cast(nodes.Clause, expander.expand(clause, scope))
             diagnostics += expander.diagnostics
         clauses.append(clause)

@@ -6,15 +6,16 @@ from queries.diagnostics import Diagnostic
 from queries.ids import ModuleId
 from queries.macros.items import expanded_items
 from queries.scopes.names import Scope
-from queries.scopes.overloads import Group, Renaming, group_overloads, renamed
+from queries.scopes.overloads import Group, Renaming, group_family, renamed
 from queries.scopes.signature import function_names, named_heads
 from queries.scopes.structs import fields_by_name, struct_fields
 from queries.syntax import nodes
+from queries.syntax.desugar import at_arity, constant_function
 from queries.types.graph import Type
 
 
 class FunctionId(Record, frozen=True, order=True):
-    """One overload of a module's family. The default of a struct's field `f` is the function `%f/0`."""
+    """One overload of a module's family. A constant is the function `@name/0`, and a field's default `%field/0`."""
 
     module: ModuleId
     name: str
@@ -38,6 +39,7 @@ class Overload(Record, frozen=True):
     heads: tuple[tuple[nodes.Pattern, ...], ...]
     members: tuple[tuple[str, Renaming], ...]  # The item of each clause.
     partly_inferred: bool = False  # Some clauses have a return type, and some have none.
+    guarded_heads: tuple[tuple[nodes.Pattern, ...], ...] = ()
 
     @property
     def item(self) -> str:
@@ -56,22 +58,25 @@ def family(db: Database, module: ModuleId, name: str, arity: int) -> Family:
         if field is None or not field.has_default:
             return Family(())
         return Family((Overload(FunctionId(module, name, 0, 0), (), (), field.type, True, True, ((),), ()),))
-    clauses = [head for head in named_heads(db, module, name) if len(head.parameters) == arity]
+    clauses = named_heads(db, module, name)
     if not clauses:
         return Family(())
     scope = Scope(db, module)
     overloads: list[Overload] = []
 
     def add(group: Group, members: list[tuple[int, Renaming]], inside: bool, public: bool) -> None:
-        unguarded = (clauses[index] for index, _ in members if clauses[index].guard is None)
-        heads = tuple(tuple(parameter.pattern for parameter in clause.parameters) for clause in unguarded)
+        own = [at_arity(clauses[index], arity) for index, _ in members]
+        heads, guarded = (
+            tuple(tuple(p.pattern for p in clause.parameters) for clause in own if (clause.guard is None) == unguarded)
+            for unguarded in (True, False)
+        )
         items = tuple((clauses[index].item, renaming) for index, renaming in members)
         function = FunctionId(module, name, arity, len(overloads))
         types = group.type_variables, group.parameters, group.result
-        mixed = group.result is not None and any(clauses[index].result is None for index, _ in members)
-        overloads.append(Overload(function, *types, inside, public, heads, items, mixed))
+        mixed = group.result is not None and any(clause.result is None for clause in own)
+        overloads.append(Overload(function, *types, inside, public, heads, items, mixed, guarded))
 
-    for group in group_overloads(scope, clauses):
+    for group in group_family(scope, clauses, arity):
         exported = [member for member in group.members if clauses[member[0]].keyword == "def"]
         add(group, group.members, True, exported == group.members)
         if exported and exported != group.members:
@@ -105,7 +110,15 @@ def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, 
         span = default.span
         return (nodes.Clause(span, "def", function.name, span, (), field.type, None, body, struct.item),)
     positions = item_positions(db, function.module)
-    return tuple([renamed(items[positions[item]], renaming) for item, renaming in found.members])
+    written = ((items[positions[item]], renaming) for item, renaming in found.members)
+    return tuple([renamed(_as_clause(item, function.arity), renaming) for item, renaming in written])
+
+
+def _as_clause(item: nodes.Item, arity: int) -> nodes.Clause:
+    if isinstance(item, nodes.ConstantDeclaration):
+        return constant_function(item)
+    assert isinstance(item, nodes.Clause)
+    return at_arity(item, arity)
 
 
 @query

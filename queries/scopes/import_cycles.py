@@ -12,17 +12,28 @@ from queries.syntax import nodes
 
 @query
 def dependencies(db: Database, module: ModuleId) -> dict[ModuleId, Place]:
-    """The user's other modules that this one imports or aliases, and where it first does so.
+    """The user's other modules that this one imports, aliases or uses, and where it first does so.
 
     Of a function, only the outermost block is looked at.
     """
     found: dict[ModuleId, Place] = {}
-    written = [(directive.item, directive) for directive in directives(db, module)]
+    written: list[tuple[str, nodes.Directive | nodes.MacroCall]] = [
+        (directive.item, directive) for directive in directives(db, module)
+    ]
     for clause in written_items(db, module):
         if isinstance(clause, nodes.Clause) and clause.keyword != "defmacro":
             written += [(clause.item, s) for s in clause.body.statements if isinstance(s, nodes.Directive)]
+    written += [(i.item, i) for i in written_items(db, module) if isinstance(i, nodes.MacroCall) and i.keyword]
     for owner, item in written:
-        if isinstance(item, nodes.Alias):
+        if isinstance(item, nodes.MacroCall):
+            callee = item.call.callee
+            used = (
+                Scope(db, module, item=owner).find_module(callee.module)
+                if isinstance(callee, nodes.QualifiedName)
+                else None
+            )
+            targets = [None if used == module else used]
+        elif isinstance(item, nodes.Alias):
             targets = [find_module(db, module, name.name) for name, _ in item.modules]
             targets = [target for target in targets if target != module]  # A short name for itself is harmless.
         else:

@@ -17,6 +17,7 @@ from queries.places import Place, Span
 from queries.scopes.signature import directives, function_names, named_heads, type_names
 from queries.spelling import suggestion
 from queries.syntax import nodes
+from queries.syntax.desugar import arities
 from queries.syntax.hygiene import home_module
 from queries.syntax.trees import modules_of
 
@@ -52,7 +53,7 @@ class Scope:
         return alias_target(self.db, self.module, self.item, self._directives(), name)
 
     def find_module(self, written: nodes.ModuleName) -> ModuleId | None:
-        home = self.home(written.mark)
+        home = self if written.name.startswith(nodes.OWN_MODULE) else self.home(written.mark)
         found = find_module(self.db, home.module, home._alias_target(written.name) or written.name)
         if found is None and home is not self and (target := self._alias_target(written.name)):
             return find_module(self.db, home.module, target)
@@ -131,7 +132,7 @@ class Scope:
             if name not in (known := type_names(self.db, module)):
                 self.error("unknown-type", f"`{shown}` has no type `{name}`", entry.span, suggestion(name, known))
             return
-        forms = {(len(head.parameters), head.keyword) for head in named_heads(self.db, module, name)}
+        forms = {(n, head.keyword) for head in named_heads(self.db, module, name) for n in arities(head)}
         forms |= {(count, "defmacro") for count in macro_arities(self.db, module, name)}
         keywords = {keyword for count, keyword in forms if count == arity}
         if not keywords:

@@ -1,6 +1,6 @@
 """Sorting the clauses of one family, in a module or in a block, into overloads."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, permutations
 from string import ascii_lowercase
@@ -12,6 +12,7 @@ from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
 from queries.scopes.parameters import can_match, spelled
 from queries.syntax import nodes
+from queries.syntax.desugar import arities
 from queries.types.build import ERROR, STRING, list_of, substitute, variable
 from queries.types.display import show_type
 from queries.types.graph import Type
@@ -32,8 +33,53 @@ class Group:
     members: list[tuple[int, Renaming]]
 
 
-def group_overloads(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collection[str] = ()) -> list[Group]:
-    """`outer` has the type variables of the functions around a local family."""
+def all_arities(named: Iterable[nodes.Clause]) -> list[int]:
+    return list(dict.fromkeys(arity for clause in named for arity in reversed(arities(clause))))
+
+
+def group_family(scope: Scope, named: Sequence[nodes.Clause], arity: int, outer: Collection[str] = ()) -> list[Group]:
+    """The overloads of one arity among the clauses of one name, which its members index.
+
+    A member that has more parameters stands for its short form. `outer` has the type variables of the functions
+    around a local family.
+    """
+    groups = _written_groups(scope, named, arity, outer)
+    for clause in (named[index] for group in groups for index, _ in group.members[1:]):
+        if clause.parameters and (default := clause.parameters[-1].default):
+            scope.item = clause.item or scope.item
+            scope.error("syntax", "only the first clause of an overload may have defaults", default.span)
+    for longer in sorted({len(clause.parameters) for clause in named if arity in arities(clause)} - {arity}):
+        for full in _written_groups(Scope(scope.db, scope.module, scope.local, scope.item), named, longer, outer):
+            if arity in arities(named[full.members[0][0]]):
+                short = Group(full.type_variables, full.parameters[:arity], full.result, full.members[:1])
+                _add_short_form(scope, named, groups, short, outer)
+    return groups
+
+
+def _add_short_form(
+    scope: Scope, named: Sequence[nodes.Clause], groups: list[Group], short: Group, outer: Collection[str]
+) -> None:
+    own = _variables(short.parameters, outer)
+    known = {g.parameters: Group(_variables(g.parameters, outer), g.parameters, None, g.members) for g in groups}
+    twin = known.get(short.parameters) or (_renamed_twin(known, short.parameters, own) or [None])[0]
+    if twin is None:
+        groups.append(short)
+        return
+    clause = named[max(twin.members[0][0], short.members[0][0])]
+    scope.item = clause.item or scope.item
+    message = f"`{clause.name}/{len(short.parameters)}` is defined twice for these types, once by a default argument"
+    scope.error("duplicate-definition", message, clause.name_span, hint="drop the default, or the other clause")
+
+
+def _written_groups(scope: Scope, named: Sequence[nodes.Clause], arity: int, outer: Collection[str]) -> list[Group]:
+    positions = [index for index, clause in enumerate(named) if len(clause.parameters) == arity]
+    groups = _group_clauses(scope, [named[index] for index in positions], outer) if positions else []
+    for group in groups if len(positions) < len(named) else ():
+        group.members = [(positions[index], renaming) for index, renaming in group.members]
+    return groups
+
+
+def _group_clauses(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collection[str]) -> list[Group]:
     written: list[list[Type | None]] = []
     for clause in clauses:
         scope.item = clause.item or scope.item

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
+from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
 from queries.scopes.signature import has_struct
 from queries.syntax import nodes
 from queries.types import build
 from queries.types.graph import Kind, Type
-from queries.types.relations import visible_members
+from queries.types.relations import overlaps, visible_members
 
-_OPEN = (nodes.Bind, nodes.Wildcard, nodes.Pin)
+_OPEN = (nodes.Bind, nodes.Wildcard, nodes.Pin, nodes.ConstantName)
 _SPELLED = {
     nodes.Integer: build.I64,
     nodes.Float: build.F64,
     nodes.String: build.STRING,
+    nodes.PrefixPattern: build.STRING,
     nodes.Boolean: build.BOOL,
     nodes.Nil: build.NIL,
     nodes.Invalid: build.ERROR,
@@ -48,18 +50,40 @@ def _matches(scope: Scope, pattern: nodes.Pattern, member: Type) -> bool:
             return kind == Kind.LIST and all(can_match(scope, element, parts[0]) for element in elements)
         case nodes.MapPattern(_, entries):
             return kind == Kind.MAP and all(can_match(scope, value, parts[1]) for _, value in entries)
+        case nodes.BothPattern(_, left, right):
+            return can_match(scope, left, member) and can_match(scope, right, member)
+        case nodes.TypedPattern(_, inner, written):
+            return overlaps(_quiet_type(scope, written), member, scope.module) and can_match(scope, inner, member)
+        case nodes.PrefixPattern(_, nodes.String(_, prefix)):
+            return member is build.STRING or (kind == Kind.STRING_LITERAL and label.startswith(prefix))
         case nodes.StructPattern(_, module):
             return kind == Kind.STRUCT and scope.find_module(module) in (label, None)
     return True
 
 
+def _quiet_type(scope: Scope, written: nodes.TypeExpr) -> Type:
+    """Its mistakes are reported when the pattern is checked."""
+    return resolve_type(Scope(scope.db, scope.module, scope.local, scope.item), written)
+
+
+def _telling_side(pattern: nodes.Node) -> nodes.Node:
+    """Of `%User{} = user`, the side that spells a type."""
+    if not isinstance(pattern, nodes.BothPattern):
+        return pattern
+    left = _telling_side(pattern.left)
+    return _telling_side(pattern.right) if isinstance(left, _OPEN) else left
+
+
 def spelled(scope: Scope, patterns: Sequence[nodes.Node], fresh: Iterator[Type]) -> Type:
     """The join of what these patterns spell. The names in one position share a variable from `fresh`."""
+    patterns = list(map(_telling_side, patterns))
     members: list[Type] = []
     tuples: dict[int, list[tuple[nodes.Pattern, ...]]] = {}
     for pattern in patterns:
         if type(pattern) in _SPELLED:
             members.append(_SPELLED[type(pattern)])
+        elif isinstance(pattern, nodes.TypedPattern):
+            members.append(_quiet_type(scope, pattern.type))
         elif isinstance(pattern, nodes.Atom):
             members.append(build.atom(pattern.name))
         elif isinstance(pattern, nodes.TuplePattern):

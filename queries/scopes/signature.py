@@ -1,5 +1,7 @@
 """What a module declares, without bodies, and the small views of that which other queries depend on."""
 
+from typing import TypeVar
+
 from msgspec.structs import replace
 
 from cache import Database, query
@@ -7,9 +9,11 @@ from cache.record import Record
 from queries.ids import ModuleId
 from queries.macros.items import expanded_items
 from queries.syntax import nodes
+from queries.syntax.desugar import CONSTANT_SIGIL, arities, constant_function
 
 Bare = nodes.Clause | nodes.TypeDeclaration | nodes.StructDeclaration | nodes.Directive
 _NO_BODY, _SOME_EXPRESSION = nodes.Block(0, ()), nodes.Nil(0)
+_Defaulted = TypeVar("_Defaulted", nodes.FieldDeclaration, nodes.Parameter)
 
 
 class Signature(Record, frozen=True):
@@ -29,7 +33,15 @@ def bare_items(db: Database, module: ModuleId) -> tuple[Bare, ...]:
         if isinstance(item, nodes.Clause):
             if item.keyword != "defmacro":
                 guard = None if item.guard is None else _SOME_EXPRESSION
-                bare.append(replace(item, span=0, guard=guard, body=_NO_BODY))
+                parameters = item.parameters
+                if len(arities(item)) > 1:
+                    parameters = tuple([_without_default(parameter) for parameter in parameters])
+                bare.append(replace(item, span=0, parameters=parameters, guard=guard, body=_NO_BODY))
+        elif isinstance(item, nodes.ConstantDeclaration):
+            # A bare number is typed at each use, so it is part of the signature.
+            is_number = item.annotation is None and isinstance(item.value, nodes.Integer | nodes.Float)
+            body = nodes.Block(0, (replace(item.value, span=0),)) if is_number else _NO_BODY
+            bare.append(replace(constant_function(item), span=0, body=body))
         elif isinstance(item, nodes.StructDeclaration):
             bare.append(replace(item, span=0, fields=tuple(map(_without_default, item.fields))))
         elif isinstance(item, nodes.TypeDeclaration | nodes.Directive):
@@ -45,7 +57,8 @@ def signature(db: Database, module: ModuleId) -> Signature:
     written: list[nodes.Directive] = []
     for item in bare_items(db, module):
         if isinstance(item, nodes.Clause):
-            heads.setdefault(item.name, []).append(item)
+            if not (item.name.startswith(CONSTANT_SIGIL) and item.name in heads):
+                heads.setdefault(item.name, []).append(item)
         elif isinstance(item, nodes.TypeDeclaration):
             types.setdefault(item.name, item)
         elif isinstance(item, nodes.StructDeclaration):
@@ -55,8 +68,8 @@ def signature(db: Database, module: ModuleId) -> Signature:
     return Signature({name: tuple(clauses) for name, clauses in heads.items()}, types, struct, tuple(written))
 
 
-def _without_default(field: nodes.FieldDeclaration) -> nodes.FieldDeclaration:
-    return field if field.default is None else replace(field, span=0, default=_SOME_EXPRESSION)
+def _without_default(node: _Defaulted) -> _Defaulted:
+    return node if node.default is None else replace(node, span=0, default=_SOME_EXPRESSION)
 
 
 @query
@@ -67,7 +80,7 @@ def named_heads(db: Database, module: ModuleId, name: str) -> tuple[nodes.Clause
 @query
 def function_names(db: Database, module: ModuleId) -> tuple[tuple[str, int], ...]:
     heads = signature(db, module).heads
-    return tuple(dict.fromkeys((name, len(head.parameters)) for name in heads for head in heads[name]))
+    return tuple(dict.fromkeys((name, arity) for name in heads for head in heads[name] for arity in arities(head)))
 
 
 @query

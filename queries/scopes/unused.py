@@ -16,6 +16,7 @@ from queries.places import Place, Span
 from queries.scopes.names import Scope
 from queries.scopes.signature import function_names, type_names
 from queries.syntax import nodes
+from queries.syntax.desugar import arities
 from queries.syntax.trees import descendants
 
 Reference = tuple[str, int | None]  # With no arity, a type.
@@ -37,6 +38,8 @@ def unused_warnings(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
             return ()
         if isinstance(item, nodes.Clause) and _is_private(item):
             private.setdefault(_head(item), set()).update(_mentions(inside))
+            for arity in arities(item)[:-1]:
+                private.setdefault((item.name, arity), set()).add(_head(item))
         else:
             roots |= _mentions(inside)
         if _imports_locally(item):
@@ -65,13 +68,13 @@ def _imports_locally(item: nodes.Item) -> bool:
 def _mentions(inside: list[nodes.Node]) -> set[Reference]:
     """`inside` has parents before their children."""
     found: set[Reference] = set()
-    arities: dict[int, int] = {}
+    counts: dict[int, int] = {}
     for node in inside:
         if type(node) is nodes.Name:
-            found.add((node.name, arities.get(id(node), _ANY_ARITY)))
+            found.add((node.name, counts.get(id(node), _ANY_ARITY)))
         elif type(node) is nodes.Call:
             if not any(isinstance(argument, nodes.Unquote) and argument.splicing for argument in node.arguments):
-                arities[id(node.callee)] = len(node.arguments)
+                counts[id(node.callee)] = len(node.arguments)
         elif isinstance(node, nodes.NamedType):
             found.add((node.name, None))
         elif isinstance(node, nodes.Interpolation):
@@ -115,12 +118,12 @@ def _offered(db: Database, imported: Imported) -> Iterable[Reference]:
 def _unused_functions(
     scope: Scope, written: Iterable[nodes.Item], roots: set[Reference], private: dict[Reference, set[Reference]]
 ) -> list[Diagnostic]:
-    arities: dict[str, list[Reference]] = {}
+    counts: dict[str, list[Reference]] = {}
     for head in private:
-        arities.setdefault(head[0], []).append(head)
+        counts.setdefault(head[0], []).append(head)
     reached = list(roots)
     for name, arity in reached:
-        for head in arities.get(name, ()) if arity == _ANY_ARITY else [(name, arity)]:
+        for head in counts.get(name, ()) if arity == _ANY_ARITY else [(name, arity)]:
             reached += private.pop(head, ())
     found = []
     for clause in written:

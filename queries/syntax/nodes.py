@@ -352,6 +352,7 @@ class Capture(Node, frozen=True):
 
     body: Expr
     arity: int
+    mark: str = ""
 
 
 class CaptureParameter(Node, frozen=True):
@@ -436,6 +437,7 @@ class Clause(Node, frozen=True):
     item: str = ""
     mark: str = ""
     pure: bool = False
+    is_short_form: bool = False  # Made from the defaults of a clause with more parameters.
 
 
 class ConstantDeclaration(Node, frozen=True):

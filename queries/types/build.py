@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 
-from queries.ids import ModuleId
+from queries.ids import ModuleId, library_module
 from queries.types.drafts import Draft, intern_all, intern_cyclic
 from queries.types.graph import BASE_OF_LITERAL, Cycle, Kind, Type, intern, intern_union
 from queries.types.relations import is_subtype, overlaps, visible_members
@@ -19,6 +19,7 @@ NEVER, ERROR = intern(Kind.UNION), intern(Kind.ERROR)
 STRING, ANY_ATOM, NIL = intern(Kind.STRING), intern(Kind.ANY_ATOM), intern(Kind.NIL)
 TRUE, FALSE = intern(Kind.BOOL, "true"), intern(Kind.BOOL, "false")
 BOOL = intern_union([TRUE, FALSE])
+RANGE = intern(Kind.STRUCT, library_module("Range"))
 
 
 def is_integer(held: Type) -> bool:
@@ -143,3 +144,13 @@ def _substitute_cycle(cycle: Cycle, pairs: frozenset[tuple[str, Type]]) -> list[
     for part, draft in drafts.items():
         draft.children = [drafts.get(child) or substitute(child, bindings) for child in part.children]
     return intern_all(drafts.values())
+
+
+def without_errors(whole: Type) -> Type:
+    """Puts `Never` in the place of each faulty part."""
+    if not whole.erroneous:
+        return whole
+    if whole is ERROR or whole.cyclic:
+        return NEVER
+    children = tuple(map(without_errors, whole.children))
+    return union(children) if whole.kind == Kind.UNION else intern(whole.kind, whole.label, children)

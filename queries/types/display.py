@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import count
 
-from queries.ids import module_name, qualified_name
+from queries.ids import in_library, module_name, qualified_name
 from queries.types.build import BOOL, FALSE, TRUE
 from queries.types.graph import Kind, Type
 
@@ -40,7 +40,7 @@ def _show(shown: Type, aliases: Mapping[Type, str], around: set[Type], unfolded:
         case Kind.FUNCTION:
             return "(" + f"{', '.join(parts[:-1])} -> {parts[-1]})".lstrip()
         case Kind.STRUCT:
-            return f"%{module_name(shown.module)}{{}}"
+            return module_name(shown.module) if in_library(shown.module) else f"%{module_name(shown.module)}{{}}"
         case Kind.OPAQUE:
             return qualified_name(shown.module, shown.opaque_name) + (f"({', '.join(parts)})" if parts else "")
         case Kind.VARIABLE if "/" in label:

@@ -83,9 +83,3 @@ def type_arguments(
     if all(is_subtype(a, substitute(p, solution), home) for a, p in zip(arguments, parameters, strict=True)):
         return tuple(solution[name] for name in variables)
     return None
-
-
-def accepts(parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: ModuleId) -> bool:
-    """With every variable in the parameters free."""
-    variables = tuple(sorted({name for parameter in parameters for name in parameter.variables}))
-    return type_arguments(variables, parameters, arguments, home) is not None

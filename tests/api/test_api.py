@@ -113,7 +113,7 @@ def test_a_faulty_pass_is_named(workspace, spoil, complaint):
 def test_real_programs_come_back_from_json_unchanged():
     from codegen.ir.instances import Overload
     from codegen.lower.reachability import reachable_instances
-    from queries.roots import entry_point
+    from queries.scopes.roots import entry_point
     from zapd.ir_data import Codec
 
     for path in sorted((ROOT / "examples").glob("*.zap"))[:2]:

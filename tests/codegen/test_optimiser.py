@@ -21,7 +21,7 @@ from codegen.passes.pipeline import final_ir, optimised_instances, optimising_st
 from codegen.program import zig_files
 from codegen.verifier import verify
 from queries.program import project_diagnostics
-from queries.roots import entry_point
+from queries.scopes.roots import entry_point
 from zapd.stack import on_big_stack
 
 HERE = Path(__file__).parent

@@ -15,7 +15,7 @@ from support import ROOT
 from codegen.interpreter.run import interpret
 from queries.ide.documents import Refusal
 from queries.ide.syntax_repair import Draft, repair
-from queries.roots import entry_point
+from queries.scopes.roots import entry_point
 from queries.syntax.files import decode_source
 from queries.syntax.parser import parse_text
 

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from support import ROOT
 
 from cache import Database
 from queries.ids import library_module
@@ -30,4 +31,6 @@ def test_every_public_name_is_documented(file):
 
 
 def test_every_primitive_is_used():
-    assert set(re.findall(r"@(\w+)\(", "".join(library_files().values()))) == {*PRIMITIVES, "assert"}
+    written = set(re.findall(r"@(\w+)\(", "".join(library_files().values())))
+    lowering = "".join(file.read_text() for file in (ROOT / "codegen/lower").glob("*.py"))
+    assert written | set(re.findall(r'Primitive\("(\w+)"', lowering)) == {*PRIMITIVES, "assert"}

@@ -1,0 +1,111 @@
+# The integers `first..last`, or `first..last//step`, with both ends included. A range takes constant room.
+defmodule Range do
+  defstruct do
+    first :: i64
+    last :: i64
+    step :: i64
+  end
+
+  # Whether it has no element, as when `last` is below `first` and the step is positive.
+  def empty?(range :: Range) :: Bool do
+    if range.step > 0 do
+      range.last < range.first
+    else
+      range.last > range.first
+    end
+  end
+
+  # The number of elements, in constant time. Panics if that does not fit `i64`.
+  def size(range :: Range) :: i64 do
+    if empty?(range) do
+      0
+    else
+      u64_to_i64(distance(range.first, range.last) / distance(0, range.step)) + 1
+    end
+  end
+
+  # Whether the number is one of its elements, in constant time.
+  def member?(range :: Range, number :: i64) :: Bool do
+    within = number >= min(range.first, range.last) and number <= max(range.first, range.last)
+    within and not empty?(range) and (range.step == 1 or distance(range.first, number) rem distance(0, range.step) == 0)
+  end
+
+  # The elements, in order.
+  def to_list(range :: Range) :: [i64] do
+    for number <- range do
+      number
+    end
+  end
+
+  # Folds from the first element, until `step` halts.
+  def reduce_while(range :: Range, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    if empty?(range) do
+      acc
+    else
+      reduce_from(range.first, final(range), range.step, acc, step)
+    end
+  end
+
+  defp reduce_from(at :: i64, last :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    case step(at, acc) do
+      {:cont, next} if at != last ->
+        reduce_from(at + by, last, by, next, step)
+      {_, result} ->
+        result
+    end
+  end
+
+  # The compiler calls this for a `for` with one generator.
+  defp collect(range :: Range, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
+    if empty?(range) do
+      []
+    else
+      collect_from(range.first, final(range), range.step, f)
+    end
+  end
+
+  defp collect_from(at :: i64, last :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
+    case f(at) do
+      {:ok, result} if at != last ->
+        [result | collect_from(at + by, last, by, f)]
+      {:ok, result} ->
+        [result]
+      :skip if at != last ->
+        collect_from(at + by, last, by, f)
+      :skip ->
+        []
+    end
+  end
+
+  # The last element of a range that is not empty. A loop that stops there cannot overflow.
+  defp final(range :: Range) :: i64 do
+    if range.step == 1 do
+      range.last
+    else
+      beyond = u64_to_i64(distance(range.first, range.last) rem distance(0, range.step))
+      if range.step > 0 do
+        range.last - beyond
+      else
+        range.last + beyond
+      end
+    end
+  end
+
+  defp distance(from :: i64, to :: i64) :: u64 do
+    low = min(from, to)
+    high = max(from, to)
+    if low >= 0 or high < 0 do
+      i64_to_u64(high - low)
+    else
+      i64_to_u64(high) + i64_to_u64(-1 - low) + 1
+    end
+  end
+
+  defp checked_step(step :: i64) :: i64 do
+    if step == 0 do
+      panic("the step of a range cannot be 0")
+    else
+      step
+    end
+  end
+end
