@@ -40,7 +40,7 @@ Pass = Callable[[Program], Program | None]
 """Changes a program in place, or returns another."""
 
 _Result = TypeVar("_Result")
-_turn = threading.RLock()  # Types are interned in tables that all workspaces share.
+_compiler_lock = threading.RLock()  # Types are interned in tables that all workspaces share.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,8 +83,8 @@ def _diagnostic(found: dict[str, Any]) -> Diagnostic:
 
 
 def _run(work: Callable[[], _Result]) -> _Result:
-    """With room for deep recursion, which the caller's process has for no longer than that."""
-    with _turn:
+    """Runs `work` with room for deep recursion, then restores the caller's interpreter settings."""
+    with _compiler_lock:
         limit, thresholds = sys.getrecursionlimit(), gc.get_threshold()
         try:
             return on_big_stack(work)
@@ -152,7 +152,7 @@ class Workspace:
         Each pass is given the program in turn, before the compiler's own passes, and what it gives is verified.
         """
         request = {"command": "build", "cwd": os.getcwd(), "output": output and os.path.abspath(output)}
-        with _turn:
+        with _compiler_lock:
             entry, passes = _run(self._entry), list(passes)
             try:
                 for step in passes:

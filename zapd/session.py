@@ -57,8 +57,8 @@ class Session:
         self._is_building = False  # Whether the last request was for a development binary.
         self._generated_ahead: Counter[str] = Counter()  # Counted in the next build's report, not in a check's.
         self._stage = ("Reading the sources", "", "", 0)
-        self._commands_met: set[str] = set()
-        self._heap_has_holes = False
+        self._commands_seen: set[str] = set()
+        self._heap_is_fragmented = False
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
@@ -73,8 +73,8 @@ class Session:
                 return {"status": SUCCESS, "stdout": self._last_rebuild.explain(bool(request.get("json")))}
             if request["command"] not in COMMANDS:
                 raise UsageError(f"There is no command `{request['command']}`.")
-            is_first = request["command"] not in self._commands_met  # Which loads or computes a whole graph.
-            self._commands_met.add(request["command"])
+            is_first = request["command"] not in self._commands_seen  # It loads or computes a whole graph.
+            self._commands_seen.add(request["command"])
             with long_lived() if is_first else nullcontext():
                 return self._compile(request, counted)
         except (UsageError, OSError) as error:
@@ -177,7 +177,7 @@ class Session:
             self._is_building = options == DEVELOPMENT and not request.get("test")
 
     def _build_ahead(self) -> None:
-        """Has Zig start on the save that the next build will want. The binary stays as it is until then."""
+        """Starts Zig in the background after a save. The binary stays as it is until a build is asked for."""
         db = self.workspace.db
         checked, db.executed = db.executed, self._generated_ahead
         try:
@@ -194,21 +194,21 @@ class Session:
         return interpret(self.workspace.db, entry, arguments)
 
     def _save_if_brief(self) -> None:
-        """A long save would take a core from Zig."""
+        """Saves one batch at most, since a long save would take a core from Zig."""
         self.save(must_pause=lambda: True)
 
     def save(self, must_pause: Callable[[], bool] = lambda: False) -> None:
-        """The work that follows a reply."""
+        """Does the work that can wait until after a reply: warming Zig up, saving memos and freeing memory."""
         self._binaries.warm_up()
         self._last_rebuild.retract_kept()
         db = self.workspace.db
-        self._heap_has_holes |= db.unsaved > MANY_MEMOS
+        self._heap_is_fragmented |= db.unsaved > MANY_MEMOS
         if db.save(must_pause):
             release_memory()
-            self._heap_has_holes = True
-        if self._heap_has_holes and not db.unsaved:
+            self._heap_is_fragmented = True
+        if self._heap_is_fragmented and not db.unsaved:
             trim_heap()
-            self._heap_has_holes = False
+            self._heap_is_fragmented = False
 
     def close(self) -> None:
         self._binaries.close()
