@@ -94,3 +94,39 @@ pub const Index = struct {
         return low * block_size + skip(self.bytes[low * block_size ..], target - self.before(low));
     }
 };
+
+/// A literal has no room for an index. It never changes, so each thread remembers its place in the last one it used.
+pub const Cursor = struct {
+    bytes: []const u8 = "",
+    length: usize = 0,
+    points: usize = 0,
+    offset: usize = 0,
+
+    threadlocal var last: Cursor = .{};
+
+    pub fn of(literal: []const u8) *Cursor {
+        if (last.bytes.ptr != literal.ptr or last.bytes.len != literal.len) last = .{ .bytes = literal };
+        return &last;
+    }
+
+    pub fn total(self: *Cursor) usize {
+        if (self.length == 0) self.length = count(self.bytes);
+        return self.length;
+    }
+
+    /// Moves to the code point that has `points` others before it, and returns its offset, or the end.
+    pub fn seek(self: *Cursor, points: usize) usize {
+        if (points < self.points) {
+            // Each code point is at most four bytes, so this goes back far enough.
+            const back = self.offset -| 4 * (self.points - points);
+            self.points -= count(self.bytes[back..self.offset]);
+            self.offset = back;
+        }
+        const found = self.offset + skip(self.bytes[self.offset..], points - self.points);
+        if (found < self.bytes.len) {
+            self.points = points;
+            self.offset = found;
+        }
+        return found;
+    }
+};

@@ -35,7 +35,7 @@ pub fn ofErrno(code: std.posix.E) []const u8 {
         .TIMEDOUT => "Connection timed out",
         .STALE => "Stale file handle",
         .DQUOT => "Disk quota exceeded",
-        else => std.enums.tagName(std.posix.E, code) orelse "Unknown error",
+        else => "Unknown error",
     };
 }
 

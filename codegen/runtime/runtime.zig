@@ -104,6 +104,13 @@ pub noinline fn outlined(comptime R: type, comptime primitive: anytype, site: Si
     return @call(.auto, primitive, .{ R, site } ++ arguments);
 }
 
+var never = false;
+
+/// A branch that LLVM cannot remove. Its code generator takes quadratic time over one long basic block.
+pub inline fn endBasicBlock() void {
+    if (@as(*volatile bool, &never).*) @trap();
+}
+
 /// `T.make` is always inlined, and a call of this need not be.
 pub fn make(comptime T: type, fields: T.Cell) T {
     return .make(fields);

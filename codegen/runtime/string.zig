@@ -65,6 +65,7 @@ pub const String = struct {
 
     /// The number of code points.
     pub fn length(self: String) usize {
+        if (self.buffer == null and self.bytes.len >= code_points.shortest_indexed) return code_points.Cursor.of(self.bytes).total();
         const known = self.index() orelse return code_points.count(self.bytes);
         return known.rank(known.bytes.len) - known.rank(known.bytes.len - self.bytes.len);
     }
@@ -73,6 +74,7 @@ pub const String = struct {
     pub fn prefixSize(self: String, count: usize) usize {
         if (count >= self.bytes.len) return self.bytes.len;
         if (count < code_points.shortest_jump) return code_points.skip(self.bytes, count);
+        if (self.buffer == null and count >= code_points.shortest_indexed) return code_points.Cursor.of(self.bytes).seek(count);
         const known = self.index() orelse return code_points.skip(self.bytes, count);
         const start = known.bytes.len - self.bytes.len;
         return known.advance(start, count) - start;
@@ -149,5 +151,18 @@ test "the index agrees with a scan, in parts and after appending in place" {
             try std.testing.expectEqual(@min(wanted, points), std.unicode.utf8CountCodepoints(tail.bytes[0..tail.prefixSize(wanted)]));
         }
         if (random.uintLessThan(u8, 8) == 0) text.bytes.len = start;
+    }
+}
+
+test "a literal's cursor agrees with a scan" {
+    var generator: std.Random.DefaultPrng = .init(1);
+    var text: String = .empty;
+    defer text.release();
+    for (0..300) |_| text.append("aé中😀😀");
+    const literal: String = .{ .bytes = text.bytes };
+    for (0..2000) |_| {
+        const wanted = generator.random().uintAtMost(usize, 1600);
+        try std.testing.expectEqual(@min(wanted, 1500), std.unicode.utf8CountCodepoints(literal.bytes[0..literal.prefixSize(wanted)]));
+        try std.testing.expectEqual(1500, literal.length());
     }
 }

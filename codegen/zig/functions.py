@@ -143,7 +143,10 @@ class _Writer(Values):
                 jump = [f"state = .{{ .s{self._group.index(call.callee)} = {fields_literal(arguments)} }};"]
             out.append(indent + " ".join([*jump, "continue;"]))
             body = body[:-2]
-        for statement in reversed(body):
+        splits_blocks = self.outlines or self.outlines_arithmetic
+        for number, statement in enumerate(reversed(body), 1):
+            if splits_blocks and number % inline_cost.BASIC_BLOCK_SIZE == 0:
+                out.append(indent + "rt.endBasicBlock();")
             match statement:
                 case nodes.Let(local):
                     if local not in self.integers:

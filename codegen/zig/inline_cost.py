@@ -19,6 +19,7 @@ INLINES_NOTHING_FROM: Final = 100
 
 # In checked integer operations, which are small, and whose speed matters more.
 OUTLINES_ARITHMETIC_FROM: Final = 1000
+BASIC_BLOCK_SIZE: Final = 64  # In statements, where either is outlined.
 
 
 def heap_operations(db: Database, function: ir.Function, let: ir.Let) -> int:
