@@ -29,6 +29,7 @@ def run(words: list[str]) -> int:
         if reply["status"] != SUCCESS:
             return show(reply | {"stderr": f"zap: {reply['message']}\n"} if reply["status"] == FAILURE else reply)
         text = reply["result"]["text"]
+        show(reply)  # Its warnings.
     if "output" not in request:
         return show({"status": SUCCESS, "stdout": text})
     output = Path(request["output"])

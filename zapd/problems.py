@@ -11,6 +11,10 @@ class FileProblem(NamedTuple):
     line: int = 1
     excerpt: str = ""
 
+    def as_line(self) -> str:
+        """For the commands that show no diagnostics."""
+        return f"zap: {self.severity}: {self.file}:{self.line}: {self.message}\n"
+
     def to_json(self) -> dict[str, Any]:
         place = {"file": self.file, "line": self.line, "column": 1, "end_line": self.line, "end_column": 1}
         heading = {"severity": self.severity, "code": self.code, "message": self.message}

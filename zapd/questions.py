@@ -135,6 +135,9 @@ def ask(workspace: Workspace, request: Message) -> Answer:
 
 def answer_question(workspace: Workspace, request: Message) -> Message:
     try:
-        return {"status": SUCCESS, "result": ask(workspace, request)}
+        reply = {"status": SUCCESS, "result": ask(workspace, request)}
+        if request["kind"] == "manual":  # A file that was left out is missing from the manual too.
+            reply["stderr"] = "".join(problem.as_line() for problem in workspace.problems())
+        return reply
     except Refusal as refusal:
         return {"status": FAILURE, "message": str(refusal), "nothing": isinstance(refusal, NotApplicable)}

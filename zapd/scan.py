@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 from zapd.file_names import is_hidden, misnamed_folders, why_ignored
-from zapd.protocol import MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES
+from zapd.problems import FileProblem
+from zapd.protocol import MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, printable_path
 
 if TYPE_CHECKING:
     from zapd.monitor import Monitor
@@ -57,6 +58,10 @@ class Scan:
             for name in MANIFESTS:
                 with suppress(OSError):
                     self.manifests.append(_stamp(os.stat(f"{target}/{name}")))
+
+    def warnings(self) -> list[FileProblem]:
+        named = sorted((printable_path(file), reason) for file, reason in self.ignored.items())
+        return [FileProblem("warning", "ignored-file", f"{name} is not compiled: {why}.", name) for name, why in named]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scan) and vars(self) == vars(other)

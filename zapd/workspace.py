@@ -17,7 +17,7 @@ from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
 from zapd.manifest import read_manifest
 from zapd.problems import FileProblem
-from zapd.protocol import UsageError, printable_path
+from zapd.protocol import UsageError
 from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.version import Version, user_secret
 
@@ -96,10 +96,7 @@ class Workspace:
 
     def problems(self) -> list[FileProblem]:
         """What the last `reconcile` found wrong with the manifest and the files themselves."""
-        problems = list(self._warnings)
-        for file, reason in sorted(self.last_scan.ignored.items() if self.last_scan else ()):
-            name = printable_path(file)
-            problems.append(FileProblem("warning", "ignored-file", f"{name} is not compiled: {reason}.", name))
+        problems = self._warnings + (self.last_scan.warnings() if self.last_scan else [])
         for file, reason in sorted(self.unreadable.items()):
             problems.append(FileProblem("error", "unreadable", f"{file} cannot be read: {reason}.", file))
         return problems

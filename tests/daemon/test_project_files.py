@@ -56,6 +56,9 @@ def test_a_name_that_keeps_a_source_out_is_named(project):
         "lib/caf\\xe9.zap is not compiled: its name is not valid UTF-8.",
         "lib/old.zap.txt is not compiled: a source's name ends in `.zap`, in lower case.",
     ]
+    for command in ("fmt", "doc"):
+        done = project.call("zap", command)
+        assert done.returncode == 0 and "lib/App.ZAP is not compiled" in done.stderr
     assert "its folder is named `Test`" in project.call("zap", "check", "--no-daemon", "Test/a.zap").stderr
     asked = project.call("zap", "query", "type", f"lib/{LATIN_1}.zap:1:1")
     assert asked.returncode == 2 and "lib/caf\\xe9.zap is not among the sources" in asked.stderr
