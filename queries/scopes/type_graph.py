@@ -13,15 +13,21 @@ from queries.syntax.written_types import type_descendants
 TypeId = tuple[ModuleId, str]
 
 
+@query
+def type_index(db: Database, module: ModuleId) -> dict[str, None]:
+    """`type_names` as a set. It is a dict because a stored result must have a fixed order."""
+    return dict.fromkeys(type_names(db, module))
+
+
 def type_owners(scope: Scope, written: nodes.NamedType) -> list[ModuleId]:
     """The nearest modules that declare this name."""
     db, home = scope.db, scope.home(written.mark)
     prefix, _, name = written.name.rpartition(".")
     if prefix:
         module = scope.find_module(nodes.ModuleName(0, prefix, written.mark))
-        return [module] if module and name in type_names(db, module) else []
+        return [module] if module and name in type_index(db, module) else []
     for outer in unqualified_scopes(home.module, home.imports()):
-        if owners := [module for module in outer.modules_admitting(name, None) if name in type_names(db, module)]:
+        if owners := [module for module in outer.modules_admitting(name, None) if name in type_index(db, module)]:
             return sorted(owners)
     return []
 
