@@ -1,4 +1,4 @@
-"""From written types to types."""
+"""Resolving type annotations and type declarations to interned types."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def resolve_type(scope: Scope, written: nodes.TypeExpr, variables: Container[str
     """`variables` are the type variables in scope. With None, as in a header, any may be introduced."""
     if type(written) is nodes.NamedType and written.name in build.NUMBERS and not written.arguments:
         return build.NUMBERS[written.name]
-    found = _Reader(scope, variables).read(written)
+    found = _Resolver(scope, variables).read(written)
     assert isinstance(found, Type)
     return _checked(scope, found, written)
 
@@ -85,7 +85,7 @@ def _declaration(db: Database, declared: TypeId) -> nodes.TypeDeclaration:
 
 def _unfold(db: Database, group: Sequence[TypeId], roots: list[TypeId]) -> dict[ModuleId, dict[str, Declared]]:
     declarations = [(module, _declaration(db, (module, name))) for module, name in roots]
-    drafts = _Drafts(db, set(group))
+    drafts = _Unfolder(db, set(group))
     try:
         types = intern_all([drafts.expand_root(module, declaration) for module, declaration in declarations])
     except _TooLarge:
@@ -102,13 +102,13 @@ def _unfold(db: Database, group: Sequence[TypeId], roots: list[TypeId]) -> dict[
 
 
 def check_struct_types(scope: Scope, name: str) -> None:
-    """The fields written in a declared type's structs. They may name that type, so its own query cannot read them."""
+    """Checks the struct fields written in a type declaration. `declared_type` cannot, as they may name that type."""
     declaration = type_declaration(scope.db, scope.module, name)
     assert declaration is not None
     scope.item = declaration.item
     for part in type_descendants(declaration.body):
         if isinstance(part, nodes.StructType) and (module := part.fields and scope.find_module(part.module)):
-            _Reader(scope, declaration.parameters).check_fields(part, module)
+            _Resolver(scope, declaration.parameters).check_fields(part, module)
 
 
 def _checked(scope: Scope, whole: Type, written: nodes.TypeExpr) -> Type:
@@ -136,7 +136,7 @@ def _check_opaque_unions(scope: Scope, whole: Type, written: nodes.TypeExpr) -> 
                     return
 
 
-class _Reader:
+class _Resolver:
     """Reads an annotation, taking each declared type from its own query."""
 
     def __init__(self, scope: Scope, variables: Container[str] | None, checks_fields: bool = True) -> None:
@@ -187,12 +187,12 @@ class _Reader:
         return ERROR
 
     def check_fields(self, written: nodes.StructType, module: ModuleId) -> None:
-        """A struct's name says all about its type, so the fields that are written can only repeat its declaration."""
+        """Structs are nominal, so the fields written in a struct type must agree with its `defstruct`."""
         scope, declaration = self.scope, struct_declaration(self.scope.db, module)
         if declaration is None:
             return
         declared = {field.name: field.type for field in reversed(declaration.fields)}
-        at_home = _Reader(Scope(scope.db, module, item=declaration.item), (), checks_fields=False)
+        at_home = _Resolver(Scope(scope.db, module, item=declaration.item), (), checks_fields=False)
         for field in written.fields:
             stated = intern_cyclic(self.read(field.type))
             if field.name not in declared:
@@ -213,15 +213,15 @@ class _Reader:
             scope.error("invalid-type", message, written.span, hint="write it with its module's name")
             return ERROR
         if owners and (declaration := type_declaration(scope.db, owners[0], name.rpartition(".")[2])):
-            fits = self._takes(written, len(declaration.parameters))
+            fits = self._check_arity(written, len(declaration.parameters))
             return self.apply(owners[0], declaration, written) if fits else ERROR
         if name in CONTAINERS:
-            fits = self._takes(written, 1)
+            fits = self._check_arity(written, 1)
             return self.make(CONTAINERS[name], [self.read(written.arguments[0])]) if fits else ERROR
         found = BUILT_IN.get(name) or self._variable_or_struct(written)
         if found is None:
             self._unknown(written)
-        return found if found is not None and self._takes(written, 0) else ERROR
+        return found if found is not None and self._check_arity(written, 0) else ERROR
 
     def _variable_or_struct(self, written: nodes.NamedType) -> Type | None:
         name = written.name
@@ -232,7 +232,7 @@ class _Reader:
             return build.struct(module)
         return ERROR if module and has_failed_call(self.scope.db, module) else None
 
-    def _takes(self, written: nodes.NamedType, count: int) -> bool:
+    def _check_arity(self, written: nodes.NamedType, count: int) -> bool:
         if len(written.arguments) != count:
             wanted = f"{count} type argument{'s' * (count != 1)}"
             message = f"`{written.name}` takes {wanted}, and is given {len(written.arguments)}"
@@ -267,7 +267,7 @@ class _Reader:
         scope.error("unknown-type", f"there is no type `{written.name}`", written.span, suggestion(name, known), hint)
 
 
-class _Drafts:
+class _Unfolder:
     """Unfolds a declaration and the others of its recursive `group` into a graph, in which recursion is a cycle."""
 
     def __init__(self, db: Database, group: set[TypeId]) -> None:
@@ -298,10 +298,10 @@ class _Drafts:
         self._instances[key] = draft
         scope = self.scope_of(module, declaration)
         self.active[key[:2]] += 1
-        reader = _DraftReader(scope, self, dict(zip(declaration.parameters, arguments, strict=True)))
+        reader = _DraftResolver(scope, self, dict(zip(declaration.parameters, arguments, strict=True)))
         body = reader.read(declaration.body)
         self.active[key[:2]] -= 1
-        if _is_bare_within(draft, body):
+        if _is_unguarded_in(draft, body):
             hint = "a type may refer to itself only inside a tuple, a collection or a function"
             scope.error("invalid-type", f"`{declaration.name}` is defined as itself", declaration.name_span, hint=hint)
             body = ERROR
@@ -309,7 +309,7 @@ class _Drafts:
         return draft
 
 
-def _is_bare_within(draft: Draft, body: Part) -> bool:
+def _is_unguarded_in(draft: Draft, body: Part) -> bool:
     order, seen = [body], {body}
     for part in order:
         if isinstance(part, Draft) and part.kind in (Kind.UNION, Kind.OPAQUE):
@@ -319,8 +319,8 @@ def _is_bare_within(draft: Draft, body: Part) -> bool:
     return draft in seen
 
 
-class _DraftReader(_Reader):
-    def __init__(self, scope: Scope, drafts: _Drafts, bindings: dict[str, Part]) -> None:
+class _DraftResolver(_Resolver):
+    def __init__(self, scope: Scope, drafts: _Unfolder, bindings: dict[str, Part]) -> None:
         super().__init__(scope, (), checks_fields=False)
         self._drafts = drafts
         self._bindings = bindings
@@ -330,7 +330,7 @@ class _DraftReader(_Reader):
 
     def named(self, written: nodes.NamedType) -> Part:
         if self._is_parameter(written):
-            return self._bindings[written.name] if self._takes(written, 0) else ERROR
+            return self._bindings[written.name] if self._check_arity(written, 0) else ERROR
         return super().named(written)
 
     def _is_parameter(self, written: nodes.TypeExpr) -> bool:
@@ -354,7 +354,7 @@ class _DraftReader(_Reader):
         return self._drafts.expand(module, declaration, tuple(arguments))
 
     def _closed(self, argument: nodes.TypeExpr) -> Part:
-        """One node however often it is met, so that the unfolding ends."""
+        """An argument with no type parameter is read once and shared, so that the unfolding ends."""
         key = (self.scope.module, self.scope.item, argument)
         if key not in self._drafts.closed:
             draft = self._drafts.closed[key] = Draft(Kind.UNION)

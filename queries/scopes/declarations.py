@@ -62,7 +62,7 @@ def declaration_diagnostics(db: Database, module: ModuleId) -> tuple[Diagnostic,
 
 @query
 def item_diagnostics(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
-    """What takes the items themselves to see, and not only the signature."""
+    """The errors and warnings that need the module's full items, and not only its signature."""
     expanded, file = expanded_items(db, module), module_file(db, module)
     found = [*expanded.diagnostics, *unused_warnings(db, module)]
     seen: dict[str, Place] = {}

@@ -24,7 +24,7 @@ from queries.syntax.trees import modules_of
 
 @dataclass(slots=True)
 class Scope:
-    """A module, and the directives of the blocks around some point in it. That point is in `item`."""
+    """A point in a module: its `item`, and the `import` and `alias` directives of the blocks around it."""
 
     db: Database
     module: ModuleId
@@ -37,7 +37,7 @@ class Scope:
         self.diagnostics.append(Diagnostic(code, message, place, notes, hint=hint))
 
     def home(self, mark: str) -> Scope:
-        """Where a name with this mark was written. The directives of its own quote go with it."""
+        """The scope in which a name with this hygiene mark was written, with the directives of its quote."""
         module = home_module(mark)
         if module is None:
             return self

@@ -10,7 +10,7 @@ from msgspec.structs import astuple, replace
 
 from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
-from queries.scopes.parameters import can_match, spelled
+from queries.scopes.parameters import can_match, implied_type
 from queries.syntax import nodes
 from queries.syntax.desugar import arities
 from queries.types.build import ERROR, STRING, list_of, substitute, variable
@@ -61,7 +61,7 @@ def _add_short_form(
 ) -> None:
     own = _variables(short.parameters, outer)
     known = {g.parameters: Group(_variables(g.parameters, outer), g.parameters, None, g.members) for g in groups}
-    twin = known.get(short.parameters) or (_renamed_twin(known, short.parameters, own) or [None])[0]
+    twin = known.get(short.parameters) or (_alpha_equivalent_group(known, short.parameters, own) or [None])[0]
     if twin is None:
         groups.append(short)
         return
@@ -86,7 +86,7 @@ def _group_clauses(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collect
         annotations = (*(parameter.annotation for parameter in clause.parameters), clause.result)
         written.append([None if annotation is None else resolve_type(scope, annotation) for annotation in annotations])
     fresh = _fresh_variables({name for row in written for t in row if t for name in t.variables}.union(outer))
-    columns = [_column(scope, clauses, written, at, fresh) for at in range(len(clauses[0].parameters))]
+    columns = [_parameter_types_at(scope, clauses, written, at, fresh) for at in range(len(clauses[0].parameters))]
     groups: dict[tuple[Type, ...], Group] = {}
     for index in range(len(clauses)):
         parameters = tuple([column[index] for column in columns])
@@ -94,11 +94,11 @@ def _group_clauses(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collect
         renaming: Renaming = ()
         group = groups.get(parameters)
         if group is None:
-            group, renaming = _renamed_twin(groups, parameters, own) or (Group(own, parameters, None, []), ())
+            group, renaming = _alpha_equivalent_group(groups, parameters, own) or (Group(own, parameters, None, []), ())
             groups[group.parameters] = group
         group.members.append((index, renaming))
     for group in groups.values():
-        _settle_result(scope, group, clauses, [row[-1] for row in written])
+        _join_results(scope, group, clauses, [row[-1] for row in written])
         if group.result is not None and group.result.variables:
             group.type_variables = _variables((*group.parameters, group.result), outer)
     return list(groups.values())
@@ -124,7 +124,7 @@ def _fresh_variables(taken: set[str]) -> Iterator[Type]:
     return (variable(name) for name in names if name not in taken)
 
 
-def _column(
+def _parameter_types_at(
     scope: Scope, clauses: Sequence[nodes.Clause], written: list[list[Type | None]], at: int, fresh: Iterator[Type]
 ) -> list[Type]:
     column = [row[at] for row in written]
@@ -138,14 +138,14 @@ def _column(
     if len(agreed) == 1:
         (only,) = agreed
         pairs = [(own or (only if can_match(scope, pattern, only) else None), pattern) for own, pattern in pairs]
-    shared = spelled(scope, [pattern for own, pattern in pairs if own is None], fresh)
+    shared = implied_type(scope, [pattern for own, pattern in pairs if own is None], fresh)
     return [own or shared for own, _ in pairs]
 
 
-def _renamed_twin(
+def _alpha_equivalent_group(
     groups: dict[tuple[Type, ...], Group], parameters: tuple[Type, ...], own: tuple[str, ...]
 ) -> tuple[Group, Renaming] | None:
-    """The overload whose parameter types differ from these only in what the variables are called."""
+    """The overload whose parameter types equal these up to a renaming of type variables."""
     for group in groups.values() if own else ():
         names = group.type_variables
         if len(names) == len(own):
@@ -160,7 +160,7 @@ def _apply(generic: Type, renaming: Renaming) -> Type:
     return substitute(generic, {old: variable(new) for old, new in renaming}) if renaming else generic
 
 
-def _settle_result(scope: Scope, group: Group, clauses: Sequence[nodes.Clause], results: list[Type | None]) -> None:
+def _join_results(scope: Scope, group: Group, clauses: Sequence[nodes.Clause], results: list[Type | None]) -> None:
     stated = [(clauses[i], _apply(result, renaming)) for i, renaming in group.members if (result := results[i])]
     distinct = list(dict.fromkeys(result for _, result in stated))
     if len(distinct) <= 1:

@@ -10,8 +10,8 @@ from queries.types import build
 from queries.types.graph import Kind, Type
 from queries.types.relations import overlaps, visible_members
 
-_OPEN = (nodes.Bind, nodes.Wildcard, nodes.Pin, nodes.ConstantName)
-_SPELLED = {
+_IRREFUTABLE = (nodes.Bind, nodes.Wildcard, nodes.Pin, nodes.ConstantName)
+_LITERAL_TYPES = {
     nodes.Integer: build.I64,
     nodes.Float: build.F64,
     nodes.String: build.STRING,
@@ -23,7 +23,9 @@ _SPELLED = {
 
 
 def can_match(scope: Scope, pattern: nodes.Pattern, whole: Type) -> bool:
-    return isinstance(pattern, _OPEN) or any(_matches(scope, pattern, m) for m in visible_members(whole, scope.module))
+    return isinstance(pattern, _IRREFUTABLE) or any(
+        _matches(scope, pattern, m) for m in visible_members(whole, scope.module)
+    )
 
 
 def _matches(scope: Scope, pattern: nodes.Pattern, member: Type) -> bool:
@@ -71,17 +73,17 @@ def _telling_side(pattern: nodes.Node) -> nodes.Node:
     if not isinstance(pattern, nodes.BothPattern):
         return pattern
     left = _telling_side(pattern.left)
-    return _telling_side(pattern.right) if isinstance(left, _OPEN) else left
+    return _telling_side(pattern.right) if isinstance(left, _IRREFUTABLE) else left
 
 
-def spelled(scope: Scope, patterns: Sequence[nodes.Node], fresh: Iterator[Type]) -> Type:
-    """The join of what these patterns spell. The names in one position share a variable from `fresh`."""
+def implied_type(scope: Scope, patterns: Sequence[nodes.Node], fresh: Iterator[Type]) -> Type:
+    """The union of the types that these patterns imply. Bindings in one position share a variable from `fresh`."""
     patterns = list(map(_telling_side, patterns))
     members: list[Type] = []
     tuples: dict[int, list[tuple[nodes.Pattern, ...]]] = {}
     for pattern in patterns:
-        if type(pattern) in _SPELLED:
-            members.append(_SPELLED[type(pattern)])
+        if type(pattern) in _LITERAL_TYPES:
+            members.append(_LITERAL_TYPES[type(pattern)])
         elif isinstance(pattern, nodes.TypedPattern):
             members.append(_quiet_type(scope, pattern.type))
         elif isinstance(pattern, nodes.Atom):
@@ -92,25 +94,27 @@ def spelled(scope: Scope, patterns: Sequence[nodes.Node], fresh: Iterator[Type])
             module = scope.find_module(pattern.module)
             members.append(build.struct(module) if module and has_struct(scope.db, module) else build.ERROR)
     for rows in tuples.values():
-        members += _spelled_tuples(scope, rows, fresh)
+        members += _tuple_types(scope, rows, fresh)
     if lists := [pattern for pattern in patterns if isinstance(pattern, nodes.ListPattern)]:
-        members.append(build.list_of(spelled(scope, [e for pattern in lists for e in _elements(pattern)], fresh)))
+        members.append(build.list_of(implied_type(scope, [e for pattern in lists for e in _elements(pattern)], fresh)))
     if maps := [pattern for pattern in patterns if isinstance(pattern, nodes.MapPattern)]:
         entries = [entry for pattern in maps for entry in pattern.entries]
-        keys, values = (spelled(scope, [entry[side] for entry in entries], fresh) for side in (0, 1))
+        keys, values = (implied_type(scope, [entry[side] for entry in entries], fresh) for side in (0, 1))
         members.append(build.map_of(keys, values) if entries else build.map_of(next(fresh), next(fresh)))
-    if any(isinstance(pattern, (*_OPEN, nodes.Name)) for pattern in patterns):
+    if any(isinstance(pattern, (*_IRREFUTABLE, nodes.Name)) for pattern in patterns):
         members.append(next(fresh))
     return build.union(members)
 
 
-def _spelled_tuples(scope: Scope, rows: list[tuple[nodes.Pattern, ...]], fresh: Iterator[Type]) -> list[Type]:
+def _tuple_types(scope: Scope, rows: list[tuple[nodes.Pattern, ...]], fresh: Iterator[Type]) -> list[Type]:
     """Tuples with different tags stay apart, as in `{:ok, a} | {:error, b}`."""
     tagged: dict[str, list[tuple[nodes.Pattern, ...]]] = {}
     for row in rows:
         tagged.setdefault(row[0].name if row and isinstance(row[0], nodes.Atom) else "", []).append(row)
     groups = [rows] if "" in tagged else list(tagged.values())
-    return [build.tuple_of([spelled(scope, column, fresh) for column in zip(*group, strict=True)]) for group in groups]
+    return [
+        build.tuple_of([implied_type(scope, column, fresh) for column in zip(*group, strict=True)]) for group in groups
+    ]
 
 
 def _elements(pattern: nodes.ListPattern) -> tuple[nodes.Pattern, ...]:

@@ -1,4 +1,4 @@
-"""What a module declares, without bodies, and the small views of that which other queries depend on."""
+"""A module's declarations without their bodies, and small projections of them that give readers early cutoff."""
 
 from typing import TypeVar
 
@@ -27,7 +27,7 @@ class Signature(Record, frozen=True):
 
 @query
 def bare_items(db: Database, module: ModuleId) -> tuple[Bare, ...]:
-    """The declarations without their code, so that an edit to a body stops here."""
+    """The declarations without their code. An edit to a body leaves this equal, so its readers do not run again."""
     bare: list[Bare] = []
     for item in expanded_items(db, module).items:
         if isinstance(item, nodes.Clause):

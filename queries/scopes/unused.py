@@ -1,6 +1,6 @@
 """Warnings for imports and private functions that nothing mentions.
 
-They go by names and arities as written, so that a quote's mentions count and a type error hides none.
+References are found in the syntax, by name and arity, so that those in quotes and in ill-typed code count too.
 """
 
 from collections.abc import Iterable
@@ -21,7 +21,15 @@ from queries.syntax.trees import descendants
 
 Reference = tuple[str, int | None]  # With no arity, a type.
 _ANY_ARITY = -1
-_TELLING = {nodes.Call, nodes.Name, nodes.NamedType, nodes.Interpolation, nodes.Import, nodes.Alias, nodes.Invalid}
+_RELEVANT_NODES = {
+    nodes.Call,
+    nodes.Name,
+    nodes.NamedType,
+    nodes.Interpolation,
+    nodes.Import,
+    nodes.Alias,
+    nodes.Invalid,
+}
 
 
 @query
@@ -33,7 +41,7 @@ def unused_warnings(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
     private: dict[Reference, set[Reference]] = {}
     found = []
     for item in (*expanded_items(db, module).items, *(call for call in written if isinstance(call, nodes.MacroCall))):
-        inside = [node for node in descendants(item) if type(node) in _TELLING]
+        inside = [node for node in descendants(item) if type(node) in _RELEVANT_NODES]
         if nodes.Invalid in map(type, inside):
             return ()
         if isinstance(item, nodes.Clause) and _is_private(item):
@@ -95,7 +103,7 @@ def _unused_imports(outer: Scope, items: Iterable[nodes.Node], mentions: set[Ref
         scope = replace(outer, item=directive.item or outer.item, diagnostics=[])
         scope.validate(directive)
         for imported in () if scope.diagnostics else scope.imported_by(directive):
-            if not any(is_used(*offer) for offer in _offered(scope.db, imported)):
+            if not any(is_used(*offer) for offer in _imported_names(scope.db, imported)):
                 message = f"nothing from `{module_name(imported.module)}` is used"
                 found.append(_warning(scope, "unused-import", message, scope.item, directive.span))
                 continue
@@ -106,7 +114,7 @@ def _unused_imports(outer: Scope, items: Iterable[nodes.Node], mentions: set[Ref
     return found
 
 
-def _offered(db: Database, imported: Imported) -> Iterable[Reference]:
+def _imported_names(db: Database, imported: Imported) -> Iterable[Reference]:
     if imported.filter == "only":
         return imported.entries
     module = imported.module

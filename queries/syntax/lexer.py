@@ -35,9 +35,9 @@ _TOKEN = re.compile(rf"([ \t\n]*+(?:#.*+[ \t\n]*+)*+)({'|'.join(_KINDS.values())
 _UP_TO_A_STRING = re.compile(rf'(?:[^"#?]++|#.*+|{CHARACTER}|\?)*+', re.ASCII)
 _RAW_PIECE = re.compile(r'[^"\n]+|"""|.|\n')
 _STRING_PIECE = re.compile(r'[^"\\#\n]+|\\u\{[0-9A-Fa-f]{1,6}\}|\\.|\#\{|"""|.|\n')
-# A hole goes on past its line inside a bracket or a block, or after one of these.
-_CONTINUERS = {"#{", "+", "-", "*", "/", "<>", "++", "..", "//", "|>", "and", "or", "||"}
-_CONTINUERS |= {"==", "!=", "<", "<=", ">", ">="}
+# An interpolation continues on the next line inside a bracket or a block, or after one of these.
+_CONTINUATION_TOKENS = {"#{", "+", "-", "*", "/", "<>", "++", "..", "//", "|>", "and", "or", "||"}
+_CONTINUATION_TOKENS |= {"==", "!=", "<", "<=", ">", ">="}
 _AFTER_A_STRING = re.compile(r"[ \t]*(?:[,)\]}\n]|#(?!\{)|<>|[=!]=|[-=|]>|(?:do|if|and|or|in|end)\b|\Z)")
 ESCAPES: Final = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "e": "\x1b", "\\": "\\", '"': '"', "#": "#"}
 
@@ -85,7 +85,7 @@ class Tokens:
         self.firsts.append(first)
 
     def _up_to_a_string(self, position: int) -> int:
-        """Reads through the next string, or to the end. Column by column, which keeps the loops in C."""
+        """Lexes through the next string, or to the end. It extends each list in bulk, which keeps the loops in C."""
         source, code = self.source, _UP_TO_A_STRING.match(self.source, position)
         assert code
         delimiter = '"""' if source.startswith('"""', code.end()) else source[code.end() : code.end() + 1]
@@ -104,13 +104,13 @@ class Tokens:
                 self._note_indentation(gap if text else "", start)
         return self._string(edges[-2], texts[-1], _indentation_after(gaps[-1]), 0) if delimiter else len(source)
 
-    def _hole(self, position: int, holes: int) -> int:
-        """Reads to the brace that closes a hole in a string. Gives -1 if there is none."""
+    def _interpolation(self, position: int, holes: int) -> int:
+        """Lexes to the brace that closes an interpolation. Returns -1 if there is none."""
         braces = 0
         blocks: list[str] = []
         while (found := _TOKEN.match(self.source, position)) and (text := found[2]):
             (start, position), first = found.span(2), _indentation_after(found[1])
-            if first >= 0 and not braces and not blocks and self.kinds[-1] not in _CONTINUERS:
+            if first >= 0 and not braces and not blocks and self.kinds[-1] not in _CONTINUATION_TOKENS:
                 break
             self._note_indentation(found[1], start)
             if _kind_of(text) == "quote":
@@ -155,7 +155,7 @@ class Tokens:
                 return position
             if piece == "#{" and not raw:
                 self._add(piece, piece, begin, position)
-                position = self._hole(position, holes + 1)
+                position = self._interpolation(position, holes + 1)
                 if position < 0:
                     problem = TOO_DEEP if TOO_DEEP in self.texts[mark:] else problem
                     break

@@ -63,15 +63,15 @@ def variable(name: str) -> Type:
 
 
 def shape_within(whole: Type, kind: str, tags: Sequence[str], home: ModuleId) -> Type:
-    """The tuples, lists or maps that the variable `whole` may hold, as a type whose parts `substitute` works out.
+    """The type of a tuple, list or map pattern on the type variable `whole`. Its parts are projections of `whole`.
 
-    There is a tag for each part: the name of the atom that it must be, or else nothing.
+    `substitute` evaluates them. `tags` has, for each part, the atom that the pattern requires there or else "".
     """
     steps = (f"{whole.label}/{kind};{index};{','.join(tags)};{home}" for index in range(len(tags)))
     return intern(kind, "", tuple(map(variable, steps)))
 
 
-def _part_of(whole: Type, step: str) -> Type:
+def _project(whole: Type, step: str) -> Type:
     kind, index, listed, home = step.split(";")
     tags, found = listed.split(","), []
     for member in visible_members(whole, ModuleId(home)):
@@ -84,7 +84,7 @@ def _part_of(whole: Type, step: str) -> Type:
 
 
 def union(types: Iterable[Type]) -> Type:
-    """The join, without the members that lie within another."""
+    """The least upper bound. A member that is a subtype of another is dropped."""
     distinct = frozenset(types)
     return next(iter(distinct)) if len(distinct) == 1 else _join(distinct)
 
@@ -130,7 +130,7 @@ def _substitute(generic: Type, pairs: frozenset[tuple[str, Type]]) -> Type:
     bindings = dict(pairs)
     if generic.kind == Kind.VARIABLE:
         name, *steps = generic.label.split("/")
-        return reduce(_part_of, steps, bindings[name]) if name in bindings else generic
+        return reduce(_project, steps, bindings[name]) if name in bindings else generic
     if not generic.cycle:
         children = tuple(substitute(child, bindings) for child in generic.children)
         return union(children) if generic.kind == Kind.UNION else intern(generic.kind, generic.label, children)

@@ -11,7 +11,7 @@ from queries.types.tags import ByTag, tag_of
 
 
 class Bounds:
-    """Gathers bounds for the callee's variables. It proves nothing: check the solution with `is_subtype`."""
+    """Lower and upper bounds on a callee's type variables. A solution must still be checked with `is_subtype`."""
 
     def __init__(self, variables: Iterable[str], home: ModuleId = NO_MODULE) -> None:
         self.lower: dict[str, list[Type]] = {name: [] for name in variables}
@@ -73,7 +73,7 @@ class Bounds:
 def type_arguments(
     variables: tuple[str, ...], parameters: tuple[Type, ...], arguments: tuple[Type, ...], home: ModuleId
 ) -> tuple[Type, ...] | None:
-    """What the variables must be for these parameters to accept these arguments, if they can."""
+    """Infers the type arguments of a call, or gives None if the parameters cannot accept the arguments."""
     solution: dict[str, Type] = {}
     if variables:
         bounds = Bounds(variables, home)

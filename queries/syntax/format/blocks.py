@@ -61,7 +61,7 @@ class Formatter(TermFormatter):
         return [" do", self._lines(lines, self.source.end(owner) - len("end")), Break.HARD, "end"]
 
     def _head(self, node: n.Node) -> Document:
-        """Indented past the body that follows. A call's `do` block would be taken for that body, if left bare."""
+        """A header is indented past its body. A call with a `do` block gets parentheses, or it would be the body."""
         return Indent(self.parenthesized(node) if _has_bare_block(node) else self.show(node))
 
     def _condition(self, node: n.Node) -> Document:

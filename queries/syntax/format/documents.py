@@ -15,14 +15,14 @@ class Break(Enum):
 
 
 class Comment:
-    """Takes no room, and breaks the groups around it. A line break must come next."""
+    """A comment has no width, and forces the groups around it to break. A line break must come next."""
 
     def __init__(self, text: str) -> None:
         self.text = text
 
 
 class Group:
-    """Its own breaks are all taken, or none is."""
+    """A group's own breaks either all become line breaks, or none does."""
 
     def __init__(self, *parts: Document) -> None:
         self.parts = list(parts)

@@ -14,7 +14,7 @@ _COMMENT: Final = re.compile("#.*")
 
 
 class Source:
-    """Comments are handed out in order, each at the first line break that can stand at or after it."""
+    """Comments are consumed in order. Each is printed at the first line break at or after its position."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -103,7 +103,7 @@ class Source:
         return [comments, [Break.HARD] * (1 + (self._follows_blank_line(before) if blank is None else blank))]
 
     def last_comments(self, before: int) -> Document:
-        """Those that end a block or a bracket. Before the next clause, only those indented further than it."""
+        """The comments that end a block or bracket. Before another clause, only those indented further than it."""
         closes = re.compile(r"(end|else)\b|[)\]}]|\Z").match(self.text, before)
         return self._take_comments(before, None, -1 if closes else len(self._line_before(before)))[0]
 
