@@ -158,3 +158,19 @@ def test_each_limit_is_one_error_that_the_daemon_outlives(project):
         assert [(found["code"], words in found["message"]) for found in errors] == [(code, True)], (name, errors)
     project.write("lib/shop.zap", working)
     assert (project.output(), project.pid()) == ("41\n", daemon)
+
+
+def test_an_edit_to_one_of_many_recursive_types_reaches_the_rest_across_a_restart(project):
+    def write(ring):
+        project.write("lib/shop.zap", module("Shop", *ring, printing("t", "t :: T99 = {:n, {:n, :e1}}")))
+
+    ring = type_ring(100)
+    write(ring)
+    assert project.errors() == []
+    project.call("zapd", "stop")
+    write([line.replace(":e1 ", ":other ") for line in ring])
+    assert project.errors() == [("type-mismatch", "lib/shop.zap", 104)]
+    write([line.replace("T50}", "Missing}") for line in ring])
+    assert project.errors() == [("unknown-type", "lib/shop.zap", 51)]
+    write(ring)
+    assert project.report("check", "--verify")["ok"]
