@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV := .venv
+PACKAGES := '.[dev]'
 BIN := $(VENV)/bin
 
 .PHONY: demo test test-limits lint
@@ -9,7 +10,7 @@ demo: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
+	$(BIN)/pip install --quiet --editable $(PACKAGES) --config-settings editable_mode=compat
 	$(BIN)/python -m compileall -q cache queries codegen zapd clients
 	touch $@
 
