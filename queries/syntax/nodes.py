@@ -15,6 +15,7 @@ from cache.record import Record
 from queries.places import Span
 
 OWN_MODULE: Final = "__MODULE__"
+SELF: Final = "Self"
 
 
 class Node(Record, frozen=True):
@@ -206,14 +207,30 @@ class FieldValue(Node, frozen=True):
 
 
 class Struct(Node, frozen=True):
+    """In a quote, `unquote_splicing(pairs)` among the fields is the value of a field with no name."""
+
     module: ModuleName
     fields: tuple[FieldValue, ...]
     base: Expr | None = None
 
 
+class ProtocolValue(Node, frozen=True):
+    """`Shape(circle)`."""
+
+    protocol: ModuleName
+    value: Expr
+
+
 class Field(Node, frozen=True):
     subject: Expr
     name: str
+
+
+class UnquotedField(Node, frozen=True):
+    """`subject.unquote(name)` in a quote."""
+
+    subject: Expr
+    name: Unquote
 
 
 class TupleField(Node, frozen=True):
@@ -387,6 +404,7 @@ class Expansion(Node, frozen=True):
     file: str  # Where the macro's clause is.
     item: str
     origin: Span = 0
+    field: str = ""  # In derived code, the field that this part is about.
 
 
 class Assertion(Node, frozen=True):
@@ -424,6 +442,13 @@ class Parameter(Node, frozen=True):
     default: Expr | None = None
 
 
+class Bound(Node, frozen=True):
+    """`a: Container(e)` after `where`. `a: Add + Ordered` is two of these, with the same `variable`."""
+
+    variable: NamedType
+    protocol: NamedType
+
+
 class Clause(Node, frozen=True):
     """One `def`, `defp` or `defmacro`. `item` is empty for a local one."""
 
@@ -438,6 +463,31 @@ class Clause(Node, frozen=True):
     mark: str = ""
     pure: bool = False
     is_short_form: bool = False  # Made from the defaults of a clause with more parameters.
+    bounds: tuple[Bound, ...] = ()
+    has_body: bool = True  # A protocol's required function has none, and its `body` is empty.
+    owner: str = ""  # The item of the `defimpl` that holds it.
+
+
+class ProtocolDeclaration(Node, frozen=True):
+    """The line `defprotocol Name(e) where Self: Other do`. It is its module's first item, under the same name."""
+
+    parameters: tuple[NamedType, ...]
+    bounds: tuple[Bound, ...]
+    item: str = ""
+
+
+class Implementation(Node, frozen=True):
+    """`defimpl Protocol(e), for: T where a: Other do`.
+
+    As an item it spans its header alone, and its clauses are the items after it that name it as their `owner`. So an
+    edit to one of them moves no span in another. In a quote it spans the whole form, and holds its `members`.
+    """
+
+    protocol: NamedType
+    type: TypeExpr | None
+    bounds: tuple[Bound, ...]
+    members: Block | None = None
+    item: str = ""
 
 
 class ConstantDeclaration(Node, frozen=True):
@@ -468,6 +518,7 @@ class FieldDeclaration(Node, frozen=True):
 class StructDeclaration(Node, frozen=True):
     fields: tuple[FieldDeclaration, ...]
     item: str = ""
+    parameters: tuple[NamedType, ...] = ()
 
 
 class Alias(Node, frozen=True):
@@ -493,6 +544,7 @@ class MacroCall(Node, frozen=True):
     """A call at module level, which must expand into declarations.
 
     `use Logger, "db"` has the keyword `use` and the call `Logger.__using__("db")`. The callee has the module's span.
+    `derive A, B` has the keyword `derive` and the call `derive(A.__derive__, B.__derive__)`, with spans likewise.
     """
 
     call: Call
@@ -512,7 +564,7 @@ class Module(Record, frozen=True):
 Literal = Integer | Float | String | Atom | Boolean | Nil
 TypeExpr = (
     NamedType | TupleType | ListType | MapType | StructType | FunctionType | UnionType
-    | Integer | String | Atom | Boolean | Nil | Invalid
+    | Integer | String | Atom | Boolean | Nil | Unquote | Invalid
 )  # fmt: skip
 Pattern = (
     Literal | Wildcard | Bind | Pin | TuplePattern | ListPattern | MapPattern | StructPattern | BothPattern
@@ -522,9 +574,12 @@ Expr = (
     Literal | Name | QualifiedName | ConstantName | Interpolation | Tuple | List | Map | Struct | Field | TupleField
     | Index | Range | Call | Intrinsic | SizeOf | Unary | Binary | Unwrap | Try | Panic | Block | If | Case | Cond
     | With | For | Lambda | Capture | CaptureParameter | FunctionReference | Quote | Unquote | Expansion | Ascription
-    | Assertion | Invalid
+    | Assertion | ProtocolValue | UnquotedField | Invalid
 )  # fmt: skip
 Directive = Import | Alias
-Item = Clause | ConstantDeclaration | TypeDeclaration | StructDeclaration | Alias | Import | MacroCall
+Item = (
+    Clause | ConstantDeclaration | TypeDeclaration | StructDeclaration | ProtocolDeclaration | Implementation | Alias
+    | Import | MacroCall
+)  # fmt: skip
 # Only a quote holds `defp`, `use`, and the declarations of constants, types and structs as statements.
 Statement = Expr | Assign | Item | MacroSite
