@@ -15,7 +15,7 @@ from codegen.ir import nodes
 from codegen.ir.instances import Instance, Overload
 from codegen.ir.names import symbol
 from codegen.lower.functions import ir
-from queries.ids import in_library, module_name
+from queries.ids import in_library, module_name, qualified_name
 from queries.places import Place
 from queries.scopes.structs import struct_fields
 from queries.syntax.files import locate
@@ -88,9 +88,9 @@ class Codec:
 
     def _type(self, own: Type) -> dict[str, Any]:
         fields = struct_fields(self._db, own.module) if own.kind == Kind.STRUCT else ()
-        label = (
-            module_name(own.module).replace("|", ".").lstrip(".") if own.kind in (Kind.STRUCT, Kind.OPAQUE) else None
-        )
+        label = module_name(own.module) if own.kind == Kind.STRUCT else None
+        if own.kind == Kind.OPAQUE:
+            label = qualified_name(own.module, own.opaque_name)
         parts = [self._names[part] for part in (*own.children, *(field.type for field in fields))]
         return {"kind": own.kind, "label": label or own.label, "parts": parts, "fields": [f.name for f in fields]}
 
