@@ -10,12 +10,13 @@ from queries.hir import nodes as hir
 from queries.hir.chains import Candidate
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import FunctionName
+from queries.hir.environment import FixedPoint
 from queries.hir.function_values import UNKNOWN, function_value
 from queries.hir.literals import adapt, is_flexible
 from queries.ids import ModuleId
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, NIL, function_of, substitute, union
-from queries.types.graph import Kind, Type
+from queries.types.graph import Kind, Type, reachable
 from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
 from queries.types.specificity import most_specific
@@ -24,6 +25,8 @@ Unchecked = FunctionName | ast.FunctionReference | ast.Lambda
 Argument = hir.Expr | Unchecked
 # A fold's accumulator grows with each result of its function; one that still grows after this has no type.
 _ROUNDS = 5
+# Inside this many `fn`s, a call takes short cuts, since each try that it makes multiplies those of the calls around it.
+_DEEP = 3
 
 
 @lru_cache(maxsize=1 << 14)
@@ -81,7 +84,21 @@ def fit(
         if not isinstance(retried, Problem):
             retried = _with_functions(cx, candidate, arguments, fixed | adapted(retried), hint)
             found = found if isinstance(retried, Problem) else retried
+    elif (
+        not isinstance(found, Problem) and literals and cx.lambda_depth < _DEEP and any(map(_is_faulty, found.values()))
+    ):
+        # The same for a `fn`, whose body says it: `sum + byte` is a `u8` while `sum` is `Never`.
+        blanks: dict[int, hir.Expr] = {index: hir.Invalid(value.span, NEVER) for index, value in literals.items()}
+        retried = _with_functions(cx, candidate, arguments, fixed | blanks, hint)
+        retyped = {} if isinstance(retried, Problem) else adapted(retried)
+        if any(value.type is not ordinary[index].type for index, value in retyped.items()):
+            retried = _with_functions(cx, candidate, arguments, fixed | retyped, hint)
+            found = found if isinstance(retried, Problem) else retried
     return found if isinstance(found, Problem) else [found[index] for index in range(len(arguments))]
+
+
+def _is_faulty(value: hir.Expr) -> bool:
+    return isinstance(value, hir.PendingLambda) and value.is_faulty
 
 
 def _solution(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> dict[str, Type]:
@@ -106,23 +123,84 @@ def _with_functions(
 ) -> dict[int, hir.Expr] | Problem:
     known = dict(ordinary)
     guesses = _guesses(cx, candidate, known, hint)
+    functions = {index: argument for index, argument in enumerate(arguments) if isinstance(argument, ast.Lambda)}
+    for index, node in functions.items():
+        lambdas.drop_final_loops(cx, node, candidate.parameters[index])
+    key, inputs = None, tuple(value.type for value in ordinary.values())
+    if functions and cx.lambda_depth >= _DEEP:
+        key = *map(id, functions.values()), candidate.parameters
+        inputs += tuple(held for node in functions.values() for held in lambdas.captured_types(cx, node))
+        guesses = _resumed(cx, cx.fixed_points.get(key), inputs, guesses)
+    outcome = _rounds(cx, candidate, arguments, known, guesses, hint)
+    if outcome is None and functions and hint is not None:
+        # No number of rounds reaches a recursive type, but the expected type may be one.
+        hoped = {name: held for name, held in _guesses(cx, candidate, {}, hint).items() if held is not UNKNOWN}
+        outcome = _rounds(cx, candidate, arguments, known, guesses | hoped, hint)
+    if isinstance(outcome, Problem):
+        return outcome
+    if outcome is None and functions:
+        message = "the type of this function's result grows each time that it is given that result again"
+        advice = "declare a recursive type, and write it for the starting value or the result"
+        return Problem("no-matching-function", message, next(iter(functions.values())).span, hint=advice)
+    if key is not None and outcome is not None:
+        cx.fixed_points[key] = FixedPoint(inputs, outcome)
+    for index, node in functions.items():
+        known[index] = _held_to_its_result(cx, candidate, known, index, node)
+    return known
+
+
+def _rounds(
+    cx: Checker,
+    candidate: Candidate,
+    arguments: Sequence[Argument],
+    known: dict[int, hir.Expr],
+    guesses: dict[str, Type],
+    hint: Type | None,
+) -> dict[str, Type] | Problem | None:
+    """Adds the functions to `known`, feeding their results back. None if the type variables do not settle."""
     for _ in range(_ROUNDS):
         settled = guesses
         for index, argument in enumerate(arguments):
             if not isinstance(argument, hir.Node):
                 if isinstance(argument, ast.Lambda):
                     guesses = guesses | _empty_variables(candidate, known, guesses, index)
-                value = function_argument(cx, argument, substitute(candidate.parameters[index], guesses))
+                    expected = _expected_of_lambda(cx, candidate, candidate.parameters[index], guesses, hint)
+                else:
+                    expected = substitute(candidate.parameters[index], guesses)
+                value = function_argument(cx, argument, expected)
                 if isinstance(value, Problem):
                     return value
                 known[index] = value
                 guesses = _guesses(cx, candidate, known, hint)
         if guesses == settled:
-            break
-    for index, argument in enumerate(arguments):
-        if isinstance(argument, ast.Lambda):
-            known[index] = _held_to_its_result(cx, candidate, known, index, argument)
-    return known
+            return guesses
+    return guesses if _may_apply(cx, candidate, known) else None
+
+
+def _resumed(
+    cx: Checker, last: FixedPoint | None, inputs: tuple[Type, ...], guesses: dict[str, Type]
+) -> dict[str, Type]:
+    """If the inputs have only grown since the call last settled, its variables can start from where they were."""
+    if last is None or len(last.inputs) != len(inputs):
+        return guesses
+    if not all(is_subtype(old, new, cx.home) for old, new in zip(last.inputs, inputs)):
+        return guesses
+    return guesses | {name: old for name, old in last.guesses.items() if is_subtype(guesses[name], old, cx.home)}
+
+
+def _expected_of_lambda(
+    cx: Checker, candidate: Candidate, parameter: Type, guesses: dict[str, Type], hint: Type | None
+) -> Type:
+    """An accumulator that is empty so far cannot guide the body's literals, so the call's expected type does."""
+    expected = substitute(parameter, guesses)
+    if hint is None or parameter.kind != Kind.FUNCTION:
+        return expected
+    hoped = {
+        name: wanted
+        for name, wanted in _guesses(cx, candidate, {}, hint).items()
+        if (guesses[name] is NIL or NEVER in reachable(guesses[name])) and is_subtype(guesses[name], wanted, cx.home)
+    }
+    return function_of(expected.children[:-1], substitute(parameter.children[-1], guesses | hoped))
 
 
 def _empty_variables(

@@ -129,6 +129,7 @@ class _Hoisted:
             local.consulted = local.consulted or not local.bodies
             return local.inferred
         local.started, local.inferred = True, local.result or ERROR
+        cx.started.append(local)
         outer, clauses, bodies = cx.env, Clauses(cx, local.parameters, len(local.clauses)), []
         for clause in local.clauses:
             cx.env = self._visible_to(clause)

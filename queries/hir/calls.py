@@ -14,12 +14,13 @@ from queries.hir.dispatch import SHOWN_OVERLOADS, Callee, Dispatched, FunctionNa
 from queries.hir.function_values import UNKNOWN, function_value, name_and_arity
 from queries.hir.literals import adapt, is_flexible, out_of_range
 from queries.hir.missing import hidden_module_hint, missing_function
+from queries.hir.operators import untyped_number
 from queries.hir.splitting import call_by_member
 from queries.ids import in_library, library_module
 from queries.library import LIBRARY_MODULES
 from queries.places import Span
 from queries.syntax import nodes as ast
-from queries.types.build import ERROR, NEVER, STRING, function_of, substitute, union
+from queries.types.build import ERROR, NEVER, NIL, STRING, function_of, substitute, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import intersect, is_subtype, visible_members
 
@@ -74,7 +75,8 @@ def _call_or_split(
         return Problem("", "", span)
     call = attempt(arguments)
     if not isinstance(call, Problem):
-        return call
+        is_arbitrary = call.type.kind == Kind.NUMBER and len(callee.candidates) > 1 and len(values) == len(arguments)
+        return (is_arbitrary and untyped_number(cx, values, span)) or call
     if any(value.type is NEVER for value in values):
         return hir.Block(span, NEVER, tuple(values[: [value.type for value in values].index(NEVER) + 1]))
     return (call.code == "no-matching-function" and call_by_member(cx, arguments, span, attempt)) or call
@@ -101,6 +103,11 @@ def _call_hint(cx: Checker, callee: Callee, name: FunctionName, arguments: list[
     """Looks for a call close to this one that would be accepted. `hint` is about the argument that does not fit."""
     if is_about_a_union(hint):
         return hint
+    for index, node in enumerate(arguments):
+        members = (member for candidate in callee.candidates for member in candidate.parameters[index].members)
+        counts = {len(member.children) - 1 for member in members if member.kind == Kind.FUNCTION}
+        if isinstance(node, ast.Lambda) and len(counts) == 1 and (count := counts.pop()) != lambdas.arity(node):
+            return f"the function must take {count} parameter{'s' * (count != 1)}, and this takes {lambdas.arity(node)}"
 
     def fits(tried: Callee, given: list[Argument]) -> bool:
         return bool(tried.candidates) and not isinstance(_choose(cx, tried, given, None, name.span), Problem)
@@ -145,7 +152,7 @@ def _check_arguments(cx: Checker, callee: Callee, nodes: Sequence[ast.Expr], hin
         if isinstance(node, Unchecked):
             arguments.append(node if isinstance(node, ast.Lambda) else _argument_name(cx, node))
             continue
-        wanted = None
+        wanted, is_nil = None, bool(candidates) and all(other.parameters[index] is NIL for other in candidates)
         if candidates and all(other.parameters[index] is candidates[0].parameters[index] for other in candidates):
             first = candidates[0]
             wanted = first.parameters[index]
@@ -153,7 +160,7 @@ def _check_arguments(cx: Checker, callee: Callee, nodes: Sequence[ast.Expr], hin
                 pairs = zip(arguments, first.parameters if len(candidates) == 1 else (), strict=False)
                 given = tuple((done.type, parameter) for done, parameter in pairs if isinstance(done, hir.Node))
                 wanted = substitute(wanted, expectations(first.type_variables, given, first.result, hint, cx.home))
-        arguments.append(cx.expr(node, wanted))
+        arguments.append(cx.expecting(node, NIL) if is_nil else cx.expr(node, wanted))
     return arguments
 
 

@@ -66,9 +66,9 @@ def check_body(
     """Unless the `result` is required, the body's type includes what each `?` in it may return."""
     frame, required = cx.env.frame, result if is_required else None
     frame.result, first_failure = required, len(frame.failures)
-    body = cx.expr(node, result)
     if required is not None:
-        return cx.require(body, required, result_span)
+        return cx.require(cx.expecting(node, required), required, result_span)
+    body = cx.expr(node, result)
     if result is not None and not is_subtype(body.type, result, cx.home):
         body = cx.adopt(adapt(body, result, cx.home))
     if failures := frame.failures[first_failure:]:

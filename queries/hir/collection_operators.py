@@ -65,7 +65,8 @@ def check_membership(cx: Checker, node: ast.Binary, _hint: Type | None) -> hir.E
         assert isinstance(items, hir.List)
         shared = element if is_narrower else value.type if is_subtype(element, value.type, cx.home) else both
         tests = (hir.Operation(span, BOOL, "==", shared, (value, item)) for item in items.elements)
-        found: hir.Expr = hir.If(span, BOOL, tuple((test, _boolean("true")) for test in tests), _boolean("false"))
+        absent = hir.Constant(span, BOOL, "false")
+        found: hir.Expr = hir.If(span, BOOL, tuple((test, _boolean("true")) for test in tests), absent)
     elif is_narrower:
         found = call_library(cx, "Enum", "member?", [items, value], span)
     else:

@@ -38,7 +38,7 @@ class _Generator:
 
 def check_for(cx: Checker, node: ast.For, hint: Type | None) -> hir.Expr:
     wanted = part_hint(hint, Kind.LIST, 0, cx.home)
-    is_dropped = id(node) in cx.dropped_loops or (wanted is None and hint is not None and NIL in hint.members)
+    is_dropped = id(node) in cx.dropped_loops
     outer, generators = cx.env, list[_Generator]()
     for item in node.items:
         if isinstance(item, ast.Step):

@@ -12,8 +12,8 @@ from queries.diagnostics import Diagnostic, Fix, Label
 from queries.hir import nodes as hir
 from queries.hir.advice import blame
 from queries.hir.coverage import Coverage
-from queries.hir.dropped import loops_in_tail_position, suspects
-from queries.hir.environment import Env, Frame, Local, Trial, Use, name_key
+from queries.hir.dropped import loops_in_tail_position, suspects, wants_no_list
+from queries.hir.environment import Env, FixedPoint, Frame, Local, Trial, Use, name_key
 from queries.hir.literals import adapt, constant, in_range, is_flexible
 from queries.ids import ModuleId
 from queries.places import Place, Span, span_end, span_start
@@ -62,6 +62,7 @@ class Checker:
         self.env = Env(self.top_frame, (), {}, (), frozenset(), ())
         self.sites: dict[str, Env] = {}  # What is visible where each local macro was written.
         self.locals: list[Local] = []
+        self.started: list[Local] = []  # The local `def`s whose check has begun, in that order.
         self.variables: list[hir.Variable] = []
         self.owners: list[Frame] = []
         self.awaited: dict[int, Span] = {}  # Stand-ins for variables whose binding, at this span, lies ahead.
@@ -77,7 +78,9 @@ class Checker:
         self.expanded_calls: set[tuple[str, Span]] = set()
         self.returns_early = False
         self.in_trial = False
+        self.lambda_depth = 0
         self.trials: dict[Hashable, list[Trial]] = {}
+        self.fixed_points: dict[Hashable, FixedPoint] = {}  # The latest of each call that is given a `fn`.
         self.mentioned: dict[int, tuple[ast.Lambda, list[tuple[str, str]]]] = {}  # The names in a `fn`, by its `id`.
         self._desugared: dict[int, tuple[ast.Expr, ast.Expr]] = {}
         self.coverage = Coverage(db, module)
@@ -89,7 +92,21 @@ class Checker:
         return self._rules[type(node)](self, node, hint)
 
     def check(self, node: ast.Expr, wanted: Type) -> hir.Expr:
-        return self.require(self._rules[type(node)](self, node, wanted), wanted)
+        return self.require(self.expecting(node, wanted), wanted)
+
+    def expecting(self, node: ast.Statement, wanted: Type) -> hir.Expr:
+        """For a type that will be required, unlike a hint, which may be only a guess."""
+        if wants_no_list(wanted):
+            return self._without_lists(node, wanted)
+        return self._rules[type(node)](self, node, wanted)
+
+    def _without_lists(self, node: ast.Statement, hint: Type | None) -> hir.Expr:
+        """A macro may splice one node in twice, so its loops count as dropped for this check alone."""
+        loops = set(map(id, loops_in_tail_position(node))) - self.dropped_loops
+        self.dropped_loops |= loops
+        value = self.expr(node, hint)
+        self.dropped_loops -= loops
+        return value
 
     def desugared(self, node: ast.Expr) -> ast.Expr:
         """The same object each time, since trials are remembered by identity."""
@@ -103,9 +120,7 @@ class Checker:
         """Checks a statement whose value is not used."""
         if type(node) is ast.Assign:
             return self.expr(node, None)
-        if type(node) is not ast.Call:
-            self.dropped_loops.update(map(id, loops_in_tail_position(node)))
-        value = self.expr(node, None)
+        value = self.expr(node, None) if type(node) is ast.Call else self._without_lists(node, None)
         self.note_dropped(value)
         return value
 
@@ -119,24 +134,21 @@ class Checker:
 
     @contextmanager
     def trial(self) -> Iterator[None]:
-        """Undoes all that is checked inside it. A faulty expression there has the type `Never`."""
-        frames = [self.top_frame, *(local.frame for local in self.locals)]
+        """Undoes the check of a `fn` inside it. A faulty expression there has the type `Never`."""
         lists: list[list[Any]] = [self.locals, self.variables, self.owners, self.refinements, self.suspects]
-        lists += [self.diagnostics, *(own for frame in frames for own in (frame.uses, frame.failures))]
-        sizes, captures = list(map(len, lists)), [frame.captures.copy() for frame in frames]
-        unchecked = [local for local in self.locals if not local.started]
+        lists += [self.diagnostics, self.env.frame.uses, self.started]
+        sizes, first_started = list(map(len, lists)), len(self.started)
         saved = self.env, self.mistakes, self.in_trial, self.doubtful_literals
         tables = self.awaited.copy(), self.unread.copy(), self.callees.copy(), self.wrapping.copy()
         self.in_trial = True
         yield
         self.env, self.mistakes, self.in_trial, self.doubtful_literals = saved
         self.awaited, self.unread, self.callees, self.wrapping = tables
+        for local in self.started[first_started:]:
+            local.started, local.consulted, local.bodies = False, False, ()
+            local.frame.captures, local.frame.uses, local.frame.failures = set(), [], []
         for own, size in zip(lists, sizes):
             del own[size:]
-        for frame, captured in zip(frames, captures):
-            frame.captures = captured
-        for local in unchecked:
-            local.started, local.consulted, local.bodies = False, False, ()
 
     def require(self, value: hir.Expr, wanted: Type, result_span: Span | None = None) -> hir.Expr:
         """`result_span` is where a signature gives `wanted` as its return type."""

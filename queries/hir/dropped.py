@@ -34,6 +34,11 @@ def loops_in_tail_position(node: ast.Statement) -> Iterator[ast.For]:
                 yield from loops_in_tail_position(branch)
 
 
+def wants_no_list(wanted: Type) -> bool:
+    """Whether a `for` that must have this type gives `nil`."""
+    return NIL in wanted.members and all(member.kind not in (Kind.LIST, Kind.OPAQUE) for member in wanted.members)
+
+
 def may_be_error(whole: Type) -> bool:
     pairs = (member for member in whole.members if member.kind == Kind.TUPLE and len(member.children) == 2)
     return any(_ERROR in pair.children[0].members for pair in pairs)

@@ -52,6 +52,13 @@ class Trial(NamedTuple):
     is_faulty: bool
 
 
+class FixedPoint(NamedTuple):
+    """Where a call's type variables settled, given the types of its other arguments and of what its `fn`s capture."""
+
+    inputs: tuple[Type, ...]
+    guesses: dict[str, Type]
+
+
 @dataclass(eq=False, slots=True)
 class Local:
     """One overload of a local family, or with no `clauses` a `fn`.

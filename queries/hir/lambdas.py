@@ -10,6 +10,7 @@ from queries.hir import nodes as hir
 from queries.hir.clauses import check_body
 from queries.hir.context import Checker, Problem
 from queries.hir.control import check_guard, report_missing
+from queries.hir.dropped import loops_in_tail_position, wants_no_list
 from queries.hir.environment import Frame, Local, Trial, name_key
 from queries.hir.function_values import UNKNOWN
 from queries.hir.patterns import check_selectors
@@ -101,13 +102,25 @@ def abandon(cx: Checker, node: ast.Lambda) -> hir.Expr:
     return cx.invalid(node.span, define(cx, node, parameters, None, False))
 
 
-def trial(cx: Checker, node: ast.Lambda, parameters: tuple[Type, ...], hint: Type) -> Trial:
-    """Remembered by all that it depends on, so that the trials of nested functions do not multiply."""
+def drop_final_loops(cx: Checker, node: ast.Lambda, parameter: Type) -> None:
+    """Where the `parameter` that takes it says that it returns `Nil`, a `for` at its end builds no list."""
+    results = [member.children[-1] for member in function_members(cx, node, parameter)]
+    if results and all(wants_no_list(result) and not result.variables for result in results):
+        cx.dropped_loops.update(id(loop) for clause in node.clauses for loop in loops_in_tail_position(clause.body))
+
+
+def captured_types(cx: Checker, node: ast.Lambda) -> tuple[Type, ...]:
+    """Those of the visible variables whose names it mentions."""
     if id(node) not in cx.mentioned:
         named = (part for part in descendants(node) if isinstance(part, ast.Name | ast.Pin))
         cx.mentioned[id(node)] = node, list(dict.fromkeys((part.name, part.mark) for part in named))
     visible = (cx.find_variable(name, mark) for name, mark in cx.mentioned[id(node)][1])
-    captured = tuple([variable and variable.type for variable in visible])
+    return tuple([variable.type for variable in visible if variable])
+
+
+def trial(cx: Checker, node: ast.Lambda, parameters: tuple[Type, ...], hint: Type) -> Trial:
+    """Remembered by all that it depends on, so that the trials of nested functions do not multiply."""
+    captured = captured_types(cx, node)
     # A local function's inferred result may depend on anything, so each is told apart by its identity.
     families = [table.get(name_key(*name)) for table in cx.env.families for name in cx.mentioned[id(node)][1]]
     callees = tuple(
@@ -129,6 +142,7 @@ def define(
     """`result` guides the body, which must fit it only if it `is_required`."""
     outer, local = cx.env, new_local(cx, "fn", Frame())
     rows, clauses = ParameterRows(cx, parameters, len(node.clauses)), []
+    cx.lambda_depth += 1
     for clause in node.clauses:
         cx.env = outer.child()
         cx.env.frame = local.frame
@@ -141,6 +155,7 @@ def define(
             rows.take(written, patterns)
         clauses.append(hir.Clause(cx.item, node.span, patterns, guard, body))
     cx.env = outer
+    cx.lambda_depth -= 1
     if not cx.in_trial and (missing := rows.missing()) is not None:
         report_missing(cx, "this `fn`", ", ".join(missing), node.clauses, node.span, ", ".join("_" * len(missing)))
     inferred = union(clause.body.type for clause in clauses)

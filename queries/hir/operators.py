@@ -1,11 +1,14 @@
 """Operators, which work on built-in types only and never convert."""
 
+from collections.abc import Sequence
+
 from queries.hir import nodes as hir
 from queries.hir.advice import HANDLE_NIL, mismatch_advice, variable_advice
 from queries.hir.context import Checker
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.nodes import ARITHMETIC
 from queries.ids import NO_MODULE
+from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, tuple_of, union
 from queries.types.graph import Kind, Type
@@ -54,6 +57,8 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
     if operator in ("==", "!="):
         return _equality(cx, node, left, right)
     one, other = _operand_type(cx, left), _operand_type(cx, right)
+    if operator in ARITHMETIC and (never := untyped_number(cx, (left, right), span)):
+        return never
     shared = one if one is other or other is NEVER else other if one is NEVER else None
     shared = I64 if shared is NEVER else shared
     if shared is not None and _supports(operator, shared):
@@ -62,6 +67,17 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
         message = f"`{operator}` cannot be used on {cx.show(left.type)} and {cx.show(right.type)}"
         cx.error("type-mismatch", message, span, hint=_advice(operator, one, other))
     return cx.invalid(span, left, right)
+
+
+def untyped_number(cx: Checker, operands: Sequence[hir.Expr], span: Span) -> hir.Expr | None:
+    """In a `fn`, what is computed from `Never` and literals alone is `Never`.
+
+    Otherwise the first round of a fold would put an `i64` in an accumulator that is to hold other numbers.
+    """
+    if not cx.lambda_depth:
+        return None
+    typed = [value for value in operands if not (isinstance(value, hir.Constant) and value.type.kind == Kind.NUMBER)]
+    return hir.Block(span, NEVER, tuple(typed)) if typed and all(value.type is NEVER for value in typed) else None
 
 
 def _supports(operator: str, operand: Type) -> bool:

@@ -19,6 +19,8 @@ from queries.scopes.structs import struct_fields
 from queries.syntax.desugar import CONSTANT_SIGIL
 from queries.types.graph import Kind, Type, reachable
 
+_UNNAMED = {"fn": "this function", "for": "this `for`"}
+
 
 def _holds_function(db: Database, whole: Type) -> bool:
     order = reachable(whole)
@@ -36,14 +38,15 @@ def _impurity(db: Database, function: hir.Function, node: hir.Node) -> str:
     if isinstance(node, hir.Call | hir.FunctionValue):
         callees = targets_of(node)
         reach = effects_of(db, function, callees)
+        name = _UNNAMED.get(node.dispatch.name) or f"`{node.dispatch.name}`"
         if reach.does_io:
-            return f"use `{node.dispatch.name}`, which can reach input or output"
+            return f"use {name}, which can reach input or output"
         if reach.calls_values:
             arguments = node.arguments if isinstance(node, hir.Call) else ()
             given = [argument.type for argument in arguments if not isinstance(argument, hir.FunctionValue)]
             given += [v.type for callee in callees if isinstance(callee, int) for v in function.locals[callee].captures]
             if any(_holds_function(db, held) for held in given):
-                return f"use `{node.dispatch.name}` here, where it may call a function value"
+                return f"use {name} here, where it may call a function value"
     elif isinstance(node, hir.Apply) or (isinstance(node, hir.Read | hir.Field) and node.type.kind == Kind.FUNCTION):
         return "use a function value, which might do anything"
     return ""
@@ -121,5 +124,7 @@ def _why_not_drop(db: Database, function: hir.Function, value: hir.Expr) -> tupl
     named = [argument for argument in value.arguments if isinstance(argument, hir.FunctionValue)]
     if any(_impurity(db, function, node) for node in (value, *named)):
         return None
+    if value.name_span == value.span:  # An operator, which stands for a call that nobody wrote.
+        return "this value is never used", f"values never change in place: bind it to a name, or {meant}"
     message = f"the result of `{value.dispatch.name}` is never used, and the call does nothing else"
     return message, f"values never change in place: bind the result to a name, or {meant}"
