@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cache import Database
 from codegen.ir import nodes as ir
-from codegen.ir.layout import parts_of
+from codegen.ir.layout import is_scalar, parts_of
 from codegen.ir.names import symbol
 from codegen.ir.printer import show_function, show_value
 from codegen.ir.walk import operands
@@ -12,10 +12,9 @@ from codegen.lower.functions import ir as lowered
 from queries.hir.nodes import ARITHMETIC
 from queries.types.build import BOOL, NEVER, STRING, function_of, is_integer, list_of
 from queries.types.display import show_type
-from queries.types.graph import SINGLETON_KINDS, Kind, Type
+from queries.types.graph import Kind, Type
 
 _ENDS = (ir.Return, ir.Break, ir.Panic, ir.Unreachable)
-_CONSTANT_KINDS = SINGLETON_KINDS | {Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM}
 
 
 class InvalidIR(Exception):
@@ -107,7 +106,7 @@ class _Verifier:
     def fits(self, value: ir.Value, given: list[Type], result: Type) -> bool:
         match value:
             case ir.Constant():
-                return result is BOOL or result.kind in _CONSTANT_KINDS
+                return is_scalar(result)
             case ir.Make():
                 return self.fields(result) == given
             case ir.Field(_, index):
@@ -148,6 +147,8 @@ class _Verifier:
                 return result is STRING and all(part is STRING or is_integer(part) for part in given)
             case ir.Static(literal):
                 return result is literal.type
+            case ir.Data(table):
+                return result is table.type
             case ir.Rebuild(spare, built):
                 return spare in self.spares and self.fits(built, given, result)
             case ir.Primitive() | ir.Hole():

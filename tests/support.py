@@ -6,14 +6,13 @@ import sys
 from pathlib import Path
 
 from cache import Database
-from codegen.compile_time.macro_calls import MacroInterpreter
+from codegen.compile_time.install import install_back_end
 from queries.inputs import Settings, settings, source_bytes, source_files
-from queries.macros.checked_code import install_interpreter
 
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 ZAP = BIN / "zap"
-install_interpreter(MacroInterpreter)
+install_back_end()
 
 
 def zap(*words, cwd=None, stdin="", program="zap"):

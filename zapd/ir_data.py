@@ -12,8 +12,9 @@ from msgspec.structs import asdict
 from cache import Database
 from cache.record import Record
 from codegen.ir import nodes
-from codegen.ir.instances import Instance, Overload
+from codegen.ir.instances import ConstantData, Instance, Overload
 from codegen.ir.names import symbol
+from codegen.lower.constants import without_data
 from codegen.lower.functions import ir
 from queries.ids import in_library, module_name, qualified_name
 from queries.places import Place
@@ -26,12 +27,12 @@ from queries.types.graph import Kind, Type
 IR_VERSION: Final = 1
 _ALWAYS_NAMED: Final = (*NUMBERS.values(), STRING, BOOL, NIL, ANY_ATOM)
 _LONGEST_NAME: Final = 60
-_OPTIMISED_ONLY: Final = (
-    *(nodes.Static, nodes.Hole, nodes.Rebuild),
+_INTERNAL: Final = (
+    *(nodes.Static, nodes.Data, nodes.Hole, nodes.Rebuild),
     *(nodes.Retain, nodes.Release, nodes.Dismantle, nodes.Discard, nodes.Link),
 )
 OPERATIONS: Final[dict[str, type[Record]]] = {
-    node.__name__: node for node in (*get_args(nodes.Statement), *get_args(nodes.Value)) if node not in _OPTIMISED_ONLY
+    node.__name__: node for node in (*get_args(nodes.Statement), *get_args(nodes.Value)) if node not in _INTERNAL
 }
 _FUNCTION_FIELDS: Final = ("arity", "captures", "result", "types", "labels", "body")
 _hints = cache(get_type_hints)
@@ -57,7 +58,7 @@ class Codec:
 
     def __init__(self, db: Database, instances: Iterable[Instance]) -> None:
         self._db = db
-        self.functions = {symbol(instance): ir(db, instance) for instance in instances}
+        self.functions = {symbol(instance): without_data(ir(db, instance)) for instance in instances}
         used = (own for function in self.functions.values() for own in (*function.types, function.result))
         texts = {
             own: show_type(own) if own.size <= _LONGEST_NAME else "" for own in _closure(db, (*_ALWAYS_NAMED, *used))
@@ -105,6 +106,8 @@ class Codec:
             return location
         if isinstance(value, Instance):
             return symbol(value)
+        if isinstance(value, nodes.Static):
+            return self._encode(nodes.Call(value.literal, (), None))
         if isinstance(value, Record):
             return {"op": type(value).__name__} | {name: self._encode(held) for name, held in asdict(value).items()}
         return value
@@ -142,7 +145,10 @@ class Codec:
         if Place in options and data is not None:
             return self._places[tuple(sorted(data.items()))]
         if isinstance(data, dict) and (node := OPERATIONS[data["op"]]) in options:
-            return node(*(self._decode(data[name], _hints(node)[name]) for name in node.__struct_fields__))
+            match found := node(*(self._decode(data[name], _hints(node)[name]) for name in node.__struct_fields__)):
+                case nodes.Call(ConstantData() as constant, ()):
+                    return nodes.Static(constant)
+            return found
         if get_origin(wanted) is not tuple and type(data) in options and not (type(data) is int and data < 0):
             return data
         raise BadData(f"{data!r} is out of place.")

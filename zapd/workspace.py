@@ -8,10 +8,9 @@ from typing import Final
 
 from cache import Database, Store
 from cache.library_cache import LibraryCache
-from codegen.compile_time.macro_calls import MacroInterpreter
+from codegen.compile_time.install import install_back_end
 from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes, source_files
-from queries.macros.checked_code import install_interpreter
 from queries.syntax.files import MAX_FILE_BYTES
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
@@ -38,7 +37,7 @@ class Workspace:
         self._warnings: list[FileProblem] = []
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
-        install_interpreter(MacroInterpreter)
+        install_back_end()
         self.db = Database(
             self.store, LibraryCache(user_cache() / "library-facts", version, mark=LIBRARY_PREFIX.encode())
         )

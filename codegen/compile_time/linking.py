@@ -9,10 +9,11 @@ from collections.abc import Iterable
 
 from cache import Database, query
 from cache.record import Record
-from codegen.ir.instances import Instance, Overload
+from codegen.ir.instances import Instance, Overload, reads_constant
 from codegen.lower.reachability import reachable_instances
 from queries.hir import nodes as hir
 from queries.hir.check import hir as typed_function
+from queries.hir.constant_values import constant_failure
 from queries.hir.layers import candidates
 from queries.hir.walk import nodes_of
 from queries.ids import ModuleId
@@ -63,8 +64,10 @@ def struct_is_settled(db: Database, asker: Asker, struct: Type) -> bool | None:
 @query
 def linked(db: Database, roots: tuple[Overload, ...]) -> Linked:
     def require_no_errors(instance: Instance) -> None:
-        if isinstance(instance, Overload) and has_errors(db, instance.function):
-            raise _HasErrors
+        if isinstance(instance, Overload):
+            check = constant_failure if reads_constant(instance) else has_errors
+            if check(db, instance.function):
+                raise _HasErrors
 
     try:
         instances, diagnostics = reachable_instances(db, roots, require_no_errors)

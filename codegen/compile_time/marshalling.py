@@ -8,13 +8,15 @@ from collections.abc import Callable
 
 from cache import Database
 from codegen.compile_time.sandbox import Sandbox
+from codegen.interpreter.constants import scalar_value
 from codegen.ir.tags import tagged_members
 from queries.macros.value_types import KINDS, MAKERS, MISFIT, UNTYPED, ValueTypes, element_type
 from queries.macros.values import Inapplicable, describe
-from queries.primitives.values import Struct, Tagged, Value
+from queries.primitives.numbers import NAMES
+from queries.primitives.values import Atom, Struct, Tagged, Value
 from queries.scopes.structs import struct_fields
 from queries.types.display import show_type
-from queries.types.graph import Kind, Type, reachable
+from queries.types.graph import SINGLETON_KINDS, Kind, Type, reachable
 
 
 class Marshaller:
@@ -45,7 +47,7 @@ class Marshaller:
                 assert isinstance(value.member, Type)
                 return self.from_checked(value.value, value.member)
             untagged = (member for member in type.children if member not in tagged_members(type))
-            member = next((member for member in untagged if _has_shape(value, member)), None)
+            member = next((member for member in untagged if has_shape(value, member)), None)
             return value if member is None else self.from_checked(value, member)
         if type.kind == Kind.FUNCTION:
             return lambda *given: self._call_closure(value, type, given)
@@ -96,8 +98,15 @@ class Marshaller:
         return self._differs[whole]
 
 
-def _has_shape(value: Value, member: Type) -> bool:
-    """Enough to tell apart the untagged members that have parts."""
+def has_shape(value: Value, member: Type) -> bool:
+    """Enough to tell apart the untagged members of a union."""
+    if member.kind in SINGLETON_KINDS:
+        only = scalar_value(member, member.label)
+        return type(value) is type(only) and bool(value == only)
+    if member.kind == Kind.NUMBER:
+        return NAMES.get(type(value)) == member.label
+    if member.kind in (Kind.STRING, Kind.ANY_ATOM):
+        return type(value) is (str if member.kind == Kind.STRING else Atom)
     if member.kind == Kind.TUPLE:
         if type(value) is not tuple or len(value) != len(member.children):
             return False

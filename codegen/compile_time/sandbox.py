@@ -8,14 +8,14 @@ from typing import Any, Final
 
 from cache import Database
 from codegen.interpreter.support import SUPPORT, complete
-from codegen.interpreter.translation import Translation
+from codegen.interpreter.translation import BodyCost, Translation
 from codegen.ir.instances import Instance
 from codegen.ir.names import symbol
 from codegen.lower.functions import ir
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from queries.macros import values as guarded
 from queries.macros.meter import Meter
-from queries.macros.values import MacroFailure
+from queries.macros.values import Panicked
 from queries.primitives import PRIMITIVES
 from queries.primitives.values import Fault, Value
 
@@ -34,16 +34,21 @@ def _compiled(text: str) -> CodeType:
 
 
 class Sandbox:
-    def __init__(self, db: Database, meter: Meter) -> None:
+    """`names` replace the interpreter's own, and `cost` is as for a `Translation`."""
+
+    def __init__(
+        self, db: Database, meter: Meter, names: dict[str, Any] | None = None, cost: BodyCost = lambda _: 0
+    ) -> None:
+        self._cost = cost
         self._db = db
         self._meter = meter
-        self._names = _GUARDED | {"step": meter.step}
+        self._names: dict[str, Any] = _GUARDED | {"step": meter.step, "charge": meter.charge} | (names or {})
 
     def load(self, instances: Iterable[Instance]) -> None:
         for instance in instances:
             if (name := symbol(instance)) not in self._names:
                 function = tail_recursion_modulo_cons(self._db, ir(self._db, instance))
-                lines = Translation(self._db, function, partial(self._keep, name, []), metered=True).lines
+                lines = Translation(self._db, function, partial(self._keep, name, []), self._cost).lines
                 exec(_compiled("\n".join(text for text, _ in lines)), self._names)
 
     def _keep(self, function: str, kept: list[object], value: object) -> str:
@@ -63,7 +68,7 @@ class Sandbox:
         try:
             return complete(code(*arguments))
         except Fault as fault:
-            raise MacroFailure(str(fault)) from None
+            raise Panicked(str(fault)) from None
         except RecursionError:
             raise meter.too_deep() from None
         finally:

@@ -6,16 +6,16 @@ Python has no `goto` and limits nesting, so a body is cut into numbered segments
 from collections.abc import Callable, Iterable
 
 from cache import Database
+from codegen.interpreter.constants import scalar_value, table_value
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Overload
 from codegen.ir.names import symbol
 from codegen.ir.tags import leading_atom, tagged_members
 from codegen.ir.walk import statements
 from queries.places import Place
-from queries.primitives.numbers import fit
-from queries.primitives.values import Value, atom
+from queries.primitives.values import atom
 from queries.scopes.structs import struct_fields
-from queries.types.build import BOOL, F64, I64, INTEGER_RANGES
+from queries.types.build import F64, I64, INTEGER_RANGES
 from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _MAX_INDENT = 40
@@ -30,16 +30,7 @@ _CLASSES = {
     Kind.VECTOR: "Vector",
 }
 Line = tuple[str, Place | None]
-
-
-def constant_value(type: Type, text: str) -> Value:
-    if type is BOOL or type.kind == Kind.BOOL:
-        return text == "true"
-    if type.kind in (Kind.ATOM, Kind.ANY_ATOM):
-        return atom(text)
-    if type.kind == Kind.NUMBER:
-        return fit(type.label, int(text) if type.label in INTEGER_RANGES else float(text))
-    return None if type.kind == Kind.NIL else int(text) if type.kind == Kind.INT_LITERAL else text
+BodyCost = Callable[[ir.Body], int]
 
 
 def _class_name(member: Type) -> str | None:
@@ -54,16 +45,17 @@ def _names(locals: Iterable[ir.Local]) -> str:
 class Translation:
     """`keep` gives the name under which the generated text can reach a Python value.
 
-    A `metered` function calls `step` when it starts, and at each turn of a loop.
+    With a `cost`, the function calls `step` when it starts and at each jump, and `charge` for each body that has one.
     """
 
     def __init__(
-        self, db: Database, function: ir.Function, keep: Callable[[object], str], metered: bool = False
+        self, db: Database, function: ir.Function, keep: Callable[[object], str], cost: BodyCost | None = None
     ) -> None:
         self.db = db
         self.function = function
         self.types = function.types
         self.keep = keep
+        self.cost = cost
         self.segments: list[ir.Body] = [function.body]
         self.labels: dict[int, tuple[int, tuple[ir.Local, ...]]] = {}
         self.lines: list[Line] = []
@@ -71,7 +63,7 @@ class Translation:
         self.links = any(isinstance(statement, ir.Link) for statement in statements(function.body))
         self.write(1, "at = 0; start = end = List(None, None)" if self.links else "at = 0")
         self.write(1, "while True:")
-        if metered:
+        if cost:
             self.write(2, "step()")
         for number, body in enumerate(self.segments):
             self.write(2, f"while at == {number}:")
@@ -90,6 +82,8 @@ class Translation:
     def body(self, body: ir.Body, depth: int) -> None:
         if depth > _MAX_INDENT:
             return self.jump(depth, self.segment(body))
+        if self.cost and (steps := self.cost(body)):
+            self.write(depth, f"charge({steps})")
         for index, statement in enumerate(body):
             match statement:
                 case ir.Let(local, value):
@@ -143,7 +137,11 @@ class Translation:
     def value(self, value: ir.Value, type: Type) -> str:
         match value:
             case ir.Constant(text):
-                return self.keep(constant_value(type, text))
+                return self.keep(scalar_value(type, text))
+            case ir.Data(table):
+                return self.keep(table_value(self.db, table))
+            case ir.Static(literal):
+                return f"{symbol(literal)}()"
             case ir.Make(fields) if type.kind == Kind.STRUCT:
                 names = tuple(field.name for field in struct_fields(self.db, type.module))
                 return f"Struct({type.label!r}, {names!r}, ({_names(fields)}))"
@@ -198,7 +196,7 @@ class Translation:
         if member in tagged_members(union):
             return f"type({name}) is Tagged and {name}.member is {self.keep(member)}"
         if member.kind in SINGLETON_KINDS:
-            only = self.keep(constant_value(member, member.label))
+            only = self.keep(scalar_value(member, member.label))
             is_literal = member.kind in (Kind.INT_LITERAL, Kind.STRING_LITERAL)
             return f"type({name}) is type({only}) and {name} == {only}" if is_literal else f"{name} is {only}"
         if member.kind == Kind.STRUCT:

@@ -7,12 +7,13 @@ from typing import Final
 from cache.record import Record
 from queries.hir.nodes import Dispatch
 from queries.ids import ModuleId, in_library
-from queries.scopes.families import FunctionId
+from queries.scopes.families import FunctionId, is_constant
 from queries.types.graph import Type
 
 WHOLE: Final = "whole"  # Tries the clauses, one of which is known to match.
 SELECT: Final = "select"  # Returns the number of the first clause that matches, or -1.
 CHOSEN: Final = "chosen"  # Runs the clause whose number is its last argument.
+INITIALISER: Final = "initialiser"  # Computes a constant, at compile time. Its other parts only give the value.
 
 
 class Overload(Record, frozen=True, cache_hash=True):
@@ -80,7 +81,18 @@ class Literal(Record, frozen=True):
     parts: tuple[Literal, ...]
 
 
-Instance = Overload | Dispatcher | Conversion | TypeTest | Adapter | Specialised | Literal
+class ConstantData(Record, frozen=True):
+    """Builds the value that was computed for a constant."""
+
+    function: FunctionId
+    type: Type
+
+
+Instance = Overload | Dispatcher | Conversion | TypeTest | Adapter | Specialised | Literal | ConstantData
+
+
+def reads_constant(instance: Overload) -> bool:
+    return is_constant(instance.function) and instance.local < 0 and instance.part != INITIALISER
 
 
 def all_type_arguments(instance: Overload) -> list[Type]:

@@ -7,16 +7,23 @@ from cache import Database, query
 from codegen.ir import nodes as ir
 from queries.graphs import cycles
 from queries.scopes.structs import struct_fields
+from queries.types.build import BOOL
 from queries.types.graph import SINGLETON_KINDS, Cycle, Kind, Type
 
 ON_HEAP = frozenset((Kind.STRING, Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR, Kind.FUNCTION))
 AGGREGATES = frozenset((Kind.TUPLE, Kind.STRUCT, Kind.UNION, Kind.OPAQUE))
+_SCALARS = SINGLETON_KINDS | {Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM}
 
 
 def parts_of(db: Database, whole: Type) -> tuple[Type, ...]:
     if whole.kind == Kind.STRUCT:
         return tuple(field.type for field in struct_fields(db, whole.module))
     return whole.children[:1] if whole.kind == Kind.OPAQUE else whole.children
+
+
+def is_scalar(held: Type) -> bool:
+    """Whether a `Constant` can have this type."""
+    return held.kind in _SCALARS or held is BOOL
 
 
 def representation(held: Type) -> Type:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import msgspec
 from xxhash import xxh3_64_hexdigest
 
-from codegen.ir.instances import WHOLE, Dispatcher, Instance, Overload, origin
+from codegen.ir.instances import WHOLE, ConstantData, Dispatcher, Instance, Overload, origin
 
 _ENCODER = msgspec.msgpack.Encoder(enc_hook=lambda type: type.digest)
 _UNUSABLE = re.compile(r"[^A-Za-z0-9]+")
@@ -19,6 +19,8 @@ def symbol(instance: Instance) -> str:
     stem = type(source).__name__.lower()
     if isinstance(source, Overload):
         stem = f"{source.function.module} {source.function.name} {'' if source.part == WHOLE else source.part}"
+    elif isinstance(source, ConstantData):
+        stem = f"{source.function.module} {source.function.name} data"
     elif isinstance(source, Dispatcher):
         stem = f"value {source.dispatch.name}"
     return _UNUSABLE.sub("_", f"{stem} {xxh3_64_hexdigest(_ENCODER.encode(instance))}")

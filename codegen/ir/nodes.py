@@ -11,7 +11,8 @@ Lowering says nothing of ownership; the nodes marked "from the passes" never com
 from __future__ import annotations
 
 from cache.record import Record
-from codegen.ir.instances import Instance, Literal
+from codegen.ir.instances import ConstantData, Instance, Literal
+from queries.hir.constant_values import ValueTable
 from queries.places import Place
 from queries.types.graph import Type
 
@@ -133,13 +134,19 @@ class Concat(Record, frozen=True):
     parts: tuple[Local, ...]
 
 
-# Values from the passes
-
-
 class Static(Record, frozen=True):
-    """A constant that is built once, and that belongs to no function."""
+    """A value that is built once, at its first use, and that belongs to no function."""
 
-    literal: Literal
+    literal: Literal | ConstantData
+
+
+class Data(Record, frozen=True):
+    """Builds a whole value. It is all that the function of a `ConstantData` does."""
+
+    table: ValueTable
+
+
+# Values from the passes
 
 
 class Hole(Record, frozen=True):
@@ -155,7 +162,7 @@ class Rebuild(Record, frozen=True):
 
 Value = (
     Constant | Make | Field | MakeList | IsEmpty | Head | Tail | Inject | IsMember | Project | Seal | Open | Closure
-    | Call | Apply | Primitive | Operation | Concat | Static | Hole | Rebuild
+    | Call | Apply | Primitive | Operation | Concat | Static | Data | Hole | Rebuild
 )  # fmt: skip
 
 

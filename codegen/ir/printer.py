@@ -32,6 +32,8 @@ def show_value(value: ir.Value) -> str:
             return f"{show_value(built)} in %{spare}"
         case ir.Static(literal):
             return f"Static {symbol(literal)}"
+        case ir.Data(table):
+            return f"Data of {len(table.rows)} rows"
         case ir.Call(callee):
             name = symbol(callee)
         case ir.Closure(code):

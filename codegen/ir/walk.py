@@ -12,6 +12,7 @@ PROJECTIONS = (ir.Field, ir.Head, ir.Tail, ir.Project, ir.Open)
 _OPERANDS: dict[type, Callable[[Any], tuple[ir.Local, ...]]] = {
     ir.Constant: lambda value: (),
     ir.Static: lambda value: (),
+    ir.Data: lambda value: (),
     ir.Hole: lambda value: (),
     ir.Rebuild: lambda value: operands(value.value),
     ir.Make: lambda value: value.fields,

@@ -10,6 +10,7 @@ from codegen.ir.instances import (
     SELECT,
     WHOLE,
     Adapter,
+    ConstantData,
     Conversion,
     Dispatcher,
     Instance,
@@ -18,14 +19,17 @@ from codegen.ir.instances import (
     Specialised,
     TypeTest,
     inherits_site,
+    reads_constant,
 )
 from codegen.lower.builder import Join
 from codegen.lower.calls import captured_variables, dispatch_call, emit_match_failure
+from codegen.lower.constants import constant_data_function, constant_function
 from codegen.lower.context import Context, Source
 from codegen.lower.conversions import adapter_function, conversion_function, convert, type_test_function
 from codegen.lower.derived import literal_function, specialised_function
 from codegen.lower.expressions import Destination, Expressions
 from queries.hir import nodes as hir
+from queries.hir.constant_values import ValueTable, constant_value
 from queries.scopes.roots import may_be_root
 from queries.types.build import BOOL, I64
 
@@ -34,6 +38,9 @@ from queries.types.build import BOOL, I64
 def ir(db: Database, instance: Instance) -> nodes.Function:
     match instance:
         case Overload():
+            # A constant that failed is an error, so what is lowered for it is never run.
+            if reads_constant(instance) and isinstance(table := constant_value(db, instance.function), ValueTable):
+                return constant_function(db, instance, table)
             return _overload_function(db, instance)
         case Dispatcher():
             return _dispatcher_function(db, instance)
@@ -47,6 +54,8 @@ def ir(db: Database, instance: Instance) -> nodes.Function:
             return specialised_function(instance, partial(ir, db))
         case Literal():
             return literal_function(instance)
+        case ConstantData():
+            return constant_data_function(db, instance)
 
 
 def _overload_function(db: Database, instance: Overload) -> nodes.Function:

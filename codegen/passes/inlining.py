@@ -9,7 +9,7 @@ from typing import Final
 
 from cache import Database, query
 from codegen.ir import nodes
-from codegen.ir.instances import Instance, origin
+from codegen.ir.instances import Instance, Overload, origin, reads_constant
 from codegen.ir.layout import builds_cell, is_counted
 from codegen.ir.walk import statements
 from codegen.lower.builder import Finish, Join
@@ -31,6 +31,8 @@ def inline_calls(db: Database, function: nodes.Function) -> nodes.Function:
 
 @query
 def is_worth_inlining(db: Database, instance: Instance) -> bool:
+    if isinstance(instance, Overload) and reads_constant(instance):
+        return True
     function = ir(db, instance)
     if not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
         return False

@@ -122,6 +122,17 @@ fn appendItems(out: *String, opener: []const u8, all: view.Items, names: []const
     out.append(closer);
 }
 
+fn appendRange(out: *String, all: view.Items) void {
+    var fields = all;
+    append(out, fields.next().?);
+    out.append("..");
+    append(out, fields.next().?);
+    const step = fields.next().?;
+    if (step.view().number.integer == 1) return;
+    out.append("//");
+    append(out, step);
+}
+
 pub fn append(out: *String, value: view.Any) void {
     const shown = value.view();
     switch (shown) {
@@ -139,6 +150,7 @@ pub fn append(out: *String, value: view.Any) void {
         .list => |items| appendItems(out, "[", items, &.{}, "]"),
         .vector => |items| appendItems(out, "#Vector<[", items, &.{}, "]>"),
         .record => |record| {
+            if (std.mem.eql(u8, record.module, "std:Range")) return appendRange(out, record.fields);
             out.* = out.concat(&.{ "%", record.name });
             appendItems(out, "{", record.fields, record.names, "}");
         },

@@ -127,7 +127,9 @@ fn orderAny(first: view.Any, second: view.Any, ieee: bool) Order {
         .vector => |items| orderItems(items, right.vector, ieee),
         .map => |listing| orderListings(listing, right.map, ieee),
         .set => |listing| orderListings(listing, right.set, ieee),
-        .record => |record| std.mem.order(u8, record.name, right.record.name).differ() orelse orderItems(record.fields, right.record.fields, ieee),
+        .record => |record| std.mem.order(u8, record.name, right.record.name).differ() orelse
+            std.mem.order(u8, record.module, right.record.module).differ() orelse
+            orderItems(record.fields, right.record.fields, ieee),
         .function => process.panic("functions cannot be compared", site),
     };
 }

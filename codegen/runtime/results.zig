@@ -7,7 +7,7 @@ pub fn tuple(comptime T: type, first: anytype, second: anytype) T {
     return if (comptime cells.isBoxed(T)) .make(.{ .f0 = first, .f1 = second }) else .{ .f0 = first, .f1 = second };
 }
 
-fn member(comptime R: type, comptime name: []const u8, value: @FieldType(cells.MembersOf(R), name)) R {
+pub fn member(comptime R: type, comptime name: []const u8, value: @FieldType(cells.MembersOf(R), name)) R {
     return if (comptime cells.isCompact(R)) .of(@field(R.Tag, name), value) else @unionInit(R, name, value);
 }
 

@@ -12,6 +12,7 @@ pub const discard = cells.discard;
 pub const Closure = @import("closure.zig").Closure;
 pub const Count = memory.Count;
 pub const once = memory.once;
+pub const readTable = @import("tables.zig").read;
 pub const releaseFields = memory.releaseFields;
 pub const retain = memory.retain;
 pub const release = memory.release;

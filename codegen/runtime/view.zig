@@ -39,7 +39,8 @@ pub const View = union(enum) {
     vector: Items,
     map: Listing,
     set: Listing,
-    record: struct { name: []const u8, names: []const []const u8, fields: Items },
+    /// `module` tells apart structs of one name from different packages.
+    record: struct { name: []const u8, module: []const u8, names: []const []const u8, fields: Items },
     function,
 };
 
@@ -102,7 +103,7 @@ fn Describer(comptime T: type) type {
             }
             if (@hasDecl(T, "describe")) return value.describe();
             const fields: Items = .{ .source = pointer, .step = step, .length = comptime fieldsOf(T).len };
-            if (@hasDecl(T, "name")) return .{ .record = .{ .name = T.name, .names = T.names, .fields = fields } };
+            if (@hasDecl(T, "name")) return .{ .record = .{ .name = T.name, .module = T.module, .names = T.names, .fields = fields } };
             return .{ .tuple = fields };
         }
 

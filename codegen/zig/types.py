@@ -132,6 +132,7 @@ def declaration(db: Database, declared: Type) -> Declaration:
     if declared.kind == Kind.STRUCT:
         fields = ", ".join(quote(field.name) for field in struct_fields(db, declared.module))
         lines.append(f"    pub const name = {quote(module_name(declared.module))};\n")
+        lines.append(f"    pub const module = {quote(declared.module)};\n")
         lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
     text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"
     if declared.kind in _CONTAINERS:

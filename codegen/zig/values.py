@@ -10,6 +10,7 @@ from codegen.ir.instances import Instance, inherits_site
 from codegen.ir.layout import is_boxed, is_cell, is_compact, is_counted
 from codegen.ir.names import symbol
 from codegen.ir.walk import operands
+from codegen.zig.tables import FLOAT_FORMATS, table_expression
 from codegen.zig.types import quote, variant_names, zig_type
 from codegen.zig.units import first_site, unit_of
 from queries.places import Place
@@ -19,7 +20,6 @@ from queries.types.build import BOOL, NUMBERS, TRUE, is_integer
 from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _CHECKED: Final = {"+": "add", "-": "sub", "*": "mul", "/": "div", "rem": "rem", "negate": "negate"}
-_FLOAT_FORMATS: Final = {"f16": "<e", "f32": "<f", "f64": "<d"}
 _RUN_LENGTH: Final = 16
 _PRIMITIVE_FILES: Final = {"string": "strings", "map": "collections", "set": "collections", "vector": "collections"}
 
@@ -121,6 +121,8 @@ class Values:
                 return f".remake(c{spare}, {fields_literal(map(local, operands(built)))})"
             case ir.Static(literal_instance):
                 return f"rt.once({self.zig_type(result)}, {self.function(literal_instance)})"
+            case ir.Data(table):
+                return table_expression(table, self.zig_type)
             case ir.Hole():
                 return "undefined"
             case ir.IsEmpty(subject):
@@ -203,7 +205,7 @@ class Values:
         if operator == "negate":
             return f"-{given[0]}"
         # Zig's own x86 back end can get a float equality wrong when its result is kept; a call's result is safe.
-        is_float_equality = held.label in _FLOAT_FORMATS and operator in ("==", "!=")
+        is_float_equality = held.label in FLOAT_FORMATS and operator in ("==", "!=")
         if (held.kind == Kind.NUMBER and not is_float_equality) or held is BOOL:
             return f" {operator} ".join(given)
         if operator in ("==", "!="):
@@ -212,8 +214,8 @@ class Values:
 
 
 def _constant(text: str, held: Type) -> str:
-    if held.kind == Kind.NUMBER and held.label in _FLOAT_FORMATS:
-        bits = struct.pack(_FLOAT_FORMATS[held.label], fit(held.label, float(text)))
+    if held.kind == Kind.NUMBER and held.label in FLOAT_FORMATS:
+        bits = struct.pack(FLOAT_FORMATS[held.label], fit(held.label, float(text)))
         return f"rt.float({held.label}, 0x{bits[::-1].hex()})"
     if held.kind == Kind.NUMBER or held is BOOL:
         return text

@@ -8,7 +8,7 @@ from queries.hir import nodes as hir
 from queries.hir.check import hir as typed
 from queries.hir.walk import nodes_of, targets_of
 from queries.primitives import PRIMITIVES
-from queries.scopes.families import FunctionId
+from queries.scopes.families import FunctionId, is_constant
 
 
 class Effects(Record, frozen=True):
@@ -39,7 +39,8 @@ def _direct_effects(root: hir.Function | hir.LocalFunction) -> tuple[Effects, li
 @query
 def direct_effects(db: Database, function: FunctionId) -> DirectEffects:
     own, callees = _direct_effects(typed(db, function))
-    return DirectEffects(own, tuple(sorted(callee for callee in callees if isinstance(callee, FunctionId))))
+    outside = (callee for callee in callees if isinstance(callee, FunctionId) and not is_constant(callee))
+    return DirectEffects(own, tuple(sorted(outside)))
 
 
 def _reached(db: Database, function: FunctionId, callers: dict[FunctionId, FunctionId]) -> Iterator[FunctionId]:
@@ -65,6 +66,8 @@ def _joined(parts: Iterable[Effects]) -> Effects:
 
 @query
 def effects(db: Database, function: FunctionId) -> Effects:
+    if is_constant(function):  # Reading one runs nothing.
+        return Effects(False, False)
     return _joined(direct_effects(db, reached).effects for reached in _reached(db, function, {}))
 
 

@@ -22,6 +22,11 @@ class Meter:
         if self._steps > self._next_probe:
             self._probe()
 
+    def charge(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > self._next_probe:
+            self._probe()
+
     def too_deep(self) -> MacroFailure:
         return MacroFailure(f"it recursed more than {self.max_depth:,} levels deep")
 
@@ -29,7 +34,7 @@ class Meter:
         """Checked code keeps no count of its depth, so the stack is measured now and then."""
         if self._steps > self._max_steps:
             raise MacroFailure(f"it was still running after {self._max_steps:,} steps")
-        self._next_probe = min(self._next_probe + _STEPS_BETWEEN_PROBES, self._max_steps)
+        self._next_probe = min(self._steps - 1 + _STEPS_BETWEEN_PROBES, self._max_steps)
         below, frame = 0, self.entry
         while frame is not None:
             below, frame = below + 1, frame.f_back

@@ -43,6 +43,10 @@ class BrokenMacro(MacroFailure):
     """The code that it runs has a syntax error, which is reported where it is."""
 
 
+class Panicked(MacroFailure):
+    """Checked code panicked, with this message."""
+
+
 class Inapplicable(MacroFailure):
     """An operation was given values of the wrong kind."""
 

@@ -1,5 +1,6 @@
 """Equality, and the total order of `compare` and of keys."""
 
+from queries.ids import module_name
 from queries.primitives.numbers import NAMES
 from queries.primitives.values import EMPTY, Atom, Fault, Keyed, List, Map, Set, Struct, Tagged, Value, Vector, atom
 
@@ -33,7 +34,7 @@ def sort_key(value: Value) -> tuple[Value, ...]:
     if kind in _RANKS:
         return _RANKS[kind], *[sort_key(part) for part in value]
     if kind is Struct:
-        return 10, value.module, *[sort_key(part) for part in value.fields]
+        return 10, module_name(value.module), value.module, *[sort_key(part) for part in value.fields]
     if kind is Tagged:
         return sort_key(value.value)
     if value is None:

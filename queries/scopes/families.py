@@ -10,7 +10,7 @@ from queries.scopes.overloads import Group, Renaming, group_family, renamed
 from queries.scopes.signature import function_names, named_heads
 from queries.scopes.structs import fields_by_name, struct_fields
 from queries.syntax import nodes
-from queries.syntax.desugar import at_arity, constant_function
+from queries.syntax.desugar import CONSTANT_SIGIL, at_arity, constant_function
 from queries.types.graph import Type
 
 
@@ -21,6 +21,10 @@ class FunctionId(Record, frozen=True, order=True):
     name: str
     arity: int
     overload: int
+
+
+def is_constant(function: FunctionId) -> bool:
+    return function.name.startswith(CONSTANT_SIGIL)
 
 
 class Overload(Record, frozen=True):

@@ -1,0 +1,53 @@
+"""A constant's value as the two strings that the runtime's `tables.zig` reads.
+
+Zig and LLVM pass over a string in no time, where a statement for each row would take them minutes.
+"""
+
+import struct
+from collections.abc import Callable
+from typing import Final
+
+from codegen.zig.types import quote
+from queries.hir.constant_values import ValueTable
+from queries.types.build import BOOL
+from queries.types.graph import SINGLETON_KINDS, Kind, Type
+
+FLOAT_FORMATS: Final = {"f16": "<e", "f32": "<f", "f64": "<d"}
+_FORMS: Final = {
+    **dict.fromkeys(SINGLETON_KINDS, "singleton"),
+    **{Kind.NUMBER: "number", Kind.STRING: "string", Kind.ANY_ATOM: "atom", Kind.OPAQUE: "sealed"},
+    **{Kind.TUPLE: "fields", Kind.STRUCT: "fields", Kind.UNION: "member"},
+    **{Kind.LIST: "list", Kind.VECTOR: "vector", Kind.SET: "set", Kind.MAP: "map"},
+}
+
+
+def table_expression(table: ValueTable, zig_type: Callable[[Type], str]) -> str:
+    forms = ["boolean" if held is BOOL else _FORMS[held.kind] for held in table.types]
+    counts = [0] * len(forms)
+    numbers: list[int] = []
+    texts: list[str] = []
+    for type_index, text, parts in table.rows:
+        held, form = table.types[type_index], forms[type_index]
+        counts[type_index] += 1
+        numbers.append(type_index)
+        if form == "number":
+            numbers.append(_bits(held, text))
+        elif form == "boolean":
+            numbers.append(int(text == "true"))
+        elif form in ("string", "atom"):
+            numbers.append(len(text.encode("utf-8", "replace")))
+            texts.append(text)
+        elif form == "member":
+            numbers.append(held.children.index(table.types[table.rows[parts[0]][0]]))
+        elif form in ("list", "vector", "set", "map"):
+            numbers.append(len(parts))
+        numbers += parts
+    types = ", ".join(f".{{ .form = .{form}, .T = {zig_type(held)} }}" for form, held in zip(forms, table.types))
+    written = " ".join(map(str, counts + numbers))
+    return f'rt.readTable({zig_type(table.type)}, &.{{ {types} }}, "{written} ", {quote("".join(texts))})'
+
+
+def _bits(number: Type, text: str) -> int:
+    if number.label in FLOAT_FORMATS:
+        return int.from_bytes(struct.pack(FLOAT_FORMATS[number.label], float(text)), "little")
+    return int(text) % (1 << 64)
