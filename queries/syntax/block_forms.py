@@ -93,7 +93,9 @@ class BlockParser(ExpressionParser):
 
     def _quote(self, first: int) -> nodes.Expr:
         self.advance()
+        outer, self.in_quote = self.in_quote, True
         body = self.do_block(first)
+        self.in_quote = outer
         return nodes.Quote(self.span(first), body)
 
     def _if(self, first: int) -> nodes.Expr:
@@ -382,6 +384,6 @@ _LANDMARKS: Final = frozenset(
 )
 _TRIAL_STATE: Final = (
     *("at", "kind", "indent", "opener", "depth", "head", "guard_level", "no_return", "placeholders"),
-    *("binds_own_module", "mistakes", "habits"),
+    *("binds_own_module", "in_quote", "mistakes", "habits"),
 )
 _FORMS: Final = {"if": BlockParser._if, "case": BlockParser._case, "cond": BlockParser._cond, "with": BlockParser._with}

@@ -56,6 +56,14 @@ class Cursor:
     def continues(self) -> bool:
         return self.firsts[self.at] < 0 or self.opener >= 0
 
+    def at_next_statement(self) -> bool:
+        return 0 <= self.firsts[self.at] <= self.indent
+
+    def require_more(self, wanted: str) -> None:
+        """Keeps a header that was left unfinished from taking the start of the next declaration."""
+        if self.at_next_statement():
+            self.fail(f"I expected {wanted} after this.", token=self.at - 1)
+
     def expect(self, kind: str, wanted: str = "") -> str:
         if self.kind != kind:
             self.unexpected(wanted or f"`{kind}`")

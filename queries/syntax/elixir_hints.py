@@ -5,6 +5,7 @@ from typing import Final
 
 _EXCEPTIONS: Final = 'Zap has no exceptions. Return `{:error, reason}`, or stop with `panic("message")`.'
 
+BOUND_FORM: Final = "Bounds follow `where`: `def f(x :: a, y :: b) :: a where a: Add + Ordered, b: ToString do`."
 _DOCS: Final = "The `#` comments directly above a declaration document it."
 # These look like constants, but whoever writes one means Elixir's.
 ATTRIBUTES: Final = {
@@ -12,9 +13,9 @@ ATTRIBUTES: Final = {
     "type": "Declare a type without the `@`: `type Id = i64`.",
     "doc": _DOCS,
     "moduledoc": _DOCS,
-    "impl": "A function needs no mark. Delete this line.",
-    "derive": "Every struct can be compared and inspected as it is.",
-    "behaviour": "Zap has no behaviours. Pass the functions as arguments.",
+    "impl": "A function needs no mark. One that implements a protocol goes inside `defimpl Shape do ... end`.",
+    "derive": "Write it without the `@` or a list: `derive Ordered`. `==` and `inspect` need no deriving.",
+    "behaviour": "Zap has no behaviours. Declare the functions in a `defprotocol`, and write them in a `defimpl`.",
 }
 
 # Each pattern is matched at the token where parsing failed.
@@ -28,6 +29,9 @@ _AT_THE_TOKEN: Final = {
     r"['“”]": 'Strings go between double quotes: "text".',
     r";": "Start a new line for each statement.",
     r"use\b": "`use` takes a module's name: `use Logger`.",
+    r"def(protocol|impl)\b": "A protocol's name comes next: `defprotocol Shape do`, `defimpl Shape, for: Circle do`.",
+    r"derive\b": "`derive` takes the names of protocols: `derive Ordered`.",
+    r"where\b": "`where` comes after the return type, and before any `if`.",
     r"require\b": "Macros need no `require`.",
     r"===|(?<=[=!]=)=": "`==` and `!=` are strict already.",
     r"!": "Zap writes `not`. A `!` unwraps the value before it.",

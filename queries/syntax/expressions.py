@@ -24,12 +24,14 @@ MAX_CHAIN: Final = 10_000
 MAX_ARITY: Final = 255
 INTRINSICS: Final = ("compile_error", "size_of", "type_name", "unreachable")
 NO_BRACKET: Final = -2
+_SUFFIXES: Final = ("(", ".", "!", "[", "question")
 
 
 class ExpressionParser(PatternParser):
     head = NO_BRACKET  # The open bracket of the header being parsed: a `do` at that level belongs to the header.
     no_return = ""  # What is being parsed, if a `?` cannot return from it.
     placeholders: set[int] | None = None  # The numbers that the `&` being parsed has used.
+    _stage = -1  # The token after the last `|>`.
 
     @abstractmethod
     def do_block(self, header: int) -> nodes.Block: ...
@@ -65,6 +67,8 @@ class ExpressionParser(PatternParser):
             if operator == "..":
                 left = self._range(first, left)
                 continue
+            if operator == "|>":
+                self._stage = self.at
             stage, right = self.at, self.expression(level)
             if operator == "|>" and _is_no_stage(right):
                 hint = "To compute with the result, put the pipeline in parentheses: `(x |> f()) + 1`."
@@ -93,7 +97,7 @@ class ExpressionParser(PatternParser):
 
     def _postfix(self) -> nodes.Expr:
         first, value = self.at, self._primary()
-        if self.kind not in ("(", ".", "!", "[", "question"):
+        if self.kind not in _SUFFIXES:
             return value
         for _ in range(MAX_CHAIN + 1):
             if self.firsts[self.at] >= 0:
@@ -113,6 +117,10 @@ class ExpressionParser(PatternParser):
                 if self.kind == "int":
                     position = self._position()
                     value = nodes.TupleField(self.span(first), value, position)
+                    continue
+                if self.in_quote and self.texts[self.at] == "unquote" and self._opens_arguments(self.at + 1):
+                    unquoted = self.unquote()
+                    value = nodes.UnquotedField(self.span(first), value, unquoted)
                     continue
                 name = self.word("a field's name")
                 value = nodes.Field(self.span(first), value, name.rstrip("!"))
@@ -185,9 +193,25 @@ class ExpressionParser(PatternParser):
             return self.unquote() if self.kinds[first + 1] == "(" else None
         return self.block_form(first)
 
-    def _qualified_name(self, first: int) -> nodes.QualifiedName:
+    def _opens_arguments(self, token: int) -> bool:
+        return self.kinds[token] == "(" and self.firsts[token] < 0
+
+    def _protocol_value(self, first: int, protocol: nodes.ModuleName) -> nodes.Expr:
+        """As the stage of a pipeline it holds `Invalid`, which `_pipe` replaces."""
+        follows_pipe, arguments = first == self._stage, self.bracketed(self.expression, ")")
+        is_stage = follows_pipe and (self.kind not in _SUFFIXES or self.firsts[self.at] >= 0)
+        span, name = self.span(first), protocol.name
+        if len(arguments) + is_stage == 1:
+            return nodes.ProtocolValue(span, protocol, nodes.Invalid(span) if is_stage else arguments[0])
+        hint = f"`{name}(x)` makes a value of a protocol. A struct is built as `%{name}{{field: value}}`."
+        self.report(f"`{name}(...)` takes one value, but is given {len(arguments) + is_stage}.", hint, first)
+        return nodes.Invalid(span)
+
+    def _qualified_name(self, first: int) -> nodes.Expr:
         module = self.module_name()
         if not self.accept("."):
+            if self._opens_arguments(self.at):
+                return self._protocol_value(first, module)
             self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name), first)
         name = self.word("a function's name")
         return nodes.QualifiedName(self.span(first), module, name)
@@ -233,14 +257,22 @@ class ExpressionParser(PatternParser):
 
     def _struct(self, first: int) -> nodes.Expr:
         module, outer, base = self.struct_name(), self.open_bracket(), None
+        fields: tuple[nodes.FieldValue, ...] = ()
         if self.kind != "}" and self.kinds[self.at + 1] != ":":
             base = self.expression()
-            self.expect("|", "`|`, or a field as `name: value`,")
-        fields = self.separated(self._field_value, "}")
+            if self.in_quote and isinstance(base, nodes.Unquote) and base.splicing and self.kind in (",", "}"):
+                fields, base = (nodes.FieldValue(base.span, "", base),), None
+                self.accept(",")
+            else:
+                self.expect("|", "`|`, or a field as `name: value`,")
+        fields += self.separated(self._field_value, "}")
         self.close_bracket("}", outer)
         return nodes.Struct(self.span(first), module, fields, base)
 
     def _field_value(self) -> nodes.FieldValue:
+        if self.in_quote and self.texts[self.at] == "unquote_splicing" and self.at_unquote():
+            pairs = self.unquote()
+            return nodes.FieldValue(pairs.span, "", pairs)
         first, name, value = self.at, self.key(), self.expression()
         return nodes.FieldValue(self.span(first), name, value)
 
@@ -294,6 +326,8 @@ def _pipe(value: nodes.Expr, stage: nodes.Expr) -> nodes.Expr:
         return type(stage)(stage.span, _pipe(value, stage.operand))
     if isinstance(stage, nodes.Invalid):
         return stage
+    if isinstance(stage, nodes.ProtocolValue) and isinstance(stage.value, nodes.Invalid):
+        return replace(stage, value=value)
     if isinstance(stage, nodes.Call):
         return _call(stage.span, stage.callee, (value, *stage.arguments), True)
     return _call(stage.span, stage, (value,), True)

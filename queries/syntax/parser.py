@@ -1,6 +1,7 @@
 """Parsing declarations, and recovering from a mistake at the next one."""
 
 from itertools import pairwise
+from typing import NoReturn
 
 from msgspec.structs import replace
 
@@ -10,18 +11,21 @@ from queries.places import Place, make_span, span_end, span_start
 from queries.syntax import nodes
 from queries.syntax.block_forms import PATTERN_STARTS, BlockParser
 from queries.syntax.cursor import ParseError
+from queries.syntax.elixir_hints import ATTRIBUTES
 from queries.syntax.expressions import INTRINSICS, NO_BRACKET
 from queries.syntax.invisible import blanked, invisible_error, invisible_offsets
 from queries.syntax.lexer import Tokens
+from queries.syntax.printer import show
 
 DEFINERS = ("def", "defp", "defmacro")
 # These are ordinary names, unless a token of one of these kinds follows on their line.
 _SOFT_KEYWORDS = dict.fromkeys(("type", "opaque", "alias", "import"), ("upper", "name")) | {
-    "use": ("upper",),
+    **dict.fromkeys(("use", "derive", "defimpl", "defprotocol"), ("upper",)),
     "pure": DEFINERS,
 }
 _DECLARATION_STARTS = frozenset({*DEFINERS, *_SOFT_KEYWORDS, "defstruct", "@"})
 _VALUE_STARTS = PATTERN_STARTS | {"upper", "if", "case", "cond", "with", "not", "&"}
+_MODULE_LEVEL_WORDS = ("defp", "type", "opaque", "defstruct", "use", "derive", "defimpl", "@")
 _HABIT_HINT = "`zap fmt` rewrites this."
 
 
@@ -44,6 +48,15 @@ def parse_text(file: str, text: str) -> Parsed:
     return Parser(file, tokens).file()
 
 
+def _label(item: nodes.Item) -> str:
+    """What tells an item from the others of its kind. It holds no `/`, which marks what a macro declared."""
+    if isinstance(item, nodes.Clause):
+        return f"{item.name} {len(item.parameters)}"
+    if isinstance(item, nodes.Implementation):
+        return (show(item.protocol) + (f" for {show(item.type)}" if item.type else "")).replace("/", " ")
+    return getattr(item, "name", "")
+
+
 class Parser(BlockParser):
     def __init__(self, file: str, tokens: Tokens) -> None:
         super().__init__(tokens)
@@ -52,7 +65,8 @@ class Parser(BlockParser):
         self._offsets: dict[str, int] = {}
         self._names: dict[str, int] = {}
         self._partial_item: nodes.Item | None = None  # What is known so far of the item being parsed.
-        self._in_macro = False
+        self._in_macro = self._in_protocol = False
+        self._owner = ""  # The item of the `defimpl` whose clauses are being parsed.
         self._openings = {}
         if (offset := tokens.mixed_indentation) is not None:
             self._report(ParseError("layout", "This file indents with both tabs and spaces.", offset, offset + 1, ""))
@@ -85,7 +99,7 @@ class Parser(BlockParser):
         modules: list[nodes.Module] = []
         loose: list[nodes.Item] = []
         while self.kind != "eof":
-            if self.kind == "defmodule":
+            if self._at_module():
                 modules += self._module()
             else:
                 loose += self._item("", 0)
@@ -93,9 +107,12 @@ class Parser(BlockParser):
             modules.append(nodes.Module("", 0, "", tuple(loose)))
         return Parsed(tuple(modules), self._offsets, self._all_diagnostics())
 
+    def _at_module(self) -> bool:
+        return self.kind == "defmodule" or self._soft_keyword(self.at) == "defprotocol"
+
     def _module(self) -> list[nodes.Module]:
         first, margin = self.at, max(self.firsts[self.at], 0)
-        self.base, self.indent, self.opener = self.starts[first], margin, -1
+        self._start_item(margin)
         try:
             self.advance()
             if self.kind != "upper":
@@ -106,13 +123,28 @@ class Parser(BlockParser):
             return []
         item = self._name_item(f"defmodule {name.name}", self.base)
         items: list[nodes.Item] = []
+        self._in_protocol = self.texts[first] == "defprotocol"
         try:
+            if self._in_protocol:
+                items.append(nodes.ProtocolDeclaration(self.span(first), (), (), item))
+                parameters = self.type_parameters()
+                items[0] = nodes.ProtocolDeclaration(self.span(first), parameters, (), item)
+                bounds = self.bounds()
+                items[0] = nodes.ProtocolDeclaration(self.span(first), parameters, bounds, item)
             self.expect("do")
         except ParseError as error:
             self._recover(error, first, len(self.source))
         indent = self.firsts[self.at] if self.firsts[self.at] > margin else margin + 1
-        while self.kind != "eof" and not (self.kind in ("end", "defmodule") and 0 <= self.firsts[self.at] < indent):
+        while self.kind != "eof" and not (
+            0 <= self.firsts[self.at] < indent and (self.kind == "end" or self._at_module())
+        ):
             items += self._item(name.name, indent)
+        self._in_protocol = False
+        self._close(first)
+        return [nodes.Module(name.name, name.span, item, tuple(items))]
+
+    def _close(self, first: int) -> None:
+        """Takes the `end` of a module or a `defimpl`. An error inside it may be why there is none."""
         try:
             self.closes("end", first)
         except ParseError as error:
@@ -120,41 +152,59 @@ class Parser(BlockParser):
                 self._report(error)
             if self.kind == "end":
                 self.move_to(self.at + 1)
-        return [nodes.Module(name.name, name.span, item, tuple(items))]
+
+    def _start_item(self, indent: int) -> None:
+        self.base, self.indent, self.opener, self.depth = self.starts[self.at], indent, -1, 0
+        self.head = self.guard_level = NO_BRACKET
+        self.no_return, self.placeholders, self.binds_own_module = "", None, False
+        self._partial_item, self._in_macro, self.in_quote = None, False, False
 
     def _item(self, module: str, indent: int) -> list[nodes.Item]:
         first = self.at
         own = self.firsts[first] if self.firsts[first] >= 0 else indent
-        self.base, self.indent, self.opener, self.depth = self.starts[first], own, -1, 0
-        self.head = self.guard_level = NO_BRACKET
-        self.no_return, self.placeholders, self.binds_own_module = "", None, False
-        self._partial_item, self._in_macro = None, False
+        self._start_item(own)
         try:
-            item = self._declaration(local=False) or self._macro_call()
+            item = self._member(local=False) if self._owner else self._declaration(local=False) or self._macro_call()
             self._partial_item = item
-            if self.firsts[self.at] < 0:
+            if self.firsts[self.at] < 0 and not (isinstance(item, nodes.Implementation) and self.kind == "end"):
                 self.unexpected("the end of the line")
             if self.firsts[first] != indent:
                 self.fail("This does not line up with the declarations beside it.", token=first, code="layout")
         except ParseError as error:
-            self._recover(error, first, own)
-        if self._partial_item is None and self.texts[first] in ("defstruct", "import", "use"):
+            keeps_members = isinstance(self._partial_item, nodes.Implementation)
+            self._recover(error, first, len(self.source) if keeps_members else own)
+        gives_names = self.texts[first] in ("defstruct", "import", "use", "derive", "defimpl") and not self._owner
+        if self._partial_item is None and gives_names:
             # As after a macro call that failed, the names that this would have given are not reported missing.
             self._partial_item = nodes.MacroCall(0, nodes.Call(0, nodes.Invalid(0), ()))
         if self._partial_item is None:
             return []
         item = self._partial_item
-        name = f"{item.name} {len(item.parameters)}" if isinstance(item, nodes.Clause) else getattr(item, "name", "")
-        return [replace(item, item=self._name_item(f"{module} {type(item).__name__} {name}", self.starts[first]))]
+        name = self._name_item(f"{self._owner or module} {type(item).__name__} {_label(item)}", self.starts[first])
+        if isinstance(item, nodes.Implementation):
+            return [replace(item, item=name), *self._members(name, first, own)]
+        return [replace(item, item=name, owner=self._owner) if self._owner else replace(item, item=name)]
+
+    def _members(self, owner: str, header: int, margin: int) -> list[nodes.Item]:
+        """The clauses of a `defimpl` that is an item, and its `end`."""
+        self._owner, items = owner, []
+        indent = max(self.firsts[self.at], margin + 1)
+        while self.firsts[self.at] > margin:
+            items += self._item("", indent)
+        self._owner, self.indent, self.opener = "", margin, -1
+        self._close(header)
+        return items
 
     def _recover(self, error: ParseError, first: int, indent: int) -> None:
         """Skips to the next line that can start an item."""
         self._report(error)
         at = max(self.at, first + 1)
+        in_implementation = self._owner or isinstance(self._partial_item, nodes.Implementation)
         while self.kinds[at] != "eof":
             kind, here = self.kinds[at], self.firsts[at]
             starts_item = kind in (*DEFINERS, "defmodule", "defstruct", "@") or self._soft_keyword(at)
-            if 0 <= here <= indent and (starts_item or (kind == "end" and here < indent and self._ends_module(at))):
+            ends_parent = kind == "end" and here < indent and (in_implementation or self._ends_module(at))
+            if 0 <= here <= indent and (starts_item or ends_parent):
                 break
             at += 1
         self.move_to(at)
@@ -174,12 +224,15 @@ class Parser(BlockParser):
         """Tells `type in = ...` and `type in(a) = ...` from a test of the variable `type`."""
         return self.kinds[token + 1] == "=" or (self.kinds[token + 1] == "(" and self.touches(token + 1))
 
+    def _refuse_nested_module(self) -> NoReturn:
+        self.fail("A module cannot be inside another.", "Give it a dotted name, and write it beside this one.")
+
     def _macro_call(self) -> nodes.Item:
         first = self.at
         is_call = self.kind == "upper" or (self.kind == "name" and self.kinds[first + 1] == "(")
         is_call = is_call or self.texts[first] == nodes.OWN_MODULE
         if self.kind == "defmodule":
-            self.fail("A module cannot be inside another.", "Give it a dotted name, and write it beside this one.")
+            self._refuse_nested_module()
         if not is_call:
             self.unexpected("a declaration such as `def` or `type`")
         call = self.expression()
@@ -196,7 +249,7 @@ class Parser(BlockParser):
                 self.fail("`<-` can only be used in a `with` or a `for`.", "Bind a name with `=`.", first)
             return binding
         word = self.texts[first + (self.texts[first] == "pure")]
-        if not self._in_macro and word in ("defp", "type", "opaque", "defstruct", "use", "@"):
+        if not self._in_macro and word in _MODULE_LEVEL_WORDS:
             hint = "A local function is written with `def`." if word == "defp" else "Move it to the module."
             what = "A constant cannot be defined" if word == "@" else f"`{word}` cannot be used"
             self.fail(f"{what} inside a function.", hint, first)
@@ -209,19 +262,28 @@ class Parser(BlockParser):
         if self.kind == "@":
             return self._constant(local) if not local or self._defines_constant() else None
         if self.kind == "defstruct":
+            if self._in_protocol and not local:
+                self.fail("A protocol cannot have a struct.", "Give the struct a module, and a `defimpl` there.")
             self.advance()
+            parameters = self.type_parameters()
             self.expect("do")
             fields = () if self.kind == "end" else self.lines(first, self._field)
             self.closes("end", first)
-            return nodes.StructDeclaration(self.span(first), fields)
+            return nodes.StructDeclaration(self.span(first), fields, parameters=parameters)
         word = self._soft_keyword(first)
         if not word:
             return None
         if word == "pure":
             return self._clause(local)
+        if word == "defprotocol":
+            self._refuse_nested_module()
         self.advance()
         if word == "use":
             return self._use(first)
+        if word == "derive":
+            return self._derive(first)
+        if word == "defimpl":
+            return self._implementation(first, local)
         if word in ("type", "opaque"):
             name, name_span = self.advance(), self.span(first + 1)
             names = self.bracketed(lambda: self.word("a type variable"), ")") if self.kind == "(" else ()
@@ -249,6 +311,49 @@ class Parser(BlockParser):
             arguments.append(self.expression())
         call = nodes.Call(self.span(first), nodes.QualifiedName(module.span, module, "__using__"), tuple(arguments))
         return nodes.MacroCall(call.span, call, keyword="use")
+
+    def _derive(self, first: int) -> nodes.MacroCall:
+        callee, modules = nodes.Name(self.span(first), "derive"), [self.module_name()]
+        while self.accept(","):
+            self.require_more("a protocol")
+            modules.append(self.module_name())
+        macros = tuple(nodes.QualifiedName(module.span, module, "__derive__") for module in modules)
+        return nodes.MacroCall(self.span(first), nodes.Call(self.span(first), callee, macros), keyword="derive")
+
+    def _implementation(self, first: int, local: bool) -> nodes.Implementation:
+        """Of an item, this reads the header alone."""
+        protocol, target = self.protocol(), None
+        if self.accept(","):
+            self.require_more("`for:` and a type")
+            if self.texts[self.at] != "for":
+                self.fail("I expected `for:` and a type here.", "Write `defimpl Shape, for: Circle do`.")
+            self.key()
+            self.require_more("a type")
+            target = self.type()
+        bounds = self.bounds()
+        header = nodes.Implementation(self.span(first), protocol, target, bounds)
+        if not local and self.firsts[self.at] >= 0:
+            self._partial_item = header
+        self.expect("do")
+        start, self.inline_end = self.at, self.at
+        if not local:
+            return header
+        if self.kind == "end":
+            members = nodes.Block(self.span(start - 1), ())
+        else:
+            statements = self.lines(first, self._quoted_member)
+            members = nodes.Block(self.span(start), statements)
+        self.closes("end", first)
+        return replace(header, span=self.span(first), members=members)
+
+    def _quoted_member(self) -> nodes.Statement:
+        return self.unquote() if self.at_unquote() else self._member(local=True)
+
+    def _member(self, local: bool) -> nodes.Clause:
+        if self.kinds[self.at + (self._soft_keyword(self.at) == "pure")] not in ("def", "defp"):
+            hint = ATTRIBUTES.get(self.texts[self.at + 1]) if self.kind == "@" else ""
+            self.fail("A `defimpl` holds only `def` and `defp`.", hint or "Move this out, to the module around it.")
+        return self._clause(local)
 
     def _defines_constant(self) -> bool:
         """Whether a statement that starts with `@name` goes on with a value or a type, rather than an operator."""
@@ -323,25 +428,36 @@ class Parser(BlockParser):
         broken, opening = nodes.Invalid(where), self.at
         parameters: tuple[nodes.Parameter, ...] | None = None
         result: nodes.TypeExpr | None = None
+        bounds: tuple[nodes.Bound, ...] = ()
+        guard, has_body = None, True
         try:
             if self.kind != "(":
                 parameters = ()
                 self.fail("A function always has parentheses.", f"Write `{keyword} {name}()`.", opening - 1)
             parameters = self._parameters()
             result = self.annotation()
-            guard = None if self.kind == "do" else self.guard(before_do=True)
-            body = self.do_block(first)
+            if self.kind != "do":
+                bounds = self.bounds()
+                guard = self.guard(before_do=True)
+                has_body = self.kind == "do" or guard is not None or not self.at_next_statement()
+            if not has_body and (local or keyword != "def" or self._owner or not self._in_protocol):
+                hint = "Only a `def` directly in a `defprotocol` has no body. Defaults go on a function's first clause."
+                self.fail("I expected `do` after this.", hint, self.at - 1)
+            body = self.do_block(first) if has_body else nodes.Block(where, ())
         except ParseError:
             if parameters is None:
                 parameters = (nodes.Parameter(where, broken, broken),) * self._guess_arity(opening)
             if not local:
                 body = nodes.Block(where, (broken,))
                 self._partial_item = nodes.Clause(
-                    where, keyword, name, where, parameters, result or broken, None, body, pure=pure
+                    where, keyword, name, where, parameters, result or broken, None, body, pure=pure, bounds=bounds
                 )
             raise
         self._in_macro, self.no_return = in_macro, no_return
-        return nodes.Clause(self.span(first), keyword, name, where, parameters, result, guard, body, pure=pure)
+        span = self.span(first)
+        return nodes.Clause(
+            span, keyword, name, where, parameters, result, guard, body, pure=pure, bounds=bounds, has_body=has_body
+        )
 
     def _guess_arity(self, opening: int) -> int:
         """Counts commas, so that a function whose header is broken can still be called without more errors."""

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from queries.syntax import nodes
 from queries.syntax.cursor import Cursor
-from queries.syntax.elixir_hints import ATTRIBUTES, CONTROL_ESCAPES, number_hint
+from queries.syntax.elixir_hints import ATTRIBUTES, BOUND_FORM, CONTROL_ESCAPES, number_hint
 from queries.syntax.lexer import ESCAPES, KEYWORDS
 
 MAX_DIGITS = 400
@@ -13,6 +13,7 @@ Selector = tuple[nodes.Pattern, nodes.TypeExpr | None]
 
 class PatternParser(Cursor, ABC):
     binds_own_module = False  # Whether this item has a variable called `__MODULE__`.
+    in_quote = False  # Outside a quote, `unquote` can be the name of a type or a field.
 
     @abstractmethod
     def expression(self) -> nodes.Expr: ...
@@ -118,6 +119,8 @@ class PatternParser(Cursor, ABC):
     def _type_term(self) -> nodes.TypeExpr:
         first, kind = self.at, self.kind
         if kind in ("name", "upper"):
+            if self.in_quote and self.at_unquote():
+                return self.unquote()
             is_module = kind == "upper" or self.texts[first] == nodes.OWN_MODULE
             name = self.module_name().name if is_module else self.advance()
             if is_module and self.accept("."):
@@ -157,6 +160,9 @@ class PatternParser(Cursor, ABC):
     def struct_name(self) -> nodes.ModuleName:
         self.advance()
         module = self.module_name()
+        if self.kind == "(" and self.touches(self.at):
+            hint = f"They are inferred, so write `%{module.name}{{...}}`. Its type is `{module.name}(...)`."
+            self.fail("A struct has no type arguments after `%`.", hint)
         if self.kind != "{":
             self.unexpected("`{`")
         return module
@@ -170,9 +176,53 @@ class PatternParser(Cursor, ABC):
         first, name, held = self.at, self.key(), self.type()
         return nodes.FieldType(self.span(first), name, held)
 
+    def type_parameters(self) -> tuple[nodes.NamedType, ...]:
+        return self.bracketed(self._type_parameter, ")") if self.kind == "(" and self.firsts[self.at] < 0 else ()
+
+    def _type_parameter(self) -> nodes.NamedType:
+        first, name = self.at, self.expect("name", "a type variable in lower case")
+        return nodes.NamedType(self.span(first), name)
+
+    def protocol(self) -> nodes.NamedType:
+        self.require_more("a protocol")
+        first, written = self.at, self._type_term()
+        if not isinstance(written, nodes.NamedType):
+            code = "syntax" if isinstance(written, nodes.Unquote) else "invalid-type"
+            self.fail("I expected a protocol's name here.", token=first, code=code)
+        return written
+
+    def bounds(self) -> tuple[nodes.Bound, ...]:
+        """`where a: Shape, b: Ordered + ToString`, if it is there."""
+        word = self.texts[self.at]
+        if word not in ("where", "when") or self.at_next_statement():
+            return ()
+        if word == "when":
+            if self.kinds[self.at + 2] != ":":
+                return ()
+            self.habit("Zap has no `when`.", BOUND_FORM, self.at)
+        found: list[nodes.Bound] = []
+        while not found or (self.kind == "," and self.continues() and not self.is_key("do", self.at + 1)):
+            self.advance()
+            self.require_more("a bound such as `a: Ordered`")
+            first = self.at
+            if self.kind not in ("name", "upper") or self.kinds[first + 1] != ":":
+                self.fail("A bound is a type variable, a colon, a space and a protocol.", BOUND_FORM)
+            name = self.advance()
+            variable = nodes.NamedType(self.span(first), name)
+            while self.at == first + 1 or (self.kind == "+" and self.continues()):
+                self.advance()
+                protocol = self.protocol()
+                found.append(nodes.Bound(self.span(first), variable, protocol))
+        return tuple(found)
+
+    def at_unquote(self) -> bool:
+        return self.texts[self.at] in ("unquote", "unquote_splicing") and self.kinds[self.at + 1] == "("
+
     def unquote(self) -> nodes.Unquote:
         first, splicing = self.at, self.advance() == "unquote_splicing"
+        outer, self.in_quote = self.in_quote, False
         value = self.parenthesized()
+        self.in_quote = outer
         return nodes.Unquote(self.span(first), value, splicing)
 
     def parenthesized(self) -> nodes.Expr:

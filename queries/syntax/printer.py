@@ -1,4 +1,4 @@
-"""An expression as one line of source, for messages. Block forms are abbreviated."""
+"""An expression or a type as one line of source, for messages. Block forms are abbreviated."""
 
 from collections.abc import Iterable
 
@@ -32,15 +32,33 @@ class LinePrinter:
             case nodes.Interpolation(_, parts):
                 pieces = (show(p)[1:-1] if isinstance(p, nodes.String) else f"#{{{show(p)}}}" for p in parts)
                 return f'"{"".join(pieces)}"'
-            case nodes.Tuple(_, elements):
-                return f"{{{listed(elements)}}}"
+            case nodes.Tuple() | nodes.TupleType():
+                return f"{{{listed(node.elements)}}}"
             case nodes.List(_, elements, rest):
                 return f"[{listed(elements)}{' | ' + show(rest) if rest else ''}]"
-            case nodes.Map(_, entries):
-                return "%{" + ", ".join(f"{show(key)} => {show(value)}" for key, value in entries) + "}"
+            case nodes.Map() | nodes.MapType():
+                return "%{" + ", ".join(f"{show(key)} => {show(value)}" for key, value in node.entries) + "}"
             case nodes.Struct(_, module, fields, base):
-                given = ", ".join(f"{field.name}: {show(field.value)}" for field in fields)
+                given = listed(fields)
                 return f"%{show(module)}{{{show(base) + ' | ' if base else ''}{given}}}"
+            case nodes.FieldValue(_, name, held) | nodes.FieldType(_, name, held):
+                return f"{name}: {show(held)}" if name else show(held)
+            case nodes.NamedType(_, name, parts):
+                return f"{name}({listed(parts)})" if parts else name
+            case nodes.ListType(_, element):
+                return f"[{show(element)}]"
+            case nodes.StructType():
+                return f"%{show(node.module)}{{{listed(node.fields)}}}"
+            case nodes.FunctionType(_, parts, result):
+                return f"({listed(parts)}{' ' * bool(parts)}-> {show(result)})"
+            case nodes.UnionType(_, parts):
+                return " | ".join(map(show, parts))
+            case nodes.ProtocolValue(_, protocol, inner):
+                return f"{show(protocol)}({show(inner)})"
+            case nodes.Unquote(_, inner, splicing):
+                return f"unquote{'_splicing' * splicing}({show(inner)})"
+            case nodes.UnquotedField():
+                return f"{show(node.subject, TIGHTEST)}.{show(node.name)}"
             case nodes.Field(_, subject, name):
                 return f"{show(subject, TIGHTEST)}.{name}"
             case nodes.TupleField(_, nodes.Integer(_, digits), position):

@@ -13,12 +13,13 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from queries.syntax import nodes
 from queries.syntax.parser import Parsed, parse_text
 
 _CACHED_SECTIONS: Final = 4096
 _CACHED_FILES: Final = 1 << 15
 _BLANK_LINES: Final = r"(?:[ \t]*+(?:#.*+)?\n)*+"
-_OPENING: Final = re.compile(rf"{_BLANK_LINES}(defmodule [\w.]++ do\n){_BLANK_LINES}([ \t]++)")
+_OPENING: Final = re.compile(rf"{_BLANK_LINES}(def(?:module|protocol) [\w.(), :+]+ do\n){_BLANK_LINES}([ \t]++)")
 _CLOSING: Final = re.compile(rf"end\n?{_BLANK_LINES}\Z")
 
 
@@ -60,9 +61,14 @@ def _join_sections(text: str) -> Parsed | None:
         module = section.modules[0]
         offsets[module.item] = opening.start(1)
         for item in module.items:
+            if item.item == module.item:  # Each section of a protocol repeats its declaration.
+                items += [item] if start == first else []
+                continue
             label = item.item.rpartition("#")[0]
             seen[label] += 1
             name = f"{label}#{seen[label]}"
+            if name != item.item and isinstance(item, nodes.Implementation):
+                return None  # The names of its clauses would change too.
             offsets[name] = start + section.offsets[item.item] - len(header)
             items.append(item if name == item.item else replace(item, item=name))
     return Parsed((replace(module, items=tuple(items)),), offsets, ())
