@@ -16,6 +16,8 @@ from queries.types.graph import Type
 def check_constant(cx: Checker, node: ast.ConstantName, hint: Type | None) -> hir.Expr:
     name, module = CONSTANT_SIGIL + node.name, home_module(node.mark) or cx.home
     heads = named_heads(cx.db, module, name)
+    if not heads and module != cx.home:  # A quote may also name a constant of the module where it ends up.
+        return check_constant(cx, replace(node, mark=""), hint)
     if not heads:
         known = (other for other, _ in function_names(cx.db, module) if other.startswith(CONSTANT_SIGIL))
         code = "" if has_failed_call(cx.db, module) else "unknown-name"

@@ -23,7 +23,7 @@ from queries.scopes.names import Scope
 from queries.scopes.type_naming import names_in
 from queries.spelling import closest
 from queries.syntax import nodes as ast
-from queries.syntax.desugar import SUGAR, desugar
+from queries.syntax.desugar import SUGAR, desugar, expanded_lambda
 from queries.syntax.hygiene import home_site
 from queries.types.build import ERROR, NEVER, NIL, reveal
 from queries.types.display import show_type
@@ -110,10 +110,10 @@ class Checker:
 
     def desugared(self, node: ast.Expr) -> ast.Expr:
         """The same object each time, since trials are remembered by identity."""
-        if type(node) not in SUGAR:
+        if type(node) not in SUGAR and type(node) is not ast.Expansion:
             return node
         if id(node) not in self._desugared:
-            self._desugared[id(node)] = node, desugar(node)
+            self._desugared[id(node)] = node, expanded_lambda(node) or desugar(node)
         return self._desugared[id(node)][1]
 
     def dropped(self, node: ast.Statement) -> hir.Expr:

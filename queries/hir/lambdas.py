@@ -66,7 +66,7 @@ def parameter_types(cx: Checker, node: ast.Lambda, expected: Type) -> tuple[Type
     parameter = next(
         c.parameters[found.index(None)] for c in node.clauses if not c.parameters[found.index(None)].annotation
     )
-    is_capture = parameter.span == node.span
+    is_capture = isinstance(parameter.pattern, ast.Bind) and parameter.pattern.name.startswith("&")
     what = f"`&{found.index(None) + 1}`" if is_capture else "this parameter"
     hint = "write a `fn`, as in `fn n :: i64 -> n + 1 end`" if is_capture else "write it, as in `fn n :: i64 ->`"
     return Problem("needs-annotation", f"nothing here gives {what} a type", parameter.span, hint=hint)

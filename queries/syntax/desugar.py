@@ -60,6 +60,21 @@ def desugar(node: nodes.Expr) -> nodes.Expr:
     return SUGAR[type(node)](node) if type(node) in SUGAR else node
 
 
+def expanded_lambda(node: nodes.Statement) -> nodes.Lambda | None:
+    """The `fn` that is all of a macro's expansion, with that `Expansion` moved onto each clause's body."""
+    match node:
+        case nodes.Lambda():
+            return node
+        case nodes.Capture():
+            return expanded_lambda(_capture(node))
+        case nodes.Block(_, (only,)):
+            return expanded_lambda(only)
+        case nodes.Expansion() if function := expanded_lambda(node.body):
+            bodies = (nodes.Block(c.body.span, (replace(node, body=c.body),)) for c in function.clauses)
+            return replace(function, clauses=tuple(replace(c, body=b) for c, b in zip(function.clauses, bodies)))
+    return None
+
+
 def constant_function(node: nodes.ConstantDeclaration) -> nodes.Clause:
     """`@limit :: T = value` becomes `defp @limit() :: T do value end`."""
     body = nodes.Block(node.value.span, (node.value,))
