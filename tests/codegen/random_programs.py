@@ -89,6 +89,17 @@ class Generator:
         calls = [f"  section{section}()" for section in range(sections)]
         return "\n".join([PRELUDE, *self.lines, "def main() do", *calls, "end", ""])
 
+    def macro_program(self, sections=4):
+        """Prints each result twice: as a macro computed it, and as the program does."""
+        calls = []
+        for section in range(sections):
+            taken = self.type(2)
+            source, function = self.function([], taken, 2), self.function([taken], self.type(2, functions=False), 3)
+            computed = f"inspect({function}({source}()))"
+            self.lines += [f"defmacro early{section}() :: AST do", f"  {computed}", "end"]
+            calls += [f"  println(early{section}())", f"  println({computed})"]
+        return "\n".join([PRELUDE, *self.lines, "def main() do", *calls, "end", ""])
+
     def type(self, depth, functions=True):
         def part(functions=functions):
             return self.type(depth - 1, functions)
@@ -151,6 +162,7 @@ class Generator:
             self.write(start + self.random.choice(known))
         elif depth > 0 and self.random.random() < 0.6:
             forms = [self.branch, self.narrow, self.take_apart, self.generic, self.fall_back, self.steps]
+            forms += [self.fold, self.loop, self.early_return, self.operator, self.short_form, self.both_sides]
             self.random.choice(forms)(start, type, depth - 1)
         else:
             self.write(start + self.construct(type, depth - 1))
@@ -244,6 +256,7 @@ class Generator:
             ),
             lambda: f"Map.get({made(build.map_of(other, type))}, {made(other)}, {made(type)})",
             lambda: f"{made(build.function_of([other], type))}({made(other)})",
+            lambda: f"twice({made(type)}, &choose({made(build.BOOL)}, &1, {made(type)}))",
         ]
         self.write(start + self.random.choice(calls)())
 
@@ -270,6 +283,85 @@ class Generator:
         self.body(type, depth, (payload, held))
         self.write("else")
         self.arm(":none", type, depth)
+        self.write("end")
+
+    def source(self, element, depth):
+        if element is build.I64 and self.random.random() < 0.7:
+            return self.random.choice(["1..3", "2..1", "5..0//-2"])
+        return self.value(self.random.choice([build.list_of, vector_of, set_of])(element), depth)
+
+    def fold(self, start, type, depth):
+        element, item, acc = self.type(1, functions=False), self.fresh(), self.fresh()
+        source, first = self.source(element, depth), self.value(self.narrower(type), depth)
+        self.write(f"{start}Enum.reduce({source}, {first}, fn {item}, {acc} ->")
+        self.body(type, depth, (item, element), (acc, type))
+        self.write("end)")
+
+    def loop(self, start, type, depth):
+        bound = [(self.fresh(), self.type(1, functions=False)) for _ in range(self.random.randint(1, 2))]
+        items = [f"{name} <- {self.source(element, depth)}" for name, element in bound]
+        items += [self.value(build.BOOL, depth) for _ in range(self.random.randrange(2))]
+        made, default = self.fresh(), self.value(type, depth)
+        self.write(f"{made} = for {', '.join(items)} do")
+        self.body(type, depth, *bound)
+        self.write("end")
+        self.write(f"{start}List.last([{default}] ++ {made})!" if build.NIL not in type.members else start + default)
+        self.scope.append((made, build.list_of(type)))
+
+    def early_return(self, start, type, depth):
+        """A `?` in a `fn`, and half of the time in a `for` inside that."""
+        held, payload, function, result = self.type(1), self.fresh(), self.fresh(), self.fresh()
+        attempt = self.value(build.union([build.tuple_of([build.atom("ok"), held]), build.atom("none")]), depth)
+        self.write(f"{function} = fn ->")
+        self.indent += 1
+        if self.random.random() < 0.5:
+            self.write(f"_ = for _ <- 1..2, {payload} = ({attempt})? do")
+            self.body(self.type(1), depth, (payload, held))
+            self.write("end")
+        self.write(f"{payload} = ({attempt})?")
+        self.write(f"{result} = if true do")
+        self.body(type, depth, (payload, held))
+        self.write("else")
+        self.body(type, 0)
+        self.write("end")
+        self.write(f"{{:ok, {result}}}")
+        self.indent -= 1
+        self.write("end")
+        self.write(f"{start}case {function}() do")
+        self.arm(f"{{:ok, {result}}}", type, 0, (result, type))
+        self.arm(":none", type, 0)
+        self.write("end")
+
+    def operator(self, start, type, depth):
+        def made(wanted):
+            return self.value(wanted, depth)
+
+        key = self.type(1, functions=False)
+        forms = [
+            lambda: f"{made(build.tuple_of([key, type]))}.1",
+            lambda: f"Vector.push({made(vector_of(type))}, {made(type)})[0]",
+            lambda: f"choose({made(key)} in {self.source(key, depth)}, {made(type)}, {made(type)})",
+        ]
+        if not set(build.BOOL.members) & set(type.members):
+            forms.append(lambda: f"{made(build.map_of(key, type))}[{made(key)}] || {made(type)}")
+        self.write(start + self.random.choice(forms)())
+
+    def short_form(self, start, type, depth):
+        name, first, second, default = self.fresh(), self.fresh(), self.fresh(), self.value(type, depth)
+        shown = show_type(type)
+        self.write(f"def {name}({first} :: {shown} \\\\ {default}, {second} :: {shown} \\\\ {first}) :: {shown} do")
+        self.body(type, depth, (first, type), (second, type))
+        self.write("end")
+        self.write(f"{start}{name}({', '.join(self.value(type, 0) for _ in range(self.random.randrange(3)))})")
+
+    def both_sides(self, start, type, depth):
+        whole = build.union([self.type(1, functions=False) for _ in range(2)])
+        part, pair = self.narrower(whole), build.tuple_of([build.STRING, whole])
+        rest, inner, outer = self.fresh(), self.fresh(), self.fresh()
+        self.write(f"{start}case {self.value(pair, depth)} do")
+        bound = (rest, build.STRING), (inner, part), (outer, pair)
+        self.arm(f'{{"h" <> {rest}, {inner} :: {show_type(part)}}} = {outer}', type, depth, *bound)
+        self.arm("_", type, depth)
         self.write("end")
 
 
