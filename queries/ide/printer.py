@@ -1,6 +1,7 @@
 """Any syntax tree as source. The formatter cannot print what macros make, since it needs the text and its comments."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from textwrap import indent
 
 from queries.syntax import nodes
@@ -25,7 +26,20 @@ class SourcePrinter(LinePrinter):
 
     def head(self, clause: nodes.Clause) -> str:
         keyword = f"pure {clause.keyword}" if clause.pure else clause.keyword
-        return self._selector(f"{keyword} {self.name(clause)}({self.listed(clause.parameters)})", clause.result)
+        call = f"{keyword} {self.name(clause)}({self.listed(clause.parameters)})"
+        return self._selector(call, clause.result) + self.where(clause.bounds)
+
+    def where(self, bounds: Iterable[nodes.Bound]) -> str:
+        """Starts with a space, unless it is empty."""
+        by_variable = groupby(bounds, lambda bound: bound.variable.name)
+        parts = [f"{name}: {' + '.join(self.show(bound.protocol) for bound in own)}" for name, own in by_variable]
+        return f" where {', '.join(parts)}" if parts else ""
+
+    def _parameters(self, node: nodes.StructDeclaration | nodes.ProtocolDeclaration) -> str:
+        return f"({self.listed(node.parameters)})" if node.parameters else ""
+
+    def _do(self, header: str, lines: Sequence[nodes.Node]) -> str:
+        return (self._block(f"{header} do", *lines) if lines else f"{header} do") + "\nend"
 
     def name(self, node: nodes.Name | nodes.Bind | nodes.Pin | nodes.Clause) -> str:
         return node.name
@@ -38,7 +52,7 @@ class SourcePrinter(LinePrinter):
         return text + (f" if {self.show(guard)}" if guard else "")
 
     def show(self, node: nodes.Node, floor: int = 0) -> str:
-        return self._pattern(node) or self._type(node) or self._form(node) or super().show(node, floor)
+        return self._pattern(node) or self._declaration(node) or self._form(node) or super().show(node, floor)
 
     def _pattern(self, node: nodes.Node) -> str:
         match node:
@@ -48,7 +62,7 @@ class SourcePrinter(LinePrinter):
                 return f"^{self.name(node)}"
             case nodes.Wildcard() | nodes.Invalid():
                 return "_"
-            case nodes.TuplePattern(_, elements) | nodes.TupleType(_, elements):
+            case nodes.TuplePattern(_, elements):
                 return f"{{{self.listed(elements)}}}"
             case nodes.ListPattern(_, elements, rest):
                 shown = ", ".join(map(self._pattern_in_list, elements))
@@ -59,11 +73,11 @@ class SourcePrinter(LinePrinter):
                 return f"{self._pattern_term(left)} = {self._pattern_term(right)}"
             case nodes.PrefixPattern(_, prefix, rest):
                 return f"{self.show(prefix)} <> {self._pattern_term(rest)}"
-            case nodes.MapPattern(_, entries) | nodes.MapType(_, entries):
+            case nodes.MapPattern(_, entries):
                 return "%{" + ", ".join(f"{self.show(key)} => {self.show(value)}" for key, value in entries) + "}"
-            case nodes.StructPattern(_, module, fields) | nodes.StructType(_, module, fields):
+            case nodes.StructPattern(_, module, fields):
                 return f"%{self.show(module)}{{{self.listed(fields)}}}"
-            case nodes.FieldPattern(_, name, held) | nodes.FieldType(_, name, held):
+            case nodes.FieldPattern(_, name, held):
                 return f"{name}: {self.show(held)}"
             case nodes.Parameter(_, pattern, annotation, default):
                 return self._selector(self.show(pattern), annotation) + (
@@ -77,23 +91,22 @@ class SourcePrinter(LinePrinter):
     def _pattern_in_list(self, node: nodes.Node) -> str:
         return self._pattern_term(node) if isinstance(node, nodes.TypedPattern) else self.show(node)
 
-    def _type(self, node: nodes.Node) -> str:
+    def _declaration(self, node: nodes.Node) -> str:
         match node:
-            case nodes.NamedType(_, name, arguments):
-                return f"{name}({self.listed(arguments)})" if arguments else name
-            case nodes.ListType(_, element):
-                return f"[{self.show(element)}]"
-            case nodes.FunctionType(_, parameters, result):
-                return "(" + f"{self.listed(parameters)} -> {self.show(result)})".lstrip()
-            case nodes.UnionType(_, members):
-                return " | ".join(map(self.show, members))
-            case nodes.SizeOf(_, measured):
-                return f"@size_of({self.show(measured)})"
             case nodes.TypeDeclaration(_, name, _, parameters, body, opaque):
                 applied = f"{name}({', '.join(parameters)})" if parameters else name
                 return f"{'opaque' if opaque else 'type'} {applied} = {self.show(body)}"
             case nodes.StructDeclaration(_, fields):
-                return self._block("defstruct do", *fields) + "\nend" if fields else "defstruct do\nend"
+                return self._do(f"defstruct{self._parameters(node)}", fields)
+            case nodes.Bound(_, variable, protocol):
+                return f"{self.show(variable)}: {self.show(protocol)}"
+            case nodes.ProtocolDeclaration():  # The protocol's name is in the item's, as in `defmodule Shape#1`.
+                name = node.item.partition(" ")[2].rpartition("#")[0]
+                return f"defprotocol {name}{self._parameters(node)}{self.where(node.bounds)}"
+            case nodes.Implementation(_, protocol, target, bounds, members):
+                header = f"defimpl {self.show(protocol)}{f', for: {self.show(target)}' if target else ''}"
+                header += self.where(bounds)
+                return self._do(header, members.statements) if members else header
             case nodes.FieldDeclaration(_, name, held, default):
                 return self._selector(name, held) + (f" = {self.show(default)}" if default else "")
         return ""
@@ -135,14 +148,16 @@ class SourcePrinter(LinePrinter):
                 return f"{self._selector(f'@{name}', annotation)}{' =' if annotation else ''} {show(value)}"
             case nodes.MacroCall(_, nodes.Call(_, nodes.QualifiedName(_, module), arguments), _, "use"):
                 return f"use {self.listed((module, *arguments))}"
+            case nodes.MacroCall(_, call, _, "derive"):
+                return f"derive {self.listed(m.module for m in call.arguments if isinstance(m, nodes.QualifiedName))}"
             case nodes.MacroCall(_, call):
                 return show(call)
+            case nodes.Clause(has_body=False):
+                return self.head(node)
             case nodes.Clause():
                 return block(f"{self._selector(self.head(node), None, node.guard)} do", node.body) + "\nend"
             case nodes.Quote(_, body):
                 return block("quote do", body) + "\nend"
-            case nodes.Unquote(_, value, splicing):
-                return f"unquote{'_splicing' * splicing}({show(value)})"
             case nodes.Alias(_, modules):
                 return "\n".join(f"alias {show(module)}, as: {short}" for module, short in modules)
             case nodes.Import(_, modules, kind, entries):

@@ -86,6 +86,9 @@ class Cursor:
         """Whether no space comes before the token."""
         return self.starts[token] == self.ends[token - 1]
 
+    def opens_arguments(self, token: int) -> bool:
+        return self.kinds[token] == "(" and self.firsts[token] < 0
+
     def is_key(self, keyword: str, token: int) -> bool:
         return self.kinds[token] == keyword and self.kinds[token + 1] == ":"
 

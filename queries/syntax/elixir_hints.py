@@ -31,7 +31,7 @@ _AT_THE_TOKEN: Final = {
     r"use\b": "`use` takes a module's name: `use Logger`.",
     r"def(protocol|impl)\b": "A protocol's name comes next: `defprotocol Shape do`, `defimpl Shape, for: Circle do`.",
     r"derive\b": "`derive` takes the names of protocols: `derive Ordered`.",
-    r"where\b": "`where` comes after the return type, and before any `if`.",
+    r"where\b": "A `where` ends the header of a `def`, `defimpl` or `defprotocol`, and comes before any `if`.",
     r"require\b": "Macros need no `require`.",
     r"===|(?<=[=!]=)=": "`==` and `!=` are strict already.",
     r"!": "Zap writes `not`. A `!` unwraps the value before it.",

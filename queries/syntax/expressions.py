@@ -5,7 +5,9 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from queries.places import span_end, span_start
 from queries.syntax import nodes
+from queries.syntax.cursor import ParseError
 from queries.syntax.elixir_hints import capitalised_value_hint
 from queries.syntax.patterns import PatternParser
 
@@ -24,14 +26,12 @@ MAX_CHAIN: Final = 10_000
 MAX_ARITY: Final = 255
 INTRINSICS: Final = ("compile_error", "size_of", "type_name", "unreachable")
 NO_BRACKET: Final = -2
-_SUFFIXES: Final = ("(", ".", "!", "[", "question")
 
 
 class ExpressionParser(PatternParser):
     head = NO_BRACKET  # The open bracket of the header being parsed: a `do` at that level belongs to the header.
     no_return = ""  # What is being parsed, if a `?` cannot return from it.
     placeholders: set[int] | None = None  # The numbers that the `&` being parsed has used.
-    _stage = -1  # The token after the last `|>`.
 
     @abstractmethod
     def do_block(self, header: int) -> nodes.Block: ...
@@ -67,14 +67,29 @@ class ExpressionParser(PatternParser):
             if operator == "..":
                 left = self._range(first, left)
                 continue
-            if operator == "|>":
-                self._stage = self.at
             stage, right = self.at, self.expression(level)
             if operator == "|>" and _is_no_stage(right):
                 hint = "To compute with the result, put the pipeline in parentheses: `(x |> f()) + 1`."
                 self.fail("A function or a call must follow `|>`.", hint, stage)
-            left = _pipe(left, right) if operator == "|>" else nodes.Binary(self.span(first), operator, left, right)
+            if operator == "|>":
+                left = self._pipe(left, right)
+            else:
+                left = nodes.Binary(self.span(first), operator, left, right)
         self.fail(f"This chains more than {MAX_CHAIN:,} operators.", "Name some of its parts.", code="limit")
+
+    def _pipe(self, value: nodes.Expr, stage: nodes.Expr) -> nodes.Expr:
+        """The call has the span of its stage, so that errors and panics point at the right line of a pipeline."""
+        if isinstance(stage, nodes.Call):
+            return _call(stage.span, stage.callee, (value, *stage.arguments), True)
+        if isinstance(stage, nodes.Unwrap | nodes.Try):
+            return type(stage)(stage.span, self._pipe(value, stage.operand))
+        if isinstance(stage, nodes.ProtocolValue):
+            if self.mistakes and self.mistakes[-1].start == self.base + span_start(stage.span):
+                self.mistakes.pop()
+                return replace(stage, value=value)
+            self._report_protocol_arguments(stage.protocol, 2)
+            return nodes.Invalid(stage.span)
+        return stage if isinstance(stage, nodes.Invalid) else _call(stage.span, stage, (value,), True)
 
     def _range(self, first: int, start: nodes.Expr) -> nodes.Range:
         last, step = self.expression(PRECEDENCE[".."]), None
@@ -97,7 +112,7 @@ class ExpressionParser(PatternParser):
 
     def _postfix(self) -> nodes.Expr:
         first, value = self.at, self._primary()
-        if self.kind not in _SUFFIXES:
+        if self.kind not in ("(", ".", "!", "[", "question"):
             return value
         for _ in range(MAX_CHAIN + 1):
             if self.firsts[self.at] >= 0:
@@ -118,7 +133,7 @@ class ExpressionParser(PatternParser):
                     position = self._position()
                     value = nodes.TupleField(self.span(first), value, position)
                     continue
-                if self.in_quote and self.texts[self.at] == "unquote" and self._opens_arguments(self.at + 1):
+                if self.in_quote and self.texts[self.at] == "unquote" and self.at_unquote():
                     unquoted = self.unquote()
                     value = nodes.UnquotedField(self.span(first), value, unquoted)
                     continue
@@ -193,24 +208,23 @@ class ExpressionParser(PatternParser):
             return self.unquote() if self.kinds[first + 1] == "(" else None
         return self.block_form(first)
 
-    def _opens_arguments(self, token: int) -> bool:
-        return self.kinds[token] == "(" and self.firsts[token] < 0
-
     def _protocol_value(self, first: int, protocol: nodes.ModuleName) -> nodes.Expr:
-        """As the stage of a pipeline it holds `Invalid`, which `_pipe` replaces."""
-        follows_pipe, arguments = first == self._stage, self.bracketed(self.expression, ")")
-        is_stage = follows_pipe and (self.kind not in _SUFFIXES or self.firsts[self.at] >= 0)
-        span, name = self.span(first), protocol.name
-        if len(arguments) + is_stage == 1:
-            return nodes.ProtocolValue(span, protocol, nodes.Invalid(span) if is_stage else arguments[0])
+        """`Shape()` is a mistake, which `_pipe` takes back if a value is piped in."""
+        arguments, span = self.bracketed(self.expression, ")"), self.span(first)
+        if len(arguments) == 1:
+            return nodes.ProtocolValue(span, protocol, arguments[0])
+        self._report_protocol_arguments(protocol, len(arguments))
+        return nodes.Invalid(span) if arguments else nodes.ProtocolValue(span, protocol, nodes.Invalid(span))
+
+    def _report_protocol_arguments(self, protocol: nodes.ModuleName, count: int) -> None:
+        name, start, end = protocol.name, self.base + span_start(protocol.span), self.base + span_end(protocol.span)
         hint = f"`{name}(x)` makes a value of a protocol. A struct is built as `%{name}{{field: value}}`."
-        self.report(f"`{name}(...)` takes one value, but is given {len(arguments) + is_stage}.", hint, first)
-        return nodes.Invalid(span)
+        self.mistakes.append(ParseError("syntax", f"`{name}(...)` takes one value, not {count}.", start, end, hint))
 
     def _qualified_name(self, first: int) -> nodes.Expr:
         module = self.module_name()
         if not self.accept("."):
-            if self._opens_arguments(self.at):
+            if self.opens_arguments(self.at):
                 return self._protocol_value(first, module)
             self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name), first)
         name = self.word("a function's name")
@@ -318,19 +332,6 @@ def _call(span: int, callee: nodes.Expr, arguments: tuple[nodes.Expr, ...], pipe
         if callee.name == "rem" and len(arguments) == 2:
             return nodes.Binary(span, "rem", *arguments)
     return nodes.Call(span, callee, arguments, piped)
-
-
-def _pipe(value: nodes.Expr, stage: nodes.Expr) -> nodes.Expr:
-    """The call has the span of its stage, so that errors and panics point at the right line of a pipeline."""
-    if isinstance(stage, nodes.Unwrap | nodes.Try):
-        return type(stage)(stage.span, _pipe(value, stage.operand))
-    if isinstance(stage, nodes.Invalid):
-        return stage
-    if isinstance(stage, nodes.ProtocolValue) and isinstance(stage.value, nodes.Invalid):
-        return replace(stage, value=value)
-    if isinstance(stage, nodes.Call):
-        return _call(stage.span, stage.callee, (value, *stage.arguments), True)
-    return _call(stage.span, stage, (value,), True)
 
 
 _FORMS: Final = {

@@ -329,6 +329,8 @@ class Parser(BlockParser):
                 self.fail("I expected `for:` and a type here.", "Write `defimpl Shape, for: Circle do`.")
             self.key()
             self.require_more("a type")
+            if self.kind == "[" and self.kinds[self.at + 2] == ",":
+                self.fail("A `defimpl` is for one type.", "Write one for each.")
             target = self.type()
         bounds = self.bounds()
         header = nodes.Implementation(self.span(first), protocol, target, bounds)

@@ -177,7 +177,7 @@ class PatternParser(Cursor, ABC):
         return nodes.FieldType(self.span(first), name, held)
 
     def type_parameters(self) -> tuple[nodes.NamedType, ...]:
-        return self.bracketed(self._type_parameter, ")") if self.kind == "(" and self.firsts[self.at] < 0 else ()
+        return self.bracketed(self._type_parameter, ")") if self.opens_arguments(self.at) else ()
 
     def _type_parameter(self) -> nodes.NamedType:
         first, name = self.at, self.expect("name", "a type variable in lower case")
@@ -216,7 +216,7 @@ class PatternParser(Cursor, ABC):
         return tuple(found)
 
     def at_unquote(self) -> bool:
-        return self.texts[self.at] in ("unquote", "unquote_splicing") and self.kinds[self.at + 1] == "("
+        return self.texts[self.at] in ("unquote", "unquote_splicing") and self.opens_arguments(self.at + 1)
 
     def unquote(self) -> nodes.Unquote:
         first, splicing = self.at, self.advance() == "unquote_splicing"

@@ -53,6 +53,8 @@ class LinePrinter:
                 return f"({listed(parts)}{' ' * bool(parts)}-> {show(result)})"
             case nodes.UnionType(_, parts):
                 return " | ".join(map(show, parts))
+            case nodes.SizeOf(_, measured):
+                return f"@size_of({show(measured)})"
             case nodes.ProtocolValue(_, protocol, inner):
                 return f"{show(protocol)}({show(inner)})"
             case nodes.Unquote(_, inner, splicing):

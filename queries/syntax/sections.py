@@ -2,25 +2,27 @@
 
 Each section is parsed as if it were alone in the module. If none has an error, their items are those of the file.
 A cut in the wrong place, such as inside a string, gives some section an error; then the file is parsed whole.
+The implementations that follow the module are one more section.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count
+from itertools import count, pairwise
 from typing import Final
 
 from msgspec.structs import replace
 
 from queries.syntax import nodes
+from queries.syntax.lexer import Tokens
 from queries.syntax.parser import Parsed, parse_text
 
 _CACHED_SECTIONS: Final = 4096
 _CACHED_FILES: Final = 1 << 15
 _BLANK_LINES: Final = r"(?:[ \t]*+(?:#.*+)?\n)*+"
 _OPENING: Final = re.compile(rf"{_BLANK_LINES}(def(?:module|protocol) [\w.(), :+]+ do\n){_BLANK_LINES}([ \t]++)")
-_CLOSING: Final = re.compile(rf"end\n?{_BLANK_LINES}\Z")
+_CLOSING: Final = re.compile(rf"\nend(?:\n{_BLANK_LINES}(?=defimpl )|\n?{_BLANK_LINES}\Z)")
 
 
 def parse_file(file: str, text: str) -> Parsed:
@@ -35,7 +37,7 @@ def _earlier_parses(_file: str) -> Iterator[int]:
 
 def parse_by_sections(file: str, text: str) -> Parsed:
     """Always equal to `parse_text(file, text)`."""
-    return _join_sections(text) or parse_text(file, text)
+    return _parse_sections(text) or parse_text(file, text)
 
 
 @lru_cache(maxsize=_CACHED_SECTIONS)
@@ -43,26 +45,31 @@ def _parse_section(header: str, section: str) -> Parsed:
     return parse_text("", f"{header}{section}end")
 
 
-def _join_sections(text: str) -> Parsed | None:
-    opening, end = _OPENING.match(text), text.rfind("\nend") + 1
-    if not opening or end <= opening.end() or not _CLOSING.match(text, end):
+@lru_cache(maxsize=_CACHED_SECTIONS)
+def _parse_rest(text: str) -> Parsed:
+    return parse_text("", text)
+
+
+def _parse_sections(text: str) -> Parsed | None:
+    opening = _OPENING.match(text)
+    closing = _CLOSING.search(text, opening.end()) if opening else None
+    if not opening or not closing:
         return None
-    header, first = opening[1], opening.start(2)
-    cuts = [
-        first,
-        *(cut.end() for cut in re.compile(rf"\n(?={opening[2]}(?:pure )?def\w* )").finditer(text, first, end)),
-        end,
+    header, first, end = opening[1], opening.start(2), closing.start() + 1
+    starts = re.compile(rf"\n(?={opening[2]}(?:pure )?def\w* )").finditer(text, first, end)
+    sections = [
+        (start, _parse_section(header, text[start:stop]))
+        for start, stop in pairwise([first, *(cut.end() for cut in starts), end])
     ]
-    items, offsets, seen = [], {}, Counter[str]()
-    for start, stop in zip(cuts, cuts[1:]):
-        section = _parse_section(header, text[start:stop])
-        if section.diagnostics or len(section.modules) != 1:
-            return None
-        module = section.modules[0]
-        offsets[module.item] = opening.start(1)
-        for item in module.items:
-            if item.item == module.item:  # Each section of a protocol repeats its declaration.
-                items += [item] if start == first else []
+    if any(section.diagnostics or len(section.modules) != 1 for _, section in sections):
+        return None
+    module = sections[0][1].modules[0]
+    # Each section of a protocol repeats its declaration.
+    items = [item for item in module.items if item.item == module.item]
+    offsets, seen = {module.item: opening.start(1)}, Counter[str]()
+    for start, section in sections:
+        for item in section.modules[0].items:
+            if item.item == module.item:
                 continue
             label = item.item.rpartition("#")[0]
             seen[label] += 1
@@ -71,4 +78,12 @@ def _join_sections(text: str) -> Parsed | None:
                 return None  # The names of its clauses would change too.
             offsets[name] = start + section.offsets[item.item] - len(header)
             items.append(item if name == item.item else replace(item, item=name))
-    return Parsed((replace(module, items=tuple(items)),), offsets, ())
+    modules = (replace(module, items=tuple(items)),)
+    if closing.end() == len(text):
+        return Parsed(modules, offsets, ())
+    rest = _parse_rest(text[closing.end() :])
+    mixes_indentation = "\t" in text and Tokens(text).mixed_indentation is not None
+    if rest.diagnostics or mixes_indentation or any(each.name for each in rest.modules):
+        return None
+    offsets |= {item: closing.end() + offset for item, offset in rest.offsets.items()}
+    return Parsed(modules + rest.modules, offsets, ())

@@ -78,6 +78,8 @@ FORMS = {
             *("&(&1 + E)", "& &1[E]", "&f/1", "fn P -> E end", "f(E, fn P, P if E -> E end)", "fn P -> E; P -> E end"),
             *("for P <- E, P = E, E do E end", "with P if E <- E do E end", "cond do E -> E end", "m(E) do E end"),
             *("if E do E else E end", "case E do P if E -> P = E end"),
+            *("M(E)", "E |> M()", "quote do E end", "unquote(E)", "E.unquote(E)", "E.unquote"),
+            "quote do %M{unquote_splicing(E), a: E} end",
         ),
     ),
     "P": (("x", "in", "_", "-1", "@c", '"a"'), ("P = P", "P :: a | b", '"a" <> P', "[P | P]", "{P, P}", "%M{a: P}")),

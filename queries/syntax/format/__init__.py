@@ -36,7 +36,8 @@ def format_source(text: str, file: str = "") -> str:
 def mend_habits(text: str, start: int, end: int) -> str | None:
     """The declaration between the offsets, formatted at its own indentation. None if that cannot be done."""
     margin = text[text.rfind("\n", 0, start) + 1 : start]
-    opening, closing = ("defmodule M do\n", "\nend") if margin else ("", "")
+    keyword = "defmodule" if text.startswith("defstruct", start) else "defprotocol"  # There a `def` needs no body.
+    opening, closing = (f"{keyword} M do\n", "\nend") if margin else ("", "")
     alone = f"{opening}{margin}{text[start:end]}{closing}"
     try:
         formatted = format_source(alone).removeprefix(opening).removesuffix(f"{closing}\n")

@@ -1,6 +1,8 @@
 """Formatting what is made of lines: block forms, statements, declarations and whole files."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from queries.places import span_end
 from queries.syntax import nodes as n
@@ -16,13 +18,22 @@ class Formatter(TermFormatter):
     def __init__(self, source: Source, parsed: Parsed) -> None:
         super().__init__(source)
         self._parsed = parsed
+        self._members = defaultdict[str, list[n.Item]](list)  # By the item of their `defimpl`.
+        self._next_token = 0  # Where the token after the last item starts.
 
     def file(self) -> Document:
         declarations: list[_Declaration] = []
         for module in self._parsed.modules:
-            declarations += [module] if module.name else module.items
+            declarations += [module] if module.name else self._without_members(module.items)
         declarations.sort(key=lambda each: self._parsed.offsets[each.item])
         return [self._declarations(declarations), self.source.last_comments(len(self.source.text))]
+
+    def _without_members(self, items: Sequence[n.Item]) -> list[n.Item]:
+        """Sets the clauses of each `defimpl` aside, for it to print."""
+        others: list[n.Item] = []
+        for item in items:
+            (self._members[item.owner] if isinstance(item, n.Clause) and item.owner else others).append(item)
+        return others
 
     def _declarations(self, declarations: Sequence[_Declaration]) -> Document:
         """A blank line sets off each declaration that has a block; the others keep their grouping."""
@@ -31,20 +42,53 @@ class Formatter(TermFormatter):
         previous_has_block = False
         for declaration in declarations:
             source.base = self._parsed.offsets[declaration.item]
-            has_block = isinstance(declaration, n.Module | n.Clause | n.StructDeclaration)
+            has_block = _has_block(declaration)
             blank = (has_block or previous_has_block or None) if parts else False
-            parts.append(source.new_line(source.base, blank))
-            parts.append(self._module(declaration) if isinstance(declaration, n.Module) else self.show(declaration))
+            parts += source.new_line(source.base, blank), self._item(declaration)
             previous_has_block = has_block
         return parts
 
-    def _module(self, module: n.Module) -> Document:
+    def _item(self, item: _Declaration) -> Document:
         source = self.source
-        end = source.next_token(source.base + span_end(module.name_span), skip=1)
-        body = self._declarations(module.items)
-        if module.items:
-            end = source.next_token(source.end(module.items[-1]))
-        return [f"defmodule {module.name} do", Indent(body, source.last_comments(end)), Break.HARD, "end"]
+        if isinstance(item, n.Implementation):
+            return self._enclose(self._implementation_header(item), source.end(item), self._members[item.item])
+        if not isinstance(item, n.Module):
+            self._next_token = source.next_token(source.end(item))
+            return self.show(item)
+        items = self._without_members(item.items)
+        if not items or not isinstance(protocol := items[0], n.ProtocolDeclaration):
+            return self._enclose(f"defmodule {item.name}", source.base + span_end(item.name_span), items)
+        header = [f"defprotocol {item.name}", self._type_parameters(protocol), self._bounds(protocol.bounds)]
+        return self._enclose(header, source.end(protocol), items[1:])
+
+    def _enclose(self, header: Document, header_end: int, items: Sequence[n.Item]) -> Document:
+        source = self.source
+        self._next_token = source.next_token(header_end, skip=1)
+        body = Indent(self._declarations(items), source.last_comments(self._next_token))
+        self._next_token = source.next_token(self._next_token, skip=1)
+        return [header, " do", body, Break.HARD, "end"]
+
+    def _implementation_header(self, node: n.Implementation) -> Document:
+        protocol = self.show(node.protocol)
+        target: Document = [", for: ", Indent(self.show(node.type), by=4)] if node.type else ""
+        return ["defimpl ", protocol, target, self._bounds(node.bounds)]
+
+    def _type_parameters(self, node: n.ProtocolDeclaration | n.StructDeclaration) -> Document:
+        return self.arguments(node.parameters, self.source.start(node)) if node.parameters else ""
+
+    def _bounds(self, bounds: Sequence[n.Bound]) -> Document:
+        """A `where` with no room starts a line. If that is too long as well, each variable has a line."""
+        if not bounds:
+            return ""
+        source = self.source
+        opening = source.gap(source.start(bounds[0]), Break.SPACE)
+        parts: list[Document] = []
+        for variable, own in groupby(bounds, lambda bound: bound.variable):
+            if parts:
+                parts += ",", source.gap(source.start(variable), Break.SPACE)
+            for index, bound in enumerate(own):
+                parts += " + " if index else f"{variable.name}: ", self.show(bound.protocol)
+        return Group(Indent(opening, "where ", Group(Indent(parts, by=len("where "))), by=4))
 
     def _lines(self, lines: Sequence[n.Node], end: int) -> Document:
         """`end` is where the last of them ends."""
@@ -137,7 +181,8 @@ class Formatter(TermFormatter):
             case n.LambdaClause():
                 return [self._lambda_head(node), self._block(node.body)]
             case n.Quote():
-                return ["quote", self.block_form(node.body)]
+                with self.quoting(True):
+                    return ["quote", self.block_form(node.body)]
             case n.Assign(pattern=n.ConstantName(), annotation=n.Node() as annotation):  # Bare, it would define one.
                 return [self.parenthesized(node.pattern), " :: ", self.show(annotation), self._value("=", node.value)]
             case n.Assign():
@@ -171,22 +216,25 @@ class Formatter(TermFormatter):
                 opening = f"{'pure ' * node.pure}{node.keyword} {node.name}"
                 header: Document = [opening, self.arguments(node.parameters, source.start(node))]
                 result = self._result(node.result) if node.result else ""
-                return [header, result, self._guard(node.guard), self.block_form(node.body)]
+                header = [header, result, self._bounds(node.bounds), self._guard(node.guard)]
+                return [header, self.block_form(node.body)] if node.has_body else header
+            case n.Implementation(members=n.Block(statements=members)):
+                return [self._implementation_header(node), self._do(members, node)]
             case n.ConstantDeclaration(annotation=None):
                 value = self.show(node.value)
                 return [f"@{node.name} ", Indent(value) if piped_subject(node.value) else value]
             case n.ConstantDeclaration(annotation=n.Node() as annotation):
                 return [f"@{node.name} :: ", Indent(self.show(annotation)), self._value("=", node.value)]
             case n.MacroCall(call=n.Call(callee=n.QualifiedName(module=used)), keyword="use"):
-                arguments: list[Document] = []
-                for argument in node.call.arguments:
-                    arguments += ",", Group(source.gap(source.start(argument), Break.SPACE)), self.show(argument)
-                return [f"use {used.name}", Indent(arguments)]
+                return self._keyword_call("use", (used, *node.call.arguments))
+            case n.MacroCall(keyword="derive"):
+                macros = (macro for macro in node.call.arguments if isinstance(macro, n.QualifiedName))
+                return self._keyword_call("derive", [macro.module for macro in macros])
             case n.TypeDeclaration():
                 parameters = f"({', '.join(node.parameters)})" if node.parameters else ""
                 return [f"{'opaque' if node.opaque else 'type'} {node.name}{parameters}", self._value("=", node.body)]
             case n.StructDeclaration():
-                return ["defstruct", self._do(node.fields, node)]
+                return ["defstruct", self._type_parameters(node), self._do(node.fields, node)]
             case n.FieldDeclaration():
                 field: Document = [f"{node.name} :: ", Indent(self.show(node.type))]
                 return [field, self._value("=", node.default) if node.default else ""]
@@ -203,6 +251,13 @@ class Formatter(TermFormatter):
         assert isinstance(node, n.MacroCall), node
         return self.show(node.call)
 
+    def _keyword_call(self, keyword: str, arguments: Sequence[n.Node]) -> Document:
+        source = self.source
+        parts = [self.show(arguments[0])]
+        for argument in arguments[1:]:
+            parts += ",", Group(source.gap(source.start(argument), Break.SPACE)), self.show(argument)
+        return [f"{keyword} ", Indent(parts)]
+
     def _result(self, result: n.Node) -> Document:
         """A result of modest length stays whole, so that a long header breaks at its parameters."""
         shown = Indent(self.show(result), by=4)
@@ -214,6 +269,12 @@ class Formatter(TermFormatter):
             return modules[0].name
         tails = ["".join(self.source.spelling(module).split()) for module in modules]
         return f"{modules[0].name.removesuffix(tails[0])}{{{', '.join(tails)}}}"
+
+
+def _has_block(declaration: _Declaration) -> bool:
+    if isinstance(declaration, n.Clause):
+        return declaration.has_body
+    return isinstance(declaration, n.Module | n.Implementation | n.StructDeclaration)
 
 
 def _bare_parts(node: n.Node) -> Iterator[n.Node]:
@@ -230,7 +291,7 @@ def _bare_parts(node: n.Node) -> Iterator[n.Node]:
             case n.Unary(operand=inner) | n.Capture(body=inner):
                 pending.append(inner)
             case _:
-                pending += suffixed(part), piped_subject(part) if isinstance(part, n.Call) else None
+                pending += suffixed(part), piped_subject(part) if isinstance(part, n.Call | n.ProtocolValue) else None
         yield part
 
 

@@ -115,8 +115,6 @@ def piped_subject(node: nodes.Node) -> nodes.Expr | None:
             return node.arguments[0]
         case nodes.Unwrap() | nodes.Try():
             return piped_subject(node.operand)
-        case nodes.Binary(left=subject) | nodes.Panic(message=subject) if span_start(subject.span) < span_start(
-            node.span
-        ):
-            return subject
+        case nodes.Binary(left=subject) | nodes.Panic(message=subject) | nodes.ProtocolValue(value=subject):
+            return subject if span_start(subject.span) < span_start(node.span) else None
     return None

@@ -1,7 +1,8 @@
 """Formatting what fits on a line when it is short: types, patterns, and expressions without blocks."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Final
 
 from queries.places import span_start
@@ -27,13 +28,30 @@ _UNCLEAR: Final = {
 }
 # As the only argument, these stay beside the parentheses: a line of their own would gain nothing.
 _HUGGED: Final = (n.String, n.Interpolation, n.List, n.Map, n.Struct, n.Tuple)
-_CLOSED_BY_A_BRACKET: Final = (n.Call, n.Index, n.List, n.Intrinsic, n.SizeOf, n.Unquote, n.Panic)
+_CLOSED_BY_A_BRACKET: Final = (
+    n.Call,
+    n.Index,
+    n.List,
+    n.Intrinsic,
+    n.SizeOf,
+    n.Unquote,
+    n.UnquotedField,
+    n.Panic,
+    n.ProtocolValue,
+)
 _Element = n.Node | tuple[n.Node, n.Node]  # A pair is an entry of a map.
 
 
 class TermFormatter(ABC):
     def __init__(self, source: Source) -> None:
         self.source = source
+        self._in_quote = False
+
+    @contextmanager
+    def quoting(self, in_quote: bool) -> Iterator[None]:
+        outer, self._in_quote = self._in_quote, in_quote
+        yield
+        self._in_quote = outer
 
     @abstractmethod
     def block_form(self, node: n.Node) -> Document: ...
@@ -120,7 +138,7 @@ class TermFormatter(ABC):
                 base = node.base if isinstance(node, n.Struct) else None
                 return self.bracket(f"%{node.module.name}{{", node.fields, "}", source.start(node), base=base)
             case n.FieldValue(_, name, held) | n.FieldPattern(_, name, held) | n.FieldType(_, name, held):
-                return [f"{name}: ", self.show(held)]
+                return [f"{name}: " if name else "", self.show(held)]
             case n.Parameter():
                 selector = self.annotated(node.pattern, node.annotation)
                 return [selector, " \\\\ ", self.show(node.default)] if node.default else selector
@@ -145,6 +163,8 @@ class TermFormatter(ABC):
                 return ["not " if node.operator == "not" else "-", inner]
             case n.Field():
                 return [self.operand(node.subject, _SUFFIX), f".{node.name}"]
+            case n.UnquotedField():
+                return [self.operand(node.subject, _SUFFIX), ".", self.show(node.name)]
             case n.Unwrap():
                 return [self.operand(node.operand, _SUFFIX + isinstance(node.operand, n.Atom)), "!"]
             case n.TupleField():
@@ -161,8 +181,9 @@ class TermFormatter(ABC):
             case n.SizeOf():
                 return ["@size_of(", self.show(node.type), ")"]
             case n.Unquote():
-                return ["unquote_splicing" if node.splicing else "unquote", self.parenthesized(node.value)]
-            case n.Call() | n.Binary() | n.Panic():
+                with self.quoting(False):
+                    return ["unquote_splicing" if node.splicing else "unquote", self.parenthesized(node.value)]
+            case n.Call() | n.Binary() | n.Panic() | n.ProtocolValue():
                 return self._call(node, 0)
             case n.Lambda():
                 return Indent(*self.anonymous_function(node), by=0, anchored=True)
@@ -193,8 +214,12 @@ class TermFormatter(ABC):
             return ["rem", self.arguments((node.left, node.right)[piped:], start)]
         if isinstance(node, n.Panic):
             return ["panic", self.arguments((node.message,)[piped:], start)]
+        if isinstance(node, n.ProtocolValue):
+            return [node.protocol.name, self.arguments((node.value,)[piped:], start)]
         assert isinstance(node, n.Call)
-        callee = self.operand(node.callee, _SUFFIX + isinstance(node.callee, n.Unwrap | n.ConstantName))
+        would_unquote = self._in_quote and isinstance(node.callee, n.Field) and node.callee.name == "unquote"
+        needs_parentheses = would_unquote or isinstance(node.callee, n.Unwrap | n.ConstantName)
+        callee = self.operand(node.callee, _SUFFIX + needs_parentheses)
         arguments, start = node.arguments[piped:], self.source.end(node.callee)
         if not arguments or not isinstance(arguments[-1], n.Block):
             return [callee, self.arguments(arguments, start)]
@@ -293,7 +318,12 @@ def suffixed(node: n.Node) -> n.Node | None:
     match node:
         case n.Call(callee=inner) | n.Unwrap(operand=inner) | n.Try(operand=inner):
             return inner
-        case n.Field(subject=inner) | n.TupleField(subject=inner) | n.Index(subject=inner):
+        case (
+            n.Field(subject=inner)
+            | n.UnquotedField(subject=inner)
+            | n.TupleField(subject=inner)
+            | n.Index(subject=inner)
+        ):
             return inner
     return None
 
