@@ -43,6 +43,15 @@ for (const [marked, scope] of [
   ["‸@limit 100", "variable.other.constant"],
   ["‸pure def f() do", "storage.modifier"],
   ["‸use Logger", "storage.modifier"],
+  ["‸defprotocol Shape do", "storage.type"],
+  ["  ‸defimpl Shape, for: [a] do", "storage.type"],
+  ["defimpl Shape, ‸for: [a] do", "variable.other.property"],
+  ["‸defimpl = 1", "source"],
+  ["‸derive Ordered", "storage.modifier"],
+  ["‸derive(3)", "entity.name.function.call"],
+  ["def f(x :: a) ‸where a: Add do", "keyword.control"],
+  ["defprotocol Solid ‸where Self: Shape do", "keyword.control"],
+  ["‸where :: i64", "source"],
 ]) {
   test(marked, async () => {
     const grammar = await registry.loadGrammar("source.zap");
