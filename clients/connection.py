@@ -8,7 +8,16 @@ import sys
 import time
 
 from clients.terminal import show_progress
-from zapd.protocol import INSTALLATION, TYPE_CHECKING, UsageError, receive, send, socket_path
+from zapd.protocol import (
+    INSTALLATION,
+    REMOTE_VARIABLES,
+    TYPE_CHECKING,
+    UsageError,
+    cache_environment,
+    receive,
+    send,
+    socket_path,
+)
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
@@ -17,7 +26,6 @@ if TYPE_CHECKING:
 
 START_SECONDS = 60
 ATTEMPTS = 4
-FOLDER_VARIABLES = ("ZAP_CACHE_DIR", "XDG_CACHE_HOME")
 
 
 class Connection(_socket.socket):
@@ -45,7 +53,10 @@ def connect_or_start(target: str) -> Connection:
     import subprocess
 
     log, deadline, daemon = socket_path(target) + ".log", time.monotonic() + START_SECONDS, None
-    folders = {name: os.path.abspath(value) for name in FOLDER_VARIABLES if (value := os.environ.get(name))}
+    # The daemon keeps no password in its environment, and uses a server only when a command names one.
+    inherited = {
+        name: value for name, value in (os.environ | cache_environment()).items() if name not in REMOTE_VARIABLES
+    }
     with open(log, "ab") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Of many clients, one starts the daemon and the rest find it running.
         while not (connection := connect(target)):
@@ -56,7 +67,7 @@ def connect_or_start(target: str) -> Connection:
                     daemon = subprocess.Popen(
                         [sys.executable, "-P", "-m", "zapd.server", target],
                         cwd="/",
-                        env=os.environ | folders,
+                        env=inherited,
                         stdin=subprocess.DEVNULL,
                         stdout=output,
                         stderr=output,
@@ -93,7 +104,7 @@ def replies(target: str, request: Message, is_wanted: Callable[[], bool] = lambd
         answered = False
         with connect_or_start(target) as connection:
             try:
-                send(connection, request | {"installation": INSTALLATION})
+                send(connection, request | {"installation": INSTALLATION, "environment": cache_environment()})
                 for reply in receive(connection):
                     if "progress" in reply:
                         show_progress(reply["progress"])

@@ -94,6 +94,15 @@ PAGES: Final = {
         "It stops the daemon and deletes build/. This frees space; a right result never needs it.",
         "zap clean",
     ),
+    "zap cache": Page(
+        "stats|prune",
+        "Measure or empty the cache that your checkouts share.",
+        "stats gives its size and its hits. prune empties it, or with --keep drops what was used longest ago. It is "
+        "in ZAP_CACHE_DIR, else in the XDG cache folder, and stays below ZAP_CACHE_SIZE, which is 2G by default. "
+        "ZAP_REMOTE_CACHE=URL adds a team's server, and ZAP_REMOTE_CACHE_WRITE=1 uploads to it.",
+        "zap cache prune --keep 500M",
+        ("--json", "--keep"),
+    ),
     "zapd watch": Page(
         "[PATH] [-- ARGS]",
         "Rebuild on each save.",
@@ -126,6 +135,7 @@ OPTIONS: Final = {
     "--timeout": ("SECONDS", "Fail a test that runs longer; 60 by default."),
     "--check": ("", "Change nothing; name the files that would change, and exit with 1 if any."),
     "--library": ("", "Document the standard library instead."),
+    "--keep": ("SIZE", "With prune, keep this much of what was used last."),
     "--run": ("", "Start the program again, with ARGS, after each good build."),
     "--test": ("", "Run the tests after each good build. A save ends a run under way."),
 }

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from clients.terminal import show, show_progress
 from zapd.faults import internal_error
 from zapd.progress import showing_progress
+from zapd.protocol import SUCCESS
 from zapd.session import Session
 from zapd.stack import on_big_stack
 
@@ -30,6 +31,7 @@ def answer_in_process(target: str, request: Message) -> Message:
             return internal_error()
         finally:
             session.close()
+            show({"status": SUCCESS, "stderr": session.workspace.shared.take_warning()})
 
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # The work is on a thread, which an exception would not stop.
     return on_big_stack(work)

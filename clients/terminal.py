@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 
     from zapd.protocol import Message
 
-VALUE_FLAGS = {"-o": "output", "--emit": "emit", "--target": "target", "-k": "keyword", "--timeout": "timeout"}
+VALUE_FLAGS = {
+    "-o": "output",
+    "--emit": "emit",
+    "--target": "target",
+    "-k": "keyword",
+    "--timeout": "timeout",
+    "--keep": "keep",
+}
 INTERRUPTED, PIPE_CLOSED = 130, 141
 ERASE_LINE = "\r\x1b[K"
 _progress_is_shown = False

@@ -18,7 +18,7 @@ COMMANDS: dict[str, tuple[str, ...]] = {
     "clean": (),
     "run": ("--no-daemon", "--release", "--atomic-rc", "--interpret"),
 }
-SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp")  # Each parses the rest of the command line itself.
+SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp", "cache")  # Each parses the rest of the command line itself.
 
 
 def _run(words: list[str]) -> int:

@@ -5,7 +5,7 @@ import os
 import shutil
 import stat
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Final
@@ -16,9 +16,10 @@ RESERVED_NAMES: Final = ("cache", "zig", "release")  # The compiler's own folder
 SCRIPT_KEPT_SECONDS: Final = 30 * 24 * 60 * 60
 
 
-def user_cache() -> Path:
-    chosen = os.environ.get("ZAP_CACHE_DIR")
-    return Path(chosen) if chosen else Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "zap"
+def user_cache(environment: Mapping[str, str] = os.environ) -> Path:
+    if chosen := environment.get("ZAP_CACHE_DIR"):
+        return Path(chosen)
+    return Path(environment.get("XDG_CACHE_HOME") or Path(environment.get("HOME") or Path.home(), ".cache"), "zap")
 
 
 def build_folder(target: Path) -> Path:

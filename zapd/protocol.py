@@ -24,6 +24,8 @@ MANIFESTS = ("zap.toml", "zip.toml")
 SOURCE_FOLDERS = ("lib", "test")
 SOURCE_SUFFIXES = (".zap", ".zip")
 NAMED_QUERIES = ("parse", "signature", "family", "fallback_chain", "expand", "hir", "codegen_unit")
+FOLDER_VARIABLES = ("ZAP_CACHE_DIR", "XDG_CACHE_HOME", "HOME")
+REMOTE_VARIABLES = ("ZAP_REMOTE_CACHE", "ZAP_REMOTE_CACHE_WRITE")
 LONGEST_RUNTIME_FOLDER = 55  # With our part, that makes the longest path that a socket may have everywhere.
 INSTALLATION = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
 
@@ -104,6 +106,12 @@ def find_target(given: str) -> str:
 def module_named_after(project: str) -> str:
     """`MyApp` for `my_app`."""
     return "".join(word[:1].upper() + word[1:] for word in project.replace("-", "_").split("_"))
+
+
+def cache_environment() -> dict[str, str]:
+    """This process's variables that choose the shared cache. The daemon uses those of the command that it serves."""
+    folders = {name: os.path.abspath(value) for name in FOLDER_VARIABLES if (value := os.environ.get(name))}
+    return folders | {name: value for name in ("ZAP_CACHE_SIZE", *REMOTE_VARIABLES) if (value := os.environ.get(name))}
 
 
 def target_key(target: str) -> str:

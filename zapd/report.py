@@ -25,6 +25,7 @@ class Report:
         self._found: list[dict[str, Any]] = []
         self._text = ""
         self.printed = ""
+        self.cache_warning = ""  # It is no diagnostic, since a cache never changes those.
         self.output: str | None = None
         self.identity: tuple[int, int, int] | None = None
         self._is_out_of_memory = False
@@ -63,7 +64,8 @@ class Report:
         reply: Message = {"status": SUCCESS if self.ok else FAILURE, "stats": stats, "tests": self.tests}
         reply |= {"output": self.output, "identity": self.identity, "out-of-memory": self._is_out_of_memory}
         if not self._request.get("json"):
-            return reply | {"stdout": self.printed, "stderr": self._text, "verbatim": ["stderr"]}
+            return reply | {"stdout": self.printed, "stderr": self.cache_warning + self._text, "verbatim": ["stderr"]}
+        reply["stderr"] = self.cache_warning
         summary = {"ok": self.ok, "diagnostics": self._found, "output": self.output, "stats": stats}
         return reply | {"stdout": json.dumps(summary | ({"emitted": self.printed} if self.printed else {})) + "\n"}
 

@@ -63,6 +63,7 @@ class Session:
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
         try:
+            self.workspace.begin_command(request.get("environment"))
             if request["command"] == "query":
                 from zapd.questions import answer_question
 
@@ -120,6 +121,7 @@ class Session:
             db.executed.clear()
             self._last_rebuild.add(db.causes, self.workspace.revision)
             db.causes = {}
+            report.cache_warning = self.workspace.shared.take_warning()
         return report.reply(stats)
 
     def _check(self, request: Message, report: Report) -> bool:

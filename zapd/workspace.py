@@ -12,11 +12,12 @@ from codegen.compile_time.install import install_back_end
 from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.syntax.files import MAX_FILE_BYTES
+from zapd.cache_settings import CommandCache
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
 from zapd.manifest import read_manifest
 from zapd.problems import FileProblem
-from zapd.protocol import UsageError
+from zapd.protocol import UsageError, cache_environment
 from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.version import Version, user_secret
 
@@ -41,6 +42,7 @@ class Workspace:
         self.db = Database(
             self.store, LibraryCache(user_cache() / "library-facts", version, mark=LIBRARY_PREFIX.encode())
         )
+        self.shared = CommandCache(cache_environment())
         self._stamps: dict[str, Stamp | None] = {}
         self._archives: set[str] = set()
         self._listed: set[str] | None = None
@@ -51,6 +53,13 @@ class Workspace:
     def scan(self) -> Scan:
         """Stats every file. Any thread may call this."""
         return Scanner(self.target, self.is_script).scan()
+
+    def begin_command(self, environment: dict[str, str] | None) -> None:
+        """A request that has no environment, such as the watcher's, goes on with the last command's."""
+        if environment == self.shared.environment:
+            self.shared.begin_command()
+        elif environment is not None:
+            self.shared = CommandCache(environment)
 
     def attach_store(self) -> None:
         self.store.detach_if_changed()
@@ -120,3 +129,4 @@ class Workspace:
         self.db.save()
         self.store.close()
         self._scanner.close()
+        self.shared.finish_uploads()

@@ -1,0 +1,67 @@
+"""The shared cache as a whole: the user's folder, and behind it perhaps a server."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from cache.shared import Hit
+from cache.shared_folder import SharedFolder
+
+if TYPE_CHECKING:
+    from cache.remote import Remote
+
+
+class TieredCache:
+    """A `SharedCache`. What comes from the server is kept in the folder too."""
+
+    def __init__(self, folder: SharedFolder, url: str = "", may_upload: bool = False) -> None:
+        self.folder = folder
+        self.url = url
+        self.may_upload = may_upload and bool(url)
+        self._on_server: set[bytes] = set()
+
+    @cached_property
+    def _remote(self) -> Remote:
+        from cache.remote import Remote
+
+        return Remote(self.url)
+
+    @property
+    def _has_used_server(self) -> bool:
+        return "_remote" in self.__dict__
+
+    @property
+    def problem(self) -> str:
+        """What went wrong with the server, if anything did."""
+        return self._remote.problem if self._has_used_server else ""
+
+    def begin_command(self) -> None:
+        self._on_server.clear()
+        if self._has_used_server:
+            self._remote.begin_command()
+
+    def get(self, keys: Sequence[bytes]) -> Mapping[bytes, Hit]:
+        local = {key: data for key in keys if (data := self.folder.read(key)) is not None}
+        missing = [key for key in dict.fromkeys(keys) if key not in local]
+        remote = self._remote.download(missing) if self.url and missing else {}
+        self._on_server.update(remote)
+        self._upload(local)  # The caller will not store what it has found, and the server may lack it.
+        self.folder.unrecorded.update(local=len(local), remote=len(remote), misses=len(missing) - len(remote))
+        self.folder.write(remote)
+        hits = {key: Hit(data, "local") for key, data in local.items()}
+        return hits | {key: Hit(data, "remote") for key, data in remote.items()}
+
+    def put(self, entries: Mapping[bytes, bytes]) -> None:
+        self.folder.write(entries)
+        self._upload(entries)
+
+    def finish_uploads(self) -> None:
+        if self._has_used_server:
+            self._remote.finish_uploads()
+
+    def _upload(self, entries: Mapping[bytes, bytes]) -> None:
+        if self.may_upload and (new := {key: data for key, data in entries.items() if key not in self._on_server}):
+            self._on_server.update(new)
+            self._remote.upload(new)
