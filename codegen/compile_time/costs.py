@@ -82,7 +82,7 @@ class CostMeter(Meter):
             elif name in ("vector_slice", "vector_concat"):
                 names[f"primitive_{name}"] = partial(self._copying, function, name == "vector_concat")
             elif not does_io and (
-                name.startswith(("string_", "parse_")) or name.endswith(("_to_list", "format_float"))
+                name.startswith(("string_", "parse_")) or name.endswith(("_to_list", "_finish", "format_float"))
             ):
                 checked = partial(guarded.call_primitive, name) if guarded.needs_guard(name) else function
                 names[f"primitive_{name}"] = partial(self._linear, checked, name not in _READS_NO_WHOLE_STRING)

@@ -5,6 +5,7 @@
     List.map(list, f)
 
 The specialised copy takes the captures in the closure's place, so a closure that does not escape is never allocated.
+A capture that is a known closure too, as when a function wraps the one that it was given, goes the same way in turn.
 """
 
 from typing import Final
@@ -19,7 +20,7 @@ from codegen.lower.functions import ir
 from codegen.lower.rewriting import Rewriter
 from queries.types.graph import Type
 
-MAX_DEPTH: Final = 2  # Without a limit, closures that capture closures could be specialised for ever.
+MAX_DEPTH: Final = 5  # Without a limit, closures that capture closures could be specialised for ever.
 
 
 class EscapeInfo(Record, frozen=True):
@@ -33,7 +34,10 @@ def specialise_closures(db: Database, function: nodes.Function) -> nodes.Functio
 
 @query
 def escape_info(db: Database, instance: Instance, parameter: int) -> EscapeInfo:
-    """Whether a closure parameter is called or escapes, here or in any function that it is passed to."""
+    """Whether a closure parameter is called or escapes, here or in any function that it is passed to.
+
+    One that is captured escapes only if the closure that holds it does, or if that closure's code lets it.
+    """
     called = escapes = False
     holders = [(instance, parameter)]
     for holder, local in holders:
@@ -42,10 +46,14 @@ def escape_info(db: Database, instance: Instance, parameter: int) -> EscapeInfo:
                 case nodes.Let(_, nodes.Call(callee, arguments)):
                     passed = [(callee, index) for index, argument in enumerate(arguments) if argument == local]
                     holders += [other for other in passed if other not in holders]
+                case nodes.Let(wrapper, nodes.Closure(code, captures)) if local in captures:
+                    passed = [(code, index) for index, capture in enumerate(captures) if capture == local]
+                    holders += [other for other in (*passed, (holder, wrapper)) if other not in holders]
+                    called = True
                 case nodes.Let(_, nodes.Apply(callee, arguments)):
                     called, escapes = called or callee == local, escapes or local in arguments
                 case nodes.Let(_, value) if local in operands(value):
-                    called, escapes = called or isinstance(value, nodes.Closure), True
+                    escapes = True
                 case nodes.Break(_, values):
                     escapes |= local in values
                 case nodes.Return(value):
@@ -65,8 +73,10 @@ class _Specialiser(Rewriter):
     def bind(self, type: Type, value: nodes.Value, finish: Finish | None) -> nodes.Local:
         if isinstance(value, nodes.Apply) and isinstance(closure := self.values.get(value.callee), nodes.Closure):
             value = nodes.Call(Specialised(closure.code, ()), (*closure.captures, *value.arguments), value.site)
-        elif isinstance(value, nodes.Call) and _depth(value.callee) < MAX_DEPTH:
-            value = self._specialised(value)
+        while isinstance(value, nodes.Call) and _depth(value.callee) < MAX_DEPTH:
+            value, before = self._specialised(value), value
+            if value is before:
+                break
         return self.let(type, value)
 
     def _specialised(self, call: nodes.Call) -> nodes.Call:

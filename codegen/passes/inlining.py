@@ -9,14 +9,14 @@ from typing import Final
 
 from cache import Database, query
 from codegen.ir import nodes
-from codegen.ir.instances import Instance, Overload, origin, reads_constant
+from codegen.ir.instances import Adapter, Dispatcher, Instance, Overload, origin, reads_constant
 from codegen.ir.layout import builds_cell, is_counted
 from codegen.ir.walk import statements
 from codegen.lower.builder import Finish, Join
 from codegen.lower.functions import ir
 from codegen.lower.reachability import uses
 from codegen.lower.rewriting import Rewriter
-from queries.types.graph import Type
+from queries.types.graph import Kind, Type
 
 # Sizes are in statements. A function that builds cells may be larger, since it can then reuse its caller's.
 MAX_CALLEE_SIZE: Final = 30
@@ -34,7 +34,9 @@ def is_worth_inlining(db: Database, instance: Instance) -> bool:
     if isinstance(instance, Overload) and reads_constant(instance):
         return True
     function = ir(db, instance)
-    if not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
+    # A loop's step gives a union, whose tag is known and folds away once it is in the loop.
+    is_step = function.result.kind == Kind.UNION and _is_closure_code(origin(instance))
+    if not is_step and not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
         return False
     lets = [statement for statement in statements(function.body) if isinstance(statement, nodes.Let)]
     builds = any(builds_cell(db, let.value, function.types[let.local]) for let in lets)
@@ -42,6 +44,10 @@ def is_worth_inlining(db: Database, instance: Instance) -> bool:
     return size <= (MAX_ALLOCATING_CALLEE_SIZE if builds else MAX_CALLEE_SIZE) and not _is_recursive(
         db, origin(instance)
     )
+
+
+def _is_closure_code(instance: Instance) -> bool:
+    return isinstance(instance, Dispatcher | Adapter) or (isinstance(instance, Overload) and instance.local >= 0)
 
 
 def _is_recursive(db: Database, instance: Instance) -> bool:

@@ -1,4 +1,4 @@
-//! The primitives of maps, sets and vectors. Those that change one consume it, and what they put in it.
+//! The primitives of maps, sets, vectors and list builders. Those that change one consume it, and what they put in it.
 
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
@@ -101,4 +101,39 @@ pub fn vector_to_list(comptime R: type, _: Site, vector: anytype) R {
     var end = &list;
     for (0..vector.size()) |index| end = end.extend(memory.retained(vector.at(index).?.*));
     return list;
+}
+
+/// A builder is a list, and the address of the tail at which its own elements end, or 0 if it has none. Copies of a
+/// builder share the list: the first to push extends it, and the others then find their end taken.
+pub fn builder_push(comptime R: type, _: Site, builder: R, element: anytype) callconv(memory.inline_in_release) R {
+    const List = @TypeOf(builder.f0);
+    if (@as(?*List, @ptrFromInt(@as(usize, @intCast(builder.f1))))) |end| {
+        if ((!memory.atomic or memory.isUnique(&builder.f0.cell().count)) and end.* == .empty) {
+            return .{ .f0 = builder.f0, .f1 = @intFromPtr(end.extend(element)) };
+        }
+    }
+    const last: List = .prepend(element, .empty);
+    return .{ .f0 = copyBuilt(builder.f0, builder.f1, last), .f1 = @intFromPtr(&last.cell().tail) };
+}
+
+pub fn builder_finish(comptime R: type, _: Site, builder: anytype) R {
+    const first = builder.f0.first() orelse return .empty;
+    const end: *R = @ptrFromInt(@as(usize, @intCast(builder.f1)));
+    return if (memory.isUnique(&first.count) and end.* == .empty) builder.f0 else copyBuilt(builder.f0, builder.f1, .empty);
+}
+
+/// Consumes a builder, and gives a copy of its elements in front of `rest`.
+noinline fn copyBuilt(list: anytype, end: u64, rest: @TypeOf(list)) @TypeOf(list) {
+    @branchHint(.cold);
+    defer list.release();
+    var copy: @TypeOf(list) = .empty;
+    var place = &copy;
+    var remaining = &list;
+    while (@intFromPtr(remaining) != end) {
+        const cell = remaining.first() orelse break;
+        place = place.extend(memory.retained(cell.head));
+        remaining = &cell.tail;
+    }
+    place.* = rest;
+    return copy;
 }

@@ -6,7 +6,7 @@ const std = @import("std");
 const heap = @import("heap.zig");
 
 pub const Count = u32;
-const atomic = @hasDecl(@import("root"), "atomic_counts");
+pub const atomic = @hasDecl(@import("root"), "atomic_counts");
 /// A release build must inline these functions. A development build compiles a call faster.
 pub const inline_in_release: std.lang.CallingConvention = if (heap.counts_objects) .auto else .@"inline";
 

@@ -21,7 +21,7 @@ from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _CHECKED: Final = {"+": "add", "-": "sub", "*": "mul", "/": "div", "rem": "rem", "negate": "negate"}
 _RUN_LENGTH: Final = 16
-_PRIMITIVE_FILES: Final = {"string": "strings", "map": "collections", "set": "collections", "vector": "collections"}
+_PRIMITIVE_FILES: Final = {"string": "strings", **dict.fromkeys(("map", "set", "vector", "builder"), "collections")}
 
 
 def fields_literal(values: Iterable[str]) -> str:

@@ -2,8 +2,8 @@
 
     for x <- xs, x > 0 do f(x) end      collect(xs, fn x -> if x > 0 do {:ok, f(x)} else :skip end end)
 
-That builds the list in order, from one list or range. Otherwise each generator is a `reduce_while`, whose state is the
-list so far in reverse, or `nil` if none is wanted. A `?` halts it with the state `{:failed, failure}`, which is passed
+That builds the list in order, from one list or range. Otherwise each generator is a `reduce_while`, whose state is a
+builder of the list, or `nil` if none is wanted. A `?` halts it with the state `{:failed, failure}`, which is passed
 on once the loop has ended.
 """
 
@@ -20,7 +20,7 @@ from queries.hir.literals import part_hint
 from queries.hir.patterns import WILDCARD, check_selector
 from queries.places import Span
 from queries.syntax import nodes as ast
-from queries.types.build import BOOL, ERROR, NEVER, NIL, RANGE, atom, list_of, tuple_of, union
+from queries.types.build import BOOL, ERROR, NEVER, NIL, NUMBERS, RANGE, atom, list_of, tuple_of, union
 from queries.types.graph import Kind, Type
 
 
@@ -84,10 +84,11 @@ def _step(
 
 
 def _fold(cx: Checker, generators: list[_Generator], body: hir.Expr, is_dropped: bool, span: Span) -> hir.Expr:
-    gathered = NIL if is_dropped else list_of(body.type)
-    start = hir.Constant(0, NIL, "nil") if is_dropped else hir.List(0, gathered, (), None)
-    loop = _loop(cx, generators, body, start, span)
-    return loop if is_dropped else call_library(cx, "List", "reverse", [loop], span)
+    if is_dropped:
+        return _loop(cx, generators, body, hir.Constant(0, NIL, "nil"), span)
+    empty = hir.List(0, list_of(body.type), (), None), hir.Constant(0, NUMBERS["usize"], "0")
+    builder = hir.Tuple(0, tuple_of(part.type for part in empty), empty)
+    return call_library(cx, "List", "builder_finish", [_loop(cx, generators, body, builder, span)], span)
 
 
 def _loop(cx: Checker, generators: list[_Generator], body: hir.Expr, start: hir.Expr, span: Span) -> hir.Expr:
@@ -101,7 +102,7 @@ def _loop(cx: Checker, generators: list[_Generator], body: hir.Expr, start: hir.
     elif gathered is NIL:
         after = hir.Block(0, NIL, (body, cx.read(so_far, 0)))
     else:
-        after = hir.List(0, gathered, (body,), cx.read(so_far, 0))
+        after = call_library(cx, "List", "builder_push", [cx.read(so_far, 0), body], span)
     kept, skipped = tagged("cont", after), tagged("cont", cx.read(so_far, 0))
     cx.env = outer
     failure = union(generator.local.frame.failures)

@@ -27,6 +27,16 @@ defmodule List do
     reverse_onto(rest, [first | done])
   end
 
+  # A builder makes a list from its first element to its last, so that a fold need not reverse it. An empty builder
+  # is `{[], 0}`, and only these two functions may look into one. The compiler calls them for a `for`.
+  defp builder_push(builder :: {[a], usize}, element :: a) :: {[a], usize} do
+    @builder_push(builder, element)
+  end
+
+  defp builder_finish(builder :: {[a], usize}) :: [a] do
+    @builder_finish(builder)
+  end
+
   # One list followed by another.
   def concat([] :: [a], right :: [a]) :: [a] do
     right

@@ -6,6 +6,9 @@ defmodule Range do
     step :: i64
   end
 
+  @highest 9_223_372_036_854_775_807
+  @lowest -9_223_372_036_854_775_808
+
   # Whether it has no element, as when `last` is below `first` and the step is positive.
   def empty?(range :: Range) :: Bool do
     if range.step > 0 do
@@ -39,54 +42,79 @@ defmodule Range do
 
   # Folds from the first element, until `step` halts.
   def reduce_while(range :: Range, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
-    if empty?(range) do
-      acc
+    if range.step > 0 do
+      reduce_up(range.first, range.last, range.step, acc, step)
     else
-      reduce_from(range.first, final(range), range.step, acc, step)
+      reduce_down(range.first, range.last, range.step, acc, step)
     end
   end
 
-  defp reduce_from(at :: i64, last :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
-    case step(at, acc) do
-      {:cont, next} if at != last ->
-        reduce_from(at + by, last, by, next, step)
-      {_, result} ->
-        result
+  # These loops test first and step last, the shape that LLVM optimises best. Each stops before a step would overflow.
+  defp reduce_up(at :: i64, last :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    if at > last do
+      acc
+    else
+      case step(at, acc) do
+        {:cont, next} if at <= @highest - by ->
+          reduce_up(at + by, last, by, next, step)
+        {_, result} ->
+          result
+      end
+    end
+  end
+
+  defp reduce_down(at :: i64, last :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    if at < last do
+      acc
+    else
+      case step(at, acc) do
+        {:cont, next} if at >= @lowest - by ->
+          reduce_down(at + by, last, by, next, step)
+        {_, result} ->
+          result
+      end
     end
   end
 
   # The compiler calls this for a `for` with one generator.
   defp collect(range :: Range, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
-    if empty?(range) do
+    if range.step > 0 do
+      collect_up(range.first, range.last, range.step, f)
+    else
+      collect_down(range.first, range.last, range.step, f)
+    end
+  end
+
+  defp collect_up(at :: i64, last :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
+    if at > last do
       []
     else
-      collect_from(range.first, final(range), range.step, f)
+      case f(at) do
+        {:ok, result} if at <= @highest - by ->
+          [result | collect_up(at + by, last, by, f)]
+        {:ok, result} ->
+          [result]
+        :skip if at <= @highest - by ->
+          collect_up(at + by, last, by, f)
+        :skip ->
+          []
+      end
     end
   end
 
-  defp collect_from(at :: i64, last :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
-    case f(at) do
-      {:ok, result} if at != last ->
-        [result | collect_from(at + by, last, by, f)]
-      {:ok, result} ->
-        [result]
-      :skip if at != last ->
-        collect_from(at + by, last, by, f)
-      :skip ->
-        []
-    end
-  end
-
-  # The last element of a range that is not empty. A loop that stops there cannot overflow.
-  defp final(range :: Range) :: i64 do
-    if range.step == 1 do
-      range.last
+  defp collect_down(at :: i64, last :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
+    if at < last do
+      []
     else
-      beyond = u64_to_i64(distance(range.first, range.last) rem distance(0, range.step))
-      if range.step > 0 do
-        range.last - beyond
-      else
-        range.last + beyond
+      case f(at) do
+        {:ok, result} if at >= @lowest - by ->
+          [result | collect_down(at + by, last, by, f)]
+        {:ok, result} ->
+          [result]
+        :skip if at >= @lowest - by ->
+          collect_down(at + by, last, by, f)
+        :skip ->
+          []
       end
     end
   end

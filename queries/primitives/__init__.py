@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from queries.primitives import collections, inspect, numbers, ordering, strings, system
-from queries.primitives.values import Map, Set, Value, make_list
+from queries.primitives.values import List, Map, Set, Value, make_list
 from queries.primitives.versions import Versions
 
 
@@ -59,6 +59,8 @@ _PURE: dict[str, Callable[..., Value]] = {
     "string_from_charlist": strings.from_charlist,
     "string_to_bytes": lambda text: make_list(map(numbers.CLASSES["u8"], text.encode())),
     "string_from_bytes": strings.from_bytes,
+    "builder_push": lambda builder, element: (List(element, builder[0]), builder[1]),  # Here it is kept in reverse.
+    "builder_finish": lambda builder: make_list(reversed(list(builder[0]))),
     "map_new": lambda: Map(Versions({})),
     "map_size": collections.size,
     "map_put": collections.map_put,
