@@ -28,6 +28,7 @@ _KINDS: Final = {
     "variable": ("variable", _Completion.Variable, _Symbol.Variable),
     "parameter": ("parameter", _Completion.Variable, _Symbol.Variable),
     "keyword": ("keyword", _Completion.Keyword, _Symbol.Key),
+    "constant": ("enumMember", _Completion.Constant, _Symbol.Constant),
 }
 _TOKEN_TYPES: Final = {kind: index for index, kind in enumerate(_KINDS)}
 _LEGEND: Final = lsp.SemanticTokensLegend([row[0] for row in _KINDS.values()], ["declaration", "defaultLibrary"])
@@ -221,7 +222,7 @@ for _kind in _INSPECTIONS:
 # Writing
 
 
-@server.feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(trigger_characters=["."]))
+@server.feature(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(trigger_characters=[".", "@"]))
 async def completion(params: lsp.CompletionParams) -> lsp.CompletionList:
     _, found = await _ask("completion", params)
     formats = "textDocument.completion.completionItem.documentationFormat"

@@ -11,7 +11,7 @@ from queries.types.relations import is_subtype, same_shape, visible_members
 
 _PRINTABLE = union([*NUMBERS.values(), STRING, BOOL, ANY_ATOM])
 _BRIEF = 12  # The size of a type that is short enough to quote without its aliases.
-HANDLE_NIL = "deal with `nil` first, with a `case` or with `!`"
+HANDLE_NIL = "deal with `nil` first, with a `case`, `||`, `?` or `!`"
 _HANDLE_MEMBER = "which does not fit; deal with that first, in a `case`"
 
 
@@ -67,7 +67,7 @@ def mismatch_advice(found: Type, wanted: Type, home: ModuleId) -> str:
         return "an atom is written with a colon and no quotes, as in `:ok`"
     payload = union(m.children[1] for m in misfits if m.kind == Kind.TUPLE and m.children[:-1] == (atom("ok"),))
     if payload is not NEVER and is_subtype(payload, wanted, home):
-        return "take the value out of its `{:ok, _}` first, with `case`, `with` or `!`"
+        return "take the value out of its `{:ok, _}` first, with `case`, `with`, `?` or `!`"
     if wanted is STRING and is_subtype(found, _PRINTABLE):
         return 'to make text of it, interpolate it: "#{value}"'
     if wanted is BOOL and (NIL in found.members or found.kind == Kind.NUMBER):

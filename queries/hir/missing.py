@@ -14,7 +14,7 @@ from queries.spelling import closest
 from queries.syntax import nodes as ast
 
 _ELIXIR = {
-    "elem": "take a tuple apart with a pattern, as in `{first, _} = pair`",
+    "elem": "read an element by its position, as in `pair.0`, or take the tuple apart with a pattern",
     "is_nil": "write `value == nil`",
     **dict.fromkeys(("raise", "throw"), 'return `{:error, reason}`, or stop with `panic("message")`'),
     **dict.fromkeys(("null", "none", "undefined"), "write `nil`"),

@@ -16,6 +16,7 @@ from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.lexical import Visible
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
+    CONSTANT,
     FIELD,
     MODULE,
     TYPE,
@@ -34,13 +35,17 @@ from queries.modules.index import module_index
 from queries.scopes.signature import directives
 from queries.syntax import nodes
 from queries.syntax.lexer import KEYWORDS
+from queries.types.build import union
 from queries.types.graph import Kind
 from queries.types.relations import visible_members
 
 KEYWORD: Final = "keyword"
-_DECLARING: Final = ("def", "defp", "defmacro", "defmodule", "defstruct", "type", "opaque", "alias", "import", "end")
-_IN_BODIES: Final = sorted(KEYWORDS - {"defmodule", "defstruct", "defp"} | {"quote", "unquote", "panic", "rem"})
-_TYPED: Final = re.compile(r"(?<![\w?])((?:[A-Z][\w?]*\.)*)([\w?]*)\Z")
+_DECLARING: Final = (
+    *["def", "defp", "defmacro", "defmodule", "defstruct", "pure", "type", "opaque", "alias", "import", "use", "end"],
+)
+_CONTEXTUAL: Final = {"quote", "unquote", "panic", "rem", "fn", "for", "in", "pure", nodes.OWN_MODULE}
+_IN_BODIES: Final = sorted(KEYWORDS - {"defmodule", "defstruct", "defp"} | _CONTEXTUAL)
+_TYPED: Final = re.compile(r"(?<![\w?])((?:__MODULE__\.|[A-Z][\w?]*\.)*)([\w?]*)\Z")
 _TYPES: Final = (nodes.NamedType, nodes.StructType)
 _STRUCTS: Final = (nodes.Struct, nodes.StructPattern, nodes.StructType)
 
@@ -54,7 +59,7 @@ class Choice(Record, frozen=True):
 
 @query
 def symbol_choice(db: Database, symbol: Symbol) -> Choice:
-    if symbol.kind in (TYPE, FIELD):
+    if symbol.kind in (TYPE, FIELD, CONSTANT):
         heading = declaration_heading(db, symbol)
         return Choice(symbol.name, symbol.kind, heading.text, heading.documentation)
     return _function_choice(symbol, overloads(db, symbol, private=True))
@@ -75,7 +80,7 @@ def _modules(cursor: Cursor, visible: Visible, stem: str) -> Iterator[Choice]:
     written = (*directives(cursor.db, cursor.item.module), *visible.directives)
     aliases = {short: full.name for alias in written if isinstance(alias, nodes.Alias) for full, short in alias.modules}
     first, dot, rest = stem.partition(".")
-    stem = aliases.get(first, first) + dot + rest
+    stem = (module_name(cursor.item.module) if first == nodes.OWN_MODULE else aliases.get(first, first)) + dot + rest
     yield from (Choice(short, MODULE, full) for short, full in aliases.items() if not stem)
     for name in (*map(module_name, module_index(cursor.db)), *LIBRARY_MODULES):
         if name and name.startswith(stem):
@@ -97,6 +102,9 @@ def _field_choices(cursor: Cursor) -> list[Choice] | None:
     if isinstance(node, nodes.Field):
         subject = item.checked.subjects.get(node.span) or item.checked.types.get(node.subject.span)
         members = visible_members(subject, item.module) if subject else ()
+        if members and all(member.kind == Kind.TUPLE for member in members):
+            columns = enumerate(zip(*(member.children for member in members)))
+            return [Choice(str(position), FIELD, item.display(union(column))) for position, column in columns]
         return list(_fields(cursor, [member.module for member in members if member.kind == Kind.STRUCT]))
     named = isinstance(node, nodes.FieldValue | nodes.FieldPattern | nodes.FieldType)
     if named and isinstance(struct := cursor.enclosing_nodes[1][0], _STRUCTS):
@@ -124,13 +132,16 @@ def _in_scope(cursor: Cursor, visible: Visible) -> Iterator[Choice]:
 def _choices(cursor: Cursor, stem: str, lead: str) -> Iterator[Choice]:
     db, item, visible = cursor.db, cursor.item, cursor.visible
     node = cursor.enclosing_nodes[0][0] if cursor.enclosing_nodes else None
-    if re.search(r"(?:^\s*(?:alias|import)\s+|%)\Z", lead):
+    if re.search(r"(?:^\s*(?:alias|import|use)\s+|%)\Z", lead):
         yield from _modules(cursor, visible, stem)
+        return
+    if lead.endswith("@"):
+        yield from (symbol_choice(db, symbol) for symbol in _members(db, item.module, CONSTANT))
         return
     if node and (fields := _field_choices(cursor)) is not None:
         yield from fields
         return
-    if lead.endswith(".") and not stem:
+    if lead.endswith(".") and not lead.endswith("..") and not stem:
         return
     if isinstance(node, nodes.ImportEntry) and isinstance(directive := cursor.enclosing_nodes[1][0], nodes.Import):
         for source in filter(None, map(item.scope(visible).find_module, directive.modules)):
@@ -161,7 +172,9 @@ def completions(sources: Sources, file: str, line: int, column: int) -> Answer:
     assert typed is not None
     stem, prefix, lead = typed[1], typed[2], before[: typed.start()]
     found: dict[tuple[str, str], Choice] = {}
-    is_atom_or_number = re.search(r"(?<!:):\Z|\b\d[\d_]*\.\Z", lead) or (prefix[:1].isdigit() and not stem)
+    is_atom_or_number = re.search(r"(?<!:):\Z|(?<![\w&])(?<![^.]\.)\d[\d_]*\.\Z", lead) or (
+        prefix[:1].isdigit() and not stem
+    )
     if not (is_in_text(document.text, offset) or is_atom_or_number):
         # A keyword may be the start of a longer name.
         sources.repaired(file, offset if not prefix or prefix in KEYWORDS else None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Final
 
 from queries.ide.documents import Answer, Document, Refusal, Sources
 from queries.ide.items import find_item
@@ -11,6 +12,9 @@ from queries.ide.references import IMPLIED, Reference, item_references
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
 from queries.syntax.files import source_map
+
+# The reference of one of these leaves out a sigil or the first parts of a dotted name, and yet covers them.
+_PREFIXED: Final = (nodes.ModuleName, nodes.NamedType, nodes.ConstantName, nodes.FunctionReference)
 
 
 class NotApplicable(Refusal):
@@ -44,14 +48,12 @@ class Cursor:
         """The name under the cursor, or else the one that ends at it."""
         written = [found for found in item_references(self.db, self.item.file, self.item.name) if found.role != IMPLIED]
         near = [found for found in written if self.holds(found.span, or_ends=True)]
-        if (
-            not near
-            and self.enclosing_nodes
-            and isinstance(node := self.enclosing_nodes[0][0], nodes.ModuleName | nodes.NamedType)
-        ):
-            # A dotted name's reference is on its last part, and covers the whole name.
+        node = self.enclosing_nodes[0][0] if self.enclosing_nodes and not near else None
+        is_declared = isinstance(node, nodes.ConstantDeclaration) and self.offset == self.base
+        if node and (is_declared or isinstance(node, _PREFIXED)):
             within = (found for found in written if span_end(found.span) <= span_end(node.span))
-            near = [found for found in within if self.offset - self.base < span_start(found.span)][:1]
+            near = [found for found in within if self.offset - self.base < span_start(found.span)]
+            near = near[-1:] if isinstance(node, nodes.FunctionReference) else near[:1]
         return near[-1] if near else None
 
     def require_reference(self) -> Reference:
@@ -74,9 +76,12 @@ class Cursor:
         return [(node, visible) for node, visible in self.enclosing_nodes if isinstance(node, nodes.Call)]
 
     def resolve(self, name: nodes.Node) -> Reference | None:
-        """The reference for a name in this item. The name may be qualified."""
+        """The reference for a name in this item. The name may be qualified, or be the callee of a `use`."""
+        node = self.item.node
+        is_used = isinstance(node, nodes.MacroCall) and node.keyword and node.call.callee is name
+        end = span_start(node.span) + len("use") if is_used else span_end(name.span)
         found = item_references(self.db, self.item.file, self.item.name)
-        return next((m for m in found if span_end(m.span) == span_end(name.span) and m.role != IMPLIED), None)
+        return next((m for m in found if span_end(m.span) == end and m.role != IMPLIED), None)
 
 
 def cursor_at(sources: Sources, file: str, line: int, column: int) -> Cursor:

@@ -8,9 +8,10 @@ from typing import Final
 
 from cache import Database, query
 from queries.ide.documents import Answer, Sources
+from queries.ide.headings import is_bare_number
 from queries.ide.items import Item, find_item
 from queries.ide.references import IMPLIED, PARAMETER, item_references, items_in_order
-from queries.ide.symbols import MODULE, VARIABLE
+from queries.ide.symbols import CONSTANT, MODULE, VARIABLE
 from queries.ids import in_library
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
@@ -34,11 +35,20 @@ def tokens(sources: Sources, file: str) -> Answer:
             continue
         while symbol.kind == MODULE and (part := re.search(r"\w+\.\Z", document.draft.text[reached:start])):
             start -= len(part[0])
+        start -= symbol.kind == CONSTANT  # The token takes in the `@`.
         (line, column), (end_line, end_column), reached = document.position(start), document.position(end), end
         kind = "parameter" if symbol.kind == VARIABLE and (item, symbol) in parameters else symbol.kind
         if line == end_line:
             found.append([line, column, end_column - column, kind, reference.declares, in_library(symbol.module)])
     return {"tokens": found}
+
+
+def _bindings(item: Item, *patterns: nodes.Pattern) -> Iterator[tuple[Span, Type | None, bool]]:
+    parts = descendants(*patterns)
+    annotated = {part.pattern.span for part in parts if isinstance(part, nodes.TypedPattern)}
+    for part in parts:
+        if isinstance(part, nodes.Bind) and part.name[0] != "_" and part.span not in annotated:
+            yield part.span, item.checked.types.get(part.span), False
 
 
 def _inferred(item: Item) -> Iterator[tuple[Span, Type | None, bool]]:
@@ -48,11 +58,15 @@ def _inferred(item: Item) -> Iterator[tuple[Span, Type | None, bool]]:
             before = node.parameters[-1].span if node.parameters else node.name_span
             yield before, checked.heads[node.name_span].result, True
         elif isinstance(node, nodes.Assign | nodes.Step | nodes.Arm) and node.annotation is None:
-            binds = (part for part in descendants(node.pattern) if isinstance(part, nodes.Bind) and part.name[0] != "_")
-            yield from ((bind.span, checked.types.get(bind.span), False) for bind in binds)
+            yield from _bindings(item, node.pattern)
+        elif isinstance(node, nodes.LambdaClause):
+            yield from _bindings(item, *(each.pattern for each in node.parameters if each.annotation is None))
+        elif isinstance(node, nodes.ConstantDeclaration) and not node.annotation and not is_bare_number(node):
+            head = checked.heads.get(node.name_span)
+            yield node.name_span, head.result if head else None, False
         if isinstance(node, nodes.Clause) and (head := checked.heads.get(node.name_span)):
             pairs = zip(node.parameters, head.parameters)
-            yield from ((parameter.span, own, False) for parameter, own in pairs if parameter.annotation is None)
+            yield from ((each.pattern.span, own, False) for each, own in pairs if each.annotation is None)
 
 
 @query

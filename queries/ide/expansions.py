@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from itertools import count
 
+from msgspec.structs import replace
+
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Refusal
 from queries.ide.headings import qualified
@@ -47,13 +49,21 @@ class _HygienicPrinter(SourcePrinter):
         return f"{module_name(home)}.{node.name}" if callables(self._cursor.db, home, node.name, True) else node.name
 
 
+def _with_body(declared: nodes.Item, expanded: nodes.Clause | None) -> nodes.Node:
+    """A constant is expanded as a function, but is shown as a constant."""
+    if isinstance(declared, nodes.ConstantDeclaration) and expanded:
+        (value, *others) = expanded.body.statements
+        return replace(declared, value=expanded.body if others else value)
+    return expanded if expanded and isinstance(declared, nodes.Clause) else declared
+
+
 def _made_by(cursor: Cursor, call: Span) -> list[nodes.Node]:
     item = cursor.item
     clauses = [c for f in item.functions for c in expand(cursor.db, f).clauses if c.item.split("/")[0] == item.name]
     if isinstance(item.node, nodes.MacroCall) and item.node.call.span == call:
-        expanded = {clause.item: clause for clause in clauses}
+        expanded = {clause.item: clause for clause in clauses if not clause.is_short_form}
         made = (made for made in expanded_items(cursor.db, item.module).items if made.item.startswith(f"{item.name}/"))
-        return [expanded.get(declared.item, declared) for declared in made]
+        return [_with_body(declared, expanded.get(declared.item)) for declared in made]
     for node in descendants(*clauses):
         if isinstance(node, nodes.Expansion) and node.span == call:
             return [node.body]

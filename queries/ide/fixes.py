@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from textwrap import indent
 from typing import Final, NamedTuple
 
 from cache import Database
@@ -12,7 +13,7 @@ from queries.ide.brackets import open_brackets
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Document, Sources
 from queries.ide.references import trailing
-from queries.ide.symbols import callables, leading
+from queries.ide.symbols import callables, leading, symbol_arities
 from queries.ids import SCRIPT, ModuleId, module_name
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import find_module, module_index
@@ -24,6 +25,7 @@ from queries.syntax import nodes
 from queries.syntax.files import file_modules, offsets, source_map
 from queries.syntax.format import mend_habits
 from queries.syntax.parser import is_habit
+from queries.syntax.trees import descendants
 
 _MOST_SOURCES: Final = 5
 _MOST_CLAUSES: Final = 40
@@ -71,23 +73,38 @@ def _as_pattern(example: str) -> str:
 
 def _missing_clauses(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
     """Adds a clause for each of the checker's unmatched examples, until the match is exhaustive."""
-    forms = (node for node, _ in cursor.enclosing_nodes if isinstance(node, nodes.Case | nodes.With) and node.arms)
+    forms = (node for node, _ in cursor.enclosing_nodes if isinstance(node, nodes.Case | nodes.With | nodes.Lambda))
     form = next((node for node in forms if node.span == found.place.span), None)
-    if form is None or not form.arms:
+    arms = form and (form.clauses if isinstance(form, nodes.Lambda) else form.arms)
+    if form is None or not arms:
         return
-    text, last, file = cursor.document.draft.text, form.arms[-1], cursor.item.file
-    margins = [_margin(text, cursor.base + span_start(part.span)) for part in (last, last.body)]
-    end = text.index("\n", cursor.base + span_end(last.span))
-    edit, patterns, remaining = Edit("Add the missing clauses", end, end, ""), list[str](), [found]
+    text, last, file = cursor.document.draft.text, arms[-1], cursor.item.file
+    title, closing = "Add the missing clauses", ""
+    if "\n" in text[cursor.offset : cursor.base + span_start(last.span)]:
+        margins = [_margin(text, cursor.base + span_start(part.span)) for part in (last, last.body)]
+        end = text.index("\n", cursor.base + span_end(last.span))
+        edit = Edit(title, end, end, "")
+    else:  # The one clause of a `fn` moves to a line of its own.
+        margin = _margin(text, cursor.offset)
+        step = "\t" if "\t" in margin else "  "
+        margins, closing = [margin + step, margin + step * 2], f"\n{margin}"
+        start, end = cursor.offset + len("fn"), cursor.base + span_end(form.span) - len("end")
+        clause = text[start:end].strip()
+        if "\n" not in clause:
+            arrow = text.rindex("->", start, cursor.base + span_start(last.body.span)) + len("->")
+            clause = f"{text[start:arrow].strip()}\n{margins[0]}{text[arrow:end].strip()}"
+        edit = Edit(title, start, end, indent(f"\n{margin}{clause}", step))
+    anything = ", ".join("_" * len(last.parameters)) if isinstance(last, nodes.LambdaClause) else "_"
+    patterns, remaining = list[str](), [found]
     while remaining and (example := re.search(r"`([^`]*)`$", remaining[0].message)):
         pattern = _as_pattern(example[1])
-        patterns.append("_" if pattern in patterns or len(patterns) == _MOST_CLAUSES else pattern)
+        patterns.append(anything if pattern in patterns or len(patterns) == _MOST_CLAUSES else pattern)
         edit = edit._replace(text=f"{edit.text}\n{margins[0]}{patterns[-1]} ->\n{margins[1]}{_UNWRITTEN}")
-        with cursor.sources.with_edits({file: edit.applied(text)}) as db:
-            later = (one for one in file_diagnostics(db, file) if one.code == found.code and patterns[-1] != "_")
+        with cursor.sources.with_edits({file: edit._replace(text=edit.text + closing).applied(text)}) as db:
+            later = (one for one in file_diagnostics(db, file) if one.code == found.code and patterns[-1] != anything)
             remaining = [one for one in later if offsets(db, one.place)[0] == cursor.offset]
     if patterns:
-        yield edit
+        yield edit._replace(text=edit.text + closing)
 
 
 def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
@@ -126,8 +143,10 @@ def _imports(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
     imports: list[tuple[ModuleId, str]] = []
     if isinstance(node, nodes.Name):
         arities = [len(call.arguments) for call, _ in cursor.calls() if call.callee is node]
+        arities += [n.arity for n, _ in cursor.enclosing_nodes if type(n) is nodes.FunctionReference]
         named = (symbol for module in modules for symbol in callables(db, module, node.name))
-        imports = [(s.module, f"{s.name}: {s.arity}") for s in named if s.arity in (arities or [s.arity])]
+        wanted = ((symbol, arities[0] if arities else symbol.arity) for symbol in named)
+        imports = [(s.module, f"{s.name}: {arity}") for s, arity in wanted if arity in symbol_arities(cursor.item, s)]
     elif isinstance(node, nodes.NamedType):
         imports = [(module, f"type: {node.name}") for module in modules if node.name in type_names(db, module)]
     for module, entry in imports[:_MOST_SOURCES]:
@@ -156,6 +175,17 @@ def _suggestion(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
         yield Edit(f"Change to `{meant[1]}`", cursor.base + span_start(span), cursor.base + span_end(span), meant[1])
 
 
+def _discard(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
+    """Binds the innermost statement that holds the dropped value."""
+    blocks = (node for node, _ in cursor.enclosing_nodes if isinstance(node, nodes.Block))
+    later = (s for block in blocks for s in block.statements if span_end(s.span) >= span_end(found.place.span))
+    statement = next(later, None)
+    if isinstance(statement, nodes.Expr):
+        first = min(span_start(part.span) for part in descendants(statement))  # A call's span omits what is piped in.
+        start = len(cursor.document.draft.text[: cursor.base + first].rstrip("("))
+        yield Edit("Discard the result with `_ =`", start, start, "_ = ")
+
+
 def _block_forms(db: Database, document: Document, offset: int) -> Iterator[Edit]:
     """Formats the declaration around a one-line form, unless it had to be completed first."""
     text, starts = document.draft.text, source_map(db, document.file).items
@@ -176,6 +206,8 @@ def _edits(sources: Sources, found: Diagnostic) -> Iterator[Edit]:
         yield from _suggestion(Cursor(sources, document, start), found)
     if found.code == "non-exhaustive":
         yield from _missing_clauses(Cursor(sources, document, start), found)
+    elif found.code == "unused-result":
+        yield from _discard(Cursor(sources, document, start), found)
     elif found.code in ("unknown-name", "unknown-type", "unknown-module"):
         yield from _imports(Cursor(sources, document, start), found)
     elif found.code == "unused-import" and re.fullmatch(r"import [^{]*", document.draft.text[start:end]):

@@ -6,23 +6,24 @@ from queries.hir import nodes as typed
 from queries.ide import headings
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
-from queries.ide.symbols import FUNCTION, MACRO, Symbol, scope_candidates
+from queries.ide.symbols import FUNCTION, MACRO, Symbol, scope_candidates, symbol_arities
+from queries.ide.traces import called_name
 from queries.syntax import nodes
 
 
 def _families(cursor: Cursor) -> list[tuple[str, Symbol]]:
     """For a call, the family of each scope that it can see, whether or not its chain goes there."""
     for node, visible in () if cursor.reference and cursor.reference.declares else cursor.enclosing_nodes:
-        name = node.callee if isinstance(node, nodes.Call) else node
+        name = called_name(node)
         reference = cursor.resolve(name) if isinstance(name, nodes.Name | nodes.QualifiedName) else None
         if reference and (first := reference.symbols[0]).kind in (FUNCTION, MACRO):
             seen = scope_candidates(cursor.item, visible, first.name, getattr(name, "module", None))
-            arities = {symbol.arity for symbol in reference.symbols}
+            arities = {arity for symbol in reference.symbols for arity in symbol_arities(cursor.item, symbol)}
             return [
                 (candidates.scope, symbol)
                 for candidates in seen
                 for symbol in candidates.symbols
-                if symbol.arity in arities
+                if not arities.isdisjoint(symbol_arities(cursor.item, symbol))
             ]
     symbols = cursor.reference.symbols if cursor.reference else ()
     return [(headings.scope_of(symbol), symbol) for symbol in symbols if symbol.kind in (FUNCTION, MACRO)]
@@ -45,11 +46,12 @@ def overloads(cursor: Cursor) -> Answer:
 
 
 def _local_functions(cursor: Cursor) -> list[typed.LocalFunction]:
-    """The local family whose name is at the cursor, or else the overload that the cursor is in."""
+    """The local family whose name is at the cursor, or else the overload, `fn` or `&` that the cursor is in."""
     item = cursor.item
     local = [symbol for symbol in (cursor.reference.symbols if cursor.reference else ()) if not symbol.module]
     named = (h for symbol in local[:1] if symbol.kind == FUNCTION for h in headings.overloads(cursor.db, symbol, item))
-    around = [node.name_span for node, _ in cursor.enclosing_nodes if isinstance(node, nodes.Clause)]
+    functions = (n for n, _ in cursor.enclosing_nodes if isinstance(n, nodes.Clause | nodes.Lambda | nodes.Capture))
+    around = [node.name_span if isinstance(node, nodes.Clause) else node.span for node in functions]
     heads = (item.checked.heads.get(span) for span in [heading.places[0].span for heading in named] or around[:1])
     return [head for head in heads if isinstance(head, typed.LocalFunction)]
 
@@ -58,7 +60,8 @@ def captures(cursor: Cursor) -> Answer:
     functions, item = _local_functions(cursor), cursor.item
     if not functions:
         raise NotApplicable("There is no local function here.")
-    variables = dict.fromkeys(variable for function in functions for variable in function.captures)
+    forms = (owner.locals[index] for function in functions for owner, index in item.local_forms(function))
+    variables = dict.fromkeys(variable for form in forms for variable in form.captures)
     bound = ((variable, item.checked.variables.get(variable)) for variable in variables)
     found = [{"name": v.name, "type": item.display(v.type), **cursor.range(span)} for v, span in bound if span]
     name = f"{functions[0].name}/{len(functions[0].parameters)}"

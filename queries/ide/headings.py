@@ -8,18 +8,21 @@ from cache import Database, query
 from queries.hir.check import hir
 from queries.ide.items import Item, display
 from queries.ide.printer import printer
-from queries.ide.symbols import FIELD, MACRO, MODULE, Symbol, local_symbol, places_of
+from queries.ide.symbols import CONSTANT, FIELD, MACRO, MODULE, Symbol, local_clauses, places_of
 from queries.ids import ModuleId, module_name, qualified_name
 from queries.macros.items import expanded_items
 from queries.modules.index import module_file
 from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
-from queries.scopes.families import family
+from queries.scopes.families import FunctionId, family
 from queries.syntax import nodes
+from queries.syntax.desugar import CONSTANT_SIGIL, arities
 from queries.syntax.files import locate, source_text
 from queries.syntax.printer import show
+from queries.syntax.trees import children
 from queries.types.graph import Kind, Type
 
+_LONGEST_VALUE = 80
 _NAMED_KINDS = (Kind.LIST, Kind.MAP, Kind.TUPLE)  # These name a parameter that every clause destructures.
 
 
@@ -29,6 +32,8 @@ class Heading(NamedTuple):
     documentation: str = ""
     parameters: tuple[str, ...] = ()
     types: tuple[Type, ...] = ()  # Of the parameters.
+    arities: range = range(0)
+    function: FunctionId | None = None  # None for a macro or a local function.
 
 
 @query
@@ -72,7 +77,8 @@ def _heading(
     """One head for all the clauses of an overload. Each parameter takes the first plain name that a clause gives it."""
     parameters = []
     for index, column in enumerate(zip(*(clause.parameters for clause in clauses))):
-        names = [p.pattern for p in column if isinstance(p.pattern, nodes.Bind)]
+        sides = (children(p.pattern) if type(p.pattern) is nodes.BothPattern else [p.pattern] for p in column)
+        names = [side for both in sides for side in both if isinstance(side, nodes.Bind)]
         names.sort(key=lambda bind: bind.name.startswith("_"))
         text = printer.show(names[0] if names else column[0].pattern) if names or len(column) == 1 else "_"
         if text == "_" and types and types[index].kind in _NAMED_KINDS:
@@ -82,25 +88,25 @@ def _heading(
             text += f" :: {printer.show(column[0].annotation)}"
         elif types:
             text += f" :: {display(db, module, types[index])}"
+        if column[0].default:
+            text += f" \\\\ {show(column[0].default)}"
         parameters.append(text)
     first = clauses[0]
     shown = printer.show(first.result) if first.result else ""
     if result and not result.erroneous and (not shown or len({printer.show(c.result or first) for c in clauses}) > 1):
         shown = display(db, module, result)
     keyword = "def" if any(clause.keyword == "def" for clause in clauses) else first.keyword
+    keyword = f"pure {keyword}" if all(clause.pure for clause in clauses) else keyword
     text = f"{keyword} {first.name}({', '.join(parameters)})" + (f" :: {shown}" if shown else "")
     if len(clauses) == 1 and first.guard:
         text += f" if {show(first.guard)}"
-    return Heading(text, places, documentation(db, places), tuple(parameters), types or ())
+    return Heading(text, places, documentation(db, places), tuple(parameters), types or (), arities(first))
 
 
 def _local_headings(item: Item, symbol: Symbol) -> list[Heading]:
     groups: dict[object, list[nodes.Clause]] = {}
-    for node, visible in item.visits:
-        if type(node) is not nodes.Clause or node.name != symbol.name:
-            continue
-        if visible.functions and local_symbol(visible.functions[0], node) == symbol:
-            groups.setdefault(id(item.checked.heads.get(node.name_span)), []).append(node)
+    for clause in local_clauses(item, symbol):
+        groups.setdefault(id(item.checked.heads.get(clause.name_span)), []).append(clause)
     found = []
     for clauses in groups.values():
         own = item.checked.heads.get(clauses[0].name_span)
@@ -120,11 +126,12 @@ def _family_headings(db: Database, symbol: Symbol, private: bool) -> list[Headin
         return [_heading(db, module, [clauses[place.item] for place in places], places)] if places else []
     found = []
     for own in family(db, module, symbol.name, symbol.arity).overloads:
-        if own.inside if private else own.public:
-            members = [clauses[item] for item, _ in own.members]
+        members = [clauses[item] for item, _ in own.members]
+        is_short_form = len(members[0].parameters) > symbol.arity
+        if (own.inside if private else own.public) and not is_short_form:
             result = own.result if all(clause.result for clause in members) else hir(db, own.id).result
             places = [Place(file, clause.item, clause.name_span) for clause in members]
-            found.append(_heading(db, module, members, places, own.parameters, result))
+            found.append(_heading(db, module, members, places, own.parameters, result)._replace(function=own.id))
     return found
 
 
@@ -140,13 +147,32 @@ def overloads(db: Database, symbol: Symbol, item: Item | None = None, private: b
     return found
 
 
+def constant_type(db: Database, module: ModuleId, name: str) -> Type:
+    return hir(db, FunctionId(module, CONSTANT_SIGIL + name, 0, 0)).result
+
+
+def is_bare_number(node: nodes.ConstantDeclaration) -> bool:
+    """Such a constant has no type of its own, and is typed at each use."""
+    return node.annotation is None and isinstance(node.value, nodes.Integer | nodes.Float)
+
+
+def _constant_heading(db: Database, module: ModuleId, node: nodes.ConstantDeclaration) -> str:
+    own, value = constant_type(db, module, node.name), show(node.value)
+    value = value if len(value) <= _LONGEST_VALUE else value[: _LONGEST_VALUE - 1] + "…"
+    if is_bare_number(node) or own.erroneous:
+        return f"@{node.name} {value}"
+    return f"@{node.name} :: {printer.show(node.annotation) if node.annotation else display(db, module, own)} = {value}"
+
+
 def declaration_heading(db: Database, symbol: Symbol) -> Heading:
-    """The heading of a module, a type or a field."""
+    """The heading of a module, a type, a constant or a field."""
     places = places_of(db, symbol)
     text = f"defmodule {module_name(symbol.module)}" if symbol.kind == MODULE else symbol.name
     for item in expanded_items(db, symbol.module).items if places else ():
         if isinstance(item, nodes.TypeDeclaration) and item.item == places[0].item:
             text = printer.show(item).partition(" = ")[0] if item.opaque else printer.show(item)
+        elif isinstance(item, nodes.ConstantDeclaration) and item.item == places[0].item and symbol.kind == CONSTANT:
+            text = _constant_heading(db, symbol.module, item)
         elif isinstance(item, nodes.StructDeclaration) and symbol.kind == MODULE:
             text += "\n\n" + printer.show(item)
         elif isinstance(item, nodes.StructDeclaration) and symbol.kind == FIELD:

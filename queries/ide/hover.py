@@ -5,17 +5,19 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Final
 
+from queries.hir.nodes import LocalFunction
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Refusal
+from queries.ide.effects import EFFECTS, heading_effect, local_effect, strongest
 from queries.ide.expansions import expansion
 from queries.ide.functions import captures
-from queries.ide.headings import Heading, declaration_heading
+from queries.ide.headings import Heading, constant_type, declaration_heading
 from queries.ide.navigation import resolved_overloads
 from queries.ide.references import Reference
-from queries.ide.symbols import FIELD, FUNCTION, MACRO, MODULE, TYPE, TYPE_VARIABLE
+from queries.ide.symbols import CONSTANT, FIELD, FUNCTION, MACRO, MODULE, TYPE, TYPE_VARIABLE
 from queries.ide.traces import dispatch
 from queries.ids import module_name
-from queries.places import Span, span_end
+from queries.places import Span, make_span, span_end, span_start
 from queries.scopes.annotations import declared_type
 from queries.scopes.signature import has_struct, type_names
 from queries.scopes.structs import struct_fields
@@ -55,6 +57,11 @@ def _named(cursor: Cursor, reference: Reference) -> tuple[str, list[Heading]]:
     if symbol.kind == MODULE:
         shown = show_type(struct(symbol.module)) if has_struct(db, symbol.module) else ""
         return shown, [declaration_heading(db, symbol)]
+    if symbol.kind == CONSTANT:
+        with_sigil = make_span(span_start(reference.span) - 1, span_end(reference.span))
+        own = None if reference.declares else item.checked.types.get(with_sigil)
+        own = own or constant_type(db, symbol.module, symbol.name)
+        return "" if own.erroneous else item.display(own), [declaration_heading(db, symbol)]
     if symbol.kind == FIELD:
         fields = (field for each in reference.symbols for field in struct_fields(db, each.module))
         shown = item.display(union(field.type for field in fields if field.name == symbol.name))
@@ -77,13 +84,25 @@ def _expression(cursor: Cursor) -> tuple[Span, Type]:
     raise NotApplicable("There is nothing with a known type here.")
 
 
+def _anonymous_function(cursor: Cursor, span: Span) -> LocalFunction | None:
+    """The `fn` or `&` that is written at exactly this span."""
+    is_written = any(n.span == span and isinstance(n, nodes.Lambda | nodes.Capture) for n, _ in cursor.enclosing_nodes)
+    head = cursor.item.checked.heads.get(span)
+    return head if is_written and isinstance(head, LocalFunction) else None
+
+
 def type_at(cursor: Cursor) -> Answer:
+    effect = None
     if reference := cursor.reference:
         span, (shown, headings) = reference.span, _named(cursor, reference)
+        if reference.symbols[0].kind == FUNCTION:
+            effect = strongest([heading_effect(cursor.db, heading, cursor.item) for heading in headings])
     else:
         span, own = _expression(cursor)
         shown = cursor.item.display(own)
         headings = [Heading(shown, [])]
+        if local := _anonymous_function(cursor, span):
+            effect = local_effect(cursor.item, local)
     lines = [heading.text for heading in headings[:_SHOWN_OVERLOADS]]
     lines += [f"# and {len(headings) - _SHOWN_OVERLOADS} more"] * (len(headings) > _SHOWN_OVERLOADS)
     signature = "\n".join(lines)
@@ -92,6 +111,7 @@ def type_at(cursor: Cursor) -> Answer:
         "type": shown or None,
         "signature": signature,
         "documentation": comment,
+        "effect": effect,
         "location": cursor.range(span),
         "text": f"{signature}\n\n{comment}".strip(),
     }
@@ -109,8 +129,13 @@ def hover(cursor: Cursor) -> Answer:
     symbol = reference.symbols[0] if reference else None
     elsewhere = symbol and symbol.kind != MODULE and symbol.module != cursor.item.module and module_name(symbol.module)
     parts = [_fenced(f"# {elsewhere}\n" * bool(elsewhere) + found["signature"]), found["documentation"]]
+    parts.append(EFFECTS.get(found["effect"], ""))
     with suppress(Refusal):
-        if symbol and symbol.kind == FUNCTION and not symbol.module:
+        if (
+            (symbol.kind == FUNCTION and not symbol.module)
+            if symbol
+            else _anonymous_function(cursor, _expression(cursor)[0])
+        ):
             parts.append(_fenced(captures(cursor)["text"], "text"))
     with suppress(Refusal):
         if reference and symbol and not reference.declares and symbol.kind == MACRO:

@@ -85,34 +85,45 @@ def _parts(*roots: object) -> Iterator[object]:
 
 
 class Checked:
-    """The typed tree of an item, by span."""
+    """The typed tree of an item, by span.
 
-    def __init__(self) -> None:
+    What sugar and macros add has the span of the whole form. So a call or a binding counts only if its span is
+    among those of the written `names`, and a span has the type of the outermost node that has it.
+    """
+
+    def __init__(self, names: set[Span]) -> None:
+        self._names = names
         self.types: dict[Span, Type] = {}
         self.binders: dict[Span, list[Span]] = {}  # A macro may put one name under several.
         self.calls: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # By the function's name.
         self.conversions: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # By the interpolated value.
         self.subjects: dict[Span, Type] = {}  # The receiver's type at each field access.
-        self.heads: dict[Span, typed.Function | typed.LocalFunction] = {}
+        self.heads: dict[Span, typed.Function | typed.LocalFunction] = {}  # By the name, or the whole `fn` or `&`.
         self.variables: dict[typed.Variable, Span] = {}
 
     def add(self, function: typed.Function, item: str) -> None:
         owners: list[typed.Function | typed.LocalFunction] = [function, *function.locals]
         own = [(owner, c) for owner in owners for c in owner.clauses if c.item.partition("/")[0] == item]
-        self.heads |= {clause.name_span: owner for owner, clause in own}
+        for owner, clause in own:  # The short forms that defaults give have the same name as the written clause.
+            if len(owner.parameters) >= len(self.heads.get(clause.name_span, owner).parameters):
+                self.heads[clause.name_span] = owner
         parts = list(_parts(*(clause for _, clause in own)))
         binds = {part.variable.index: part for part in parts if isinstance(part, typed.Bind)}
         for bind in binds.values():
             self.variables[bind.variable] = bind.span
-            self.types.setdefault(bind.span, bind.variable.type)
-            self.binders.setdefault(bind.span, []).append(bind.span)
+            if bind.span in self._names:
+                self.types.setdefault(bind.span, bind.variable.type)
+                self.binders.setdefault(bind.span, []).append(bind.span)
         for part in parts:
             match part:
-                case typed.Call(span, _, dispatch, (value,), name_span) if span == name_span == value.span:
+                case typed.Call(span, _, typed.Dispatch("to_string") as dispatch, (value,), at) if (
+                    span == at == value.span
+                ):
                     self.conversions.setdefault(span, []).append((dispatch, function))
                     continue
                 case typed.Call(dispatch=dispatch, name_span=span) | typed.FunctionValue(span, _, dispatch):
-                    self.calls.setdefault(span, []).append((dispatch, function))
+                    if span in self._names:
+                        self.calls.setdefault(span, []).append((dispatch, function))
                 case typed.Read(span, _, index) if index in binds:
                     self.binders.setdefault(span, []).append(binds[index].span)
                 case typed.Field(span, _, subject):
@@ -142,10 +153,21 @@ class Item:
 
     @cached_property
     def checked(self) -> Checked:
-        checked = Checked()
+        named = (node for node, _ in self.visits if isinstance(node, nodes.Name | nodes.QualifiedName | nodes.Bind))
+        checked = Checked({node.span for node in named})
         for function in self.functions:
             checked.add(hir(self.db, function), self.name)
         return checked
+
+    def local_forms(self, local: typed.LocalFunction) -> list[tuple[typed.Function, int]]:
+        """A local function and the short forms that its defaults give, each as its owner and its index there."""
+        first, owners = local.clauses[0], (hir(self.db, function) for function in self.functions)
+        return [
+            (owner, index)
+            for owner in owners
+            for index, other in enumerate(owner.locals)
+            if other.clauses and (other.clauses[0].item, other.clauses[0].name_span) == (first.item, first.name_span)
+        ]
 
     def scope(self, visible: Visible) -> Scope:
         return Scope(self.db, self.module, visible.directives, self.name)

@@ -30,11 +30,15 @@ class Visible:
 
     def naming(self, types: Iterable[nodes.Node | None]) -> Visible:
         named = (node for node in descendants(*filter(None, types)) if isinstance(node, nodes.NamedType))
-        lower = sorted((node.span, node.name) for node in named if not node.name[0].isupper())
+        lower = sorted((node.span, node.name) for node in named if not is_module_or_alias(node.name))
         return replace(self, type_variables={name: span for span, name in reversed(lower)} | dict(self.type_variables))
 
 
 Visit = tuple[nodes.Node, Visible]
+
+
+def is_module_or_alias(name: str) -> bool:
+    return name[0].isupper() or name.startswith(nodes.OWN_MODULE)
 
 
 def visits(item: nodes.Node) -> list[Visit]:
@@ -54,16 +58,27 @@ def _each(parts: Iterable[nodes.Node | None], visible: Visible) -> Iterator[Visi
 
 def _pattern(node: nodes.Node, before: Visible, after: Visible, found: list[Visit]) -> Iterator[Visit]:
     """A pattern's variables resolve to its own bindings, but its pins and keys resolve in the outer scope."""
-    if isinstance(node, nodes.TuplePattern | nodes.ListPattern | nodes.StructPattern | nodes.FieldPattern):
+    if isinstance(node, nodes.Bind):
+        yield node, after
+    elif isinstance(node, nodes.Pattern | nodes.FieldPattern) and not isinstance(node, nodes.Expr):
         found.append((node, before))
         for part in children(node):
             yield from _pattern(part, before, after, found)
-    elif isinstance(node, nodes.MapPattern):
-        for key, value in node.entries:
-            yield key, before
-            yield from _pattern(value, before, after, found)
     else:
-        yield node, after if isinstance(node, nodes.Bind) else before
+        yield node, before
+
+
+def _function(
+    node: nodes.Clause | nodes.LambdaClause, outer: Visible, found: list[Visit], result: nodes.Node | None = None
+) -> Iterator[Visit]:
+    """A default sees the parameters before it."""
+    patterns = [parameter.pattern for parameter in node.parameters]
+    inner = outer.binding(patterns)
+    for index, parameter in enumerate(node.parameters):
+        yield from _pattern(parameter.pattern, outer, inner, found)
+        if parameter.default:
+            yield parameter.default, outer.binding(patterns[:index])
+    yield from _each([*(parameter.annotation for parameter in node.parameters), result, node.guard, node.body], inner)
 
 
 def _sequence(parts: Iterable[nodes.Node], visible: Visible) -> Iterator[Visit]:
@@ -77,20 +92,21 @@ def _sequence(parts: Iterable[nodes.Node], visible: Visible) -> Iterator[Visit]:
 
 def _inside(node: nodes.Node, visible: Visible, found: list[Visit]) -> Iterator[Visit]:
     match node:
-        case nodes.Clause(_, keyword, _, _, parameters, result, guard, body):
+        case nodes.Clause(_, keyword, _, _, parameters, result):
             types = [*(parameter.annotation for parameter in parameters), result]
             outer = replace(visible, macro_site=visible) if keyword == "defmacro" else visible
-            inner = outer.binding(parameter.pattern for parameter in parameters).naming(types)
-            for parameter in parameters:
-                yield from _pattern(parameter.pattern, outer, inner, found)
-            yield from _each([*types, guard, body], inner)
+            yield from _function(node, outer.naming(types), found, result)
+        case nodes.LambdaClause():
+            yield from _function(node, visible, found)
         case nodes.Block(_, statements):
             if local := tuple(statement for statement in statements if isinstance(statement, nodes.Clause)):
                 visible = replace(visible, functions=(local, *visible.functions))
             yield from _sequence(statements, visible)
         case nodes.Assign(_, pattern, annotation, value) | nodes.Step(_, pattern, annotation, value):
-            yield from _pattern(pattern, visible, visible.binding([pattern]), found)
+            inner = visible.binding([pattern])
+            yield from _pattern(pattern, visible, inner, found)
             yield from _each([annotation, value], visible)
+            yield from _each([node.guard] if isinstance(node, nodes.Step) else (), inner)
         case nodes.Arm(_, pattern, annotation, guard, body):
             inner = visible.binding([pattern])
             yield from _pattern(pattern, visible, inner, found)
@@ -98,6 +114,8 @@ def _inside(node: nodes.Node, visible: Visible, found: list[Visit]) -> Iterator[
         case nodes.With(_, steps, body, arms):
             yield from _sequence([*steps, body], visible)
             yield from _each(arms or (), visible)
+        case nodes.For(_, items, body):
+            yield from _sequence([*items, body], visible)
         case nodes.Quote(_, body):
             yield body, replace(visible.macro_site or Visible(), quote_site=visible)
         case nodes.Unquote(_, value):

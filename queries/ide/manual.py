@@ -7,6 +7,7 @@ from operator import add
 
 from cache import Database
 from queries.ide.documents import Refusal
+from queries.ide.effects import EFFECTS, heading_effect
 from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.markdown import escape_comment, escape_inline, fenced
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, TYPE, Symbol, declarations, module_symbol
@@ -55,11 +56,12 @@ def _functions(db: Database, symbols: list[Symbol]) -> list[str]:
     for shape, headings in sections.items():
         distinct = list(dict.fromkeys(names[shape]))
         parts.append(f"### {shape if len(distinct) >= _FEWEST_FOLDED else ', '.join(distinct)}")
-        by_comment: dict[str, list[str]] = {}
+        by_comment: dict[tuple[str, str], list[str]] = {}
         for heading in headings:
-            by_comment.setdefault(heading.documentation, []).append(heading.text)
-        for comment, heads in by_comment.items():
-            parts += _block(_folded(heads), comment)
+            effect = EFFECTS.get(heading_effect(db, heading) or "", "")
+            by_comment.setdefault((heading.documentation, effect), []).append(heading.text)
+        for (comment, effect), heads in by_comment.items():
+            parts += [*_block(_folded(heads), comment), effect and f"*{effect}*"]
     return parts
 
 

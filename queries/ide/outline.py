@@ -10,7 +10,7 @@ from cache import Database, query
 from cache.record import Record
 from queries.ide.documents import Answer, Sources
 from queries.ide.printer import printer
-from queries.ide.symbols import FIELD, MODULE, TYPE, clause_symbol, leading
+from queries.ide.symbols import CONSTANT, FIELD, MODULE, TYPE, clause_symbol, leading
 from queries.ids import NO_MODULE
 from queries.inputs import source_files
 from queries.places import Span, span_end, span_start
@@ -41,6 +41,9 @@ def _entries(node: nodes.Node, base: int) -> Iterator[Entry]:
     if isinstance(node, nodes.Clause):
         local = tuple(_entries(node.body, base))
         yield entry(node.name, clause_symbol(NO_MODULE, node).kind, printer.head(node), node.name_span, local)
+    elif isinstance(node, nodes.ConstantDeclaration):
+        detail = printer.show(node.annotation) if node.annotation else ""
+        yield entry(f"@{node.name}", CONSTANT, detail, node.name_span, tuple(_entries(node.value, base)))
     elif isinstance(node, nodes.TypeDeclaration):
         yield entry(node.name, TYPE, printer.show(node), node.name_span)
     elif isinstance(node, nodes.FieldDeclaration):

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from typing import Final
 
 from cache import Database, query
 from cache.record import Record
 from queries.hir import nodes as typed
 from queries.ide.items import Item, find_item
-from queries.ide.lexical import Visible
+from queries.ide.lexical import Visible, is_module_or_alias
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
+    CONSTANT,
     FIELD,
-    FUNCTION,
     MACRO,
     MODULE,
     TYPE,
@@ -23,10 +24,12 @@ from queries.ide.symbols import (
     callables,
     clause_symbol,
     declarations_named,
+    function_symbol,
     leading,
     local_symbol,
     module_symbol,
     scope_candidates,
+    symbol_arities,
     visible_types,
 )
 from queries.ids import NO_MODULE, ModuleId, in_library, library_module
@@ -40,6 +43,7 @@ from queries.types.graph import Kind
 from queries.types.relations import visible_members
 
 USE, DECLARATION, PARAMETER, IMPLIED = range(4)
+_IMPLIED_BY: Final = {"to_string": "#{", "__using__": "use "}
 
 
 class Reference(Record, frozen=True):
@@ -78,8 +82,8 @@ def items_with(db: Database, file: str, kind: str, *names: str) -> dict[int, str
 
 
 def spellings(*names: str) -> re.Pattern[str]:
-    """An interpolation calls `to_string` without naming it."""
-    return re.compile("|".join(map(re.escape, (*names, *["#{"] * ("to_string" in names)))))
+    """An interpolation calls `to_string`, and `use` calls `__using__`, without naming it."""
+    return re.compile("|".join(map(re.escape, (*names, *filter(None, map(_IMPLIED_BY.get, names))))))
 
 
 def trailing(span: Span, name: str) -> Span:
@@ -95,6 +99,7 @@ class _Resolver:
         self._parameters: set[Span] = set()
         self._declared: set[Span] = set()  # Module names that a directive has dealt with.
         self._unwrapped: set[Span] = set()  # `x.name!(` is one token, so the field's span takes in the `!`.
+        self._keywords: dict[Span, Span] = {}  # The `use` that stands for each callee of that form.
         self._locals = {
             clause.name_span: local_symbol(visible.functions[0], clause)
             for clause, visible in item.visits
@@ -115,18 +120,30 @@ class _Resolver:
         match node:
             case nodes.Call(_, callee, arguments):
                 self._arities[callee.span] = len(arguments)
+            case nodes.FunctionReference(_, function, arity):
+                self._arities[function.span] = arity
+            case nodes.MacroCall(span, call, _, keyword) if keyword:
+                self._keywords[call.callee.span] = leading(span, keyword)
+            case nodes.Capture(_, body):
+                self._capture_parameters(body)
+            case nodes.ConstantName(span, name):
+                self._add(trailing(span, name), self._declared_in([item.module], CONSTANT, name))
             case nodes.Name(span, name):
                 self._name(span, name, visible)
             case nodes.QualifiedName(span, module, name):
-                self._add(trailing(span, name), self._functions(span, name, module, visible))
+                self._add(
+                    self._keywords.get(span) or trailing(span, name), self._functions(span, name, module, visible)
+                )
             case nodes.Bind(span, name):
                 first = visible.variables.get(name, span)
                 role = USE if first != span else PARAMETER if span in self._parameters else DECLARATION
                 self._add(span, [Symbol(VARIABLE, NO_MODULE, name, 0, first)], role)
             case nodes.Pin(span, name):
                 self._add(trailing(span, name), self._variables(span, name, visible))
+            case nodes.LambdaClause():
+                self._note_parameters(node)
             case nodes.Clause():
-                self._parameters.update(part.span for part in descendants(*node.parameters))
+                self._note_parameters(node)
                 symbol = self._locals.get(node.name_span) or clause_symbol(item.module, node)
                 self._add(node.name_span, [symbol], DECLARATION)
             case nodes.Interpolation(_, parts):
@@ -137,11 +154,12 @@ class _Resolver:
                 self._unwrapped.add(span)
             case nodes.Field(span, _, name) if subject := item.checked.subjects.get(span):
                 owners = [m.module for m in visible_members(subject, item.module) if m.kind == Kind.STRUCT]
-                self._add(trailing(span - (span in self._unwrapped), name), self._fields(owners, name))
+                self._add(trailing(span - (span in self._unwrapped), name), self._declared_in(owners, FIELD, name))
             case nodes.Struct() | nodes.StructPattern() | nodes.StructType():
                 owner = item.scope(visible).find_module(node.module)
                 for field in node.fields:
-                    self._add(leading(field.span, field.name), self._fields([owner] if owner else [], field.name))
+                    symbols = self._declared_in([owner] if owner else [], FIELD, field.name)
+                    self._add(leading(field.span, field.name), symbols)
             case _:
                 self._visit_declaration(node, visible)
 
@@ -150,8 +168,14 @@ class _Resolver:
         match node:
             case nodes.ModuleName(span, name) if node is item.node:
                 self._module(span, name, item.module, DECLARATION)
+            case nodes.ModuleName(_, name) | nodes.NamedType(_, name) if visible.quote_site and name.startswith(
+                nodes.OWN_MODULE
+            ):
+                pass  # It means the module that calls the macro.
             case nodes.ModuleName(span, name) if span not in self._declared:
                 self._module(span, name, item.scope(visible).find_module(node))
+            case nodes.ConstantDeclaration() if node is item.node:
+                self._add(node.name_span, [Symbol(CONSTANT, item.module, node.name)], DECLARATION)
             case nodes.Alias(_, modules):
                 for written, _ in modules:
                     self._declared.add(written.span)
@@ -169,6 +193,16 @@ class _Resolver:
             case nodes.FieldDeclaration(span, name) if isinstance(item.node, nodes.StructDeclaration):
                 self._add(leading(span, name), [Symbol(FIELD, item.module, name)], DECLARATION)
 
+    def _note_parameters(self, node: nodes.Clause | nodes.LambdaClause) -> None:
+        self._parameters.update(part.span for part in descendants(*(each.pattern for each in node.parameters)))
+
+    def _capture_parameters(self, body: nodes.Expr) -> None:
+        """The first `&1` stands for its declaration."""
+        firsts: dict[int, Span] = {}
+        for span, number in sorted((n.span, n.number) for n in descendants(body) if type(n) is nodes.CaptureParameter):
+            first = firsts.setdefault(number, span)
+            self._add(span, [Symbol(VARIABLE, NO_MODULE, f"&{number}", 0, first)], PARAMETER if first == span else USE)
+
     def _module(self, span: Span, written: str, module: ModuleId | None, role: int = USE) -> None:
         if module:
             self._add(trailing(span, written.rpartition(".")[2]), [module_symbol(module)], role)
@@ -180,11 +214,11 @@ class _Resolver:
             self._add(trailing(entry.span, name), types)
         else:
             named = (symbol for module in sources for symbol in callables(self._db, module, name, private=True))
-            self._add(leading(entry.span, name), (symbol for symbol in named if symbol.arity == entry.arity))
+            self._add(leading(entry.span, name), (s for s in named if entry.arity in symbol_arities(self._item, s)))
 
-    def _fields(self, owners: list[ModuleId], name: str) -> list[Symbol]:
+    def _declared_in(self, owners: list[ModuleId], kind: str, name: str) -> list[Symbol]:
         named = (declared.symbol for owner in owners for declared in declarations_named(self._db, owner, name))
-        return [symbol for symbol in named if symbol.kind == FIELD]
+        return [symbol for symbol in named if symbol.kind == kind]
 
     def _type(self, node: nodes.NamedType, visible: Visible) -> None:
         span, scope = leading(node.span, node.name), self._item.scope(visible)
@@ -199,7 +233,7 @@ class _Resolver:
             self._add(span, [Symbol(TYPE, library_module(""), name)])
         elif first := visible.type_variables.get(node.name):
             self._add(span, [Symbol(TYPE_VARIABLE, NO_MODULE, name, 0, first)], DECLARATION if first == span else USE)
-        elif name[0].isupper():
+        elif is_module_or_alias(name):
             self._module(span, node.name, scope.find_module(nodes.ModuleName(0, node.name)))
 
     def _type_parameters(self, node: nodes.TypeDeclaration) -> None:
@@ -233,7 +267,7 @@ class _Resolver:
         for dispatch, owner in calls:
             for function in (target.function for chain in dispatch.chains for target in chain.targets):
                 if not isinstance(function, int):
-                    found.append(Symbol(FUNCTION, function.module, function.name, function.arity))
+                    found.append(function_symbol(self._db, function))
                 elif local := self._locals.get(owner.locals[function].clauses[0].name_span):
                     found.append(local)
         return found
@@ -256,5 +290,5 @@ class _Resolver:
         ]
         if not named and qualifier and (module := self._item.scope(visible).find_module(qualifier)):
             named = callables(self._db, module, name, private=True)
-        named = [symbol for symbol in named if symbol.arity == self._arities.get(span)] or named
+        named = [symbol for symbol in named if self._arities.get(span) in symbol_arities(self._item, symbol)] or named
         return [symbol for symbol in named if symbol.kind == named[0].kind]

@@ -16,7 +16,17 @@ from queries.ide.documents import Answer, Document, Refusal
 from queries.ide.headings import qualified
 from queries.ide.navigation import references_to_name
 from queries.ide.references import IMPLIED, Reference, item_references, items_in_order, items_with, spellings
-from queries.ide.symbols import FUNCTION, MACRO, MODULE, TYPE, Symbol, declarations_named, module_symbol, places_of
+from queries.ide.symbols import (
+    CONSTANT,
+    FUNCTION,
+    MACRO,
+    MODULE,
+    TYPE,
+    Symbol,
+    declarations_named,
+    module_symbol,
+    places_of,
+)
 from queries.ids import in_library, module_id, module_name, package_of
 from queries.inputs import settings, source_files
 from queries.macros.items import calls_macros
@@ -38,6 +48,10 @@ _SPELLINGS: Final = {MODULE: _UPPER, FUNCTION: (_LOWER[0] + "!?", _LOWER[1]), MA
 def renamed_range(cursor: Cursor) -> Answer:
     reference = cursor.require_reference()
     _require_own(cursor.db, reference.symbols)
+    if cursor.text(reference.span).startswith("&"):
+        raise Refusal("A parameter of `&` has only a number. Write a `fn` to give it a name.")
+    if reference.symbols[0].name == "__using__":
+        raise Refusal("`use` finds this macro by the name `__using__`.")
     if cursor.text(reference.span) != reference.symbols[0].name:
         raise Refusal("This is an alias. Rename the module where it is named in full.")
     return {"location": cursor.range(reference.span), "name": cursor.text(reference.span)}
@@ -125,6 +139,8 @@ def rename(cursor: Cursor, name: str) -> Answer:
     first = cursor.require_reference().symbols[0]
     if first.kind == MODULE:  # A full name is accepted if only its last part changes.
         name = name.removeprefix(first.module.removesuffix(old))
+    elif first.kind == CONSTANT:
+        name = name.removeprefix("@")
     pattern, rule = _UPPER if first.kind == TYPE and old[0].isupper() else _SPELLINGS.get(first.kind, _LOWER)
     if name in KEYWORDS or not re.fullmatch(pattern, name):
         raise Refusal(f"`{name}` is a keyword." if name in KEYWORDS else f"The name of a {first.kind} {rule}.")

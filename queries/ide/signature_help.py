@@ -5,16 +5,18 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from queries.ide.brackets import open_brackets
+from queries.ide.brackets import Bracket, open_brackets
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
 from queries.ide.navigation import resolved_overloads
 from queries.ide.symbols import VARIABLE, scope_candidates
+from queries.places import span_end
 from queries.syntax import nodes
 from queries.types.graph import Kind
 
-_CALLEE: Final = re.compile(r"(\|>\s*|\bdef\w*\s+)?(?<![\w?.])((?:[A-Z][\w?]*\.)*)([a-z_][\w?]*!?)\Z")
+_CALLEE: Final = re.compile(r"(\|>\s*|\bdef\w*\s+)?(?<![\w?.])((?:__MODULE__\.|[A-Z][\w?]*\.)*)([a-z_][\w?]*!?)\Z")
+_COMMA: Final = re.compile(r"(?:[\s)]|#.*)*+,")
 _LONGEST_CALLEE: Final = 300
 
 
@@ -33,13 +35,22 @@ def _headings(cursor: Cursor, qualifier: str, name: str) -> list[Heading]:
     return sorted(everything, key=lambda heading: heading not in chosen)
 
 
+def _arguments_before(cursor: Cursor, bracket: Bracket) -> int:
+    """The tree is asked first, since a `fn` or a `for` among the arguments has commas of its own."""
+    for call, _ in cursor.calls():
+        if cursor.base + span_end(call.callee.span) == bracket.offset:
+            ends = (cursor.base + span_end(argument.span) for argument in call.arguments)
+            return sum(bool(_COMMA.match(cursor.document.draft.text, end, cursor.offset)) for end in ends)
+    return bracket.commas
+
+
 def signature_help(cursor: Cursor) -> Answer:
     text = cursor.document.draft.text
     for bracket in reversed(open_brackets(text, cursor.base, cursor.offset)[0]):
         callee = _CALLEE.search(text, max(bracket.offset - _LONGEST_CALLEE, 0), bracket.offset)
         if bracket.closer != ")" or not callee or (callee[1] or "").startswith("def"):
             continue
-        argument = bracket.commas + bool(callee[1])
+        argument = _arguments_before(cursor, bracket) + bool(callee[1])
         headings = _headings(Cursor(cursor.sources, cursor.document, callee.start(3)), callee[2][:-1], callee[3])
         if headings:
             fitting = (index for index, heading in enumerate(headings) if argument < len(heading.parameters))

@@ -14,18 +14,23 @@ from queries.macros.items import expanded_items
 from queries.modules.index import module_file
 from queries.modules.scope_order import LOCAL_SCOPE, qualified_scopes, unqualified_scopes
 from queries.places import Place, Span, make_span, span_start
+from queries.scopes.families import FunctionId, overload
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
+from queries.syntax.desugar import arities
 from queries.syntax.files import file_modules
 from queries.syntax.written_types import BUILT_IN, CONTAINERS
 
 MODULE, FUNCTION, MACRO, TYPE, FIELD = "module", "function", "macro", "type", "field"
-VARIABLE, TYPE_VARIABLE = "variable", "type variable"
+CONSTANT, VARIABLE, TYPE_VARIABLE = "constant", "variable", "type variable"
 BUILT_IN_TYPES: Final = (*BUILT_IN, *CONTAINERS, "AST")
 
 
 class Symbol(Record, frozen=True):
-    """A function or macro is a whole family. A local symbol has no module, and is identified by its first span."""
+    """A function or macro is a whole family, with the short forms that its defaults give.
+
+    A local symbol has no module, and is identified by its first span. A constant's name has no `@`.
+    """
 
     kind: str
     module: ModuleId
@@ -39,6 +44,7 @@ class Declaration(Record, frozen=True):
     item: str
     span: Span
     public: bool
+    defaults: int
 
 
 class ScopeCandidates(NamedTuple):
@@ -68,12 +74,14 @@ def declarations(db: Database, module: ModuleId) -> dict[str, tuple[Declaration,
     """A module's declarations by name, in source order, including those that macros make."""
     found: dict[str, list[Declaration]] = {}
 
-    def add(symbol: Symbol, item: str, span: Span, public: bool = True) -> None:
-        found.setdefault(symbol.name, []).append(Declaration(symbol, item, span, public))
+    def add(symbol: Symbol, item: str, span: Span, public: bool = True, defaults: int = 0) -> None:
+        found.setdefault(symbol.name, []).append(Declaration(symbol, item, span, public, defaults))
 
     for item in expanded_items(db, module).items:
         if isinstance(item, nodes.Clause):
-            add(clause_symbol(module, item), item.item, item.name_span, item.keyword != "defp")
+            add(clause_symbol(module, item), item.item, item.name_span, item.keyword != "defp", len(arities(item)) - 1)
+        elif isinstance(item, nodes.ConstantDeclaration):
+            add(Symbol(CONSTANT, module, item.name), item.item, item.name_span, public=False)
         elif isinstance(item, nodes.TypeDeclaration):
             add(Symbol(TYPE, module, item.name), item.item, item.name_span)
         elif isinstance(item, nodes.StructDeclaration):
@@ -86,6 +94,29 @@ def declarations(db: Database, module: ModuleId) -> dict[str, tuple[Declaration,
 @query
 def declarations_named(db: Database, module: ModuleId, name: str) -> tuple[Declaration, ...]:
     return declarations(db, module).get(name, ())
+
+
+def function_symbol(db: Database, function: FunctionId) -> Symbol:
+    """For a short form, that of the clause whose defaults give it."""
+    longer = [d for d in declarations_named(db, function.module, function.name) if d.defaults]
+    own = overload(db, function) if longer else None
+    written = (declared.symbol for declared in longer if own and declared.item == own.item)
+    return next(written, Symbol(FUNCTION, function.module, function.name, function.arity))
+
+
+def symbol_arities(item: Item, symbol: Symbol) -> range:
+    """The numbers of arguments that a function or macro, as `item` names it, may be called with."""
+    if symbol.module:
+        named = declarations_named(item.db, symbol.module, symbol.name)
+        defaults = [declared.defaults for declared in named if declared.symbol == symbol]
+    else:
+        defaults = [len(arities(clause)) - 1 for clause in local_clauses(item, symbol)]
+    return range(symbol.arity - max(defaults, default=0), symbol.arity + 1)
+
+
+def local_clauses(item: Item, symbol: Symbol) -> list[nodes.Clause]:
+    named = ((node, at) for node, at in item.visits if type(node) is nodes.Clause and node.name == symbol.name)
+    return [clause for clause, at in named if at.functions and local_symbol(at.functions[0], clause) == symbol]
 
 
 def module_symbol(module: ModuleId) -> Symbol:
@@ -127,7 +158,7 @@ def scope_candidates(
             symbol
             for source in outer.sources
             for symbol in callables(db, source.module, name, outer.sees_private)
-            if outer.admits(source, symbol.name, symbol.arity)
+            if any(outer.admits(source, symbol.name, arity) for arity in symbol_arities(item, symbol))
         )
         symbols = list(dict.fromkeys(admitted))
         if symbols or not outer.is_last_resort:

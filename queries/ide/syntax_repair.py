@@ -26,7 +26,8 @@ _GOES_ON: Final = re.compile(r"(?:end|else|do)\b|[)\]}|]")
 _DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|type|opaque|alias|import|pure|use)\b")
 _HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|if|case|cond|with|for|quote)\b")
 _UNFINISHED_WORDS: Final = (
-    (re.compile(r"(?<![\w%])[A-Z][\w.]*+(?<!\.)"), f".{HOLE}"),  # A module's name, with no function yet.
+    (re.compile(r"(?<![\w%])(?:__MODULE__|[A-Z])[\w.]*+(?<!\.)"), f".{HOLE}"),  # A module's name, with no function yet.
+    (re.compile(r"@(?!\w)"), HOLE),
     (re.compile(r"(?<= ):(?![:\w])"), f": {HOLE}"),  # Half of `::`.
     (re.compile(r"&[A-Za-z_][\w.?]*+(?<!\.)(?![(\[/])"), "/1"),  # A function's name, with no arity yet.
     (re.compile(r"(?<=&)[A-Z][\w.]*+(?<!\.)"), f".{HOLE}/1"),
@@ -131,6 +132,16 @@ def _closing(text: str, start: int, stop: int) -> tuple[str, int]:
     return "".join(bracket.closer for bracket in reversed(brackets)), end if text[end:stop].strip() else stop
 
 
+def _closing_functions(text: str, start: int, stop: int) -> str:
+    """Closes the open brackets and the open `fn`s among them, innermost first."""
+    functions: list[int] = []
+    for word in re.compile(r"\b(?:fn|end)\b").finditer(text, start, stop):
+        functions = [*functions, word.start()] if word[0] == "fn" else functions[:-1]
+    pieces = [(bracket.offset, bracket.closer) for bracket in open_brackets(text, start, stop)[0]]
+    pieces += [(at, " end" if "->" in text[at:stop] else f" -> {HOLE} end") for at in functions]
+    return "".join(piece for _, piece in sorted(pieces, reverse=True))
+
+
 def _with_ends(draft: Draft) -> tuple[Draft, int | None]:
     """Adds each missing `end` where the indentation says. Gives the offset of the first fault that is left."""
     for _ in range(_MOST_REPAIRS):
@@ -186,6 +197,8 @@ def _candidates(draft: Draft, fault: int, lines: list[re.Match[str]]) -> Iterato
             closers, end = _closing(text, line.start(), line.end())
             for rest in ("", f" {HOLE}", f" -> {HOLE}", f" {HOLE} -> {HOLE}"):
                 yield draft.insert(end, f"{rest} end{closers}")
+            closers = _closing_functions(text, line.start(), end)
+            yield from (draft.insert(end, filler + closers) for filler in ("", f" {HOLE}", ": 0"))
     yield draft.insert(fault, f"{HOLE} ")
     if after := re.compile(r"\w*(?=[,}\]])").match(text, fault):
         yield draft.insert(after.end(), ": 0")  # A field's value or pattern, or an imported function's arity.

@@ -9,7 +9,7 @@ from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
 from queries.ide.lexical import Visible
-from queries.ide.symbols import FUNCTION, ScopeCandidates, Symbol, scope_candidates
+from queries.ide.symbols import FUNCTION, ScopeCandidates, function_symbol, scope_candidates
 from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
 from queries.scopes.families import FunctionId, overload
@@ -32,11 +32,18 @@ class Site(NamedTuple):
     dispatches: list[tuple[typed.Dispatch, typed.Function]]  # Empty for a call that fails.
 
 
+def called_name(node: nodes.Node) -> nodes.Node:
+    """The function that a call or `&name/1` names. Any other node stands for itself."""
+    if isinstance(node, nodes.Call):
+        return node.callee
+    return node.function if isinstance(node, nodes.FunctionReference) else node
+
+
 def find_site(cursor: Cursor) -> Site | None:
     """The innermost call site around the cursor."""
     checked = cursor.item.checked
     for node, visible in cursor.enclosing_nodes:
-        name = node.callee if isinstance(node, nodes.Call) else node
+        name = called_name(node)
         if isinstance(name, nodes.Name | nodes.QualifiedName) and name.span not in checked.binders:
             qualifier = name.module if isinstance(name, nodes.QualifiedName) else None
             made = [call for call in checked.calls.get(name.span, ()) if call[0].name == name.name]
@@ -57,7 +64,7 @@ def target_place(cursor: Cursor, function: FunctionId | int, owner: typed.Functi
         return [Place(item.file, item.name, clause.name_span) for clause in owner.locals[function].clauses]
     own = overload(cursor.db, function)
     members = {member for member, _ in own.members} if own else set()
-    headings = overloads(cursor.db, Symbol(FUNCTION, function.module, function.name, function.arity), item)
+    headings = overloads(cursor.db, function_symbol(cursor.db, function), item)
     return [place for heading in headings for place in heading.places if place.item in members]
 
 
@@ -65,16 +72,16 @@ def _scope_step(
     cursor: Cursor, candidates: ScopeCandidates, name: str, chain: typed.Chain, taken: list[list[Place]]
 ) -> Answer:
     item, arguments = cursor.item, chain.arguments
-    symbols = [symbol for symbol in candidates.symbols if symbol.kind == FUNCTION and symbol.arity == len(arguments)]
-    headings = [heading for symbol in symbols for heading in overloads(cursor.db, symbol, item)]
+    symbols = [symbol for symbol in candidates.symbols if symbol.kind == FUNCTION]
+    headings = [h for symbol in symbols for h in overloads(cursor.db, symbol, item) if len(arguments) in h.arities]
 
     def link(heading: Heading) -> int | None:
         return next((index for index, places in enumerate(taken) if places[0] in heading.places), None)
 
     def applies(heading: Heading) -> bool:
         variables = tuple(sorted({name for parameter in heading.types for name in parameter.variables}))
-        is_alike = len(heading.types) == len(arguments)
-        return is_alike and type_arguments(variables, heading.types, arguments, item.module) is not None
+        given = heading.types[: len(arguments)]
+        return len(given) == len(arguments) and type_arguments(variables, given, arguments, item.module) is not None
 
     def described(heading: Heading) -> Answer:
         return {"signature": heading.text, **cursor.sources.range(heading.places[0])}
@@ -110,7 +117,7 @@ def _chain(cursor: Cursor, site: Site, chain: typed.Chain, owner: typed.Function
     # Interpolation goes on to the module that declares the value's type.
     last = chain.targets[-1].function if chain.targets else 0
     if not isinstance(last, int) and all(s.module != last.module for candidates in scopes for s in candidates.symbols):
-        scopes.append(ScopeCandidates(scope_title(last.module), [Symbol(FUNCTION, last.module, last.name, last.arity)]))
+        scopes.append(ScopeCandidates(scope_title(last.module), [function_symbol(cursor.db, last)]))
     steps: list[Answer] = []
     for candidates in scopes:
         step = _scope_step(cursor, candidates, site.name, chain, taken)
