@@ -75,6 +75,7 @@ _OF_A_FILE: Final[dict[str, Callable[[Sources, Question], Answer]]] = {
     "rename": lambda sources, q: rename.rename(cursor_at(sources, q.file, q.line, q.column), q.text),
     "fixes": lambda sources, q: fixes.fixes(sources, q.file, q.line, q.end_line),
     "outline": lambda sources, q: outline.document_symbols(sources, q.file),
+    "folding": lambda sources, q: outline.folding_ranges(sources, q.file),
     "hints": lambda sources, q: decorations.hints(sources, q.file),
     "tokens": lambda sources, q: decorations.tokens(sources, q.file),
     "format": _formatted,

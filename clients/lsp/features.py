@@ -187,6 +187,12 @@ async def symbols(params: lsp.WorkspaceSymbolParams) -> list[lsp.SymbolInformati
     return found
 
 
+@server.feature(lsp.TEXT_DOCUMENT_FOLDING_RANGE)
+async def folding(params: lsp.FoldingRangeParams) -> list[lsp.FoldingRange]:
+    _, found = await _ask("folding", params)
+    return [lsp.FoldingRange(start_line=first - 1, end_line=last - 1) for first, last in found.get("ranges", ())]
+
+
 @server.feature(lsp.TEXT_DOCUMENT_INLAY_HINT)
 async def hints(params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
     _, found = await _ask("hints", params)

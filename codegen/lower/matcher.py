@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NoReturn
+from typing import NoReturn, assert_never
 
 from codegen.ir import nodes as ir
 from codegen.lower import collections
@@ -36,6 +36,10 @@ def bound_variables(pattern: hir.Pattern) -> Iterator[hir.Variable]:
         case hir.MapPattern(parts) | hir.StructPattern(fields=parts):
             for _, part in parts:
                 yield from bound_variables(part)
+        case hir.Wildcard() | hir.Equals():
+            pass
+        case _:
+            assert_never(pattern)
 
 
 def singleton(constant: hir.Constant) -> Type | None:

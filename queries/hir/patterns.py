@@ -95,6 +95,7 @@ def _parts(node: ast.Pattern) -> Sequence[ast.Pattern]:
             return left, right
         case ast.TypedPattern(_, inner) | ast.PrefixPattern(_, _, inner):
             return (inner,)
+    assert_type(node, ast.LeafPattern)
     return ()
 
 

@@ -22,7 +22,7 @@ from queries.types.graph import Kind, Type, reachable
 _UNNAMED = {"fn": "this function", "for": "this `for`"}
 
 
-def _holds_function(db: Database, whole: Type) -> bool:
+def holds_function(db: Database, whole: Type) -> bool:
     order = reachable(whole)
     for part in order:
         if part.kind == Kind.STRUCT:
@@ -45,7 +45,7 @@ def _impurity(db: Database, function: hir.Function, node: hir.Node) -> str:
             arguments = node.arguments if isinstance(node, hir.Call) else ()
             given = [argument.type for argument in arguments if not isinstance(argument, hir.FunctionValue)]
             given += [v.type for callee in callees if isinstance(callee, int) for v in function.locals[callee].captures]
-            if any(_holds_function(db, held) for held in given):
+            if any(holds_function(db, held) for held in given):
                 return f"use {name} here, where it may call a function value"
     elif isinstance(node, hir.Apply) or (isinstance(node, hir.Read | hir.Field) and node.type.kind == Kind.FUNCTION):
         return "use a function value, which might do anything"

@@ -8,7 +8,7 @@ from cache import Database
 from queries.hir import nodes as typed
 from queries.hir.check import hir
 from queries.hir.effects import Effects, effects, effects_of
-from queries.hir.purity import _holds_function as holds_function
+from queries.hir.purity import holds_function
 from queries.hir.walk import nodes_of
 from queries.ide.headings import Heading
 from queries.ide.items import Item

@@ -16,9 +16,10 @@ from queries.inputs import source_files
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
 from queries.syntax.files import file_modules, source_map, source_text
-from queries.syntax.trees import children
+from queries.syntax.trees import children, descendants
 
 _MOST_MATCHES: Final = 1000
+_CLOSING: Final = re.compile(r'(?:end|[\s)\]}"])+')
 _MODULE_END: Final = re.compile(r"^end\b", re.MULTILINE)
 
 
@@ -81,6 +82,23 @@ def document_symbols(sources: Sources, file: str) -> Answer:
         ]
 
     return {"symbols": described(file_outline(sources.db, file))}
+
+
+def folding_ranges(sources: Sources, file: str) -> Answer:
+    """The first and last line of each piece of syntax that has several, but for a line that only closes it."""
+    document, db = sources.repaired(file), sources.db
+    starts, text = source_map(db, file).items, document.draft.text
+    spans = [entry.whole for entry in file_outline(db, file) if entry.kind == MODULE]
+    for item in (item for module in file_modules(db, file) for item in module.items):
+        parts = (node.span for node in descendants(item) if not isinstance(node, nodes.Block))
+        spans += [(starts[item.item] + span_start(span), starts[item.item] + span_end(span)) for span in parts]
+    last_lines: dict[int, int] = {}
+    for start, end in spans:
+        if (newline := text.rfind("\n", start, end)) >= 0:
+            first, last = document.position(start)[0], document.position(end)[0]
+            last -= bool(_CLOSING.fullmatch(text, newline, end)) and document.is_written(newline, end)
+            last_lines[first] = max(last, last_lines.get(first, 0))
+    return {"ranges": [[first, last] for first, last in sorted(last_lines.items()) if first < last]}
 
 
 def project_symbols(sources: Sources, text: str) -> Answer:

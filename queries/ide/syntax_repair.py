@@ -156,6 +156,8 @@ def _with_ends(draft: Draft) -> tuple[Draft, int | None]:
             break
         end = _statement_end(text, header, r"else\b|do\b|[)\]}]")
         closer = _unmatched_closer(text, fault, end) if text.startswith("fn", fault) else None
+        if closer is None and end == header.end() and len(re.findall(r"\bfn\b", header[0])) > 1:
+            break  # Their `end`s go between the brackets, which `_closing_functions` sees to.
         draft = draft.insert(end, f"\n{header[1]}end") if closer is None else draft.insert(closer, " end")
     return draft, fault
 

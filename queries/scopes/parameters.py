@@ -1,6 +1,7 @@
 """The types of parameters that have no annotation."""
 
 from collections.abc import Iterator, Sequence
+from typing import assert_never
 
 from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
@@ -60,7 +61,9 @@ def _matches(scope: Scope, pattern: nodes.Pattern, member: Type) -> bool:
             return member is build.STRING or (kind == Kind.STRING_LITERAL and label.startswith(prefix))
         case nodes.StructPattern(_, module):
             return kind == Kind.STRUCT and scope.find_module(module) in (label, None)
-    return True
+        case nodes.Wildcard() | nodes.Bind() | nodes.Pin() | nodes.ConstantName() | nodes.Unquote() | nodes.Invalid():
+            return True
+    assert_never(pattern)
 
 
 def _quiet_type(scope: Scope, written: nodes.TypeExpr) -> Type:

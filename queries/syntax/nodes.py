@@ -566,10 +566,10 @@ TypeExpr = (
     NamedType | TupleType | ListType | MapType | StructType | FunctionType | UnionType
     | Integer | String | Atom | Boolean | Nil | Unquote | Invalid
 )  # fmt: skip
+LeafPattern = Literal | Wildcard | Bind | Pin | ConstantName | Unquote | Invalid
 Pattern = (
-    Literal | Wildcard | Bind | Pin | TuplePattern | ListPattern | MapPattern | StructPattern | BothPattern
-    | TypedPattern | PrefixPattern | ConstantName | Unquote | Invalid
-)  # fmt: skip
+    LeafPattern | TuplePattern | ListPattern | MapPattern | StructPattern | BothPattern | TypedPattern | PrefixPattern
+)
 Expr = (
     Literal | Name | QualifiedName | ConstantName | Interpolation | Tuple | List | Map | Struct | Field | TupleField
     | Index | Range | Call | Intrinsic | SizeOf | Unary | Binary | Unwrap | Try | Panic | Block | If | Case | Cond

@@ -1,6 +1,7 @@
 """Facts about type syntax that need no name resolution."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import assert_never
 
 from queries.syntax import nodes
 from queries.types import build
@@ -40,7 +41,11 @@ def type_parts(written: nodes.TypeExpr) -> Sequence[nodes.TypeExpr]:
             return sum(written.entries, ())
         case nodes.FunctionType():
             return (*written.parameters, written.result)
-    return ()
+        case nodes.StructType() | nodes.Integer() | nodes.String() | nodes.Atom() | nodes.Boolean() | nodes.Nil():
+            return ()
+        case nodes.Unquote() | nodes.Invalid():
+            return ()
+    assert_never(written)
 
 
 def type_descendants(written: nodes.TypeExpr) -> Iterator[nodes.TypeExpr]:

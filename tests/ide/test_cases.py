@@ -50,6 +50,7 @@ SHOWN = {
     "rename": lambda p, a, _: changed_lines(p, a),
     "fixes": lambda p, a, _: [f"{fix['title']}: {' / '.join(changed_lines(p, fix))}".strip() for fix in a["fixes"]],
     "outline": lambda p, a, _: tree(a["symbols"]),
+    "folding": lambda p, a, _: [" ".join(f"{first}-{last}" for first, last in a["ranges"])],
     "symbols": lambda p, a, _: [f"{each['module']} {each['name']}".strip() for each in a["symbols"]],
     "hints": lambda p, a, _: [f"{hint['line']}:{hint['column']} {hint['type']}" for hint in a["hints"]],
     "tokens": lambda p, a, _: [", ".join(spelled(p, a["tokens"]))],

@@ -23,7 +23,7 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.zap"))
 CORPUS = [*EXAMPLES, *sorted((ROOT / "tests/language/run").glob("*/*.zap"))]
 ROUNDS = int(os.environ.get("ZAP_IDE_ROUNDS", 40))
 AT_A_POSITION = "hover definition references overloads dispatch expand captures signature completion renamable"
-OF_A_FILE = "outline hints tokens format fixes diagnostics symbols manual"
+OF_A_FILE = "outline folding hints tokens format fixes diagnostics symbols manual"
 
 
 def read(path):

@@ -29,9 +29,9 @@ found.quickfix = vim.tbl_map(function(entry) return { entry.lnum, entry.col } en
 found.highlight = vim.fn.synIDattr(vim.fn.synID(2, 5, 1), "name")
 await(function() return #vim.diagnostic.get(0) == 1 and vim.diagnostic.get(0)[1].col == 2 end)
 found.code = vim.diagnostic.get(0)[1].code
-vim.api.nvim_buf_set_lines(0, 2, 3, true, { '  {"😀", max(1, 2)}' })
+vim.api.nvim_buf_set_lines(0, 2, 3, true, { '  _ = {"😀", max(1, 2)}' })
 await(function() return #vim.diagnostic.get(0) == 0 end)
-found.hover = ask("hover", 3, 11).contents.value
+found.hover = ask("hover", 3, 15).contents.value
 vim.cmd("ZapDispatch")
 await(function() return #vim.api.nvim_list_wins() == 2 end)
 found.trace = vim.api.nvim_buf_get_lines(vim.api.nvim_win_get_buf(vim.api.nvim_list_wins()[2]), 0, 1, true)
@@ -54,7 +54,7 @@ def require(is_there, what):
 def test_neovim(tmp_path):
     (tmp_path := tmp_path / "c++ (é)").mkdir()
     require(shutil.which("nvim"), "Neovim")
-    (tmp_path / "a.zap").write_text("def  main( ) do\n\t:ok\n\tmissing\nend\n")
+    (tmp_path / "a.zap").write_text("def  main( ) do\n\tnil\n\tmissing\nend\n")
     (tmp_path / "session.lua").write_text(SESSION)
     options = ("--clean", "--headless", "-n", "--cmd", f"set rtp^={CLIENTS / 'neovim'}")
     try:
@@ -70,7 +70,7 @@ def test_neovim(tmp_path):
         "code": "unknown-name",
         "trace": ["max(i64, i64)"],
     }
-    assert (tmp_path / "a.zap").read_text() == "def main() do\n  :ok\n  missing\nend\n"
+    assert (tmp_path / "a.zap").read_text() == "def main() do\n  nil\n  missing\nend\n"
 
 
 def test_the_vscode_extension_packs_and_its_packed_form_works(tmp_path):
