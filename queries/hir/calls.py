@@ -78,7 +78,8 @@ def _call_or_split(
         is_arbitrary = call.type.kind == Kind.NUMBER and len(callee.candidates) > 1 and len(values) == len(arguments)
         return (is_arbitrary and untyped_number(cx, values, span)) or call
     if any(value.type is NEVER for value in values):
-        return hir.Block(span, NEVER, tuple(values[: [value.type for value in values].index(NEVER) + 1]))
+        functions = (lambdas.never_called(cx, node) for node in arguments if isinstance(node, ast.Lambda))
+        return hir.Block(span, NEVER, (*functions, *values[: [value.type for value in values].index(NEVER) + 1]))
     return (call.code == "no-matching-function" and call_by_member(cx, arguments, span, attempt)) or call
 
 

@@ -109,16 +109,17 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
     cx.diagnostics += expanded.diagnostics
     clauses, bodies = Clauses(cx, overload.parameters, len(expanded.clauses)), []
     is_entry = function.name == "main" and entry_point(db) == function
+    is_dropped = is_entry or (may_be_root(function) and function.name != "main" and cx.file.startswith("test/"))
     for clause in expanded.clauses:
         cx.item = clause.item
         mistakes, first_local, reported = cx.mistakes, len(cx.locals), len(cx.diagnostics)
         if only_inferred and clause.result is not None:
             skipped = ast.Invalid(0)
             clause = replace(clause, guard=clause.guard and skipped, body=ast.Block(0, (skipped,)))
-        if is_entry and clause.result is None:
+        if is_dropped and clause.result is None:
             cx.dropped_loops.update(map(id, loops_in_tail_position(clause.body)))
         bodies.append(clauses.check(clause, overload.type_variables, overload.result))
-        if is_entry or (may_be_root(function) and cx.file.startswith("test/")):
+        if is_dropped:
             cx.note_dropped(bodies[-1].body)
         if cx.mistakes > mistakes:
             cx.diagnostics[reported:] = with_narrowing_hints(clause, cx.diagnostics[reported:])

@@ -102,6 +102,13 @@ def abandon(cx: Checker, node: ast.Lambda) -> hir.Expr:
     return cx.invalid(node.span, define(cx, node, parameters, None, False))
 
 
+def never_called(cx: Checker, node: ast.Lambda) -> hir.Expr:
+    """Checks a `fn` beside an argument that never returns, for its own mistakes and for what it reads."""
+    if cx.in_trial:
+        return hir.Invalid(node.span, NEVER)
+    return define(cx, node, tuple(written or NEVER for written in written_parameters(cx, node)), None, False)
+
+
 def drop_final_loops(cx: Checker, node: ast.Lambda, parameter: Type) -> None:
     """Where the `parameter` that takes it says that it returns `Nil`, a `for` at its end builds no list."""
     results = [member.children[-1] for member in function_members(cx, node, parameter)]

@@ -53,3 +53,7 @@ def dropped_operators(xs :: [i64]) do
   1 in [1, 2] # warning: unused-result
   nil
 end
+
+def beside_a_panic() do
+  Enum.map(panic("to do"), fn n -> n + missing end) # error: unknown-name
+end
