@@ -14,12 +14,12 @@ defmodule Bits do
 
   def append(bit :: Bit, bits :: Bits) :: Bits do
     index = bits.count / 8
-    byte = Bitwise.bor(Vector.get(bits.bytes, index), mask(bit, bits.count rem 8))
+    byte = Bitwise.bor(bits.bytes[index], mask(bit, bits.count rem 8))
     %Bits{bytes: Vector.set(bits.bytes, index, byte), count: bits.count + 1}
   end
 
   def at(bits :: Bits, position :: i64) :: Bit do
-    if Bitwise.band(Vector.get(bits.bytes, position / 8), mask(1, position rem 8)) == 0 do
+    if Bitwise.band(bits.bytes[position / 8], mask(1, position rem 8)) == 0 do
       0
     else
       1
@@ -43,21 +43,17 @@ defmodule Huffman do
 
   # The best code for these symbols, or nil when there are none.
   def tree(symbols :: [a]) :: Tree(a) | nil do
-    def leaf({symbol, count} :: {a, i64}) :: Weighted(a) do
-      {count, {:symbol, symbol}}
-    end
-
-    symbols |> Enum.frequencies() |> Enum.map(leaf) |> List.sort() |> combine()
+    symbols
+    |> Enum.frequencies()
+    |> Enum.map(fn {symbol, count} -> {count, {:symbol, symbol}} end)
+    |> List.sort()
+    |> combine()
   end
 
   def encode(code :: Tree(a), symbols :: [a]) :: Bits do
     table = Map.from_list(paths(code))
 
-    def write(symbol :: a, bits :: Bits) :: Bits do
-      List.foldl(Map.get(table, symbol)!, bits, Bits.append)
-    end
-
-    List.foldl(symbols, %Bits{}, write)
+    List.foldl(symbols, %Bits{}, fn symbol, bits -> List.foldl(table[symbol]!, bits, Bits.append) end)
   end
 
   def decode(code :: Tree(a), bits :: Bits) :: [a] do
@@ -112,7 +108,7 @@ defmodule Huffman do
         {:symbol, symbol} ->
           [{symbol, List.reverse(taken)}]
         {:fork, left, right} ->
-          List.concat(walk(left, [0 | taken]), walk(right, [1 | taken]))
+          walk(left, [0 | taken]) ++ walk(right, [1 | taken])
       end
     end
 

@@ -7,7 +7,7 @@ defmodule Types do
   def resolve(kind :: Type, solution :: Solution) :: Type do
     case kind do
       {:variable, id} if Map.has_key?(solution, id) ->
-        resolve(Map.get(solution, id)!, solution)
+        resolve(solution[id]!, solution)
       {:arrow, from, to} ->
         {:arrow, resolve(from, solution), resolve(to, solution)}
       other ->
@@ -24,9 +24,7 @@ defmodule Types do
       {other, {:variable, id}} ->
         bind(id, other, solution)
       {{:arrow, a, b}, {:arrow, c, d}} ->
-        with {:ok, partial} <- unify(a, c, solution) do
-          unify(b, d, partial)
-        end
+        unify(b, d, unify(a, c, solution)?)
       {one, other} ->
         {:error, "#{show(one)} is not #{show(other)}"}
     end
@@ -34,16 +32,13 @@ defmodule Types do
 
   # Names the variables a, b, c in the order that they appear.
   def show(whole :: Type) :: String do
-    def entry({id, index} :: {i64, i64}) :: {i64, String} do
-      {id, String.from_charlist([97 + index])}
-    end
-
-    names = whole |> variables() |> List.uniq() |> List.with_index() |> List.map(entry) |> Map.from_list()
+    ids = whole |> variables() |> List.uniq()
+    names = List.foldl(ids, %{}, &Map.put(&2, &1, String.from_charlist([?a + Map.size(&2)])))
 
     def spell(kind :: Type) :: String do
       case kind do
         {:variable, id} ->
-          Map.get(names, id, "?")
+          names[id] || "?"
         {:arrow, {:arrow, a, b}, to} ->
           "(#{spell({:arrow, a, b})}) -> #{spell(to)}"
         {:arrow, from, to} ->
@@ -57,7 +52,7 @@ defmodule Types do
   end
 
   defp bind(id :: i64, kind :: Type, solution :: Solution) :: {:ok, Solution} | {:error, String} do
-    if List.member?(variables(kind), id) do
+    if id in variables(kind) do
       {:error, "infinite type"}
     else
       {:ok, Map.put(solution, id, kind)}
@@ -69,7 +64,7 @@ defmodule Types do
       {:variable, id} ->
         [id]
       {:arrow, from, to} ->
-        List.concat(variables(from), variables(to))
+        variables(from) ++ variables(to)
       _ ->
         []
     end
@@ -101,9 +96,7 @@ defmodule Checker do
   end
 
   defp expect(state :: Checker, found :: Type, wanted :: Type, result :: Type) :: Outcome do
-    with {:ok, solution} <- unify(found, wanted, state.solution) do
-      {:ok, result, %Checker{state | solution: solution}}
-    end
+    {:ok, result, %Checker{state | solution: unify(found, wanted, state.solution)?}}
   end
 
   defp infer(term :: Term, scope :: %{String => Type}, state :: Checker) :: Outcome do

@@ -28,9 +28,9 @@ defmodule Assembler do
         {:label, _} ->
           []
         {:jump, label} ->
-          [{:jump, Map.get(labels, label)!}]
+          [{:jump, labels[label]!}]
         {:jump_if_zero, label} ->
-          [{:jump_if_zero, Map.get(labels, label)!}]
+          [{:jump_if_zero, labels[label]!}]
         plain ->
           [plain]
       end
@@ -67,7 +67,7 @@ defmodule Machine do
     end
 
     def loop(machine :: Machine) :: {:ok, [i64]} | {:error, String} do
-      case step(Vector.get(code, machine.next), %Machine{machine | next: machine.next + 1}) do
+      case step(code[machine.next], %Machine{machine | next: machine.next + 1}) do
         moved :: Machine ->
           loop(moved)
         fault ->

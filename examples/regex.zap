@@ -147,11 +147,8 @@ end
 def try(source :: String) :: Nil do
   case Syntax.parse(source) do
     {:ok, pattern} ->
-      def accepted?(word :: String) :: Bool do
-        Regex.matches?(pattern, word)
-      end
-
-      println("#{source} #{inspect(List.filter(["", "a", "ab", "abab", "abc", "né"], accepted?))}")
+      accepted = List.filter(["", "a", "ab", "abab", "abc", "né"], &Regex.matches?(pattern, &1))
+      println("#{source} #{inspect(accepted)}")
     {:error, reason} ->
       println("#{source} #{reason}")
   end

@@ -51,10 +51,7 @@ defmodule Set do
 
   # The elements of both sets.
   def intersection(left :: Set(a), right :: Set(a)) :: Set(a) do
-    def is_shared(element :: a) :: Bool do
-      member?(right, element)
-    end
-    from_list(List.filter(to_list(left), is_shared))
+    from_list(List.filter(to_list(left), &member?(right, &1)))
   end
 
   # The elements of the first set that the second lacks.

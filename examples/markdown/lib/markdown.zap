@@ -5,18 +5,10 @@ defmodule Markdown do
   def parse(source :: String) :: Tree.Document do
     {blocks, labels} = source |> Text.lines() |> Blocks.parse() |> Links.extract()
 
-    def inlines(text :: String) :: [Tree.Inline] do
-      Inlines.parse(text, labels)
-    end
-
-    Tree.map_text(blocks, inlines)
+    Tree.map_text(blocks, &Inlines.parse(&1, labels))
   end
 
-  def to_html(source :: String) :: String do
-    to_html(source, %Options{})
-  end
-
-  def to_html(source :: String, options :: Options) :: String do
+  def to_html(source :: String, options :: Options \\ %Options{}) :: String do
     def anchor(title :: String) :: String | nil do
       if options.contents do
         Outline.anchor(title)
@@ -27,7 +19,7 @@ defmodule Markdown do
     headings = Outline.headings(document)
 
     body = if options.contents do
-      Render.document(List.concat(Outline.contents(headings), document), anchor)
+      Render.document(Outline.contents(headings) ++ document, anchor)
     else
       Render.document(document, anchor)
     end

@@ -21,7 +21,7 @@ defmodule Routes do
   def main() do
     graph = Graph.parse(timetable())!
 
-    def report({from, to} :: {String, String}) :: Nil do
+    for {from, to} <- [{"Ash", "Elm"}, {"Birch", "Fir"}, {"Gum", "Holly"}, {"Ash", "Gum"}] do
       case Search.quickest(graph, from, to) do
         nil ->
           println("#{from} to #{to}: no connection")
@@ -29,7 +29,5 @@ defmodule Routes do
           println("#{from} to #{to}: #{journey}")
       end
     end
-
-    List.each([{"Ash", "Elm"}, {"Birch", "Fir"}, {"Gum", "Holly"}, {"Ash", "Gum"}], report)
   end
 end

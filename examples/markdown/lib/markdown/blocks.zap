@@ -42,31 +42,16 @@ defmodule Markdown.Blocks do
   end
 
   defp indented(lines :: [String]) :: Step do
-    def inside?(line :: String) :: Bool do
-      blank?(line) or indent(line) >= 4
-    end
-
-    def shifted(line :: String) :: String do
-      dedent(line, 4) <> "\n"
-    end
-
-    body = lines |> List.take_while(inside?) |> List.reverse() |> List.drop_while(blank?) |> List.reverse()
-    {{:code, "", body |> List.map(shifted) |> String.join("")}, List.drop(lines, length(body))}
+    indented = List.take_while(lines, &(blank?(&1) or indent(&1) >= 4))
+    body = indented |> List.reverse() |> List.drop_while(blank?) |> List.reverse()
+    {{:code, "", body |> List.map(&(dedent(&1, 4) <> "\n")) |> String.join("")}, List.drop(lines, length(body))}
   end
 
   defp fenced(fence :: Line.Fence, margin :: i64, lines :: [String]) :: Step do
-    def inside?(line :: String) :: Bool do
-      not Line.closes?(line, fence)
-    end
-
-    def shifted(line :: String) :: String do
-      dedent(line, margin) <> "\n"
-    end
-
     {_, _, _, info} = fence
-    {body, rest} = split_while(lines, inside?)
+    {body, rest} = split_while(lines, &(not Line.closes?(&1, fence)))
     language = info |> String.split(" ") |> hd()
-    {{:code, language, body |> List.map(shifted) |> String.join("")}, List.drop(rest, 1)}
+    {{:code, language, body |> List.map(&(dedent(&1, margin) <> "\n")) |> String.join("")}, List.drop(rest, 1)}
   end
 
   defp quoted([line | rest] :: [String], [last | earlier] :: [String]) :: Step do

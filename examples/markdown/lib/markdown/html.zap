@@ -51,15 +51,10 @@ defmodule Markdown.Html do
   end
 
   defp spelled(attributes :: Attributes) :: String do
-    def one({name, value} :: {String, String | nil}) :: String do
-      case value do
-        nil ->
-          ""
-        given ->
-          " " <> name <> "=\"" <> text(given) <> "\""
-      end
+    given = for {name, value :: String} <- attributes do
+      " #{name}=\"#{text(value)}\""
     end
 
-    attributes |> List.map(one) |> String.join("")
+    String.join(given, "")
   end
 end

@@ -61,7 +61,7 @@ defmodule Markdown.Inlines do
         or_text(link(:image, later, labels))
       _ if char == "*" or char == "_" or char == "~" ->
         {count, later} = repeats(char, rest)
-        {Delimiter.new(char, count, before, hd(List.concat(List.take(later, 1), [" "]))), later}
+        {Delimiter.new(char, count, before, List.first(later) || " "), later}
       _ ->
         {others, later} = split_while(rest, ordinary?)
         {{:text, String.join([char | others], "")}, later}
@@ -74,11 +74,7 @@ defmodule Markdown.Inlines do
 
   # The length of the run that `char` begins, and what follows it.
   defp repeats(char :: String, rest :: Chars) :: {i64, Chars} do
-    def same?(other :: String) :: Bool do
-      other == char
-    end
-
-    {more, later} = split_while(rest, same?)
+    {more, later} = split_while(rest, &(&1 == char))
     {length(more) + 1, later}
   end
 
@@ -123,11 +119,7 @@ defmodule Markdown.Inlines do
   end
 
   defp autolink(chars :: Chars) :: Scanned | nil do
-    def in_address?(char :: String) :: Bool do
-      not space?(char) and char != "<" and char != ">"
-    end
-
-    {inside, rest} = split_while(chars, in_address?)
+    {inside, rest} = split_while(chars, &(not space?(&1) and &1 not in ["<", ">"]))
     address = String.join(inside, "")
 
     case rest do

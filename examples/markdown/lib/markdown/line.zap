@@ -50,11 +50,7 @@ defmodule Markdown.Line do
   defp rule?(text :: String) :: Bool do
     sign = String.slice(text, 0, 1)
 
-    def in_rule?(char :: String) :: Bool do
-      char == sign or char == " "
-    end
-
-    String.contains?("-*_", sign) and span(text, in_rule?) == String.length(text) and
+    String.contains?("-*_", sign) and span(text, &(&1 in [sign, " "])) == String.length(text) and
       length(String.split(text, sign)) > 3
   end
 

@@ -13,7 +13,7 @@ defmodule Markdown.Links do
   end
 
   def look_up(labels :: Labels, label :: String) :: Target | nil do
-    Map.get(labels, key(label))
+    labels[key(label)]
   end
 
   defp key(label :: String) :: String do
@@ -79,11 +79,7 @@ defmodule Markdown.Links do
   end
 
   defp address(["<" | rest] :: [String]) :: {:ok, String, [String]} | :error do
-    def plain?(char :: String) :: Bool do
-      char != "<" and char != ">"
-    end
-
-    if List.first(List.drop_while(rest, plain?)) == ">" do
+    if List.first(List.drop_while(rest, &(&1 not in ["<", ">"]))) == ">" do
       until(rest, ">")
     else
       :error

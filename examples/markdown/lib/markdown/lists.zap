@@ -9,7 +9,7 @@ defmodule Markdown.Lists do
     {items, spaced, rest} = items(first, lines, [], false)
     {contents, gaps} = items |> List.map(blocks) |> List.unzip()
 
-    spacing = if spaced or List.member?(gaps, true) do
+    spacing = if spaced or true in gaps do
       :loose
     else
       :tight
@@ -38,7 +38,7 @@ defmodule Markdown.Lists do
 
     case later do
       [line | rest] if indent(line) >= width ->
-        item(width, rest, [drop(line, width) | List.concat(blanks, taken)])
+        item(width, rest, [drop(line, width) | blanks ++ taken])
       [line | rest] if blanks == [] and Line.kind(line) == :text and Line.kind(hd(taken)) == :text ->
         item(width, rest, [line | taken])
       _ ->

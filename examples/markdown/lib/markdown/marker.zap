@@ -26,7 +26,7 @@ defmodule Markdown.Marker do
     cond do
       margin > 3 or (gap == 0 and after_sign != "") ->
         nil
-      digits == 0 and List.member?(["-", "+", "*"], sign) ->
+      digits == 0 and sign in ["-", "+", "*"] ->
         %Markdown.Marker{sign: sign, width: width}
       digits > 0 and digits < 10 and (sign == "." or sign == ")") ->
         %Markdown.Marker{sign: sign, number: string_to_i64(String.slice(text, 0, digits))!, width: width}

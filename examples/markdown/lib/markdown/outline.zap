@@ -6,27 +6,16 @@ defmodule Markdown.Outline do
   type Heading = {i64, String}
 
   def headings(document :: Document) :: [Heading] do
-    def heading(block :: Block([Inline])) :: [Heading] do
-      case block do
-        {:heading, level, title} ->
-          [{level, plain(title)}]
-        _ ->
-          []
-      end
+    for {:heading, level, title} <- walk(document) do
+      {level, plain(title)}
     end
-
-    document |> walk() |> List.flat_map(heading)
   end
 
   def anchor(title :: String) :: String do
-    def dropped?(char :: String) :: Bool do
-      punctuation?(char) and char != "-"
-    end
-
     title
     |> String.downcase()
     |> String.codepoints()
-    |> List.reject(dropped?)
+    |> List.reject(&(punctuation?(&1) and &1 != "-"))
     |> String.join("")
     |> String.split()
     |> String.join("-")
@@ -46,11 +35,7 @@ defmodule Markdown.Outline do
   end
 
   defp entries([{level, title} | rest] :: [Heading]) :: [Document] do
-    def deeper?({other, _} :: Heading) :: Bool do
-      other > level
-    end
-
-    {inside, later} = split_while(rest, deeper?)
+    {inside, later} = split_while(rest, fn {other, _} -> other > level end)
     link = {:link, {"#" <> anchor(title), nil}, [{:text, title}]}
     [[{:paragraph, [link]} | contents(inside)] | entries(later)]
   end

@@ -85,16 +85,12 @@ defmodule Markdown.Render do
       section("tr", [], List.map(List.zip(alignments, cells), cell))
     end
 
-    def body_row(cells :: [Text]) :: Markup do
-      row("td", cells)
-    end
-
     top = section("thead", [], [row("th", head)])
 
     if rows == [] do
       section("table", [], [top])
     else
-      section("table", [], [top, section("tbody", [], List.map(rows, body_row))])
+      section("table", [], [top, section("tbody", [], List.map(rows, &row("td", &1)))])
     end
   end
 

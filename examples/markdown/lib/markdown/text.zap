@@ -43,11 +43,7 @@ defmodule Markdown.Text do
 
   # How many times the text repeats `char` at its start.
   def run(text :: String, char :: String) :: i64 do
-    def same?(other :: String) :: Bool do
-      other == char
-    end
-
-    span(text, same?)
+    span(text, &(&1 == char))
   end
 
   def indent(line :: String) :: i64 do

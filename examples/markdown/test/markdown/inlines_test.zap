@@ -8,11 +8,9 @@ defmodule Markdown.InlinesTest do
   end
 
   def test_what_is_not_emphasis() do
-    def stays(text :: String) :: Nil do
+    for text <- ["snake_case_name", "2 * 3 * 4", "**open", "~one~", "[no link]"] do
       assert(parse(text) == [{:text, text}])
     end
-
-    List.each(["snake_case_name", "2 * 3 * 4", "**open", "~one~", "[no link]"], stays)
   end
 
   def test_a_long_line_of_unclosed_markup() do

@@ -9,14 +9,11 @@ defmodule Routes.Search do
           nil
         {journey, _} if journey.at == to ->
           journey
-        {journey, rest} if Set.member?(settled, journey.at) ->
+        {journey, rest} if journey.at in settled ->
           visit(rest, settled)
         {journey, rest} ->
-          def offer(link :: Graph.Link, waiting :: Heap.Queue(Journey)) :: Heap.Queue(Journey) do
-            Heap.push(waiting, Journey.extend(journey, link))
-          end
-
-          visit(List.foldl(Graph.links(network, journey.at), rest, offer), Set.put(settled, journey.at))
+          waiting = List.foldl(Graph.links(network, journey.at), rest, &Heap.push(&2, Journey.extend(journey, &1)))
+          visit(waiting, Set.put(settled, journey.at))
       end
     end
 
