@@ -13,7 +13,7 @@ from queries.hir.constant_values import ConstantFailure, ValueTable
 from queries.macros.values import MacroFailure, Panicked
 from queries.scopes.families import FunctionId
 
-MAX_STEPS: Final = 25_000_000
+MAX_STEPS: Final = 35_000_000
 MAX_DEPTH: Final = 300_000
 _LONGEST_PANIC: Final = 300
 _RUN_TIME_HINT: Final = "a constant is computed at compile time; if this work does end, make it a function"

@@ -6,6 +6,7 @@ A call or a jump is one step. Other work is priced by how long the interpreter t
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, repeat
 from typing import Any, Final
 
 from codegen.ir import nodes as ir
@@ -22,6 +23,7 @@ MAX_TEXT: Final = 1 << 28  # Characters in all the long strings that are alive.
 _LONG_STRING: Final = 1 << 10
 _STATEMENTS_PER_STEP: Final = 8
 _STEPS_PER_NODE: Final = 4
+_PREPAID_STEPS: Final = 1 << 10
 _KEYED: Final = ("map_put", "map_fetch", "map_has_key", "map_delete", "set_put", "set_member", "set_delete")
 # In simple statements.
 _VALUE_COSTS: Final = {ir.Make: 2, ir.MakeList: 8, ir.Closure: 8, ir.Apply: 4, ir.Concat: 32, ir.Primitive: 8}
@@ -74,6 +76,7 @@ class CostMeter(Meter):
     def charging_names(self) -> dict[str, Any]:
         """Replacements for the interpreter's own."""
         names: dict[str, Any] = {"equal": self._equal, "join": self._join}
+        names["step"] = chain.from_iterable(self._prepaid_steps()).__next__
         for name, (function, does_io) in PRIMITIVES.items():
             if name in _KEYED:
                 names[f"primitive_{name}"] = partial(self._by_key, function)
@@ -87,6 +90,12 @@ class CostMeter(Meter):
                 checked = partial(guarded.call_primitive, name) if guarded.needs_guard(name) else function
                 names[f"primitive_{name}"] = partial(self._linear, checked, name not in _READS_NO_WHOLE_STRING)
         return names
+
+    def _prepaid_steps(self) -> Iterator[Iterator[None]]:
+        """Taking a step from an iterator runs no Python, and so takes a fraction of the time of `step`."""
+        while True:
+            self.charge(_PREPAID_STEPS)
+            yield repeat(None, _PREPAID_STEPS)
 
     def _probe(self) -> None:
         super()._probe()

@@ -110,6 +110,18 @@ def test_a_faulty_pass_is_named(workspace, spoil, complaint):
         workspace.build(passes=[spoil])
 
 
+def test_a_constant_is_ordinary_statements_that_a_pass_can_change(workspace):
+    def raise_the_price(program):
+        [data] = [function for name, function in program["functions"].items() if "prices_data" in name]
+        values = [statement["value"] for statement in data["body"][:-1]]
+        assert {value["op"] for value in values} == {"Constant", "MakeList", "Primitive"}
+        next(value for value in values if value.get("text") == "42")["text"] = "43"
+
+    constant = '  @prices %{"tea" => [6 * 7]}\n\n  def main() do\n    println(inspect(@prices))\n  end\n'
+    workspace.set_text("lib/app.zap", f"defmodule App do\n{constant}end\n")
+    assert run(workspace.build(passes=[raise_the_price])) == '%{"tea" => [43]}\n'
+
+
 def test_real_programs_come_back_from_json_unchanged():
     from codegen.ir.instances import Overload
     from codegen.lower.reachability import reachable_instances
