@@ -20,11 +20,14 @@ from queries.syntax.sections import parse_by_sections
 HOLE: Final = "__"  # Reads as an expression, a pattern, a type or a field.
 _MOST_DECLARATIONS: Final = 20
 _MOST_REPAIRS: Final = 8
-_OPENING: Final = "defmodule M do\n"
+_MODULE_EDGE: Final = re.compile(r"(?:defmodule|defprotocol|end)\b")
 _CODE_LINE: Final = re.compile(r"^([ \t]*)([^\s#].*)", re.MULTILINE)
 _GOES_ON: Final = re.compile(r"(?:end|else|do)\b|[)\]}|]")
-_DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|type|opaque|alias|import|pure|use)\b")
-_HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|if|case|cond|with|for|quote)\b")
+_DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|defimpl|derive|type|opaque|alias|import|pure|use)\b")
+_HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|defimpl|if|case|cond|with|for|quote)\b")
+_NAMES_PROTOCOLS: Final = re.compile(r"(?:defimpl|derive)\b|(?:pure )?def.* where\b")
+# What may finish a bound, the header of a `defimpl`, or a `derive`.
+_PROTOCOL_ENDINGS: Final = ("", f" {HOLE}", f": {HOLE}", f" {HOLE}: {HOLE}", f" for: {HOLE}")
 _UNFINISHED_WORDS: Final = (
     (re.compile(r"(?<![\w%])(?:__MODULE__|[A-Z])[\w.]*+(?<!\.)"), f".{HOLE}"),  # A module's name, with no function yet.
     (re.compile(r"@(?!\w)"), HOLE),
@@ -74,8 +77,18 @@ def repair(draft: Draft) -> Draft:
     starts, limit = sorted(parsed.offsets.values()), len(text)
     for start, end in sorted({_declaration_around(text, starts, fault) for fault in faults}, reverse=True):
         if start < end <= limit:
-            draft, limit = draft.with_part(start, end, _repair_declaration(text[start:end])), start
+            repaired = _repair_declaration(text[start:end], _opening(text, start))
+            draft, limit = draft.with_part(start, end, repaired), start
     return draft
+
+
+def _opening(text: str, start: int) -> str:
+    """The header under which a declaration is parsed alone. In a protocol, a `def` needs no body."""
+    if text[start] not in " \t":
+        return ""
+    margin = len(text[start:]) - len(text[start:].lstrip())
+    parents = [line[2] for line in _CODE_LINE.finditer(text, 0, start) if len(line[1]) < margin]
+    return "defprotocol M do\n" if parents and parents[-1].startswith("defprotocol") else "defmodule M do\n"
 
 
 def _line_start(text: str, offset: int) -> int:
@@ -86,7 +99,7 @@ def _declaration_around(text: str, starts: list[int], fault: int) -> tuple[int, 
     """The span from the last item that parsed to the end of the one with the error."""
     start = _line_start(text, max((offset for offset in starts if offset <= fault), default=0))
     first = _CODE_LINE.search(text, start)
-    if first and first[2].startswith("defmodule"):
+    while first and _MODULE_EDGE.match(first[2]):
         first = _CODE_LINE.search(text, first.end())
     if first is None or first.start() > fault:
         return 0, 0
@@ -94,14 +107,16 @@ def _declaration_around(text: str, starts: list[int], fault: int) -> tuple[int, 
     for line in _CODE_LINE.finditer(text, end):
         indent = len(line[1])
         leaves = indent < margin and re.match(r"end\b|def", line[2])
+        if leaves and line.end() < fault:  # The error is past the end of this item's module or `defimpl`.
+            return _declaration_around(text, [line.start()], fault)
         if leaves or (line.start() > fault and indent <= margin and not _GOES_ON.match(line[2])):
             break
         end = line.end()
     return first.start(), end
 
 
-def _repair_declaration(text: str) -> Draft:
-    draft, fault = _with_ends(Draft(text))
+def _repair_declaration(text: str, opening: str) -> Draft:
+    draft, fault = _with_ends(Draft(text), opening)
     for _ in range(_MOST_REPAIRS):
         if fault is None:
             return draft
@@ -111,12 +126,12 @@ def _repair_declaration(text: str) -> Draft:
         # This line is repaired once the error is on a later one. An error at a line's start belongs to the line above.
         reached, best = draft.to_original(fault if fault == lines[-1].start(2) else lines[-1].end()), None
         for candidate in _candidates(draft, fault, lines[:-3:-1]):
-            candidate, remaining = _with_ends(candidate)
+            candidate, remaining = _with_ends(candidate, opening)
             if remaining is None:
                 return candidate
             if candidate.to_original(remaining) > reached:
                 reached, best = candidate.to_original(remaining), (candidate, remaining)
-        draft, fault = best or _with_ends(_last_resort(draft, lines[-1]))
+        draft, fault = best or _with_ends(_last_resort(draft, lines[-1]), opening)
     return draft if fault is None else Draft(text)
 
 
@@ -142,11 +157,11 @@ def _closing_functions(text: str, start: int, stop: int) -> str:
     return "".join(piece for _, piece in sorted(pieces, reverse=True))
 
 
-def _with_ends(draft: Draft) -> tuple[Draft, int | None]:
+def _with_ends(draft: Draft, opening: str) -> tuple[Draft, int | None]:
     """Adds each missing `end` where the indentation says. Gives the offset of the first fault that is left."""
     for _ in range(_MOST_REPAIRS):
         text = draft.text
-        opening, closing = (_OPENING, "\nend") if text[0] in " \t" else ("", "")
+        closing = "\nend" if opening else ""
         faults = [found for found in parse_text("", opening + text + closing).diagnostics if not is_habit(found)]
         if not faults:
             return draft, None
@@ -183,6 +198,8 @@ def _candidates(draft: Draft, fault: int, lines: list[re.Match[str]]) -> Iterato
     if text[fault : fault + 1] in tuple(",)]}"):
         yield draft.insert(fault, HOLE)
         yield draft.insert(fault, f" -> {HOLE}")
+    if _NAMES_PROTOCOLS.match(lines[0][2]):
+        yield from _finished_header(draft, lines[0])
     for pattern, ending in _UNFINISHED_WORDS:
         if word := pattern.match(text, fault) or re.compile(f"{pattern.pattern}$").search(text, *lines[0].span()):
             yield from _finished(draft.insert(word.end(), ending), lines[0].start())
@@ -207,6 +224,18 @@ def _candidates(draft: Draft, fault: int, lines: list[re.Match[str]]) -> Iterato
     for line in lines:
         if not _DECLARES.match(line[2]):
             yield _without(draft, line)
+
+
+def _finished_header(draft: Draft, line: re.Match[str]) -> Iterator[Draft]:
+    """A name in capitals is a protocol or a type there, so it must not be finished as a module's function."""
+    has_do = re.search(r" do\s*$", line[0])
+    closers, end = _closing(draft.text, line.start(), line.start() + has_do.start() if has_do else line.end())
+    for ending in _PROTOCOL_ENDINGS:
+        for tail in [""] if has_do else _tails(line):
+            if piece := ending + closers + tail:
+                yield draft.insert(end, piece)
+    if comma := re.search(r",\s*$", line[0]):
+        yield draft.blank(line.start() + comma.start(), line.end())
 
 
 def _finished(draft: Draft, start: int) -> Iterator[Draft]:

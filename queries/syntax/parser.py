@@ -180,8 +180,11 @@ class Parser(DeclarationParser):
 
     def _recover(self, error: ParseError, first: int, indent: int) -> None:
         """Skips to the next line that can start an item."""
-        self._report(error)
         at = max(self.at, first + 1)
+        if at - 1 > first and 0 <= self.firsts[at - 1] <= indent and self._soft_keyword(at - 1):
+            at -= 1  # The next declaration's keyword was taken for a name.
+            error = ParseError("syntax", "This line is unfinished.", self.starts[at - 1], self.ends[at - 1], "")
+        self._report(error)
         in_implementation = self._owner or isinstance(self._partial_item, nodes.Implementation)
         while self.kinds[at] != "eof":
             kind, here = self.kinds[at], self.firsts[at]

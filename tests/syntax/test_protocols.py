@@ -81,6 +81,8 @@ def test_other_declarations_rename_no_implementation(header):
         (block("defmodule M", block("defimpl P, u8", function("f")), "AFTER"), "u8", "for: Circle"),
         (block("defmodule M", block("defimpl P, for: [A, B]", function("f")), "AFTER"), "[", "for each"),
         (block("defmodule M", "defimpl P, for:", "AFTER"), ":", "a type"),
+        (block("defmodule M", "defimpl P", block("defimpl Q", "AFTER")), "P", "`do`"),
+        (block("defmodule M", "defstruct(a,", block("defimpl Q", "AFTER")), ",", "unfinished"),
         (block("defmodule M", "derive A,", "AFTER"), ",", "a protocol"),
         (block("defmodule M", "derive [A]", "AFTER"), "derive", "derive Ordered"),
         (block("defmodule M", "@derive [A]", "AFTER"), "@", "derive Ordered"),

@@ -1,0 +1,58 @@
+"""Finishing half-typed protocols, implementations and bounds."""
+
+import pytest
+
+from queries.ide.syntax_repair import Draft, repair
+from queries.syntax.parser import parse_text
+
+TEXT = """\
+defprotocol Box(e) do
+  def first(items :: Self) :: e
+  {required}
+  def last(items :: Self) :: e
+end
+
+defmodule Pair do
+  defimpl Box(k) do
+    {member}
+    def first(pair) do
+      pair.key
+    end
+  end
+  {item}
+  defimpl Marker do
+  end
+end
+{outside}
+"""
+
+
+@pytest.mark.parametrize(
+    ("place", "typed", "finished"),
+    [
+        ("required", "def get(items :: Self, at ::", "def get(items :: Self, at :: __)"),
+        ("required", "def get(x :: a) :: e where a", "def get(x :: a) :: e where a: __"),
+        ("member", "def last(pair", "def last(pair) do"),
+        ("member", "def last(pair)", "def last(pair) do"),
+        ("item", "defstruct(k,", "defstruct(k,) do"),
+        ("item", "derive Ordered,", "derive Ordered"),
+        ("item", "def", "def __() do"),
+        ("item", "def f(x :: a) :: a where", "def f(x :: a) :: a where __: __ do"),
+        ("item", "def f(x :: a) :: a where a: Add", "def f(x :: a) :: a where a: Add do"),
+        ("item", "defimpl Shape", "defimpl Shape do"),
+        ("item", "defimpl Shape, for: do", "defimpl Shape, for: __ do"),
+        ("outside", "defimpl Shape,", "defimpl Shape, for: __ do"),
+        ("outside", "defimpl Shape, for: Pair(k", "defimpl Shape, for: Pair(k) do"),
+        ("outside", "defimpl Shape, for: [a] where a: Add +", "defimpl Shape, for: [a] where a: Add + __ do"),
+        ("outside", "def", "def __() do"),
+    ],
+)
+def test_a_half_typed_line_is_finished_and_the_others_stay(place, typed, finished):
+    blanks = dict.fromkeys(("required", "member", "item", "outside"), "")
+    text = TEXT.format(**blanks | {place: typed})
+    repaired = repair(Draft(text)).text
+    assert parse_text("", repaired).diagnostics == ()
+    number = TEXT.count("\n", 0, TEXT.index(f"{{{place}}}"))
+    before, after = text.split("\n"), repaired.split("\n")
+    assert after[number].strip() == finished
+    assert after[:number] == before[:number] and repaired.endswith("\n".join(before[number + 1 :]))
