@@ -31,6 +31,12 @@ def _kinds(cx: Checker, value: hir.Expr) -> set[str]:
 def check_append(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
     left = cx.expr(node.left, hint)
     right = cx.expr(node.right, hint or left.type)
+    if (
+        is_flexible(left)
+        and not is_flexible(right)
+        and (adapted := adapt(left, right.type, cx.home)).type is right.type
+    ):
+        left = cx.adopt(adapted)
     kinds = _kinds(cx, left) | _kinds(cx, right)
     if not kinds <= {Kind.LIST, Kind.ERROR}:
         message = f"`++` joins two lists, not {cx.show(left.type)} and {cx.show(right.type)}"
@@ -44,6 +50,9 @@ def check_append(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
 def check_membership(cx: Checker, node: ast.Binary, _hint: Type | None) -> hir.Expr:
     span, value = node.span, cx.expr(node.left, None)
     items = cx.expr(node.right, None if is_flexible(value) else list_of(value.type))
+    if isinstance(value, hir.Tuple):  # Such as `{byte, 1} in [{1, 1}]`.
+        adapted = adapt(items, list_of(value.type), cx.home)
+        items = cx.adopt(adapted) if adapted.type is list_of(value.type) else items
     if Kind.MAP in _kinds(cx, items):
         problem = Problem("type-mismatch", "`in` takes no map", span, hint="write `Map.has_key?(map, key)`")
         return cx.fail(problem, value, items)

@@ -36,6 +36,9 @@ def check_try(cx: Checker, node: ast.Try, hint: Type | None) -> hir.Expr:
     if failure is NEVER:
         message = f"`?` takes a value that may fail, but this is {cx.show(operand.type)}"
         hint_text = "it takes `{:ok, a}` beside other members, or a union with nil"
+        if OK in members:
+            message = f"`?` takes the value out of an `{{:ok, a}}`, but this is {cx.show(operand.type)}"
+            hint_text = "return `{:ok, nil}` in place of `:ok`, or write `with :ok <- ... do`"
         return cx.fail(Problem("type-mismatch", message, node.span, hint=hint_text), operand)
     mark = make_span(span_end(node.span) - 1, span_end(node.span)) if not cx.is_expanded(node.span) else node.span
     function = cx.env.frame.function

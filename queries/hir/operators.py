@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from queries.hir import nodes as hir
 from queries.hir.advice import HANDLE_NIL, mismatch_advice, variable_advice
 from queries.hir.context import Checker
@@ -63,6 +65,10 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
     shared = I64 if shared is NEVER else shared
     if shared is not None and _supports(operator, shared):
         return hir.Operation(span, shared if operator in ARITHMETIC else BOOL, operator, shared, (left, right))
+    if cx.in_trial and operator in ARITHMETIC and _share_literals(one, other):
+        for default, typed in ((left, other), (right, one)):
+            if _is_default_of_empty(default):  # The next round has values of that type, which the default follows.
+                return replace(cx.invalid(span), type=typed)
     if not (one.erroneous or other.erroneous):
         message = f"`{operator}` cannot be used on {cx.show(left.type)} and {cx.show(right.type)}"
         cx.error("type-mismatch", message, span, hint=_advice(operator, one, other))
@@ -78,6 +84,17 @@ def untyped_number(cx: Checker, operands: Sequence[hir.Expr], span: Span) -> hir
         return None
     typed = [value for value in operands if not (isinstance(value, hir.Constant) and value.type.kind == Kind.NUMBER)]
     return hir.Block(span, NEVER, tuple(typed)) if typed and all(value.type is NEVER for value in typed) else None
+
+
+def _share_literals(one: Type, other: Type) -> bool:
+    return one.kind == other.kind == Kind.NUMBER and (one.label[0] == "f") == (other.label[0] == "f")
+
+
+def _is_default_of_empty(value: hir.Expr) -> bool:
+    """As `Map.get(counts, key, 0)` is, in the first round of a fold from `%{}`."""
+    if not isinstance(value, hir.Call) or not value.arguments:
+        return False
+    return NEVER in value.arguments[0].type.children and isinstance(value.arguments[-1], hir.Constant)
 
 
 def _supports(operator: str, operand: Type) -> bool:

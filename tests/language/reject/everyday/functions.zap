@@ -57,3 +57,12 @@ end
 def beside_a_panic() do
   Enum.map(panic("to do"), fn n -> n + missing end) # error: unknown-name
 end
+
+# says: `?` takes the value out of
+def bare_ok(result :: :ok | {:error, String}) do
+  (result)? # error: type-mismatch
+end
+
+def default_is_no_float(prices :: [f64]) do
+  Enum.reduce(prices, %{}, &Map.put(&2, 1, Map.get(&2, 1, 0) + &1)) # error: type-mismatch
+end

@@ -187,6 +187,8 @@ defmodule ExpectedTypeGuidesLiterals do
     println(inspect({ys, zs, m, m2, m3, 2 in xs, xs ++ [4], [4] ++ xs, (List.first(xs) || 0) + 1}))
     println(@type_name({xs ++ [4], [4] ++ xs, List.first(xs) || 0}))
     b :: u8 = 50
+    totals = Enum.reduce(xs, %{}, &Map.put(&2, "k", Map.get(&2, "k", 0) + &1))
+    assert(totals["k"] == 6 and {b, 1} in [{50, 1}])
     println(inspect({b in [?a, ?2]}))
   end
 end
