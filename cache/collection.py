@@ -1,14 +1,15 @@
 """Deciding when there is enough garbage to collect, and which memos recent requests can still reach."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Final
 
-from cache.memo import Memo
+from cache.memo import Digests, Memo
 from cache.query import Query
 from cache.store import Store
 
 GARBAGE_ALLOWANCE: Final = 2000
 REVISIONS_KEPT: Final = 8
+RECORDS_PER_MEMO: Final = 3  # Its own, its readers and a large value.
 SURVIVORS: Final = b"survivors"  # The store's record of how many memos the last collection left.
 
 
@@ -21,7 +22,7 @@ class Collector:
     def is_due(self, size: int) -> bool:
         if self._store and self._store.attached:
             # Count the store too, or many short-lived processes would let it grow for ever.
-            size = max(size, self._store.count() // 2)
+            size = max(size, self._store.count() // RECORDS_PER_MEMO)
             self._survivors = self._survivors or int(self._store.get(SURVIVORS) or 0)
         if size <= 2 * self._survivors + GARBAGE_ALLOWANCE or not self.roots:
             return False
@@ -30,20 +31,26 @@ class Collector:
             return False
         return True
 
-    def survivors(self, inputs: Iterable[Memo]) -> set[Memo]:
+    def survivors(self, inputs: Iterable[Memo], read_ids: Callable[[bytes], Digests]) -> set[bytes]:
+        """Goes by ids, since a memo that has not been loaded may be live."""
         # Roots age per query, so that a run of checks does not evict what the last build needed.
         revisions: dict[Query, set[int]] = {}
         for memo, revision in self.roots.items():
             revisions.setdefault(memo.query, set()).add(revision)
         oldest = {query: sorted(asked)[-REVISIONS_KEPT:][0] for query, asked in revisions.items()}
         self.roots = {memo: revision for memo, revision in self.roots.items() if revision >= oldest[memo.query]}
-        pending = [*self.roots, *inputs]
-        live = set(pending)
-        for memo in pending:
-            pending += [read for read in memo.reads if read not in live]
-            live.update(memo.reads)
+        live = {memo.id for memo in (*self.roots, *inputs)}
+        pending = list(live)
+        while pending:
+            reads = read_ids(pending.pop())
+            pending += [read for read in reads if read not in live]
+            live.update(reads)
         self._record_survivors(len(live))
         return live
+
+    def release_roots(self) -> None:
+        """Keeps only their names, so that their results can be freed."""
+        self.roots = {Memo(memo.query, b"", memo.id): revision for memo, revision in self.roots.items()}
 
     def _record_survivors(self, count: int) -> None:
         self._survivors = count

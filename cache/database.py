@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Final
 
@@ -15,11 +15,12 @@ from cache.library_cache import LibraryCache
 from cache.memo import (
     CLEAN,
     INVALID,
+    MANY_READS,
     MARKED,
     RUNNING,
     UNDECODED,
     VERIFYING,
-    DirtyDependencies,
+    Digests,
     Memo,
     Snapshot,
     decode_record,
@@ -32,7 +33,7 @@ from cache.store import Store
 if TYPE_CHECKING:
     from cache.overlay import Overlay
 
-MANY_READS: Final = 48
+REQUESTS_BETWEEN_RETRIES: Final = 20  # After a write has failed, as on a full disk.
 _state = attrgetter("state")
 
 
@@ -44,7 +45,9 @@ class Database:
         self._by_key: dict[tuple[Query, tuple[Any, ...]], Memo] = {}
         self._by_id: dict[bytes, Memo] = {}
         self.revision = 0  # Rises whenever an input changes.
-        self._times_emptied = 0
+        self._relies_on_store = False  # Whether some edges of the graph are only in the store.
+        self._retries_put_off = 0
+        self._may_take_over = True
         # For each memo that ran: the changed read that made it, or else the memo that first asked for it.
         self.causes: dict[Memo, Memo | None] = {}
         self._stack: list[tuple[Memo, dict[Memo, None]]] = []
@@ -91,47 +94,153 @@ class Database:
 
     def _mark_readers(self, pending: list[Memo]) -> None:
         for changed in pending:
+            if not changed.has_all_readers:
+                self._load_readers(changed)
             for reader in changed.readers:
                 if reader.dirty:
                     reader.dirty.marked.add(changed)
                 if reader.state == CLEAN:
                     reader.state = MARKED
                     pending.append(reader)
+        if self._memo_store:
+            self._memo_store.touched.update(pending)
+            if self._relies_on_store and not self._memo_store.is_in_step():
+                self._stop_relying_on_store()
+
+    # The store
+
+    def _load_readers(self, memo: Memo) -> None:
+        """Adds the readers that only the store knows of. One that has loaded its reads has already added itself."""
+        assert self._memo_store
+        memo.has_all_readers, identities = True, self._memo_store.load_reader_ids(memo)
+        for identity, reader in zip(identities, self._load_by_ids(identities)):
+            if reader is None:
+                self._memo_store.note_missing_reader(identity)
+            elif reader.stored_reads:
+                memo.readers.add(reader)
+
+    def _stop_relying_on_store(self) -> None:
+        """Marks every memo, since the edges that a change would have followed are lost."""
+        self._relies_on_store = False
+        for memo in self._by_id.values():
+            memo.has_all_readers, memo.dirty = True, None
+            if memo.state == CLEAN and not memo.query.is_input:
+                memo.state = MARKED
+
+    def resume(self) -> None:
+        """Takes up the stored graph, if this process has not yet or another has since changed it.
+
+        Call it when the inputs are set. It marks from those that differ from the stored ones, and loads nothing else.
+        """
+        memo_store, self._may_take_over = self._memo_store, True
+        if not memo_store or not memo_store.store.attached or memo_store.is_in_step():
+            return
+        store = memo_store.store
+        if store.has_failed and (put_off := self._retries_put_off) < REQUESTS_BETWEEN_RETRIES:
+            self._retries_put_off = put_off + 1
+            return
+        self._retries_put_off = 0
+        self.lift_overlay()
+        may_adopt = not (store.is_damaged or store.has_failed or self._has_much_to_lose())
+        stored_inputs = memo_store.adopt_checkpoint() if may_adopt else None
+        if stored_inputs is not None:
+            self._mark_from_changed_inputs(stored_inputs)
+        if stored_inputs is None or not memo_store.is_in_step():
+            self._take_over_store()
+
+    def _has_much_to_lose(self) -> bool:
+        assert self._memo_store
+        return sum(not memo.query.is_input for memo in self._memo_store.unsaved) > BATCH
+
+    def _mark_from_changed_inputs(self, stored_inputs: dict[bytes, bytes]) -> None:
+        assert self._memo_store
+        self._keep_only_inputs(stored_inputs)
+        for memo in self._load_by_ids(tuple(stored_inputs)):
+            if memo is None:
+                self._memo_store.store.report_damage()
+            elif memo.state:  # Nobody has set it, so it has its default.
+                self._refresh(memo)
+        changed = [memo for memo in self._by_id.values() if memo.fingerprint != stored_inputs.get(memo.id)]
+        self._memo_store.unsaved = dict.fromkeys(changed)
+        self._mark_readers(changed)
+
+    def _keep_only_inputs(self, stored_inputs: Container[bytes]) -> None:
+        memos, self._by_id = self._by_id.values(), {}
+        for memo in memos:
+            memo.reads, memo.readers, memo.dirty = (), set(), None  # With no cycles left, they are freed at once.
+            if memo.query.is_input and memo.fingerprint:
+                memo.has_all_readers, self._by_id[memo.id] = memo.id not in stored_inputs, memo
+        self._by_key = {key: memo for key, memo in self._by_key.items() if memo.id in self._by_id}
+        self._collector.release_roots()
+        self.causes, self._relies_on_store = {}, True
+
+    def _take_over_store(self) -> None:
+        """Begins a new epoch, with the memos that are in memory."""
+        assert self._memo_store
+        if self._relies_on_store:
+            self._stop_relying_on_store()
+        self._memo_store.begin_epoch()
+        self._memo_store.unsaved = {memo: None for memo in self._by_id.values() if memo.fingerprint}
+
+    @property
+    def loaded(self) -> int:
+        return len(self._by_id)
 
     @property
     def unsaved(self) -> int:
-        return len(self._memo_store.unsaved) if self._memo_store else 0
+        return self._memo_store.backlog if self._memo_store else 0
 
     def save(self, must_pause: Callable[[], bool] = lambda: False) -> bool:
-        """Writes what has run since the last save. Returns whether it also collected garbage."""
-        memo_store, has_paused = self._memo_store, False
-        if memo_store and memo_store.store.attached:
-            if memo_store.store.times_emptied != self._times_emptied:
-                self._times_emptied = memo_store.store.times_emptied
-                self.lift_overlay()
-                memo_store.unsaved.update({memo: None for memo in self._by_id.values() if memo.fingerprint})
+        """Writes what has run, been marked or been verified. Returns whether it also collected garbage."""
+        memo_store = self._memo_store
+        collecting = self._collector.is_due(len(self._by_id))
+        can_write = memo_store and memo_store.store.attached and not memo_store.store.has_failed
+        if self.overlay and not self.overlay.has_pins and (collecting or (can_write and self.overlay.hides_unsaved)):
+            self.lift_overlay()  # The store holds the graph beneath it.
+        if memo_store and can_write and not self.overlay:
+            # Work that another process's save has overtaken is kept only if there is much, and only once.
+            is_behind = self._may_take_over and not memo_store.is_in_step()
+            if is_behind and (not memo_store.epoch or memo_store.store.is_damaged or self._has_much_to_lose()):
+                self._may_take_over = False
+                self._take_over_store()
             memo_store.write(must_pause)
-            has_paused = bool(memo_store.unsaved)
-        if collecting := not has_paused and self._collector.is_due(len(self._by_id)):
+            collecting &= not (memo_store.backlog and memo_store.is_in_step())
+        if collecting := collecting and not self.overlay:
             self._collect()
         if memo_store:
             memo_store.store.stop_reading()
         return collecting
 
+    def unload(self) -> bool:
+        """Saves, and then frees every memo but the inputs, as if after a restart. Returns whether it could."""
+        self.lift_overlay()
+        self.save()
+        if not self._memo_store or self.unsaved or not self._memo_store.is_in_step():
+            return False
+        self._keep_only_inputs(self._by_id)
+        return True
+
     def _collect(self) -> None:
         """Drops the memos that no recent request can reach, from memory and from the store."""
-        self.lift_overlay()
-        live = self._collector.survivors(filter(self._is_set_input, self._by_id.values()))
+        live = self._collector.survivors(filter(self._is_set_input, self._by_id.values()), self._read_ids)
+        dead = {memo for memo in self._by_id.values() if memo.id not in live}
+        for memo in dead:  # With no cycles left among them, they are freed at once.
+            memo.reads, memo.readers, memo.dirty = (), set(), None
+            del self._by_id[memo.id]
         for memo in self._by_id.values():
-            if memo in live:
-                memo.readers &= live
-            else:  # With no cycles left among them, they are freed at once.
-                memo.reads, memo.readers, memo.dirty = (), set(), None
-        self._by_id = {memo.id: memo for memo in live}
-        self._by_key = {key: memo for key, memo in self._by_key.items() if memo in live}
-        self.causes = {memo: cause for memo, cause in self.causes.items() if memo in live}
+            if not memo.readers.isdisjoint(dead):
+                memo.readers = memo.readers - dead
+        self._by_key = {key: memo for key, memo in self._by_key.items() if memo not in dead}
+        self.causes = {memo: cause for memo, cause in self.causes.items() if memo not in dead}
         if self._memo_store:
-            self._memo_store.keep_only(self._by_id)
+            self._memo_store.keep_only(live)
+            if self._relies_on_store and not self._memo_store.is_in_step():
+                self._stop_relying_on_store()
+
+    def _read_ids(self, identity: bytes) -> Digests:
+        if memo := self._by_id.get(identity):
+            return memo.read_ids()
+        return self._memo_store.load_read_ids(identity) if self._memo_store else ()
 
     def _is_set_input(self, memo: Memo) -> bool:
         """Whether the memo is an input whose value differs from its default, and so cannot be recomputed."""
@@ -144,7 +253,7 @@ class Database:
             if query.is_input and memo.state == CLEAN:
                 clean._set_result(clean._find(query, key), memo.value, {})
         work(clean)
-        pairs = ((self._by_id.get(identity), memo) for identity, memo in clean._by_id.items())
+        pairs = zip(self._load_by_ids(tuple(clean._by_id)), clean._by_id.values())
         return [own for own, memo in pairs if own and own.state == memo.state and own.fingerprint != memo.fingerprint]
 
     # The interface for `Overlay`
@@ -208,7 +317,7 @@ class Database:
         path, encoded_key, fingerprint, identities, read_fingerprints, data = decode_record(record)
         query = query_named(path)
         identity = xxh3_128_digest(query.encoded_path + encoded_key)
-        memo = self._by_id.get(identity) or self._by_id.setdefault(identity, Memo(query, encoded_key, identity))
+        memo = self._by_id.get(identity) or self._load_or_create(query, encoded_key, identity)
         if memo.state == CLEAN:
             return
         if query.is_input or ON_CYCLE in read_fingerprints:  # A cycle's members must finish together.
@@ -238,12 +347,16 @@ class Database:
     def _find(self, query: Query, key: tuple[Any, ...]) -> Memo:
         encoded = encode(key)
         identity = xxh3_128_digest(query.encoded_path + encoded)
-        memo = self._by_id.get(identity) or (self._memo_store and self._memo_store.load(identity))
-        memo = self._by_key[query, key] = self._by_id[identity] = memo or Memo(query, encoded, identity)
+        memo = self._by_key[query, key] = self._by_id.get(identity) or self._load_or_create(query, encoded, identity)
         memo.key = key
         return memo
 
-    def _load_by_ids(self, identities: tuple[bytes, ...]) -> list[Memo | None]:
+    def _load_or_create(self, query: Query, encoded_key: bytes, identity: bytes) -> Memo:
+        loaded = self._memo_store.load(identity) if self._memo_store and not query.is_input else None
+        memo = self._by_id[identity] = loaded or Memo(query, encoded_key, identity)
+        return memo
+
+    def _load_by_ids(self, identities: Sequence[bytes]) -> list[Memo | None]:
         found = list(map(self._by_id.get, identities))
         if self._memo_store and None in found:
             for position, identity in enumerate(identities):
@@ -261,6 +374,8 @@ class Database:
         reads: dict[Memo, None] = {}
         marked, memo.state = memo.state == MARKED, VERIFYING
         self._stack.append((memo, reads))
+        if memo.is_marked_in_store and self._memo_store:
+            self._memo_store.touched.add(memo)
         try:
             try:
                 if marked and self._deep_verify(memo):
@@ -297,9 +412,9 @@ class Database:
 
     def _deep_verify(self, memo: Memo) -> bool:
         """Checks the reads in order, so that none is run for a key that an earlier change made meaningless."""
-        reads: Any = self._load_by_ids(memo.stored_reads) if memo.stored_reads else memo.reads
-        dirty, read_fingerprints = memo.dirty, memo.read_fingerprints
-        for read, fingerprint in dirty.marked_reads(read_fingerprints) if dirty else zip(reads, read_fingerprints):
+        dirty = memo.dirty
+        reads: Any = self._load_by_ids(memo.stored_reads) if memo.stored_reads and not dirty else memo.reads
+        for read, fingerprint in dirty.marked_reads(memo) if dirty else zip(reads, memo.read_fingerprints):
             if fingerprint == ON_CYCLE:
                 return self._verify_cycle(memo, reads)
             if read is not None and read.state:
@@ -324,13 +439,13 @@ class Database:
         for member in members:
             member.state = CLEAN
             self._link(member, reads)
+        if self._memo_store:
+            self._memo_store.touched.update(members)
         return True
 
     def _link(self, memo: Memo, reads: Iterable[Memo]) -> None:
         before, memo.reads, memo.stored_reads = memo.reads, tuple(reads), ()
-        # A cycle is verified whole.
-        is_tracked = len(memo.reads) >= MANY_READS and not memo.query.on_cycle
-        memo.dirty = DirtyDependencies(memo.reads) if is_tracked else None
+        memo.track_reads()
         if before != memo.reads:
             for read in before:
                 read.readers.discard(memo)
@@ -338,7 +453,7 @@ class Database:
                 read.readers.add(memo)
 
     def _set_result(self, memo: Memo, value: object, reads: dict[Memo, None]) -> None:
-        data = encode(value)
+        data, takes_default = encode(value), memo.query.is_input and not memo.fingerprint
         if self.overlay:
             self.overlay.remember(memo)
         memo.value, memo.fingerprint, memo.state = value, xxh3_128_digest(data), CLEAN
@@ -347,5 +462,5 @@ class Database:
         if self._memo_store:
             # With many unsaved memos, encoding again at the save is cheaper than holding both forms until then.
             memo.data = b"" if memo.query.is_input or len(self._memo_store.unsaved) > BATCH else data
-            if not self.overlay:
+            if not self.overlay or takes_default:
                 self._memo_store.unsaved[memo] = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 from itertools import count
 from operator import attrgetter
 from typing import Any, Final, NamedTuple
@@ -15,6 +14,8 @@ from cache.query import Query, encode
 # A marked memo may be out of date and must be verified. An invalid one must run.
 CLEAN, MARKED, INVALID, VERIFYING, RUNNING = range(5)
 UNDECODED: Final = object()
+ID_SIZE: Final = 16
+MANY_READS: Final = 48
 Digests = tuple[bytes, ...]
 decode_record = msgspec.msgpack.Decoder(tuple[str, bytes, bytes, Digests, Digests, bytes]).decode
 _id, _fingerprint = attrgetter("id"), attrgetter("fingerprint")
@@ -27,18 +28,17 @@ def fingerprints(memos: Iterable[Memo]) -> Digests:
 class DirtyDependencies:
     """Lets a memo with very many reads, such as one about the whole project, verify only those that were marked."""
 
-    def __init__(self, reads: tuple[Memo, ...]) -> None:
-        self._reads = reads
+    __slots__ = ("marked", "_positions")
+
+    def __init__(self) -> None:
         self.marked: set[Memo] = set()  # Since the memo was last clean.
+        self._positions: dict[bytes, int] = {}
 
-    @cached_property
-    def _positions(self) -> dict[Memo, int]:
-        return dict(zip(self._reads, count()))
-
-    def marked_reads(self, read_fingerprints: Digests) -> list[tuple[Memo, bytes]]:
-        return [
-            (self._reads[at], read_fingerprints[at]) for at in sorted(map(self._positions.__getitem__, self.marked))
-        ]
+    def marked_reads(self, owner: Memo) -> list[tuple[Memo, bytes]]:
+        """Each with the fingerprint that it had. An old edge from the store may have marked what is no longer read."""
+        positions = self._positions = self._positions or dict(zip(owner.read_ids(), count()))
+        found = {positions[read.id]: read for read in self.marked if read.id in positions}
+        return [(found[at], owner.read_fingerprints[at]) for at in sorted(found)]
 
 
 class Snapshot(NamedTuple):
@@ -57,6 +57,7 @@ class Memo:
     __slots__ = (
         *("encoded_key", "data", "fingerprint", "id", "key", "query"),
         *("readers", "reads", "read_fingerprints", "state", "stored_reads", "value", "dirty"),
+        *("has_all_readers", "is_marked_in_store"),
     )
 
     def __init__(self, query: Query, encoded_key: bytes, identity: bytes) -> None:
@@ -69,10 +70,17 @@ class Memo:
         self.data = b""  # The encoded value, kept only until it is decoded or the store has it.
         self.fingerprint = b""
         self.reads: tuple[Memo, ...] = ()
-        self.stored_reads: Digests = ()  # Their ids instead, until a memo from the store is first verified.
+        self.stored_reads: Digests = ()  # Their ids instead, in a memo from the store that has not loaded them.
         self.read_fingerprints: Digests = ()  # The fingerprints that the reads had.
         self.readers: set[Memo] = set()
         self.dirty: DirtyDependencies | None = None
+        self.has_all_readers = True  # Otherwise the store knows of others.
+        self.is_marked_in_store = False
+
+    def track_reads(self) -> None:
+        """To be called when the memo is clean. A cycle's member is left out, since a cycle is verified whole."""
+        is_tracked = len(self.read_fingerprints) >= MANY_READS and not self.query.on_cycle
+        self.dirty = DirtyDependencies() if is_tracked else None
 
     def arguments(self) -> tuple[Any, ...]:
         return self.query.decode_key(self.encoded_key) if self.key is None else self.key

@@ -24,6 +24,8 @@ class Overlay:
         self._db = db
         self._inputs: dict[Memo, object] = {}
         self._snapshots: dict[Memo, Snapshot] = {}
+        self.hides_unsaved = bool(db.unsaved)  # Only lifting the overlay lets those be saved.
+        self.has_pins = False
         self._statistics = db.executed, db.causes
         db.executed, db.causes, db.overlay = Counter(), {}, self
 
@@ -55,7 +57,7 @@ class Overlay:
 
     def pin(self, accessor: Callable[..., Any], key: tuple[Any, ...], value: object) -> None:
         """Gives a query this result, whatever it reads, until the overlay is lifted."""
-        memo = self._db.evaluated_memo(accessor, key)
+        memo, self.has_pins = self._db.evaluated_memo(accessor, key), True
         if memo in self._snapshots and not self._snapshots[memo].fingerprint:
             del self._snapshots[memo]  # A new memo keeps its last result, so snapshot the real one instead.
         self._db.assign(memo, value)

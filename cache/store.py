@@ -19,10 +19,16 @@ FIRST_MAP_SIZE: Final = 1 << 25  # It doubles when full. All of it counts agains
 TRANSACTION_BYTES: Final = 16 << 20  # LMDB holds all that a transaction writes in memory.
 LOCK_FILE_SIZE: Final = 8192
 CHECKSUM_SIZE: Final = 8
+CHECKPOINT: Final = b"checkpoint"
+TOKEN_SIZE: Final = 8  # Each commit begins the checkpoint with random bytes, by which other processes notice it.
 
 
 class MapLost(Exception):
     """LMDB gave up its map and found no room for a larger one. Any further use of it would crash."""
+
+
+class Overtaken(Exception):
+    """Another process has committed since this one last looked."""
 
 
 class Store:
@@ -35,7 +41,10 @@ class Store:
         self._environment: lmdb.Environment | None = None
         self._reading: lmdb.Transaction | None = None
         self._seal = b""
-        self.times_emptied = 0
+        self._checkpoint: bytes | None = None  # As this process last saw or wrote it.
+        self.is_followed = False  # Whether all that was read since `follow` is of one history of commits.
+        self.is_damaged = False
+        self.has_failed = False  # Whether a commit since `follow` could not be written.
 
     def attach(self) -> None:
         """Opens the folder, and empties it unless it has a valid seal for this version."""
@@ -51,17 +60,45 @@ class Store:
 
     def get(self, key: bytes) -> bytes | None:
         if self._environment is None:
+            self.is_followed = False
             return None
         try:
             if self._reading is None:
                 self._reading = self._environment.begin()
+                self.is_followed &= self._reading.get(CHECKPOINT) == self._checkpoint
             stored = self._reading.get(key)
         except lmdb.Error:
+            self.report_damage()
             return None
         if stored is None:
             return None
         record = bytes(stored[CHECKSUM_SIZE:])
-        return record if stored[:CHECKSUM_SIZE] == xxh3_64_digest(key + record, self._seed) else None
+        if stored[:CHECKSUM_SIZE] == xxh3_64_digest(key + record, self._seed):
+            return record
+        self.report_damage()
+        return None
+
+    def report_damage(self) -> None:
+        """What a process finds amiss counts only while it follows, since another may have changed anything."""
+        self.is_damaged |= self.is_followed
+        self.is_followed = False
+
+    def follow(self) -> bytes:
+        """Takes the latest commit as the one that this process builds on, and returns its checkpoint."""
+        self.stop_reading()
+        checkpoint = self.get(CHECKPOINT) or b""
+        self.is_damaged = self.has_failed = False
+        if self._reading is not None:
+            with suppress(lmdb.Error):
+                stored = self._reading.get(CHECKPOINT)
+                self._checkpoint, self.is_followed = None if stored is None else bytes(stored), True
+        return checkpoint[TOKEN_SIZE:]
+
+    def is_unchanged(self) -> bool:
+        """Whether no other process has committed since `follow`, and nothing has been lost."""
+        if self._reading is None:
+            self.get(b"any")
+        return self.is_followed
 
     def may_fork(self) -> bool:
         """Opens a read transaction, which a forked child can keep using. A child must not begin one itself."""
@@ -75,24 +112,50 @@ class Store:
             self._reading = None
 
     def put(self, records: dict[bytes, bytes]) -> None:
-        """Writes the records and empties the dict. Any that cannot be written are dropped, to be recomputed."""
+        """Writes a few records that stand alone. Any that cannot be written are dropped."""
+        rows = [self._row(*item) for item in records.items()]
+        self._write(lambda transaction: transaction.cursor().putmulti(rows))
+
+    def commit(self, records: dict[bytes, bytes], checkpoint: bytes) -> None:
+        """Writes the records and then the checkpoint, and empties the dict. If it cannot, `is_followed` turns false."""
         rows: list[tuple[bytes, bytes]] = []
         size = 0
         for key in sorted(records):
-            record = records.pop(key)
-            rows.append((key, xxh3_64_digest(key + record, self._seed) + record))
-            size += len(record)
-            if size > TRANSACTION_BYTES or not records:
-                self._write(lambda transaction: transaction.cursor().putmulti(rows))
+            if size > TRANSACTION_BYTES:
+                self._advance(lambda transaction: transaction.cursor().putmulti(rows), b"")
                 rows.clear()
                 size = 0
+            rows.append(self._row(key, records.pop(key)))
+            size += len(rows[-1][1])
+        self._advance(lambda transaction: transaction.cursor().putmulti(rows), checkpoint)
 
     def keep_only(self, is_wanted: Callable[[bytes], bool]) -> None:
+        """Deletes the other records, and clears the checkpoint."""
+
         def delete_others(transaction: lmdb.Transaction) -> None:
             for key in [key for key in map(bytes, transaction.cursor().iternext(values=False)) if not is_wanted(key)]:
                 transaction.delete(key)
 
-        self._write(delete_others)
+        self._advance(delete_others, b"")
+
+    def _row(self, key: bytes, record: bytes) -> tuple[bytes, bytes]:
+        return key, xxh3_64_digest(key + record, self._seed) + record
+
+    def _advance(self, change: Callable[[lmdb.Transaction], object], checkpoint: bytes) -> None:
+        """Makes a change and replaces the checkpoint in one transaction, unless another process has replaced it."""
+        _, row = self._row(CHECKPOINT, os.urandom(TOKEN_SIZE) + checkpoint)
+
+        def guarded(transaction: lmdb.Transaction) -> None:
+            if transaction.get(CHECKPOINT) != self._checkpoint:
+                raise Overtaken
+            change(transaction)
+            transaction.put(CHECKPOINT, row)
+
+        if self.is_followed:
+            self.is_followed = False
+            with suppress(Overtaken):
+                self.is_followed = self._write(guarded)
+                self._checkpoint, self.has_failed = row, self.attached and not self.is_followed
 
     @property
     def attached(self) -> bool:
@@ -140,7 +203,6 @@ class Store:
     def _open(self) -> None:
         sealed = self._is_sealed()
         if not sealed:
-            self.times_emptied += 1
             for path in list(self._folder.iterdir()):
                 (shutil.rmtree if path.is_dir() and not path.is_symlink() else os.unlink)(path)
             # LMDB would leave it sparse, and touching a sparse page of a full disk is fatal.
@@ -151,9 +213,9 @@ class Store:
         if not sealed:
             self._write_seal()
 
-    def _write(self, change: Callable[[lmdb.Transaction], object]) -> None:
+    def _write(self, change: Callable[[lmdb.Transaction], object]) -> bool:
         if self._environment is None:
-            return
+            return False
         self.stop_reading()
         with suppress(OSError, lmdb.Error), self._locked():
             self.detach_if_changed()
@@ -162,10 +224,12 @@ class Store:
             if self.attached:
                 try:
                     _commit(self._environment, change)
+                    return True
                 except MapLost:
                     self.close()
                 finally:
                     self._write_seal()
+        return False
 
 
 def _commit(environment: lmdb.Environment, change: Callable[[lmdb.Transaction], object]) -> None:

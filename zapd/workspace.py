@@ -101,6 +101,7 @@ class Workspace:
             db.set(source_files, (), tuple(sorted(found)))
             self._listed = found
         self.revision += db.revision != before
+        db.resume()
 
     def problems(self) -> list[FileProblem]:
         """What the last `reconcile` found wrong with the manifest and the files themselves."""

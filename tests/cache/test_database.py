@@ -44,6 +44,7 @@ def filled(store=None, **texts):
     db = Database(store)
     for name, value in texts.items():
         db.set(text, (name,), value)
+    db.resume()
     return db
 
 
@@ -190,7 +191,7 @@ def repeated(db: Database, name: str) -> str:
     ("harm", "executed"),
     [
         (lambda store, key: None, {}),
-        (lambda store, key: store.keep_only(lambda other: other != key), {"repeated": 1}),
+        (lambda store, key: store.put({key: b""}), {"repeated": 1}),
         (lambda store, key: store.put({key: encode("another process's")}), {"repeated": 1}),
     ],
 )
@@ -237,6 +238,7 @@ def test_a_query_leaves_a_cycle_when_a_smaller_one_forms_inside_it():
 @pytest.mark.parametrize("seed", range(4))
 def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, seed, backwards):
     monkeypatch.setattr("cache.database.MANY_READS", 2)
+    monkeypatch.setattr("cache.memo.MANY_READS", 2)
     monkeypatch.setattr("cache.memo_store.BATCH", 4)
     monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -40)
     store, rng, texts, names = attached(tmp_path), random.Random(seed), {}, "abcdefghij"

@@ -22,6 +22,7 @@ def filled(texts, store=None):
     db = Database(store)
     for name, text in texts.items():
         db.set(words, (name,), text)
+    db.resume()
     return db
 
 
