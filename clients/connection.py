@@ -21,6 +21,7 @@ from zapd.protocol import (
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from subprocess import Popen
 
     from zapd.protocol import Message
 
@@ -46,35 +47,54 @@ def connect(target: str) -> Connection | None:
     return connection
 
 
-def connect_or_start(target: str) -> Connection:
-    if connection := connect(target):
-        return connection
-    import fcntl
+def _spawn(target: str, *handed_over: int) -> Popen[bytes]:
     import subprocess
 
-    log, deadline, daemon = socket_path(target) + ".log", time.monotonic() + START_SECONDS, None
     # The daemon keeps no password in its environment, and uses a server only when a command names one.
     inherited = {
         name: value for name, value in (os.environ | cache_environment()).items() if name not in REMOTE_VARIABLES
     }
-    with open(log, "ab") as lock:
+    with open(socket_path(target) + ".log", "ab") as output:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "zapd.server", target, *map(str, handed_over)],
+            cwd="/",
+            env=inherited,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            pass_fds=handed_over,
+            start_new_session=True,
+        )
+
+
+def connect_or_start(target: str) -> Connection:
+    if connection := connect(target):
+        return connection
+    import fcntl
+
+    deadline, daemon = time.monotonic() + START_SECONDS, None
+    with open(socket_path(target) + ".log", "ab") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Of many clients, one starts the daemon and the rest find it running.
         while not (connection := connect(target)):
             if time.monotonic() > deadline or (daemon and daemon.poll()):
                 raise _daemon_failure("did not start", target)
             if daemon is None or daemon.poll() == 0:
-                with open(log, "ab") as output:
-                    daemon = subprocess.Popen(
-                        [sys.executable, "-P", "-m", "zapd.server", target],
-                        cwd="/",
-                        env=inherited,
-                        stdin=subprocess.DEVNULL,
-                        stdout=output,
-                        stderr=output,
-                        start_new_session=True,
-                    )
+                daemon = _spawn(target)
             time.sleep(0.004)
     return connection
+
+
+def _start_in_background(target: str) -> None:
+    """The socket listens before this returns, so that a command that follows at once finds the daemon."""
+    from contextlib import suppress
+
+    from zapd.listening import listen, take_lock
+
+    path = socket_path(target)
+    with suppress(OSError), open(path + ".lock", "w") as lock, Connection(_socket.AF_UNIX) as listener:
+        if take_lock(lock.fileno()):
+            listen(listener, path)
+            _spawn(target, lock.fileno(), listener.fileno())
 
 
 def _daemon_failure(what: str, target: str) -> Exception:
@@ -96,13 +116,15 @@ def _drop_cache(target: str) -> None:
         shutil.rmtree(build / "cache", ignore_errors=True)
 
 
-def replies(target: str, request: Message, is_wanted: Callable[[], bool] = lambda: True) -> Iterator[Message]:
+def replies(
+    target: str, request: Message, is_wanted: Callable[[], bool] = lambda: True, connection: Connection | None = None
+) -> Iterator[Message]:
     """Asks again if the daemon dies before it answers, or steps down because it is of another version."""
     for attempt in range(ATTEMPTS):
         if attempt == ATTEMPTS - 1:
             _drop_cache(target)
         answered = False
-        with connect_or_start(target) as connection:
+        with (None if attempt else connection) or connect_or_start(target) as connection:
             try:
                 send(connection, request | {"installation": INSTALLATION, "environment": cache_environment()})
                 for reply in receive(connection):
@@ -120,12 +142,23 @@ def replies(target: str, request: Message, is_wanted: Callable[[], bool] = lambd
 
 
 def reply_to(target: str, request: Message) -> Message:
-    """From the daemon, unless the request is for work in this process."""
-    if request.get("no-daemon") or request.get("interpret"):
+    """From the daemon, unless the request is for work in this process, or no work and no daemon."""
+    in_process = request.get("no-daemon") or request.get("interpret")
+    connection = None if in_process else connect(target)
+    if not connection and not os.environ.get("ZAP_REMOTE_CACHE_WRITE"):  # The server may lack the results.
+        from pathlib import Path
+
+        from zapd.kept_replies import kept_reply
+
+        if reply := kept_reply(Path(target), request):
+            if not in_process:
+                _start_in_background(target)
+            return reply
+    if in_process:
         from clients.in_process import answer_in_process
 
         return answer_in_process(target, request)
-    return next(replies(target, request))
+    return next(replies(target, request, connection=connection))
 
 
 def tell(target: str, command: str) -> int | None:

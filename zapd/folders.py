@@ -22,6 +22,10 @@ def user_cache(environment: Mapping[str, str] = os.environ) -> Path:
     return Path(environment.get("XDG_CACHE_HOME") or Path(environment.get("HOME") or Path.home(), ".cache"), "zap")
 
 
+def secret_file() -> Path:
+    return user_cache() / "secret"
+
+
 def build_folder(target: Path) -> Path:
     return target / "build" if target.is_dir() else user_cache() / "scripts" / target_key(str(target))
 

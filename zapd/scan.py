@@ -27,6 +27,15 @@ def _stamp(status: os.stat_result) -> Stamp:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
+def file_identity(path: str) -> tuple[int, int, int] | None:
+    """Changes whenever the file is written or replaced."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_ctime_ns
+
+
 def _identity(path: str) -> Identity | None:
     try:
         status = os.stat(path)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
 import signal
 import socket
@@ -10,6 +9,7 @@ import struct
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
@@ -18,6 +18,7 @@ import msgpack
 import watchfiles
 
 from zapd.limits import memory_limit, no_thread
+from zapd.listening import listen, take_lock
 from zapd.progress import showing_progress
 from zapd.protocol import FAILURE, INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
 from zapd.scan import Scan
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 IDLE_SECONDS: Final = 30 * 60
+LULL_SECONDS: Final = 2
+UNLOAD_SECONDS: Final = 10
 GRACE_SECONDS: Final = 2  # For work under way at a stop, and for a client that has stopped reading.
 OWN_THREADS: Final = 4  # The main one, the compiler's, the watcher and the acceptor.
 SMALL_STACK: Final = 1 << 20
@@ -62,6 +65,8 @@ class Server:
         self._listeners: set[socket.socket] = set()  # Editors, which are told only that the disk has changed.
         self._announced: Scan | None = None
         self._last_used = time.monotonic()
+        self._last_worked = self._last_used  # For a request or for the watcher.
+        self._chores: list[tuple[int, Callable[[], None]]] = []  # Each waits for that many idle seconds.
 
     def serve(self, listener: socket.socket) -> None:
         path = listener.getsockname()
@@ -77,6 +82,7 @@ class Server:
                 self.stop(will_restart=True)
             elif self._session.workspace.db.unsaved:
                 self._save_when_idle()
+            self._do_a_chore()
         if _inode(path) == own_socket:
             with suppress(OSError):
                 os.unlink(path)
@@ -148,12 +154,25 @@ class Server:
                         self.stop(will_restart=True)
                 self._save()
             finally:
-                self._busy.release()
+                self._release_session()
 
     def _acquire_session(self) -> None:
         self._waiting.add(threading.get_ident())
         self._busy.acquire()
         self._waiting.discard(threading.get_ident())
+        self._chores = [(LULL_SECONDS, self._session.keep_replies), (UNLOAD_SECONDS, self._session.unload)]
+
+    def _release_session(self) -> None:
+        self._last_worked = time.monotonic()
+        self._busy.release()
+
+    def _do_a_chore(self) -> None:
+        if self._chores and not self._stopping.is_set() and self._busy.acquire(blocking=False):
+            try:
+                if time.monotonic() - self._last_worked >= self._chores[0][0]:
+                    self._compiler.run(self._chores.pop(0)[1])
+            finally:
+                self._busy.release()
 
     def _shut_down(self, will_restart: bool) -> None:
         self.stop(will_restart)
@@ -251,7 +270,7 @@ class Server:
                 with suppress(OSError):
                     connection.send(CHANGED, socket.MSG_DONTWAIT)  # One that does not read must not hold us up.
         finally:
-            self._busy.release()
+            self._release_session()
 
 
 def _deliver(connection: socket.socket, message: Message) -> None:
@@ -263,25 +282,27 @@ def _deliver(connection: socket.socket, message: Message) -> None:
             connection.shutdown(socket.SHUT_RDWR)
 
 
-def main(target: str) -> None:
+def main(target: str, handed_over: list[int]) -> None:
+    """A client that does not wait for the start hands over the lock and the listening socket, as descriptors."""
     path = socket_path(target)
-    with open(path + ".lock", "w") as lock, socket.socket(socket.AF_UNIX) as listener:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+    with (
+        open(handed_over[0] if handed_over else path + ".lock", "w") as lock,
+        socket.socket(socket.AF_UNIX, fileno=handed_over[1] if handed_over else None) as listener,
+    ):
+        if not take_lock(lock.fileno()):
             return  # Another daemon won the race.
         if memory_limit():
             threading.stack_size(SMALL_STACK)
         server = Server(Path(target))
         # The handler runs between any two steps of `serve`, so it must not take the lock of the event that it sets.
         signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=server.stop).start())
-        with suppress(FileNotFoundError):
-            os.unlink(path)
-        listener.bind(path)
-        listener.listen(128)
+        for descriptor in handed_over:
+            os.set_inheritable(descriptor, False)
+        if not handed_over:
+            listen(listener, path)
         server.serve(listener)
         os._exit(0)  # With the lock still held, since abandoned work may be running.
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], list(map(int, sys.argv[2:])))

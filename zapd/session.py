@@ -22,6 +22,7 @@ from queries.scopes.roots import entry_point, test_functions
 from zapd.binaries import Binaries, options_of
 from zapd.explain import LastRebuild, describe
 from zapd.faults import internal_error
+from zapd.kept_replies import keep_reply, reply_name
 from zapd.manifest import ManifestError, manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
@@ -35,6 +36,7 @@ from zapd.protocol import (
     module_named_after,
 )
 from zapd.report import Report
+from zapd.scan import Scan
 from zapd.stages import show_ir, show_stage
 from zapd.workspace import Workspace
 
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
 
 COMMANDS = ("check", "build", "run", "test", "watch")
 MANY_MEMOS = 5000
+MOST_IDLE_MEMOS = 200_000  # They take about half a gigabyte.
 
 
 class StaleResults(Exception):
@@ -59,6 +62,7 @@ class Session:
         self._stage = ("Reading the sources", "", "", 0)
         self._commands_seen: set[str] = set()
         self._heap_is_fragmented = False
+        self._replies_to_keep: dict[str, tuple[Report, Scan, dict[str, bytes]]] = {}
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
@@ -105,6 +109,8 @@ class Session:
                 self._build(request, report)
             elif report.ok and not counted and self._is_building:
                 self._build_ahead()
+            if counted:
+                self._note_reply(request, report)
         except ManifestError as error:
             report.add_problem(error.problem)
         except OSError as error:
@@ -113,16 +119,26 @@ class Session:
             db.executed.update(self._generated_ahead)
             self._generated_ahead.clear()
         front = time.perf_counter() - started - report.zig_seconds
-        stats = {
-            "executed": dict.fromkeys(NAMED_QUERIES, 0) | db.executed,
-            "ms": {"front": round(front * 1000, 1), "zig": round(report.zig_seconds * 1000, 1)},
-        }
+        stats = _stats(db.executed, front, report.zig_seconds)
         if counted:
             db.executed.clear()
             self._last_rebuild.add(db.causes, self.workspace.revision)
             db.causes = {}
             report.cache_warning = self.workspace.shared.take_warning()
         return report.reply(stats)
+
+    def _note_reply(self, request: Message, report: Report) -> None:
+        workspace = self.workspace
+        if (name := reply_name(workspace.target, request)) and workspace.last_scan and not workspace.unreadable:
+            self._replies_to_keep[name] = report, workspace.last_scan, workspace.recent
+
+    def keep_replies(self) -> None:
+        """Leaves the latest replies for commands that find no daemon. It reads each binary, so it waits for a lull."""
+        target, compiler = self.workspace.target, self.workspace.version.identities
+        while self._replies_to_keep:
+            name, (report, scan, recent) = self._replies_to_keep.popitem()
+            report.cache_warning = ""
+            keep_reply(target, name, report.reply(_stats({}, 0, 0)), scan, recent, compiler)
 
     def _check(self, request: Message, report: Report) -> bool:
         db, unreadable = self.workspace.db, self.workspace.unreadable
@@ -212,12 +228,32 @@ class Session:
             trim_heap()
             self._heap_is_fragmented = False
 
+    def unload(self) -> None:
+        """Frees the memos of a large project, which the store has. It then loads again what every edit needs."""
+        db = self.workspace.db
+        if db.loaded > MOST_IDLE_MEMOS:
+            db.lift_overlay()
+            self._last_rebuild.add(db.causes, self.workspace.revision)
+            self._last_rebuild.release()
+            if db.unload():
+                release_memory()
+                trim_heap()
+                self.answer({"command": "check"}, counted=False)
+
     def close(self) -> None:
         self._binaries.close()
         self.workspace.db.lift_overlay()
         self.workspace.db.save()  # First, since a collection would drop what is kept next.
         self._last_rebuild.keep()
+        self.keep_replies()
         self.workspace.close()
+
+
+def _stats(executed: dict[str, int], front_seconds: float, zig_seconds: float) -> Message:
+    return {
+        "executed": dict.fromkeys(NAMED_QUERIES, 0) | executed,
+        "ms": {"front": round(front_seconds * 1000, 1), "zig": round(zig_seconds * 1000, 1)},
+    }
 
 
 def _no_entry_point(chosen: Settings) -> str:

@@ -9,8 +9,9 @@ import msgspec
 from xxhash import xxh3_128
 
 from codegen.driver.zig import zig_binary
-from zapd.folders import user_cache
+from zapd.folders import secret_file
 from zapd.protocol import INSTALLATION
+from zapd.scan import file_identity
 
 PACKAGES: Final = ("cache", "queries", "codegen", "zapd")
 SUFFIXES: Final = (".py", ".so", ".zap", ".zig")
@@ -35,18 +36,10 @@ def _zig_files() -> list[str]:
     return [str(binary), *sorted(map(str, binary.parent.parent.glob("ziglang-*.dist-info")))]
 
 
-def _stamp(path: str) -> tuple[int, int, int] | None:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_ino, status.st_size, status.st_ctime_ns
-
-
 class Version:
     def __init__(self) -> None:
         own, zig = _own_files(), _zig_files()
-        self._stamps = {path: _stamp(path) for path in (*own, *zig)}
+        self.identities = {path: file_identity(path) for path in (*own, *zig)}
         digest = xxh3_128(repr((sys.version, msgspec.__version__, [os.path.basename(path) for path in zig])).encode())
         for path in own:
             with suppress(FileNotFoundError), open(path, "rb") as file:
@@ -55,17 +48,17 @@ class Version:
 
     def is_outdated(self) -> bool:
         """Whether the installed compiler is no longer the one that is running."""
-        if all(_stamp(path) == stamp for path, stamp in self._stamps.items()):
+        if all(file_identity(path) == known for path, known in self.identities.items()):
             return False
         installed = Version()
         if installed.digest == self.digest:
-            self._stamps = installed._stamps
+            self.identities = installed.identities
         return installed.digest != self.digest
 
 
 def user_secret() -> bytes:
     """Seeds the cache's checksums, so that a cache that came with a clone is not believed."""
-    path, secret = user_cache() / "secret", os.urandom(SECRET_SIZE)
+    path, secret = secret_file(), os.urandom(SECRET_SIZE)
     with suppress(OSError):
         if len(kept := path.read_bytes()) == SECRET_SIZE:
             return kept

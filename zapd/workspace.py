@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
+from xxhash import xxh3_128_digest
+
 from cache import Database, Store
 from cache.library_cache import LibraryCache
 from codegen.compile_time.install import install_back_end
@@ -15,7 +17,8 @@ from queries.syntax.files import MAX_FILE_BYTES
 from zapd.cache_settings import CommandCache
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
-from zapd.manifest import read_manifest
+from zapd.kept_replies import content_digest
+from zapd.manifest import manifest_name, read_manifest
 from zapd.problems import FileProblem
 from zapd.protocol import UsageError, cache_environment
 from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
@@ -35,6 +38,7 @@ class Workspace:
         self.revision = 0  # Rises whenever what is read from the disk differs.
         self.last_scan: Scan | None = None
         self.unreadable: dict[str, str] = {}
+        self.recent: dict[str, bytes] = {}  # The digests of the files whose stamps are too new to be trusted.
         self._warnings: list[FileProblem] = []
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
@@ -75,6 +79,11 @@ class Workspace:
         """
         db, settled = self.db, time.time_ns() - SETTLING_NS
         scan = self.last_scan = self._scanner.scan()
+        self.recent = {}
+        if any(stamp[-1] >= settled for stamp in scan.manifests):
+            with suppress(OSError):
+                if (manifest := self.root / manifest_name(self.root)).is_file():
+                    self.recent[manifest.name] = content_digest(manifest)
         chosen, self._warnings = self._script_settings() if self.is_script else read_manifest(self.root)
         if asked:
             self.attach_store()
@@ -86,8 +95,9 @@ class Workspace:
         for file, stamp in scan.stamps.items():
             if self._stamps.get(file) != stamp:
                 try:
-                    self._read(file)
-                    self._stamps[file] = stamp if stamp[-1] < settled else None
+                    data, self._stamps[file] = self._read(file), stamp
+                    if stamp[-1] >= settled:
+                        self.recent[file], self._stamps[file] = xxh3_128_digest(data), None
                 except OSError as error:
                     found.remove(file)
                     if reason := failure_reason(error):
@@ -116,7 +126,7 @@ class Workspace:
         warnings = [FileProblem("warning", "ignored-file", message, name)] if reason else []
         return Settings(self.target.stem, "", True), warnings
 
-    def _read(self, file: str) -> None:
+    def _read(self, file: str) -> bytes:
         with open(f"{self.root}/{file}", "rb") as source:
             large = os.fstat(source.fileno()).st_size > MAX_FILE_BYTES
             data = source.read(MAX_FILE_BYTES + 1 if large else -1)
@@ -125,6 +135,7 @@ class Workspace:
         else:
             self._archives.discard(file)
             self.db.set(source_bytes, (file,), data)
+        return data
 
     def close(self) -> None:
         self.db.save()

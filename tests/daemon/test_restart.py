@@ -1,0 +1,121 @@
+"""Commands that find no daemon: the replies that the last process kept, and a daemon killed while it saves."""
+
+import os
+import random
+import shutil
+import signal
+import time
+from pathlib import Path
+
+import pytest
+
+from cache.query import QUERIES
+from queries.inputs import Settings
+from zapd.kept_replies import kept_reply
+from zapd.session import Session
+
+PRICES = "lib/shop/prices.zap"
+
+
+def is_kept(project, command="run"):
+    umask = os.umask(0)
+    os.umask(umask)
+    return kept_reply(project.root, {"command": command, "colour": False, "umask": umask}) is not None
+
+
+def test_a_kept_reply_has_the_warnings_loads_no_compiler_and_starts_the_daemon(project):
+    project.edit("    count *", "    unused = 1\n    count *")
+    project.write("lib/Notes.ZAP", "")
+    first = project.call("zap", "build")
+    project.call("zapd", "stop")
+    assert "unused" in first.stderr and "Notes.ZAP" in first.stderr
+    project.environment["PYTHONPROFILEIMPORTTIME"] = "1"
+    lines = project.call("zap", "build").stderr.splitlines(keepends=True)
+    project.environment.clear()
+    assert "".join(line for line in lines if not line.startswith("import time:")) == first.stderr
+    modules = {line.split()[-1].partition(".")[0] for line in lines if line.startswith("import time:")}
+    assert "clients" in modules and not modules & {"cache", "queries", "codegen"}
+    assert project.pid()
+    project.edit("100 / 5", "100 / 4")
+    assert project.call("zap", "run").stdout == "51\n"
+
+
+def test_whatever_changes_while_no_daemon_runs_ends_a_kept_reply(project):
+    root = project.root
+
+    def relink():
+        (root / "lib/linked.zap").symlink_to(root / "elsewhere.zap")
+        project.output("--no-daemon")
+        project.write("elsewhere.zap", "defmodule Linked do\nend\n")
+
+    def forge():
+        for reply in (root / "build/cache").glob("reply-*"):
+            reply.write_bytes(reply.read_bytes().replace(b"status\0", b"status\1"))
+
+    changes = [
+        lambda: project.edit("100 / 5", "100 / 4"),
+        lambda: project.write("test/extra.zap", "defmodule Extra do\nend\n"),
+        lambda: (root / "test/extra.zap").unlink(),
+        lambda: project.edit("[project]", "# The shop.\n[project]", "zap.toml"),
+        lambda: (root / "build/shop").write_bytes(b"spoilt"),
+        lambda: (root / "build/shop").unlink(),
+        relink,
+        forge,
+    ]
+    project.output("--no-daemon")
+    for change in changes:
+        assert is_kept(project)
+        change()
+        assert not is_kept(project)
+        assert project.output("--no-daemon") == "51\n"
+    shutil.copytree(root, root.with_name("clone"), symlinks=True)
+    project.root = root.with_name("clone")
+    assert not is_kept(project)
+
+
+def test_a_recent_file_is_compared_by_its_text(project, monkeypatch):
+    """As on a file system whose clock is too coarse to show the edit."""
+    monkeypatch.setattr("zapd.scan._stamp", lambda status: (1, 1, 1, 1 << 62))
+    request = {"command": "check"}
+    for file, old, new in ((PRICES, "100", "200"), ("zap.toml", "shop", "shed")):
+        session = Session(project.root, resident=False)
+        session.answer(request)
+        session.close()
+        assert kept_reply(project.root, request)
+        project.edit(old, new, file)
+        assert not kept_reply(project.root, request)
+
+
+def test_a_change_to_the_compiler_ends_a_kept_reply(project, compiler):
+    project.report("check", "--no-daemon")
+    assert project.report("check", "--no-daemon")["stats"]["executed"]["parse"] == 0
+    with (compiler / "queries/inputs.py").open("a") as file:
+        file.write("# Another version.\n")
+    assert project.report("check", "--no-daemon")["stats"]["executed"]["parse"] > 0
+
+
+def test_kept_replies_know_of_every_input():
+    """A new input or setting may name files outside the scan, which `zapd/kept_replies.py` must then look at too."""
+    inputs = {query.name for query in QUERIES.values() if query.is_input and query.path.startswith("queries")}
+    assert (inputs, Settings.__struct_fields__) == (
+        {"settings", "source_bytes", "source_files"},
+        ("name", "main", "script"),
+    )
+
+
+@pytest.mark.parametrize("seed", range(*map(int, os.environ.get("ZAP_FUZZ_SEEDS", "0-1").split("-"))))
+def test_a_daemon_killed_while_it_saves_leaves_nothing_stale(project, compiler, seed):
+    """The copy of the compiler saves a few memos to a batch, so that a kill falls between two transactions."""
+    store = Path(compiler, "cache/memo_store.py")
+    store.write_text(store.read_text().replace("BATCH: Final = 5000", "BATCH: Final = 8"))
+    rng, text = random.Random(seed), (project.root / PRICES).read_text()
+    for _ in range(int(os.environ.get("ZAP_FUZZ_STEPS", "4"))):
+        for edit in range(2):  # The first is made while the daemon is down.
+            result, number = rng.choice(["i64", "i64", "String"]), rng.randrange(10_000, 99_999)
+            project.write(PRICES, text.replace("each() :: i64", f"each() :: {result}").replace("100 / 5", str(number)))
+            pid = edit and project.pid()
+            report = project.report("build", "--emit=zig")
+            assert (report["ok"], str(number) in report.get("emitted", "")) == (result == "i64",) * 2
+        time.sleep(rng.random() ** 2 * 0.05)
+        os.kill(pid, signal.SIGKILL)
+    assert project.call("zap", "check", "--verify").returncode == (0 if result == "i64" else 1)
