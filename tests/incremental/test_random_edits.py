@@ -10,6 +10,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,6 +24,7 @@ from clients.connection import replies, tell
 STEPS = int(os.environ.get("ZAP_FUZZ_STEPS", "20"))
 SEEDS = range(*map(int, os.environ.get("ZAP_FUZZ_SEEDS", "0-6").split("-")))
 EMIT = {"command": "build", "emit": "zig", "json": True}
+CHECK = {"command": "check", "json": True}
 
 
 @contextmanager
@@ -92,33 +94,55 @@ class Fuzzer:
                 found = json.loads(json.dumps(self.ask(request)))
                 assert found == clean(request) and found["status"] != 70, request
 
+    def kill_while_saving(self):
+        """The save follows the reply, and takes some milliseconds."""
+        self.tally["kill"] += 1
+        pid = self.ask({"command": "status"})["pid"]
+        self.edit()
+        self.ask(self.rng.choice([EMIT, CHECK]))
+        time.sleep(self.rng.random() ** 3 * 0.03)
+        os.kill(pid, signal.SIGKILL)
+
+    def check_around_an_edit_with_no_daemon(self, clean):
+        """The second command may be given the reply that the first one left."""
+        self.tally["kept reply"] += 1
+        for _ in range(2):
+            done = zap("check", "--json", self.target)
+            assert outcome({"status": done.returncode, "stdout": done.stdout}) == outcome(clean(CHECK))
+            tell(self.target, "stop")
+            if self.rng.random() < 0.7:
+                self.edit()
+
     def disturb(self, clean):
-        """Does, before or after an edit, one of the things that leave the daemon in another state."""
+        """Does, before or after an edit, one of the things that leave the daemon in another state.
+
+        No draw depends on the daemon or the clock, so a seed always gives the same edits and requests.
+        """
         roll = self.rng.random()
-        if roll < 0.012:
+        if roll < 0.02:
             self.tally["restart"] += 1
             tell(self.target, "stop")
-            if self.rng.random() < 0.3:
+            if self.rng.random() < 0.2:
                 shutil.rmtree(self.root / "build", ignore_errors=True)
-        elif roll < 0.018 and (pid := tell(self.target, "status")):
-            self.tally["kill"] += 1
-            os.kill(pid, signal.SIGKILL)
-        elif roll < 0.025:
+        elif roll < 0.04:
+            self.kill_while_saving()
+        elif roll < 0.047:
             assert self.ask({"command": "test", "test": True})["status"] in (0, 1)
-        elif roll < 0.032:
+        elif roll < 0.057:
             assert self.ask({"command": "check", "verify": True})["status"] in (0, 1)
-        elif roll < 0.036:
+        elif roll < 0.063:
             self.tally["no daemon"] += 1
             done = zap("build", "--emit=zig", "--json", "--no-daemon", self.target)
             assert outcome({"status": done.returncode, "stdout": done.stdout}) == outcome(clean(EMIT))
-        elif roll < 0.08:
+        elif roll < 0.075:
+            self.check_around_an_edit_with_no_daemon(clean)
+        elif roll < 0.12:
             self.type_in_an_editor(clean)
 
     def compare(self, clean):
         if self.rng.random() < 0.15:  # The back end then falls several edits behind.
-            request = {"command": "check", "json": True}
-            found = outcome(self.ask(request))
-            assert found == outcome(clean(request))
+            found = outcome(self.ask(CHECK))
+            assert found == outcome(clean(CHECK))
             return all(diagnostic["severity"] != "error" for diagnostic in found[0])
         # Scribbled code and borrowed programs may run for ever.
         tame = self.has_choices and not any(source.scribbles for source in self.model.values())
@@ -145,7 +169,8 @@ class Fuzzer:
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_incremental_equals_clean(seed, tmp_path):
+def test_incremental_equals_clean(seed, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONHASHSEED", str(seed + 1))  # For the daemon.
     fuzzer = Fuzzer(seed, tmp_path.resolve())
     try:
         with clean_builds(fuzzer.target, seed) as clean:
