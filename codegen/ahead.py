@@ -8,7 +8,7 @@ from codegen.ir.instances import Instance, Overload, all_type_arguments
 from codegen.lower.reachability import uses
 from codegen.zig.functions import zig_function
 from queries.ids import ModuleId
-from queries.scopes.families import module_functions, overload
+from queries.scopes.functions import module_functions, overload
 
 # Generic functions may need one another without end, which is for the plan to find out.
 MOST_INSTANCES: Final = 2000

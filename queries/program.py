@@ -16,8 +16,10 @@ from queries.ids import ModuleId
 from queries.inputs import source_files
 from queries.macros.items import with_origins
 from queries.modules.index import declared_modules, module_file, module_index
+from queries.protocols.coherence import implementation_diagnostics
 from queries.scopes.declarations import declaration_diagnostics, item_diagnostics, placement_diagnostics
-from queries.scopes.families import FunctionId, module_functions
+from queries.scopes.families import FunctionId
+from queries.scopes.functions import module_functions
 from queries.scopes.import_cycles import cycle_diagnostics
 from queries.syntax.files import locate, syntax_diagnostics
 
@@ -39,7 +41,11 @@ def file_diagnostics(db: Database, file: str) -> tuple[Diagnostic, ...]:
         return syntax_diagnostics(db, file)
     for module in declared_modules(db, file):
         if module_file(db, module) == file:
-            own = [*declaration_diagnostics(db, module), *item_diagnostics(db, module)]
+            own = [
+                *declaration_diagnostics(db, module),
+                *item_diagnostics(db, module),
+                *implementation_diagnostics(db, module),
+            ]
             for function in module_functions(db, module):
                 own += function_diagnostics(db, function)
             found += with_origins(db, module, own + recursion_diagnostics(db, (module,)))

@@ -18,7 +18,7 @@ from codegen.lower.constants import without_data
 from codegen.lower.functions import ir
 from queries.ids import in_library, module_name, qualified_name
 from queries.places import Place
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import fields_of
 from queries.syntax.files import locate
 from queries.types.build import ANY_ATOM, BOOL, NIL, NUMBERS, STRING
 from queries.types.display import show_type
@@ -46,7 +46,7 @@ def _closure(db: Database, types: Iterable[Type]) -> list[Type]:
     found = list(dict.fromkeys(types))
     seen = set(found)
     for whole in found:
-        fields = struct_fields(db, whole.module) if whole.kind == Kind.STRUCT else ()
+        fields = fields_of(db, whole) if whole.kind == Kind.STRUCT else ()
         fresh = [part for part in dict.fromkeys([*whole.children, *(f.type for f in fields)]) if part not in seen]
         found += fresh
         seen.update(fresh)
@@ -88,11 +88,14 @@ class Codec:
         return {"source": source} | {name: self._encode(getattr(function, name)) for name in _FUNCTION_FIELDS}
 
     def _type(self, own: Type) -> dict[str, Any]:
-        fields = struct_fields(self._db, own.module) if own.kind == Kind.STRUCT else ()
+        fields = fields_of(self._db, own) if own.kind == Kind.STRUCT else ()
         label = module_name(own.module) if own.kind == Kind.STRUCT else None
         if own.kind == Kind.OPAQUE:
             label = qualified_name(own.module, own.opaque_name)
-        parts = [self._names[part] for part in (*own.children, *(field.type for field in fields))]
+        parts = [
+            self._names[part]
+            for part in ([field.type for field in fields] if own.kind == Kind.STRUCT else own.children)
+        ]
         return {"kind": own.kind, "label": label or own.label, "parts": parts, "fields": [f.name for f in fields]}
 
     def _encode(self, value: Any) -> Any:

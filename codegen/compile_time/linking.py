@@ -18,9 +18,14 @@ from queries.hir.layers import candidates
 from queries.hir.walk import nodes_of
 from queries.ids import ModuleId
 from queries.macros.checked_code import CheckedOverload
+from queries.macros.value_types import StructShape
+from queries.protocols.conformance import Context, Solver, Unmet
+from queries.scopes.bounds import implied_by, protocol_parameters
 from queries.scopes.families import FunctionId
-from queries.scopes.structs import struct_fields
-from queries.types.graph import Kind, Type, reachable
+from queries.scopes.fields import fields_of, types_within
+from queries.scopes.variance import struct_type
+from queries.types.build import protocol_value
+from queries.types.graph import Type
 
 Asker = tuple[ModuleId, str]  # A module, and an item of it that is being expanded.
 
@@ -45,7 +50,14 @@ def checked_overloads(
     db: Database, asker: Asker, modules: tuple[ModuleId, ...], name: str, arity: int, sees_private: bool
 ) -> tuple[CheckedOverload, ...] | None:
     return tuple(
-        CheckedOverload(found.function.module, name, found.function.overload, found.type_variables, found.parameters)
+        CheckedOverload(
+            found.function.module,
+            name,
+            found.function.overload,
+            found.type_variables,
+            found.parameters,
+            implied_by(db, found.bounds),
+        )
         for found in candidates(db, modules, name, arity, sees_private)
         if isinstance(found.function, FunctionId)
     )
@@ -57,8 +69,20 @@ def linked_for(db: Database, asker: Asker, roots: tuple[Overload, ...]) -> Linke
 
 
 @query(on_cycle=_nothing, breaks_cycles=True)
-def struct_is_settled(db: Database, asker: Asker, struct: Type) -> bool | None:
-    return not _holds_error(db, [struct])
+def settled_struct(db: Database, asker: Asker, module: ModuleId) -> StructShape | None:
+    declared = struct_type(db, module)
+    if declared is None:
+        return StructShape(protocol_value(module, ()), ()) if not protocol_parameters(db, module) else None
+    fields = tuple(field.type for field in fields_of(db, declared))
+    return None if _holds_error(db, [declared]) else StructShape(declared, fields)
+
+
+@query(on_cycle=_nothing, breaks_cycles=True)
+def within_bounds(
+    db: Database, asker: Asker, overload: CheckedOverload, given: tuple[Type, ...]
+) -> tuple[Type, ...] | None:
+    solution = Solver(db, Context()).satisfy(overload.bounds, dict(zip(overload.type_variables, given)))
+    return None if isinstance(solution, Unmet) else tuple(solution[name] for name in overload.type_variables)
 
 
 @query
@@ -80,7 +104,9 @@ def linked(db: Database, roots: tuple[Overload, ...]) -> Linked:
 def has_errors(db: Database, function: FunctionId) -> bool:
     """Also counts a type that is faulty because of an error elsewhere, since lowering can take neither."""
     checked = typed_function(db, function)
-    if not checked.clauses or any(found.severity == "error" for found in checked.diagnostics):
+    if not (checked.clauses or checked.is_protocol_function) or any(
+        found.severity == "error" for found in checked.diagnostics
+    ):
         return True
     types = {*checked.parameters, checked.result}
     types.update(held for local in checked.locals for held in (*local.parameters, local.result))
@@ -92,14 +118,4 @@ def has_errors(db: Database, function: FunctionId) -> bool:
 
 
 def _holds_error(db: Database, types: Iterable[Type]) -> bool:
-    pending = list(types)
-    seen = set(pending)
-    for whole in pending:
-        if whole.erroneous:
-            return True
-        for part in reachable(whole) if whole.children else (whole,):
-            if part.kind == Kind.STRUCT:
-                fresh = [field.type for field in struct_fields(db, part.module) if field.type not in seen]
-                pending += fresh
-                seen.update(fresh)
-    return False
+    return any(part.erroneous for part in types_within(db, types))

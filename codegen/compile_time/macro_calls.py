@@ -5,7 +5,13 @@ from collections.abc import Iterable, Sequence
 from msgspec.structs import replace
 
 from cache import Database
-from codegen.compile_time.linking import Asker, checked_overloads, linked_for, struct_is_settled
+from codegen.compile_time.linking import (
+    Asker,
+    checked_overloads,
+    linked_for,
+    settled_struct,
+    within_bounds,
+)
 from codegen.compile_time.marshalling import Marshaller
 from codegen.compile_time.sandbox import Sandbox
 from codegen.ir.instances import CHOSEN, SELECT, Overload
@@ -18,13 +24,12 @@ from queries.macros.values import BrokenMacro, Inapplicable, MacroFailure, descr
 from queries.primitives.values import Value
 from queries.scopes.families import FunctionId
 from queries.scopes.roots import may_be_root
-from queries.types.build import struct
 from queries.types.graph import Kind, Type, reachable
 
 
 class MacroInterpreter:
     def __init__(self, db: Database, module: ModuleId, item: str, meter: Meter) -> None:
-        self.types = ValueTypes(lambda owner: bool(struct_is_settled(db, self._asker, struct(owner))))
+        self.types = ValueTypes(lambda owner: settled_struct(db, self._asker_about([owner], ()), owner))
         self._db = db
         self._asker = module, item
         self._sandbox = Sandbox(db, meter)
@@ -35,6 +40,12 @@ class MacroInterpreter:
         self, modules: tuple[ModuleId, ...], name: str, arity: int, sees_private: bool
     ) -> Sequence[CheckedOverload] | None:
         return checked_overloads(self._db, self._asker_about(modules, ()), modules, name, arity, sees_private)
+
+    def satisfy(self, overload: CheckedOverload, given: tuple[Type, ...]) -> tuple[Type, ...] | None:
+        if not overload.bounds:
+            return given
+        modules = [overload.module, *(bound.protocol for bound in overload.bounds)]
+        return within_bounds(self._db, self._asker_about(modules, given), overload, given)
 
     def call(self, overload: CheckedOverload, type_arguments: tuple[Type, ...], arguments: list[Value]) -> Value:
         key = overload, type_arguments

@@ -14,7 +14,7 @@ from queries.macros.value_types import KINDS, MAKERS, MISFIT, UNTYPED, ValueType
 from queries.macros.values import Inapplicable, describe
 from queries.primitives.numbers import NAMES
 from queries.primitives.values import Atom, Struct, Tagged, Value
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import fields_of
 from queries.types.display import show_type
 from queries.types.graph import SINGLETON_KINDS, Kind, Type, reachable
 
@@ -82,7 +82,7 @@ class Marshaller:
         return MAKERS[type.kind]([convert(element, held) for element in value])
 
     def _field_types(self, struct: Type) -> list[Type]:
-        return [field.type for field in struct_fields(self._db, struct.module)]
+        return [field.type for field in fields_of(self._db, struct)]
 
     def _is_held_differently(self, whole: Type) -> bool:
         if whole not in self._differs:

@@ -7,7 +7,7 @@ from queries.hir.constant_values import ValueTable
 from queries.primitives.collections import make_map, make_set, make_vector
 from queries.primitives.numbers import fit
 from queries.primitives.values import EMPTY, List, Struct, Tagged, Value, atom
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import fields_of
 from queries.types.build import BOOL, INTEGER_RANGES
 from queries.types.graph import Kind, Type
 
@@ -24,7 +24,7 @@ def scalar_value(type: Type, text: str) -> Value:
 
 def table_value(db: Database, table: ValueTable) -> Value:
     structs = [held for held in table.types if held.kind == Kind.STRUCT]
-    names = {held: tuple(field.name for field in struct_fields(db, held.module)) for held in structs}
+    names = {held: tuple(field.name for field in fields_of(db, held)) for held in structs}
     built: list[Value] = []
     for type_index, text, rows in table.rows:
         type, parts = table.types[type_index], [built[row] for row in rows]

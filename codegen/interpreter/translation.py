@@ -14,7 +14,7 @@ from codegen.ir.tags import leading_atom, tagged_members
 from codegen.ir.walk import statements
 from queries.places import Place
 from queries.primitives.values import atom
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import fields_of
 from queries.types.build import F64, I64, INTEGER_RANGES
 from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
@@ -143,8 +143,8 @@ class Translation:
             case ir.Static(literal):
                 return f"{symbol(literal)}()"
             case ir.Make(fields) if type.kind == Kind.STRUCT:
-                names = tuple(field.name for field in struct_fields(self.db, type.module))
-                return f"Struct({type.label!r}, {names!r}, ({_names(fields)}))"
+                names = tuple(field.name for field in fields_of(self.db, type))
+                return f"Struct({type.module!r}, {names!r}, ({_names(fields)}))"
             case ir.Make(fields):
                 return f"({_names(fields)})"
             case ir.Field(subject, index):
@@ -200,7 +200,7 @@ class Translation:
             is_literal = member.kind in (Kind.INT_LITERAL, Kind.STRING_LITERAL)
             return f"type({name}) is type({only}) and {name} == {only}" if is_literal else f"{name} is {only}"
         if member.kind == Kind.STRUCT:
-            return f"type({name}) is Struct and {name}.module == {member.label!r}"
+            return f"type({name}) is Struct and {name}.module == {member.module!r}"
         if member.kind == Kind.TUPLE:
             first = leading_atom(member)
             sized = f"type({name}) is tuple and len({name}) == {len(member.children)}"

@@ -14,6 +14,7 @@ WHOLE: Final = "whole"  # Tries the clauses, one of which is known to match.
 SELECT: Final = "select"  # Returns the number of the first clause that matches, or -1.
 CHOSEN: Final = "chosen"  # Runs the clause whose number is its last argument.
 INITIALISER: Final = "initialiser"  # Computes a constant, at compile time. Its other parts only give the value.
+DEFAULT: Final = "default"  # The clauses of a protocol's function. Its other parts choose an implementation.
 
 
 class Overload(Record, frozen=True, cache_hash=True):
@@ -37,6 +38,12 @@ class Dispatcher(Record, frozen=True):
     signature: Type
     home: ModuleId
     owner: Overload | None
+
+
+class BoundMethod(Record, frozen=True):
+    """The code of a closure in a protocol's value, which has captured the payload and calls `callee` on it."""
+
+    callee: Overload
 
 
 class Conversion(Record, frozen=True):
@@ -88,7 +95,8 @@ class ConstantData(Record, frozen=True):
     type: Type
 
 
-Instance = Overload | Dispatcher | Conversion | TypeTest | Adapter | Specialised | Literal | ConstantData
+ClosureCode = Dispatcher | Adapter | BoundMethod
+Instance = Overload | ClosureCode | Conversion | TypeTest | Specialised | Literal | ConstantData
 
 
 def reads_constant(instance: Overload) -> bool:
@@ -109,4 +117,4 @@ def inherits_site(instance: Instance) -> bool:
     instance = origin(instance)
     if isinstance(instance, Overload):
         return in_library(instance.function.module)
-    return isinstance(instance, Dispatcher | Adapter)
+    return isinstance(instance, ClosureCode)

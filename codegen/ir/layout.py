@@ -6,7 +6,7 @@ from functools import lru_cache
 from cache import Database, query
 from codegen.ir import nodes as ir
 from queries.graphs import cycles
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import fields_of
 from queries.types.build import BOOL
 from queries.types.graph import SINGLETON_KINDS, Cycle, Kind, Type
 
@@ -17,7 +17,7 @@ _SCALARS = SINGLETON_KINDS | {Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM}
 
 def parts_of(db: Database, whole: Type) -> tuple[Type, ...]:
     if whole.kind == Kind.STRUCT:
-        return tuple(field.type for field in struct_fields(db, whole.module))
+        return tuple(field.type for field in fields_of(db, whole))
     return whole.children[:1] if whole.kind == Kind.OPAQUE else whole.children
 
 

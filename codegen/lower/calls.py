@@ -11,6 +11,7 @@ from codegen.ir.instances import CHOSEN, SELECT, WHOLE, Dispatcher, Overload
 from codegen.lower.builder import Finish, Join
 from codegen.lower.context import Context
 from codegen.lower.conversions import convert, relevant_home, require
+from codegen.lower.protocols import call_protocol
 from queries.hir import nodes as hir
 from queries.hir.check import hir as typed_function
 from queries.scopes.roots import may_be_root
@@ -28,6 +29,8 @@ def call_target(
         bindings = dict(owner.local_bindings) | dict(zip(local.type_variables, type_arguments))
         callee = replace(owner, part=part, local=target.function, local_bindings=tuple(sorted(bindings.items())))
         arguments = [*(context.variables[variable.index] for variable in local.captures), *arguments]
+    elif target.is_protocol_function:
+        return call_protocol(context, Overload(target.function, type_arguments), arguments, site)
     else:
         is_called = may_be_root(target.function) and typed_function(context.db, target.function).returns_early
         callee = Overload(target.function, type_arguments, part, is_called=is_called)
@@ -91,7 +94,13 @@ def function_value(context: Context, dispatch: hir.Dispatch, signature: Type) ->
 
     def link(target: hir.Target) -> hir.Target:
         result = context.concrete(target.result)
-        return hir.Target(target.function, concrete(target.type_arguments), concrete(target.parameters), result)
+        return hir.Target(
+            target.function,
+            concrete(target.type_arguments),
+            concrete(target.parameters),
+            result,
+            target.is_protocol_function,
+        )
 
     chains = tuple(
         replace(chain, arguments=concrete(chain.arguments), targets=tuple(map(link, chain.targets)))

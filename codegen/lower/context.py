@@ -12,7 +12,7 @@ from queries.hir import nodes as hir
 from queries.hir.check import hir as typed_function
 from queries.ids import ModuleId
 from queries.places import Place, Span
-from queries.scopes.structs import field_types
+from queries.scopes.fields import field_types
 from queries.types.build import NEVER, STRING, substitute
 from queries.types.graph import Type
 
@@ -47,7 +47,7 @@ class Context(Builder):
         return Place(self.file, self.item, span) if self.file else None
 
     def field(self, subject: ir.Local, name: str) -> ir.Local:
-        fields = field_types(self.db, self.types[subject].module)
+        fields = field_types(self.db, self.types[subject])
         index = next(index for index, field in enumerate(fields) if field[0] == name)
         return self.part(fields[index][1], ir.Field(subject, index))
 

@@ -6,10 +6,13 @@ The members of a union may overlap, so a tag alone does not say which types a va
 from functools import partial
 from typing import NoReturn
 
+from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Adapter, Conversion, TypeTest
+from codegen.ir.layout import parts_of
 from codegen.lower import collections
 from codegen.lower.builder import Builder, Exit, Join
+from codegen.lower.context import Context
 from queries.ids import NO_MODULE, ModuleId
 from queries.types.build import BOOL, NEVER
 from queries.types.graph import SINGLETON_KINDS, Kind, Type, reachable
@@ -70,8 +73,8 @@ def _sharing(whole: Type, other: Type, home: ModuleId) -> list[Type]:
     return [m for m in near if m in members_near(other, tag_of(m), NO_MODULE) or overlaps(m, other, home)]
 
 
-def conversion_function(instance: Conversion) -> ir.Function:
-    builder = Builder([instance.source], instance.home)
+def conversion_function(db: Database, instance: Conversion) -> ir.Function:
+    builder = Context(db, [instance.source], instance.home, None)
     members = _sharing(instance.source, instance.target, instance.home)
 
     def emit(value: ir.Local) -> NoReturn:
@@ -100,6 +103,11 @@ def _convert_member(builder: Builder, value: ir.Local, target: Type) -> ir.Local
     return done.results[0]
 
 
+def _parts(builder: Builder, whole: Type) -> tuple[Type, ...]:
+    assert isinstance(builder, Context)  # Only singletons are converted in place.
+    return parts_of(builder.db, whole)
+
+
 def _reshape(builder: Builder, value: ir.Local, target: Type) -> ir.Local:
     """Converts between two types that are not unions."""
     source = builder.types[value]
@@ -108,9 +116,9 @@ def _reshape(builder: Builder, value: ir.Local, target: Type) -> ir.Local:
         return builder.let(target, ir.Seal(convert(builder, inner, target.children[0])))
     if target.kind in SINGLETON_KINDS or source.kind in SINGLETON_KINDS:
         return builder.constant(target, target.label if target.kind in SINGLETON_KINDS else source.label)
-    if target.kind == Kind.TUPLE:
-        fields = [builder.part(type, ir.Field(value, index)) for index, type in enumerate(source.children)]
-        return builder.let(target, ir.Make(tuple(map(partial(convert, builder), fields, target.children))))
+    if target.kind in (Kind.TUPLE, Kind.STRUCT):
+        fields = [builder.part(type, ir.Field(value, index)) for index, type in enumerate(_parts(builder, source))]
+        return builder.let(target, ir.Make(tuple(map(partial(convert, builder), fields, _parts(builder, target)))))
     if target.kind == Kind.FUNCTION:
         adapter = Adapter(source, target, relevant_home(builder.home, source, target))
         return builder.let(target, ir.Closure(adapter, (value,)))
@@ -147,8 +155,8 @@ def adapter_function(instance: Adapter) -> ir.Function:
     return builder.function(instance, result, emit, captures=1)
 
 
-def type_test_function(instance: TypeTest) -> ir.Function:
-    builder = Builder([instance.source], instance.home)
+def type_test_function(db: Database, instance: TypeTest) -> ir.Function:
+    builder = Context(db, [instance.source], instance.home, None)
     target, home = instance.target, instance.home
 
     def answer(text: str) -> NoReturn:
@@ -183,8 +191,8 @@ def _test_shape(builder: Builder, value: ir.Local, target: Type, fail: Exit) -> 
         require(builder, inner, target.children[0], fail)
     elif target.kind in SINGLETON_KINDS:
         require(builder, value, target, fail)
-    elif target.kind == Kind.TUPLE:
-        for index, (type, wanted) in enumerate(zip(source.children, target.children)):
+    elif target.kind in (Kind.TUPLE, Kind.STRUCT):
+        for index, (type, wanted) in enumerate(zip(_parts(builder, source), _parts(builder, target))):
             require(builder, builder.part(type, ir.Field(value, index)), wanted, fail)
     elif target.kind == Kind.FUNCTION:
         # A closure does not carry a narrower type than the one that it has here.

@@ -14,11 +14,12 @@ from codegen.lower.calls import call_target, dispatch_call, function_value
 from codegen.lower.context import Context
 from codegen.lower.conversions import check, convert
 from codegen.lower.matcher import Matcher, singleton
+from codegen.lower.protocols import make_protocol_value
 from codegen.lower.sizes import size_of
 from queries.hir import nodes as hir
 from queries.hir.nodes import ARITHMETIC
+from queries.scopes.fields import field_types
 from queries.scopes.roots import may_be_root
-from queries.scopes.structs import field_types
 from queries.types.build import BOOL, NEVER, NIL, STRING, atom
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype
@@ -101,12 +102,35 @@ class Expressions:
 
     def make_struct(self, node: hir.Struct, wanted: Type) -> ir.Local:
         context = self.context
-        type = representation(node.type)
-        types = dict(field_types(context.db, type.module))
-        base = None if node.base is None else self.value(node.base, type)
+        type = self.shape(node, wanted, Kind.STRUCT)
+        types = dict(field_types(context.db, type))
+        base = None if node.base is None else self.natural(node.base) if type.children else self.value(node.base, type)
         given = {name: self.value(value, types[name]) for name, value in node.fields}
-        fields = tuple(given[name] if base is None or name in given else context.field(base, name) for name in types)
+        fields = tuple(
+            given[name] if base is None or name in given else self.kept(base, name, types[name]) for name in types
+        )
         return context.let(type, ir.Make(fields))
+
+    def kept(self, base: ir.Local, name: str, wanted: Type) -> ir.Local:
+        """A field that an update keeps. The base of a generic struct may have other type arguments."""
+        if self.context.types[base].kind == Kind.STRUCT:
+            return convert(self.context, self.context.field(base, name), wanted)
+        with Join(self.context, [wanted]) as done:
+            self.read_field(base, name, Destination(wanted, done.jump))
+        return done.results[0]
+
+    def protocol_value(self, node: hir.ProtocolValue, wanted: Type) -> ir.Local:
+        payload = self.value(node.value, self.context.concrete(node.payload))
+        return make_protocol_value(self.context, self.context.concrete(node.type), payload)
+
+    def comparison(self, node: hir.Comparison, wanted: Type) -> ir.Local:
+        context, target = self.context, node.call.dispatch.chains[0].targets[0]
+        if context.concrete(target.parameters[0]).kind in (Kind.NUMBER, Kind.STRING):
+            operands = self.values(node.call.arguments, target.parameters)
+            return context.let(BOOL, ir.Operation(node.operator, operands, None))
+        is_strict = node.operator in ("<", ">")
+        found = check(context, self.natural(node.call), atom("lt" if node.operator in ("<", ">=") else "gt"))
+        return found if is_strict else context.let(BOOL, ir.Operation("not", (found,), None))
 
     def function_value(self, node: hir.FunctionValue, wanted: Type) -> ir.Local:
         return function_value(self.context, node.dispatch, representation(self.context.concrete(node.type)))
@@ -188,20 +212,17 @@ class Expressions:
         dispatch_call(self.context, node.dispatch, arguments, site, partial(self.deliver, destination))
 
     def field(self, node: hir.Field, destination: Destination) -> NoReturn:
-        context = self.context
+        self.read_field(self.natural(node.subject), node.name, destination)
 
-        def read(subject: ir.Local) -> NoReturn:
-            type = context.types[subject]
-            if type.kind == Kind.STRUCT:
-                self.deliver(destination, context.field(subject, node.name))
-            if type.kind == Kind.TUPLE:
-                position = int(node.name)
-                self.deliver(destination, context.part(type.children[position], ir.Field(subject, position)))
-            if type.kind == Kind.OPAQUE:
-                read(context.open(subject))
-            context.each_member(subject, type.children, read)
-
-        read(self.natural(node.subject))
+    def read_field(self, subject: ir.Local, name: str, destination: Destination) -> NoReturn:
+        context, type = self.context, self.context.types[subject]
+        if type.kind == Kind.STRUCT:
+            self.deliver(destination, context.field(subject, name))
+        if type.kind == Kind.TUPLE:
+            self.deliver(destination, context.part(type.children[int(name)], ir.Field(subject, int(name))))
+        if type.kind == Kind.OPAQUE:
+            self.read_field(context.open(subject), name, destination)
+        context.each_member(subject, type.children, lambda member: self.read_field(member, name, destination))
 
     def block(self, node: hir.Block, destination: Destination) -> NoReturn:
         for statement in node.body[:-1]:
@@ -273,6 +294,8 @@ _STRAIGHT: dict[type, Callable[[Expressions, Any, Type], ir.Local]] = {
     hir.Unwrap: Expressions.unwrap,
     hir.Panic: Expressions.panic,
     hir.Assign: Expressions.assign,
+    hir.Comparison: Expressions.comparison,
+    hir.ProtocolValue: Expressions.protocol_value,
     hir.Return: Expressions.leave,
     hir.EntryFailure: Expressions.entry_failure,
     **dict.fromkeys((hir.Invalid, hir.PendingLambda), Expressions.invalid),

@@ -7,9 +7,11 @@ from cache import Database, query
 from codegen.ir import nodes
 from codegen.ir.instances import (
     CHOSEN,
+    DEFAULT,
     SELECT,
     WHOLE,
     Adapter,
+    BoundMethod,
     ConstantData,
     Conversion,
     Dispatcher,
@@ -28,7 +30,9 @@ from codegen.lower.context import Context, Source
 from codegen.lower.conversions import adapter_function, conversion_function, convert, type_test_function
 from codegen.lower.derived import literal_function, specialised_function
 from codegen.lower.expressions import Destination, Expressions
+from codegen.lower.protocols import bound_method_function, dispatching_function
 from queries.hir import nodes as hir
+from queries.hir.check import hir as typed_function
 from queries.hir.constant_values import ValueTable, constant_value
 from queries.scopes.roots import may_be_root
 from queries.types.build import BOOL, I64
@@ -41,13 +45,21 @@ def ir(db: Database, instance: Instance) -> nodes.Function:
             # A constant that failed is an error, so what is lowered for it is never run.
             if reads_constant(instance) and isinstance(table := constant_value(db, instance.function), ValueTable):
                 return constant_function(db, instance, table)
+            if (
+                instance.local < 0
+                and instance.part != DEFAULT
+                and typed_function(db, instance.function).is_protocol_function
+            ):
+                return dispatching_function(db, instance)
             return _overload_function(db, instance)
         case Dispatcher():
             return _dispatcher_function(db, instance)
+        case BoundMethod():
+            return bound_method_function(db, instance)
         case Conversion():
-            return conversion_function(instance)
+            return conversion_function(db, instance)
         case TypeTest():
-            return type_test_function(instance)
+            return type_test_function(db, instance)
         case Adapter():
             return adapter_function(instance)
         case Specialised():
@@ -74,8 +86,9 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
         expressions.matcher.bind(clause.patterns, subjects, None)
         expressions.into(clause.body, result)
 
-    # Every caller knows that a clause matches, but nothing has checked that for the place where a program starts.
-    may_miss = instance.part == WHOLE and instance.local < 0 and not function.total and may_be_root(instance.function)
+    # A caller knows that a clause matches, unless it is the program's start or goes through a protocol.
+    is_unchecked = may_be_root(instance.function) or bool(instance.function.owner) or instance.part == DEFAULT
+    may_miss = instance.part in (WHOLE, DEFAULT) and instance.local < 0 and not function.total and is_unchecked
 
     def emit() -> NoReturn:
         for number, clause in enumerate(function.clauses):

@@ -141,7 +141,7 @@ class Matcher:
             return member.kind == Kind.LIST and all(self.may_match(element, parts[0]) for element in pattern.elements)
         if isinstance(pattern, hir.MapPattern):
             return member.kind == Kind.MAP and all(self.may_match(value, parts[1]) for _, value in pattern.entries)
-        return member is pattern.type
+        return member.kind == Kind.STRUCT and member.label == pattern.type.label
 
     def match_members(self, pattern: Shape, subject: ir.Local, fail: Exit | None) -> None:
         context = self.context

@@ -10,7 +10,7 @@ from typing import Final
 
 from cache import Database
 from codegen.ir import nodes as ir
-from codegen.ir.instances import Adapter, Dispatcher, Instance
+from codegen.ir.instances import ClosureCode, Instance
 from codegen.ir.layout import builds_cell
 from codegen.ir.walk import operands, references, statements
 from codegen.passes.sharing import SAME, UPDATING_PRIMITIVES, Sharing
@@ -29,7 +29,7 @@ def borrowed_parameters(
     loop_of: Callable[[Instance], Sequence[Instance]],
 ) -> dict[Instance, list[int]]:
     """Iterates the demands to a fixed point. `loop_of` gives the functions that share a loop of tail calls."""
-    fixed = {*roots, *(instance for instance in functions if isinstance(instance, Dispatcher | Adapter))}
+    fixed = {*roots, *(instance for instance in functions if isinstance(instance, ClosureCode))}
     demands = {i: [KEPT if i in fixed else READ] * function.arity for i, function in functions.items()}
     callers: dict[Instance, list[Instance]] = {instance: [] for instance in functions}
     for instance, function in functions.items():

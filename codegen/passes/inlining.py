@@ -9,7 +9,7 @@ from typing import Final
 
 from cache import Database, query
 from codegen.ir import nodes
-from codegen.ir.instances import Adapter, Dispatcher, Instance, Overload, origin, reads_constant
+from codegen.ir.instances import ClosureCode, Instance, Overload, origin, reads_constant
 from codegen.ir.layout import builds_cell, is_counted
 from codegen.ir.walk import statements
 from codegen.lower.builder import Finish, Join
@@ -47,7 +47,7 @@ def is_worth_inlining(db: Database, instance: Instance) -> bool:
 
 
 def _is_closure_code(instance: Instance) -> bool:
-    return isinstance(instance, Dispatcher | Adapter) or (isinstance(instance, Overload) and instance.local >= 0)
+    return isinstance(instance, ClosureCode) or (isinstance(instance, Overload) and instance.local >= 0)
 
 
 def _is_recursive(db: Database, instance: Instance) -> bool:

@@ -151,6 +151,7 @@ pub fn append(out: *String, value: view.Any) void {
         .vector => |items| appendItems(out, "#Vector<[", items, &.{}, "]>"),
         .record => |record| {
             if (std.mem.eql(u8, record.module, "std:Range")) return appendRange(out, record.fields);
+            if (std.mem.startsWith(u8, record.name, "#")) return out.append(record.name); // A protocol's value.
             out.* = out.concat(&.{ "%", record.name });
             appendItems(out, "{", record.fields, record.names, "}");
         },

@@ -3,7 +3,7 @@
 from cache import Database, query
 from cache.record import Record
 from codegen.ir import nodes
-from codegen.ir.instances import Adapter, Dispatcher, Instance, inherits_site
+from codegen.ir.instances import ClosureCode, Instance, inherits_site
 from codegen.ir.layout import ON_HEAP, is_cell, is_compact, is_counted, parts_of
 from codegen.ir.names import symbol
 from codegen.ir.walk import statements
@@ -82,7 +82,7 @@ class _Writer(Values):
             lines = self._lines(function, INDENT)
             names = [name if index in self.used else "_" for index, name in enumerate(names)]
         parameters = [f"{parameter}: {held}" for parameter, held in zip(names, rendered)]
-        if isinstance(self.instance, Dispatcher | Adapter):
+        if isinstance(self.instance, ClosureCode):
             count = function.captures
             parameters[:count] = [f"{'closure' if count else '_'}: rt.Closure"]
             if count:

@@ -8,10 +8,10 @@ from cache.record import Record
 from codegen.ir.layout import ON_HEAP, is_boxed, is_compact, is_counted, parts_of, representation
 from codegen.ir.tags import tagged_members
 from queries.ids import module_name
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import fields_of
 from queries.types.build import BOOL, NEVER
 from queries.types.display import show_type
-from queries.types.graph import Kind, Type
+from queries.types.graph import PROTOCOL_VALUE, Kind, Type
 
 _FIXED = {Kind.STRING: "rt.String", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
 _MAX_PARTS_WITHIN_QUOTA = 20  # A wider declaration may exceed Zig's quota of compile-time calls.
@@ -130,8 +130,9 @@ def declaration(db: Database, declared: Type) -> Declaration:
     if declared.kind == Kind.UNION and _is_distinct(declared):
         lines.append("    pub const distinct = true;\n")
     if declared.kind == Kind.STRUCT:
-        fields = ", ".join(quote(field.name) for field in struct_fields(db, declared.module))
-        lines.append(f"    pub const name = {quote(module_name(declared.module))};\n")
+        fields = ", ".join(quote(field.name) for field in fields_of(db, declared))
+        name = PROTOCOL_VALUE * declared.is_protocol_value + module_name(declared.module)
+        lines.append(f"    pub const name = {quote(name)};\n")
         lines.append(f"    pub const module = {quote(declared.module)};\n")
         lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
     text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"

@@ -7,19 +7,22 @@ from msgspec.structs import replace
 
 from queries.hir import lambdas
 from queries.hir import nodes as hir
-from queries.hir.chains import Candidate
+from queries.hir.chains import Candidate, best_of
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import FunctionName
 from queries.hir.environment import FixedPoint
 from queries.hir.function_values import UNKNOWN, function_value
 from queries.hir.literals import adapt, is_flexible
 from queries.ids import ModuleId
+from queries.places import Span
+from queries.protocols.conformance import Context, Unmet
+from queries.protocols.instantiation import fixed_so_far
+from queries.scopes.implementations import constructor_of, implementation
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, NIL, function_of, substitute, union
 from queries.types.graph import Kind, Type, reachable
 from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
-from queries.types.specificity import most_specific
 
 Unchecked = FunctionName | ast.FunctionReference | ast.Lambda
 Argument = hir.Expr | Unchecked
@@ -61,21 +64,24 @@ def fit(
     cx: Checker, candidate: Candidate, arguments: Sequence[Argument], hint: Type | None
 ) -> list[hir.Expr] | Problem | None:
     """None when the ordinary arguments rule the overload out; a problem when a function name does."""
-    parameters = candidate.parameters
     fixed: dict[int, hir.Expr] = {}
     literals: dict[int, hir.Expr] = {}
     for index, argument in enumerate(arguments):
         if isinstance(argument, hir.Node):
             (literals if is_flexible(argument) else fixed)[index] = argument
-    if not _may_apply(cx, candidate, fixed):
+    if not may_apply(cx, candidate, fixed):
         return None
 
     def adapted(known: dict[int, hir.Expr]) -> dict[int, hir.Expr]:
-        guesses = _guesses(cx, candidate, known, hint)
-        return {i: adapt(value, substitute(parameters[i], guesses), cx.home) for i, value in literals.items()}
+        guesses = guesses_for(cx, candidate, known, hint)
+        done = {i: adapt(v, _literal_hint(cx, candidate, i, v.type, guesses), cx.home) for i, v in literals.items()}
+        if candidate.bounds and len(done) > 1:  # One literal may fix the protocol's argument that another is to have.
+            guesses = guesses_for(cx, candidate, known | done, hint)
+            done = {i: adapt(v, substitute(candidate.parameters[i], guesses), cx.home) for i, v in done.items()}
+        return done
 
     ordinary = fixed | adapted(fixed)
-    if not _may_apply(cx, candidate, ordinary):
+    if not may_apply(cx, candidate, ordinary):
         return None
     found = _with_functions(cx, candidate, arguments, ordinary, hint)
     if isinstance(found, Problem) and literals:
@@ -101,28 +107,58 @@ def _is_faulty(value: hir.Expr) -> bool:
     return isinstance(value, hir.PendingLambda) and value.is_faulty
 
 
-def _solution(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> dict[str, Type]:
+def _solve(
+    cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]
+) -> tuple[dict[str, Type], dict[str, Type] | Unmet]:
+    """The type variables by the arguments that are known, and those that implementations then fix."""
     bounds = Bounds(candidate.type_variables, cx.home)
     for index, value in known.items():
         bounds.constrain(value.type, candidate.parameters[index])
-    return bounds.solve()
+    solution = bounds.solve()
+    if not candidate.bounds:
+        return solution, {}
+    given = {name: held for name, held in solution.items() if bounds.lower[name]}
+    return solution, fixed_so_far(cx.db, candidate, given, Context(cx.home, cx.env.assumptions))
 
 
-def _may_apply(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> bool:
-    solution = _solution(cx, candidate, known)
+def solution_for(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> dict[str, Type]:
+    solution, fixed = _solve(cx, candidate, known)
+    return solution if isinstance(fixed, Unmet) else solution | fixed
+
+
+def may_apply(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr]) -> bool:
+    solution, fixed = _solve(cx, candidate, known)
+    if isinstance(fixed, Unmet):
+        return False
+    solution |= fixed
     return all(is_subtype(v.type, substitute(candidate.parameters[i], solution), cx.home) for i, v in known.items())
 
 
-def _guesses(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr], hint: Type | None) -> dict[str, Type]:
+def guesses_for(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr], hint: Type | None) -> dict[str, Type]:
     given = tuple((value.type, candidate.parameters[index]) for index, value in known.items())
-    return expectations(candidate.type_variables, given, candidate.result, hint, cx.home)
+    guesses = expectations(candidate.type_variables, given, candidate.result, hint, cx.home)
+    fixed = _solve(cx, candidate, known)[1] if candidate.bounds else {}
+    return guesses if isinstance(fixed, Unmet) or not fixed else guesses | fixed
+
+
+def _literal_hint(cx: Checker, candidate: Candidate, index: int, literal: Type, guesses: dict[str, Type]) -> Type:
+    """For a bounded variable, what its protocol's arguments ask: `[1]` is to be a `[u8]` where `c: Enumerable(u8)`."""
+    parameter = candidate.parameters[index]
+    for bound in candidate.bounds:
+        is_about_it = bound.subject is parameter and bound.arguments and literal.kind != Kind.UNION
+        if is_about_it and (found := implementation(cx.db, bound.protocol, constructor_of(literal))):
+            wanted = Bounds(found.variables)
+            for argument, pattern in zip(bound.substituted(guesses).arguments, found.head.arguments):
+                wanted.constrain(argument, pattern)
+            return substitute(found.head.subject, wanted.solve())
+    return substitute(parameter, guesses)
 
 
 def _with_functions(
     cx: Checker, candidate: Candidate, arguments: Sequence[Argument], ordinary: dict[int, hir.Expr], hint: Type | None
 ) -> dict[int, hir.Expr] | Problem:
     known = dict(ordinary)
-    guesses = _guesses(cx, candidate, known, hint)
+    guesses = guesses_for(cx, candidate, known, hint)
     functions = {index: argument for index, argument in enumerate(arguments) if isinstance(argument, ast.Lambda)}
     for index, node in functions.items():
         lambdas.drop_final_loops(cx, node, candidate.parameters[index])
@@ -134,7 +170,7 @@ def _with_functions(
     outcome = _rounds(cx, candidate, arguments, known, guesses, hint)
     if outcome is None and functions and hint is not None:
         # No number of rounds reaches a recursive type, but the expected type may be one.
-        hoped = {name: held for name, held in _guesses(cx, candidate, {}, hint).items() if held is not UNKNOWN}
+        hoped = {name: held for name, held in guesses_for(cx, candidate, {}, hint).items() if held is not UNKNOWN}
         outcome = _rounds(cx, candidate, arguments, known, guesses | hoped, hint)
     if isinstance(outcome, Problem):
         return outcome
@@ -171,10 +207,10 @@ def _rounds(
                 if isinstance(value, Problem):
                     return value
                 known[index] = value
-                guesses = _guesses(cx, candidate, known, hint)
+                guesses = guesses_for(cx, candidate, known, hint)
         if guesses == settled:
             return guesses
-    return guesses if _may_apply(cx, candidate, known) else None
+    return guesses if may_apply(cx, candidate, known) else None
 
 
 def _resumed(
@@ -197,7 +233,7 @@ def _expected_of_lambda(
         return expected
     hoped = {
         name: wanted
-        for name, wanted in _guesses(cx, candidate, {}, hint).items()
+        for name, wanted in guesses_for(cx, candidate, {}, hint).items()
         if (guesses[name] is NIL or NEVER in reachable(guesses[name])) and is_subtype(guesses[name], wanted, cx.home)
     }
     return function_of(expected.children[:-1], substitute(parameter.children[-1], guesses | hoped))
@@ -235,7 +271,7 @@ def _held_to_its_result(
     cx: Checker, candidate: Candidate, known: dict[int, hir.Expr], index: int, node: ast.Lambda
 ) -> hir.Expr:
     """A body never rules an overload out. If its result does not fit, that is an error in the body."""
-    value, solution = known[index], _solution(cx, candidate, known)
+    value, solution = known[index], solution_for(cx, candidate, known)
     members = lambdas.function_members(cx, node, candidate.parameters[index])
     results = [substitute(member.children[-1], solution) for member in members]
     if not results or any(is_subtype(value.type.children[-1], result, cx.home) for result in results):
@@ -251,7 +287,7 @@ def viable(
     functions = {index: argument for index, argument in enumerate(arguments) if isinstance(argument, ast.Lambda)}
     values = {index: argument for index, argument in enumerate(arguments) if isinstance(argument, hir.Node)}
     shaped = [c for c in layer if all(_takes(cx, c, c.parameters[index], node) for index, node in functions.items())]
-    found = [c for c in shaped if _may_apply(cx, c, values)] or [c for c in shaped if _may_adapt(cx, c, values, hint)]
+    found = [c for c in shaped if may_apply(cx, c, values)] or [c for c in shaped if _may_adapt(cx, c, values, hint)]
     if len(found) > 1:
         found = [
             candidate
@@ -272,7 +308,7 @@ def viable(
         return replace(candidate, parameters=tuple(parameters))
 
     types = tuple(values[index].type if index in values else NEVER for index in range(len(arguments)))
-    return most_specific(found, outline, types, cx.home) if len(found) > 1 else found
+    return best_of(cx.db, found, outline, types, Context(cx.home, cx.env.assumptions)) if len(found) > 1 else found
 
 
 def _takes(cx: Checker, candidate: Candidate, parameter: Type, node: ast.Lambda) -> bool:
@@ -282,6 +318,17 @@ def _takes(cx: Checker, candidate: Candidate, parameter: Type, node: ast.Lambda)
 
 def _may_adapt(cx: Checker, candidate: Candidate, values: dict[int, hir.Expr], hint: Type | None) -> bool:
     fixed = {index: value for index, value in values.items() if not is_flexible(value)}
-    guesses = _guesses(cx, candidate, fixed, hint)
+    guesses = guesses_for(cx, candidate, fixed, hint)
     wanted = [substitute(parameter, guesses) for parameter in candidate.parameters]
-    return _may_apply(cx, candidate, {index: adapt(value, wanted[index], cx.home) for index, value in values.items()})
+    return may_apply(cx, candidate, {index: adapt(value, wanted[index], cx.home) for index, value in values.items()})
+
+
+def untyped_number(cx: Checker, operands: Sequence[hir.Expr], span: Span) -> hir.Expr | None:
+    """In a `fn`, what is computed from `Never` and literals alone is `Never`.
+
+    Otherwise the first round of a fold would put an `i64` in an accumulator that is to hold other numbers.
+    """
+    if not cx.lambda_depth:
+        return None
+    typed = [value for value in operands if not (isinstance(value, hir.Constant) and value.type.kind == Kind.NUMBER)]
+    return hir.Block(span, NEVER, tuple(typed)) if typed and all(value.type is NEVER for value in typed) else None

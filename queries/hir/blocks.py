@@ -81,7 +81,7 @@ class _Hoisted:
             for clause, (index, _) in zip(own, group.members, strict=True):
                 self._positions[id(clause)] = self._positions[id(named[index])]
             types = group.type_variables, group.parameters, group.result
-            local = Local(len(cx.locals), named[0].name, *types, own, self._check)
+            local = Local(len(cx.locals), named[0].name, *types, own, self._check, bounds=group.bounds)
             cx.locals.append(local)
             declared.append(local)
         cx.absorb(scope)
@@ -130,7 +130,7 @@ class _Hoisted:
             return local.inferred
         local.started, local.inferred = True, local.result or ERROR
         cx.started.append(local)
-        outer, clauses, bodies = cx.env, Clauses(cx, local.parameters, len(local.clauses)), []
+        outer, clauses, bodies = cx.env, Clauses(cx, local.parameters, len(local.clauses), local.bounds), []
         for clause in local.clauses:
             cx.env = self._visible_to(clause)
             cx.env.frame = local.frame

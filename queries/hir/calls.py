@@ -7,18 +7,27 @@ from itertools import combinations
 from queries.hir import lambdas
 from queries.hir import nodes as hir
 from queries.hir.advice import is_about_a_union
-from queries.hir.arguments import Argument, Unchecked, expectations, fit, function_argument, viable
+from queries.hir.arguments import (
+    Argument,
+    Unchecked,
+    fit,
+    function_argument,
+    guesses_for,
+    may_apply,
+    untyped_number,
+    viable,
+)
 from queries.hir.chains import Candidate
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import SHOWN_OVERLOADS, Callee, Dispatched, FunctionName, arities, dispatch, look_up, no_match
 from queries.hir.function_values import UNKNOWN, function_value, name_and_arity
 from queries.hir.literals import adapt, is_flexible, out_of_range
 from queries.hir.missing import hidden_module_hint, missing_function
-from queries.hir.operators import untyped_number
 from queries.hir.splitting import call_by_member
 from queries.ids import in_library, library_module
 from queries.library import LIBRARY_MODULES
 from queries.places import Span
+from queries.protocols.instantiation import open_variables
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, NEVER, NIL, STRING, function_of, substitute, union
 from queries.types.graph import Kind, Type
@@ -29,6 +38,7 @@ _LOOKUPS = {(library_module("Map"), name) for name in ("get", "fetch", "delete",
     (library_module("Set"), name) for name in ("member?", "delete")
 }
 _MOST_REORDERED = 8
+_NONE_APPLIES = ("no-matching-function", "no-implementation")
 
 
 def _is_callable(cx: Checker, callee: Type) -> bool:
@@ -45,7 +55,7 @@ def check_call(cx: Checker, node: ast.Call, hint: Type | None) -> hir.Expr:
     callee = look_up(cx, name, len(node.arguments))
     if not callee.candidates and variable is not None:
         return _apply(cx, node)
-    arguments = _check_arguments(cx, callee, node.arguments, hint)
+    arguments = check_arguments(cx, callee.candidates, node.arguments, hint)
     if not callee.candidates:
         return _give_up(cx, missing_function(cx, name, len(arguments)), arguments)
     call = _call_or_split(cx, callee, arguments, hint, node.span, name.span)
@@ -80,7 +90,7 @@ def _call_or_split(
     if any(value.type is NEVER for value in values):
         functions = (lambdas.never_called(cx, node) for node in arguments if isinstance(node, ast.Lambda))
         return hir.Block(span, NEVER, (*functions, *values[: [value.type for value in values].index(NEVER) + 1]))
-    return (call.code == "no-matching-function" and call_by_member(cx, arguments, span, attempt)) or call
+    return (call.code in _NONE_APPLIES and call_by_member(cx, arguments, span, attempt)) or call
 
 
 def _settled(cx: Checker, found: Dispatched, values: list[hir.Expr], written: list[Argument]) -> list[hir.Expr]:
@@ -145,24 +155,52 @@ def _argument_name(cx: Checker, node: FunctionName | ast.FunctionReference) -> A
     return node if visible and arity in (None, *visible) else cx.fail(missing_function(cx, name, arity))
 
 
-def _check_arguments(cx: Checker, callee: Callee, nodes: Sequence[ast.Expr], hint: Type | None) -> list[Argument]:
-    """Functions wait for their overload. The rest are given a hint where all the overloads agree on one."""
-    candidates = callee.candidates
-    arguments: list[Argument] = []
-    for index, node in enumerate(map(cx.desugared, nodes)):
+def check_arguments(
+    cx: Checker,
+    candidates: Sequence[Candidate],
+    nodes: Sequence[ast.Expr],
+    hint: Type | None,
+    first: Sequence[Argument] = (),
+) -> list[Argument]:
+    """Functions wait for their overload, and a call like `zero()` for the others. `first` are checked already."""
+    arguments: dict[int, Argument] = dict(enumerate(first))
+    written = list(enumerate(map(cx.desugared, nodes), len(first)))
+    for index, node in sorted(written, key=lambda pair: awaits_its_type(cx, pair[1])) if len(written) > 1 else written:
         if isinstance(node, Unchecked):
-            arguments.append(node if isinstance(node, ast.Lambda) else _argument_name(cx, node))
-            continue
-        wanted, is_nil = None, bool(candidates) and all(other.parameters[index] is NIL for other in candidates)
-        if candidates and all(other.parameters[index] is candidates[0].parameters[index] for other in candidates):
-            first = candidates[0]
-            wanted = first.parameters[index]
-            if wanted.variables and first.type_variables:
-                pairs = zip(arguments, first.parameters if len(candidates) == 1 else (), strict=False)
-                given = tuple((done.type, parameter) for done, parameter in pairs if isinstance(done, hir.Node))
-                wanted = substitute(wanted, expectations(first.type_variables, given, first.result, hint, cx.home))
-        arguments.append(cx.expecting(node, NIL) if is_nil else cx.expr(node, wanted))
-    return arguments
+            arguments[index] = node if isinstance(node, ast.Lambda) else _argument_name(cx, node)
+        elif candidates and all(other.parameters[index] is NIL for other in candidates):
+            arguments[index] = cx.expecting(node, NIL)
+        else:
+            arguments[index] = cx.expr(node, _argument_hint(cx, candidates, arguments, index, node, hint))
+    return [arguments[index] for index in range(len(arguments))]
+
+
+def _argument_hint(
+    cx: Checker,
+    candidates: Sequence[Candidate],
+    done: dict[int, Argument],
+    index: int,
+    node: ast.Expr,
+    hint: Type | None,
+) -> Type | None:
+    """There is one where all the overloads agree."""
+    known = {at: value for at, value in done.items() if isinstance(value, hir.Node)}
+    if len(candidates) > 1 and awaits_its_type(cx, node):
+        candidates = [candidate for candidate in candidates if may_apply(cx, candidate, known)]
+    if not candidates or any(other.parameters[index] is not candidates[0].parameters[index] for other in candidates):
+        return None
+    first = candidates[0]
+    wanted = first.parameters[index]
+    if not (wanted.variables and first.type_variables):
+        return wanted
+    return substitute(wanted, guesses_for(cx, first, known if len(candidates) == 1 else {}, hint))
+
+
+def awaits_its_type(cx: Checker, node: ast.Expr) -> bool:
+    """Whether it is a call that only its expected type can resolve."""
+    if type(node) is not ast.Call or not isinstance(node.callee, FunctionName):
+        return False
+    return any(c.bounds and open_variables(c) for c in look_up(cx, node.callee, len(node.arguments)).candidates)
 
 
 def _choose(
@@ -173,12 +211,12 @@ def _choose(
     plain: Dispatched | Problem | None = None
     layers = callee.layers
     if len(values) == len(arguments):
-        plain = dispatch(cx, callee, tuple([value.type for value in values]), span)
+        plain = dispatch(cx, callee, tuple([value.type for value in values]), span, hint)
         if isinstance(plain, Dispatched):
             # `true` should pick the overload for `true`, rather than be split as a `Bool`.
             settled = len(plain.dispatch.chains) == 1 and not (cx.doubtful_literals and _any_out_of_range(values))
             layers = layers[: plain.layer] if settled else layers
-        elif plain.code not in ("no-matching-function", "limit"):
+        elif plain.code not in (*_NONE_APPLIES, "limit"):
             return plain
         if not any(map(is_flexible, values)):
             layers = ()
@@ -198,7 +236,7 @@ def _choose(
                 options[tuple(value.type for value in fitted)] = fitted
         found = []
         for types, option in options.items():
-            attempt = dispatch(cx, callee, types, span)
+            attempt = dispatch(cx, callee, types, span, hint)
             if isinstance(attempt, Problem):
                 problem = problem or attempt
             elif _any_out_of_range(option):
@@ -238,7 +276,7 @@ def _choose_by_member(
                 fits += [found for c in candidates if isinstance(found := fit(cx, c, split, hint), list)]
     if not fits:
         types = tuple(a.type if isinstance(a, hir.Node) else _outline_of(cx, a) for a in arguments)
-        return no_match(cx, callee, types, types, span)
+        return no_match(cx, callee, types, types, span, hint)
     named: list[Argument] = []
     for index, argument in enumerate(arguments):
         if not isinstance(argument, hir.Node):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from cache import Database
 from cache.record import Record
-from queries.ids import ModuleId
+from queries.protocols.conformance import Context
+from queries.protocols.instantiation import has_stronger_bounds, instantiate
 from queries.scopes.families import FunctionId
+from queries.types.constraints import Constraint
 from queries.types.graph import Kind, Type
-from queries.types.inference import type_arguments
-from queries.types.specificity import most_specific
+from queries.types.specificity import Option, most_specific
 from queries.types.tags import tag_of
 
 
@@ -19,6 +21,8 @@ class Candidate(Record, frozen=True):
     parameters: tuple[Type, ...]
     result: Type | None
     partly_inferred: bool = False  # A clause with no return type may widen `result`.
+    bounds: tuple[Constraint, ...] = ()
+    is_protocol_function: bool = False
 
 
 class Layer(Record, frozen=True):
@@ -41,9 +45,8 @@ class Links(Record, frozen=True):
     links: tuple[Link, ...]
     covers: bool
     rivals: tuple[Candidate, ...] = ()
-    unmatched: tuple[
-        tuple[int, Type], ...
-    ] = ()  # The members of union arguments that no clause can match, by position.
+    # The members of union arguments that no clause can match, by position.
+    unmatched: tuple[tuple[int, Type], ...] = ()
 
 
 def _near(layer: Layer, arguments: tuple[Type, ...]) -> Sequence[Candidate]:
@@ -52,10 +55,30 @@ def _near(layer: Layer, arguments: tuple[Type, ...]) -> Sequence[Candidate]:
     return layer.candidates if tag is None else [c for c in layer.candidates if tag_of(c.parameters[0]) in (tag, None)]
 
 
+def best_of(
+    db: Database,
+    options: Sequence[Option],
+    candidate: Callable[[Option], Candidate],
+    arguments: tuple[Type, ...],
+    context: Context,
+) -> list[Option]:
+    """The most specific by their parameters and, where those are alike, by their bounds."""
+    best = most_specific(options, candidate, arguments, context.home)
+    if len(best) == 1 or not any(candidate(option).bounds for option in best):
+        return best
+
+    def beats(one: Candidate, other: Candidate) -> bool:
+        return has_stronger_bounds(db, one, other, context) and not has_stronger_bounds(db, other, one, context)
+
+    return [option for option in best if not any(beats(candidate(other), candidate(option)) for other in best)]
+
+
 def link_layers(
+    db: Database,
     layers: Sequence[Layer],
     arguments: tuple[Type, ...],
-    home: ModuleId,
+    context: Context,
+    expected: Type | None,
     covers: Callable[[Candidate], bool],
     may_match: Callable[[Candidate, int, Type], bool],
 ) -> Links:
@@ -65,11 +88,11 @@ def link_layers(
             break
         applicable = []
         for candidate in _near(layer, arguments):
-            solved = type_arguments(candidate.type_variables, candidate.parameters, arguments, home)
-            if solved is not None:
+            solved = instantiate(db, candidate, arguments, context, expected)
+            if isinstance(solved, tuple):
                 applicable.append(Link(index, candidate, solved))
         if len(applicable) > 1:
-            applicable = most_specific(applicable, lambda link: link.candidate, arguments, home)
+            applicable = best_of(db, applicable, lambda link: link.candidate, arguments, context)
         if len(applicable) > 1:
             return Links(tuple(links), False, tuple(link.candidate for link in applicable))
         if applicable:

@@ -21,13 +21,15 @@ from queries.hir.function_values import check_name
 from queries.hir.lambdas import check_lambda
 from queries.hir.literals import out_of_range
 from queries.hir.narrowing import with_narrowing_hints
+from queries.hir.protocol_calls import check_protocol_value
 from queries.hir.results import joined_result, require_result_types
 from queries.ids import in_library
 from queries.modules.index import module_file
 from queries.places import Span
 from queries.scopes.expansion import expand
 from queries.scopes.families import FunctionId
-from queries.scopes.families import overload as find_overload
+from queries.scopes.functions import overload as find_overload
+from queries.scopes.implementations import implementation_header
 from queries.scopes.roots import entry_point, may_be_root
 from queries.syntax import nodes as ast
 from queries.syntax.desugar import SUGAR
@@ -51,7 +53,7 @@ RULES: Final[dict[type, Rule]] = {
     **dict.fromkeys((ast.Integer, ast.Float, ast.String, ast.Atom, ast.Boolean, ast.Nil), Checker.literal),
     **dict.fromkeys((ast.Name, ast.QualifiedName, ast.FunctionReference), check_name),
     **dict.fromkeys(SUGAR, expressions.check_sugar),
-    **dict.fromkeys((ast.Quote, ast.Unquote), expressions.check_quotation),
+    **dict.fromkeys((ast.Quote, ast.Unquote, ast.UnquotedField), expressions.check_quotation),
     ast.Assertion: check_assertion,
     ast.Ascription: expressions.check_ascription,
     ast.Assign: control.check_assign,
@@ -73,6 +75,7 @@ RULES: Final[dict[type, Rule]] = {
     ast.List: expressions.check_list,
     ast.Map: expressions.check_map,
     ast.Panic: expressions.check_panic,
+    ast.ProtocolValue: check_protocol_value,
     ast.SizeOf: expressions.check_size_of,
     ast.Struct: structs.check_struct,
     ast.Try: check_try,
@@ -107,7 +110,11 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
     expanded = expand(db, function)
     cx = Checker(db, function.module, module_file(db, function.module), RULES, _result_for_callers)
     cx.diagnostics += expanded.diagnostics
-    clauses, bodies = Clauses(cx, overload.parameters, len(expanded.clauses)), []
+    variables, bounds = overload.type_variables, overload.bounds
+    if function.owner and (around := implementation_header(db, function.module, function.owner).implementation):
+        cx.implementation, variables, bounds = around, around.variables + variables, around.bounds + bounds
+    inherits_result = overload.implements is not None or overload.is_protocol_function
+    clauses, bodies = Clauses(cx, overload.parameters, len(expanded.clauses), bounds, inherits_result), []
     is_entry = function.name == "main" and entry_point(db) == function
     is_dropped = is_entry or (may_be_root(function) and function.name != "main" and cx.file.startswith("test/"))
     for clause in expanded.clauses:
@@ -118,7 +125,7 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
             clause = replace(clause, guard=clause.guard and skipped, body=ast.Block(0, (skipped,)))
         if is_dropped and clause.result is None:
             cx.dropped_loops.update(map(id, loops_in_tail_position(clause.body)))
-        bodies.append(clauses.check(clause, overload.type_variables, overload.result))
+        bodies.append(clauses.check(clause, variables, overload.result))
         if is_dropped:
             cx.note_dropped(bodies[-1].body)
         if cx.mistakes > mistakes:
@@ -132,14 +139,14 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
             for index, span in cx.unread.items():
                 _warn_unused(cx, cx.variables[index].name, span)
         cx.unread.clear()
-    result = joined_result(cx, expanded.clauses, bodies, overload.result)
+    result = (inherits_result and overload.result) or joined_result(cx, expanded.clauses, bodies, overload.result)
     if overload.result not in (None, result) and not only_inferred and inferred_result(db, function) is RECURSIVE:
         require_result_types(cx, expanded.clauses)  # The recursive calls were given the written type.
     wrapping = {function if isinstance(callee, int) else callee for callee in cx.wrapping}
     return typed.Function(
         function,
         cx.file,
-        overload.type_variables,
+        variables,
         overload.parameters,
         result,
         tuple(bodies),
@@ -152,6 +159,7 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         tuple(sorted(callee for callee in wrapping if not in_library(callee.module))),
         tuple(cx.suspects),
         cx.returns_early,
+        overload.is_protocol_function,
     )
 
 

@@ -1,6 +1,6 @@
 """The clauses of one overload, top-level or local."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
@@ -10,9 +10,11 @@ from queries.hir.patterns import check_patterns
 from queries.hir.rows import ParameterRows
 from queries.places import Span
 from queries.scopes.annotations import resolve_type
+from queries.scopes.bounds import implied_by
 from queries.syntax import nodes as ast
 from queries.syntax.desugar import arities, names_in_defaults
 from queries.types.build import union
+from queries.types.constraints import Constraint
 from queries.types.graph import Type
 from queries.types.relations import is_subtype
 
@@ -20,7 +22,17 @@ from queries.types.relations import is_subtype
 class Clauses:
     """Checks clauses in order, each knowing what those before it have matched."""
 
-    def __init__(self, cx: Checker, parameters: tuple[Type, ...], count: int) -> None:
+    def __init__(
+        self,
+        cx: Checker,
+        parameters: tuple[Type, ...],
+        count: int,
+        bounds: Sequence[Constraint],
+        inherits_result: bool = False,
+    ) -> None:
+        """With `inherits_result`, the protocol has written the return type for each clause."""
+        self._bounds = bounds
+        self._inherits_result = inherits_result
         self._several = count > 1
         self._cx = cx
         self._rows = ParameterRows(cx, parameters, count)
@@ -30,18 +42,20 @@ class Clauses:
         outer, before, first_variable = cx.env, cx.mistakes, len(cx.variables)
         cx.env = outer.child()
         cx.env.type_variables = outer.type_variables.union(type_variables)
+        if self._bounds:
+            cx.env.assumptions = implied_by(cx.db, (*self._bounds, *outer.assumptions))
         written = [parameter.pattern for parameter in clause.parameters]
         patterns = check_patterns(cx, written, self._rows.seen_by(written))
         self._rows.enter(patterns, cx.mistakes == before, clause.name_span)
         if len(arities(clause)) > 1:
             read = names_in_defaults(clause)
             _excuse(cx, (variable for variable in cx.variables[first_variable:] if variable.name in read))
-        if self._several and clause.result is not None:
+        if self._several and clause.result is not None and not self._inherits_result:
             # It may promise less than the overload does. Mistakes in it were reported with the family.
             result = resolve_type(cx.scope(), clause.result)
         guard = check_guard(cx, clause.guard)
         result_span = None if clause.result is None else clause.result.span
-        body = check_body(cx, clause.body, result, clause.result is not None, result_span)
+        body = check_body(cx, clause.body, result, clause.result is not None or self._inherits_result, result_span)
         # A clause with a syntax error may have lost its refinement.
         if guard is None and clause.body.statements != (ast.Invalid(clause.name_span),):
             self._rows.take(written, patterns)

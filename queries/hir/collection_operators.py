@@ -8,7 +8,10 @@ from queries.hir.context import Checker, Problem
 from queries.hir.library_calls import call_library, element_type
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.patterns import WILDCARD
+from queries.ids import library_module
 from queries.places import Span
+from queries.protocols.conformance import Conformance, Unmet
+from queries.protocols.explanation import explain
 from queries.syntax import nodes as ast
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, list_of, union
 from queries.types.graph import Kind, Type
@@ -116,7 +119,16 @@ def check_index(cx: Checker, node: ast.Index, _hint: Type | None) -> hir.Expr:
         before, key = cx.mistakes, cx.check(node.key, I64)
         key = key if cx.mistakes == before else cx.invalid(key.span, key)
         return call_library(cx, "Vector", "get", [subject, key], node.span)
+    access = None if subject.type is NEVER else cx.conformance(subject.type, library_module("Access"))
+    if isinstance(access, Conformance) and not subject.type.erroneous:
+        before, key = cx.mistakes, cx.check(node.key, access.arguments[0])
+        key = key if cx.mistakes == before else cx.invalid(key.span, key)
+        return call_library(cx, "Access", "get", [subject, key], node.span)
     key = cx.expr(node.key, None)
+    if isinstance(access, Unmet) and kinds <= {Kind.STRUCT, Kind.OPAQUE, Kind.VARIABLE}:
+        _, reason, notes, hint = explain(cx.db, access, cx.show, "")
+        message = f"brackets cannot read {cx.show(subject.type)}"
+        return cx.fail(Problem("type-mismatch", message, node.span, (*notes[1:], reason), hint), subject, key)
     if subject.type is NEVER or subject.type.erroneous:
         return hir.Block(node.span, NEVER, (subject, key)) if not members else cx.invalid(node.span, subject, key)
     advice = variable_advice(subject.type) or next((_NO_BRACKETS[k] for k in sorted(kinds) if k in _NO_BRACKETS), "")

@@ -109,9 +109,7 @@ def _loop(cx: Checker, generators: list[_Generator], body: hir.Expr, start: hir.
     state = gathered if failure is NEVER else union((gathered, tuple_of((FAILED, failure))))
     result = union(tuple_of((atom(tag), state)) for tag in ("cont", "halt"))
     step = _step(cx, generator, kept, skipped, result, (hir.Bind(0, so_far), state))
-    loop = call_library(
-        cx, "Enum", "reduce_until_halted", [generator.source, hir.Block(0, state, (start,)), step], span
-    )
+    loop = call_library(cx, "Enumerable", "reduce_while", [generator.source, hir.Block(0, state, (start,)), step], span)
     if failure is NEVER or loop.type.erroneous:
         return loop
     failed, done = cx.declare("", failure, None), cx.declare("", gathered, None)

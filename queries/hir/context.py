@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, Final
@@ -17,8 +17,10 @@ from queries.hir.environment import Env, FixedPoint, Frame, Local, Trial, Use, n
 from queries.hir.literals import adapt, constant, in_range, is_flexible
 from queries.ids import ModuleId
 from queries.places import Place, Span, span_end, span_start
+from queries.protocols.conformance import Conformance, Context, Unmet, conformance, context_for
 from queries.scopes.annotations import resolve_type
 from queries.scopes.families import FunctionId
+from queries.scopes.implementations import Implementation
 from queries.scopes.names import Scope
 from queries.scopes.type_naming import names_in
 from queries.spelling import closest
@@ -58,6 +60,7 @@ class Checker:
         self.home = module
         self.file = file
         self.item = ""
+        self.implementation: Implementation | None = None  # The one that holds the function.
         self.top_frame = Frame()
         self.env = Env(self.top_frame, (), {}, (), frozenset(), ())
         self.sites: dict[str, Env] = {}  # What is visible where each local macro was written.
@@ -189,6 +192,12 @@ class Checker:
     def reveal(self, whole: Type) -> Type:
         return reveal(whole, self.home)
 
+    def context_for(self, types: Sequence[Type]) -> Context:
+        return context_for(types, self.home, self.env.assumptions)
+
+    def conformance(self, whole: Type, protocol: ModuleId) -> Conformance | Unmet:
+        return conformance(self.db, whole, protocol, self.context_for([whole]))
+
     # Modules and types
 
     def scope(self) -> Scope:
@@ -248,6 +257,8 @@ class Checker:
                     self.env.frame.uses.append(Use(callee, dispatch.name, span, len(self.variables), self.env))
                 else:
                     self.callees.add(target.function)
+                if target.bounds and self.implementation and _may_grow(target, self.implementation):
+                    self.wrapping.add(-1)  # Which function it reaches is not known here, so it may be this one.
                 if any(part.children for own in target.type_arguments for part in own.members if part.variables):
                     self.wrapping.add(target.function)
 
@@ -300,3 +311,7 @@ def suggesting(problem: Problem, name: str, known: Iterable[str]) -> Problem:
     replaceable = span_end(problem.span) - span_start(problem.span) == len(name)
     notes = (*problem.notes, f"did you mean `{close}`?")
     return replace(problem, notes=notes, suggestion=close if replaceable else "")
+
+
+def _may_grow(target: hir.Target, around: Implementation) -> bool:
+    return any(b.subject.variables and b.subject.size > around.head.subject.size for b in target.bounds)

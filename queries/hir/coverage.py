@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cache import Database
 from queries.hir import nodes as hir
 from queries.ids import ModuleId, module_name
-from queries.scopes.structs import field_types
+from queries.scopes.fields import field_types
 from queries.types.build import NEVER, base_type, int_literal, string_literal
 from queries.types.display import show_type
 from queries.types.graph import SINGLETON_KINDS, Kind, Type, intern, intern_union
@@ -98,8 +98,8 @@ class Coverage:
     def _constructors(self, member: Type) -> list[tuple[Type, ...]]:
         if member.kind == Kind.LIST:
             return [(), (member.children[0], member)]
-        if member.kind == Kind.STRUCT:
-            return [tuple(field for _, field in field_types(self._db, member.module))]
+        if member.kind == Kind.STRUCT and not member.is_protocol_value:
+            return [tuple(field for _, field in field_types(self._db, member))]
         return [member.children if member.kind == Kind.TUPLE else ()]
 
     def _open(
@@ -155,9 +155,9 @@ class Coverage:
                 return self._open(rest, member, parts, probe) if rest is not None else [] if parts else anything
             case hir.MapPattern(entries) if member.kind == Kind.MAP:
                 return doubtful if entries else anything
-            case hir.StructPattern(_, struct, fields) if struct is member:
+            case hir.StructPattern(_, struct, fields) if member.kind == Kind.STRUCT and struct.label == member.label:
                 given = dict(fields)
-                return [tuple(given.get(name, ANY) for name, _ in field_types(self._db, member.module))]
+                return [tuple(given.get(name, ANY) for name, _ in field_types(self._db, member))]
         return []
 
     def _spell(self, member: Type, parts: Example, rows: list[Row]) -> str:
@@ -168,8 +168,8 @@ class Coverage:
                 return "[]"
             head, tail = parts
             return f"[{head}]" if tail == "[]" else f"[{head}, {tail[1:]}" if tail[0] == "[" else f"[{head} | {tail}]"
-        if member.kind == Kind.STRUCT:
-            fields = zip(field_types(self._db, member.module), parts)
+        if member.kind == Kind.STRUCT and not member.is_protocol_value:
+            fields = zip(field_types(self._db, member), parts)
             shown = (f"{name}: {part}" for (name, _), part in fields if part != "_")
             return f"%{module_name(member.module)}{{{', '.join(shown)}}}"
         if member.kind == Kind.NUMBER and member.label[0] != "f":

@@ -13,10 +13,14 @@ from queries.hir.layers import LookupScope, fallback_chain, layers, name_arities
 from queries.ids import NO_MODULE, qualified_name
 from queries.modules.scope_order import LOCAL_SCOPE
 from queries.places import Span
+from queries.protocols.conformance import OPEN, TO_STRING, Context, Unmet
+from queries.protocols.explanation import explain, show_protocol
+from queries.protocols.instantiation import heeds_expected_type, instantiate
+from queries.scopes.families import FunctionId
 from queries.scopes.parameters import can_match
 from queries.syntax import nodes as ast
 from queries.syntax.hygiene import home_module, home_site
-from queries.types.build import ERROR, substitute, union
+from queries.types.build import ERROR, NEVER, substitute, union, variable
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype, overlaps, visible_members, widest
 
@@ -39,7 +43,9 @@ class Callee:
 
     def describe(self, cx: Checker, candidate: Candidate) -> str:
         owner = NO_MODULE if isinstance(candidate.function, int) else candidate.function.module
-        return qualified_name(owner, self.name) + _show_all(cx, candidate.parameters)
+        bounds = ", ".join(f"{cx.show(bound.subject)}: {show_protocol(bound, cx.show)}" for bound in candidate.bounds)
+        where = f" where {bounds}" if bounds and not candidate.is_protocol_function else ""
+        return qualified_name(owner, self.name) + _show_all(cx, candidate.parameters) + where
 
 
 @dataclass(slots=True)
@@ -64,14 +70,14 @@ def scopes_of(cx: Checker, node: FunctionName) -> tuple[list[list[Local]], Looku
         families += [table[node.name] for table in env.families if node.name in table]
     local = (item for item in env.directives if isinstance(item, ast.Import))
     imports = tuple(found for item in local for found in cx.scope().imported_by(item)) if env.directives else ()
-    return families, LookupScope(cx.home, imports, False)
+    return families, LookupScope(cx.home, imports, False, cx.implementation.item if cx.implementation else "")
 
 
 def look_up(cx: Checker, node: FunctionName, arity: int, interpolating: bool = False) -> Callee:
     families, lookup = scopes_of(cx, node)
     local = []
     for family in families:
-        alike = [Candidate(f.index, f.type_variables, f.parameters, f.result) for f in family]
+        alike = [Candidate(f.index, f.type_variables, f.parameters, f.result, bounds=f.bounds) for f in family]
         if found := tuple(candidate for candidate in alike if len(candidate.parameters) == arity):
             local.append(Layer(LOCAL_SCOPE, found))
     outer = () if lookup is None else layers(cx.db, lookup, node.name, arity)
@@ -85,14 +91,18 @@ def arities(cx: Checker, node: FunctionName) -> list[int]:
     return sorted({*outer, *(len(local.parameters) for family in families for local in family)})
 
 
-def dispatch(cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Span) -> Dispatched | Problem:
+def dispatch(
+    cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Span, expected: Type | None = None
+) -> Dispatched | Problem:
+    if expected is not None and not any(map(heeds_expected_type, callee.candidates)):
+        expected = None
     found: list[tuple[tuple[Type, ...], Links]] = []
-    stuck = _split(cx, callee, arguments, found)
+    stuck = _split(cx, callee, arguments, expected, found)
     if stuck is not None:
         if len(found) > MOST_CHAINS and any(len(split_members(cx, part)) > 1 for part in stuck):
             message = f"the unions in this call of `{callee.name}` split into more than {MOST_CHAINS:,} cases"
             return Problem("limit", message, span, hint="narrow an argument with a `case`, or take it whole")
-        return no_match(cx, callee, arguments, stuck, span)
+        return no_match(cx, callee, arguments, stuck, span, expected)
     chains, results = [], []
     scopes = tuple([layer.scope for layer in (*callee.local, *callee.outer)])
     for types, links in found:
@@ -125,22 +135,30 @@ def dispatch(cx: Checker, callee: Callee, arguments: tuple[Type, ...], span: Spa
     )
 
 
-def _links(cx: Checker, callee: Callee, arguments: tuple[Type, ...]) -> Links:
+def _links(cx: Checker, callee: Callee, arguments: tuple[Type, ...], expected: Type | None) -> Links:
     assert callee.lookup is not None
-    found = Links((), False)
+    found, assumptions = Links((), False), cx.env.assumptions
+    # Only a bound reads the assumptions, and without them calls share their chains.
+    context = Context(cx.home, assumptions if assumptions and any(c.bounds for c in callee.candidates) else ())
     if callee.local:
         covers_all = partial(_local_covers, cx, arguments=arguments)
-        found = link_layers(callee.local, arguments, cx.home, covers_all, partial(_local_may_match, cx))
+        found = link_layers(
+            cx.db, callee.local, arguments, context, expected, covers_all, partial(_local_may_match, cx)
+        )
         if found.covers or found.rivals:
             return found
-    outer = fallback_chain(cx.db, callee.lookup, callee.name, arguments, cx.home)
+    outer = fallback_chain(cx.db, callee.lookup, callee.name, arguments, context, expected)
     if not (found.links and outer.links and callee.outer[outer.links[0].layer].is_last_resort):
         found = _extended(found, outer, len(callee.local))
     if callee.interpolating and not (found.covers or found.rivals) and arguments[0].kind in (Kind.STRUCT, Kind.OPAQUE):
         owner = LookupScope(arguments[0].module, (), True)
         if owner.module != callee.lookup.module:
-            last = fallback_chain(cx.db, owner, callee.name, arguments, cx.home)
+            last = fallback_chain(cx.db, owner, callee.name, arguments, Context(cx.home, assumptions), None)
             found = _extended(found, last, len(callee.local) + len(callee.outer))
+    if callee.interpolating and not (found.links or found.rivals) and len(split_members(cx, arguments[0])) == 1:
+        protocol = LookupScope(TO_STRING, (), True)
+        last = fallback_chain(cx.db, protocol, callee.name, arguments, Context(cx.home, assumptions), None)
+        found = _extended(found, last, len(callee.local) + len(callee.outer))
     return found
 
 
@@ -167,10 +185,14 @@ def _local_may_match(cx: Checker, candidate: Candidate, position: int, member: T
 
 
 def _split(
-    cx: Checker, callee: Callee, arguments: tuple[Type, ...], found: list[tuple[tuple[Type, ...], Links]]
+    cx: Checker,
+    callee: Callee,
+    arguments: tuple[Type, ...],
+    expected: Type | None,
+    found: list[tuple[tuple[Type, ...], Links]],
 ) -> tuple[Type, ...] | None:
     """Adds a chain for each combination of members that needs its own. Gives the types that have none, if any."""
-    links = _links(cx, callee, arguments)
+    links = _links(cx, callee, arguments, expected)
     if links.links or links.rivals:
         found.append((arguments, links))
         return None
@@ -180,11 +202,14 @@ def _split(
 
     def taken_whole(index: int) -> bool:
         wanted = [candidate.parameters[index] for candidate in callee.candidates]
-        return all(p.kind == Kind.VARIABLE or is_subtype(arguments[index], p, cx.home) for p in wanted)
+        bounded = {bound.subject for candidate in callee.candidates for bound in candidate.bounds}
+        return all(
+            p not in bounded if p.kind == Kind.VARIABLE else is_subtype(arguments[index], p, cx.home) for p in wanted
+        )
 
     index = min(unions, key=taken_whole)
     for member in split_members(cx, arguments[index]):
-        stuck = _split(cx, callee, (*arguments[:index], member, *arguments[index + 1 :]), found)
+        stuck = _split(cx, callee, (*arguments[:index], member, *arguments[index + 1 :]), expected, found)
         if stuck is not None:
             return stuck
     return None
@@ -208,17 +233,51 @@ def _target(cx: Checker, link: Link) -> hir.Target:
         result = inferred or result or ERROR
     if result.erroneous:
         cx.mistakes += 1
-    if link.type_arguments:
-        bindings = dict(zip(candidate.type_variables, link.type_arguments, strict=True))
+    arguments, bounds = link.type_arguments, candidate.bounds
+    if arguments:
+        bindings = dict(zip(candidate.type_variables, arguments, strict=True))
         parameters, result = tuple([substitute(p, bindings) for p in parameters]), substitute(result, bindings)
-    return hir.Target(function, link.type_arguments, parameters, result)
+        bounds = tuple([bound.substituted(bindings) for bound in bounds])
+    if isinstance(function, FunctionId) and function.owner and cx.implementation:
+        # A helper is called only from its own implementation, whose variables it shares.
+        arguments = (*map(variable, cx.implementation.variables), *arguments)
+    return hir.Target(function, arguments, parameters, result, candidate.is_protocol_function, bounds)
+
+
+def unmet_problem(cx: Checker, unmet: Unmet, asker: str, span: Span) -> Problem:
+    code, message, notes, hint = explain(cx.db, unmet, cx.show, asker)
+    return Problem(code, message, span, notes, hint)
+
+
+def _failed_bound(
+    cx: Checker, callee: Callee, stuck: tuple[Type, ...], span: Span, expected: Type | None
+) -> Problem | None:
+    """The first overload whose parameters would take the arguments, but for a bound."""
+    known = tuple(NEVER if held.kind == Kind.FUNCTION and held.erroneous else held for held in stuck)
+    for candidate in callee.candidates:
+        outcome = candidate.bounds and instantiate(
+            cx.db, candidate, known, Context(cx.home, cx.env.assumptions), expected
+        )
+        if isinstance(outcome, Unmet) and (outcome.reason != OPEN or known == stuck):
+            owner = NO_MODULE if isinstance(candidate.function, int) else candidate.function.module
+            return unmet_problem(cx, outcome, f"`{qualified_name(owner, callee.name)}/{len(stuck)}`", span)
+    return None
 
 
 def _show_all(cx: Checker, types: tuple[Type, ...]) -> str:
     return f"({', '.join(map(cx.show, types))})"
 
 
-def no_match(cx: Checker, callee: Callee, arguments: tuple[Type, ...], stuck: tuple[Type, ...], span: Span) -> Problem:
+def no_match(
+    cx: Checker,
+    callee: Callee,
+    arguments: tuple[Type, ...],
+    stuck: tuple[Type, ...],
+    span: Span,
+    expected: Type | None = None,
+) -> Problem:
+    if not callee.interpolating and (unmet := _failed_bound(cx, callee, stuck, span, expected)):
+        return unmet
     family = f"{callee.name}/{len(arguments)}"
 
     def misfits(candidate: Candidate) -> list[tuple[Type, Type]]:
@@ -239,6 +298,10 @@ def no_match(cx: Checker, callee: Callee, arguments: tuple[Type, ...], stuck: tu
         if not shown:
             empty_scopes.append(notes[-1])
     hint = misspelt_type_advice(*stuck) or "define `to_string` for this type, or interpolate `inspect(value)`"
+    lack = cx.conformance(stuck[0], TO_STRING) if callee.interpolating and not misspelt_type_advice(*stuck) else None
+    if isinstance(lack, Unmet) and (len(lack.path) > 1 or stuck[0].kind == Kind.VARIABLE):
+        _, reason, steps, hint = explain(cx.db, lack, cx.show, "interpolation")
+        notes += [*steps[1:], reason]
     if not callee.interpolating:
         near_misses = [wrong[0] for wrong in map(misfits, sorted(callee.candidates, key=distance)) if len(wrong) == 1]
         hint = ""

@@ -6,8 +6,9 @@ from cache import Database, query
 from cache.record import Record
 from queries.hir import nodes as hir
 from queries.hir.check import hir as typed
-from queries.hir.walk import nodes_of, targets_of
+from queries.hir.walk import nodes_of
 from queries.primitives import PRIMITIVES
+from queries.protocols.reached import given_functions
 from queries.scopes.families import FunctionId, is_constant
 
 
@@ -25,20 +26,36 @@ class DirectEffects(Record, frozen=True):
     callees: tuple[FunctionId, ...]
 
 
-def _direct_effects(root: hir.Function | hir.LocalFunction) -> tuple[Effects, list[FunctionId | int]]:
+def reached_by(db: Database, node: hir.Node) -> tuple[Effects, list[FunctionId | int]]:
+    """What a call or a function's name leads to. A bounded call leads to the implementations that it is given."""
+    chains = node.dispatch.chains if isinstance(node, hir.Call | hir.FunctionValue) else ()
+    callees: list[FunctionId | int] = []
+    givens = []
+    for target in (target for chain in chains for target in chain.targets):
+        called = target.function if target.is_protocol_function and isinstance(target.function, FunctionId) else None
+        callees += [] if called else [target.function]
+        givens += [given_functions(db, bound, None if n else called) for n, bound in enumerate(target.bounds)]
+    own = Effects(any(given.has_protocol_value for given in givens), any(given.has_variable for given in givens))
+    return own, callees + [function for given in givens for function in given.functions]
+
+
+def _direct_effects(db: Database, root: hir.Function | hir.LocalFunction) -> tuple[Effects, list[FunctionId | int]]:
     does_io = calls_values = False
     callees: dict[FunctionId | int, None] = {}
     for node in nodes_of(root):
         if isinstance(node, hir.Primitive):
             does_io = does_io or PRIMITIVES[node.name].does_io
+        elif isinstance(node, hir.Call | hir.FunctionValue):
+            own, further = reached_by(db, node)
+            does_io, calls_values = does_io or own.does_io, calls_values or own.calls_values
+            callees.update(dict.fromkeys(further))
         calls_values = calls_values or isinstance(node, hir.Apply)
-        callees.update(dict.fromkeys(targets_of(node)))
     return Effects(does_io, calls_values), list(callees)
 
 
 @query
 def direct_effects(db: Database, function: FunctionId) -> DirectEffects:
-    own, callees = _direct_effects(typed(db, function))
+    own, callees = _direct_effects(db, typed(db, function))
     outside = (callee for callee in callees if isinstance(callee, FunctionId) and not is_constant(callee))
     return DirectEffects(own, tuple(sorted(outside)))
 
@@ -84,7 +101,7 @@ def effects_of(db: Database, function: hir.Function, callees: list[FunctionId | 
     parts, order = [], list(callees)
     for callee in order:
         if isinstance(callee, int):
-            own, further = _direct_effects(function.locals[callee])
+            own, further = _direct_effects(db, function.locals[callee])
             order += [other for other in further if other not in order]
             parts.append(own)
         else:

@@ -11,6 +11,7 @@ from queries.hir import nodes as hir
 from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR
+from queries.types.constraints import Constraint
 from queries.types.graph import Type
 
 
@@ -79,6 +80,7 @@ class Local:
     bodies: tuple[hir.Clause, ...] = ()
     inferred: Type = ERROR
     total: bool = False
+    bounds: tuple[Constraint, ...] = ()
 
     @property
     def unannotated(self) -> list[ast.Clause]:
@@ -95,8 +97,15 @@ class Env:
     families: tuple[dict[str, list[Local]], ...]
     type_variables: frozenset[str]
     expansions: tuple[tuple[Span, Label], ...]
+    assumptions: tuple[Constraint, ...] = ()  # The bounds of the functions around, and all that those imply.
 
     def child(self) -> Env:
         return Env(
-            self.frame, self.directives, self.variables.copy(), self.families, self.type_variables, self.expansions
+            self.frame,
+            self.directives,
+            self.variables.copy(),
+            self.families,
+            self.type_variables,
+            self.expansions,
+            self.assumptions,
         )

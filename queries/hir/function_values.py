@@ -33,10 +33,11 @@ def function_value(
     if not visible:
         return missing_function(cx, node, arity)
     members = () if hint is None else visible_members(hint, cx.home)
-    shapes = [member.children[:-1] for member in members if member.kind == Kind.FUNCTION]
+    results = {member.children[:-1]: member.children[-1] for member in members if member.kind == Kind.FUNCTION}
+    shapes = list(results)
     problem = None
     for shape in [shape for shape in shapes if len(shape) in visible]:
-        value = _choose(cx, node, [look_up(cx, node, len(shape))], shape)
+        value = _choose(cx, node, [look_up(cx, node, len(shape))], shape, results[shape])
         if not isinstance(value, Problem):
             return value
         problem = problem or value
@@ -56,7 +57,7 @@ def _is_known(part: Type) -> bool:
 
 
 def _choose(
-    cx: Checker, node: FunctionName, callees: list[Callee], shape: tuple[Type, ...] | None
+    cx: Checker, node: FunctionName, callees: list[Callee], shape: tuple[Type, ...] | None, result: Type | None = None
 ) -> hir.FunctionValue | Problem:
     callee = callees[0]
     if shape is None or not all(map(_is_known, shape)):
@@ -80,7 +81,7 @@ def _choose(
             message = f"`{node.name}` is generic, and a value must have one type"
             return Problem("needs-annotation", message, node.span, hint=hint)
         shape = tuple(substitute(part, {UNKNOWN.label: NEVER}) for part in completed)
-    found = dispatch(cx, callee, shape, node.span)
+    found = dispatch(cx, callee, shape, node.span, result)
     if isinstance(found, Problem):
         return found
     return hir.FunctionValue(node.span, function_of(shape, found.result), found.dispatch)

@@ -12,8 +12,9 @@ from queries.hir.patterns import WILDCARD, bound_names
 from queries.ids import NO_MODULE
 from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
+from queries.scopes.variance import struct_type
 from queries.syntax import nodes as ast
-from queries.types.build import ERROR, struct
+from queries.types.build import ERROR
 from queries.types.graph import Type
 from queries.types.tags import tag_of
 
@@ -51,5 +52,5 @@ def _shape(node: ast.Pattern, scope: Scope) -> hir.Pattern:
             return hir.MapPattern(())
         case ast.StructPattern(span, name, fields) if (module := scope.find_module(name)) is not None:
             shapes = tuple((field.name, _shape(field.pattern, scope)) for field in fields)
-            return hir.StructPattern(span, struct(module), shapes)
+            return hir.StructPattern(span, struct_type(scope.db, module) or ERROR, shapes)
     return hir.Equals(constant(node, None, NO_MODULE)) if isinstance(node, ast.Literal) else _UNSURE

@@ -8,12 +8,16 @@ from queries.hir.chains import Candidate, Layer, Links, link_layers
 from queries.hir.coverage import Coverage
 from queries.hir.heads import covers
 from queries.ids import ModuleId
-from queries.modules.scope_order import Imported, OuterScope, qualified_scopes, unqualified_scopes
-from queries.scopes.families import FunctionId, family, overload
+from queries.modules.scope_order import IMPLEMENTATION_SCOPE, Imported, OuterScope, qualified_scopes, unqualified_scopes
+from queries.protocols.conformance import Context
+from queries.scopes.families import FunctionId, Overload, family
+from queries.scopes.functions import overload
+from queries.scopes.implementations import implementation_header
+from queries.scopes.members import member_family
 from queries.scopes.names import Scope
 from queries.scopes.overloads import all_arities
 from queries.scopes.parameters import can_match
-from queries.scopes.signature import function_names, named_heads
+from queries.scopes.signature import function_names, member_heads, named_heads
 from queries.syntax.desugar import CONSTANT_SIGIL
 from queries.types.graph import Type
 
@@ -24,6 +28,7 @@ class LookupScope(Record, frozen=True):
     module: ModuleId
     imports: tuple[Imported, ...]
     qualified: bool
+    owner: str = ""  # The implementation around the name.
 
 
 @query
@@ -37,13 +42,22 @@ def outer_scopes(db: Database, lookup: LookupScope) -> list[OuterScope]:
     return unqualified_scopes(lookup.module, module_imports(db, lookup.module) + lookup.imports)
 
 
+def _candidate(found: Overload) -> Candidate:
+    signature = found.type_variables, found.parameters, found.result
+    return Candidate(found.id, *signature, found.partly_inferred, found.bounds, found.is_protocol_function)
+
+
 def candidates(db: Database, modules: Iterable[ModuleId], name: str, arity: int, inside: bool) -> tuple[Candidate, ...]:
-    return tuple(
-        Candidate(found.id, found.type_variables, found.parameters, found.result, found.partly_inferred)
-        for module in modules
-        for found in family(db, module, name, arity).overloads
-        if (found.inside if inside else found.public)
-    )
+    overloads = (found for module in modules for found in family(db, module, name, arity).overloads)
+    return tuple([_candidate(found) for found in overloads if (found.inside if inside else found.public)])
+
+
+def _implementation_layer(db: Database, lookup: LookupScope, name: str, arity: int) -> Layer:
+    """The implementation's helpers, and the functions of its protocol."""
+    own = implementation_header(db, lookup.module, lookup.owner).implementation
+    helpers = (found for found in member_family(db, lookup.module, lookup.owner, name, arity).overloads if found.inside)
+    declared = candidates(db, [own.head.protocol] if own else [], name, arity, False)
+    return Layer(IMPLEMENTATION_SCOPE, (*map(_candidate, helpers), *(c for c in declared if c.is_protocol_function)))
 
 
 @query
@@ -52,12 +66,15 @@ def layers(db: Database, lookup: LookupScope, name: str, arity: int) -> tuple[La
         Layer(s.title, candidates(db, s.modules_admitting(name, arity), name, arity, s.sees_private), s.is_last_resort)
         for s in outer_scopes(db, lookup)
     )
-    return tuple([layer for layer in found if layer.candidates or not layer.is_last_resort])
+    own = [_implementation_layer(db, lookup, name, arity)] if lookup.owner else []
+    return tuple([layer for layer in (*own, *found) if layer.candidates or not layer.is_last_resort])
 
 
 @query
-def fallback_chain(db: Database, lookup: LookupScope, name: str, arguments: tuple[Type, ...], home: ModuleId) -> Links:
-    """`home` is the calling module, whose opaque types are transparent."""
+def fallback_chain(
+    db: Database, lookup: LookupScope, name: str, arguments: tuple[Type, ...], context: Context, expected: Type | None
+) -> Links:
+    """`expected` is given only where it has a say in the type arguments."""
 
     def is_last(candidate: Candidate) -> bool:
         assert isinstance(candidate.function, FunctionId)
@@ -72,7 +89,7 @@ def fallback_chain(db: Database, lookup: LookupScope, name: str, arguments: tupl
         scope = Scope(db, candidate.function.module, item=found.item)
         return any(can_match(scope, head[position], member) for head in (*found.heads, *found.guarded_heads))
 
-    return link_layers(layers(db, lookup, name, len(arguments)), arguments, home, is_last, may_match)
+    return link_layers(db, layers(db, lookup, name, len(arguments)), arguments, context, expected, is_last, may_match)
 
 
 def sources(db: Database, lookup: LookupScope) -> list[ModuleId]:
@@ -82,6 +99,9 @@ def sources(db: Database, lookup: LookupScope) -> list[ModuleId]:
 @query
 def name_arities(db: Database, lookup: LookupScope, name: str) -> tuple[int, ...]:
     written = {n for source in sources(db, lookup) for n in all_arities(named_heads(db, source, name))}
+    if lookup.owner and (own := implementation_header(db, lookup.module, lookup.owner).implementation):
+        written.update(all_arities(named_heads(db, own.head.protocol, name)))
+        written.update(all_arities(member_heads(db, lookup.module, lookup.owner, name)))
     return tuple(n for n in sorted(written) if any(layer.candidates for layer in layers(db, lookup, name, n)))
 
 

@@ -1,16 +1,21 @@
 """The calls of the standard library that operators and `for` stand for. Nothing in a program can hide them."""
 
 from queries.hir import nodes as hir
+from queries.hir.advice import HANDLE_NIL
 from queries.hir.calls import call_with_values
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import look_up
 from queries.ids import library_module
 from queries.places import Span
+from queries.protocols.conformance import Unmet
+from queries.protocols.explanation import explain
 from queries.syntax import nodes as ast
 from queries.syntax.hygiene import make_mark
-from queries.types.build import ERROR, I64, RANGE, tuple_of, union
+from queries.types.build import union
 from queries.types.graph import Kind, Type
 from queries.types.relations import visible_members
+
+_NOT_ENUMERABLE = {Kind.STRING: "for its characters, use `String.codepoints(text)`", Kind.NIL: HANDLE_NIL}
 
 
 def call_library(cx: Checker, module: str, name: str, arguments: list[hir.Expr], span: Span) -> hir.Expr:
@@ -22,15 +27,13 @@ def call_library(cx: Checker, module: str, name: str, arguments: list[hir.Expr],
 
 
 def element_type(cx: Checker, source: hir.Expr) -> Type | Problem:
+    """The members of a union may have elements of different types."""
     elements = []
     for member in visible_members(source.type, cx.home):
-        if member.kind in (Kind.LIST, Kind.VECTOR, Kind.SET):
-            elements.append(member.children[0])
-        elif member.kind == Kind.MAP:
-            elements.append(tuple_of(member.children))
-        elif member is RANGE or member is ERROR:
-            elements.append(I64 if member is RANGE else ERROR)
-        else:
-            hint = "for its characters, use `String.codepoints(text)`" if member.kind == Kind.STRING else ""
-            return Problem("no-implementation", f"{cx.show(member)} is not enumerable", source.span, hint=hint)
+        found = cx.conformance(member, library_module("Enumerable"))
+        if isinstance(found, Unmet):
+            code, message, notes, hint = explain(cx.db, found, cx.show, "")
+            hint = _NOT_ENUMERABLE.get(member.kind, hint)
+            return Problem(code, message, source.span, notes[1:], hint)
+        elements.append(found.arguments[0])
     return union(elements)

@@ -12,6 +12,7 @@ from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.places import Span
 from queries.scopes.families import FunctionId
+from queries.types.constraints import Constraint
 from queries.types.graph import Type
 
 ARITHMETIC = frozenset(("+", "-", "*", "/", "rem", "negate"))  # The other operators give a `Bool`.
@@ -32,6 +33,8 @@ class Target(Record, frozen=True):
     type_arguments: tuple[Type, ...]  # One for each of the callee's `type_variables`.
     parameters: tuple[Type, ...]
     result: Type
+    is_protocol_function: bool = False
+    bounds: tuple[Constraint, ...] = ()
 
 
 class Chain(Record, frozen=True):
@@ -101,6 +104,8 @@ class MapPattern(Record, frozen=True):
 
 
 class StructPattern(Record, frozen=True):
+    """Matches the struct of `type`, whatever its arguments are."""
+
     span: Span
     type: Type
     fields: tuple[tuple[str, Pattern], ...]
@@ -187,6 +192,20 @@ class Operation(Node, frozen=True):
     operator: str
     operand_type: Type
     operands: tuple[Expr, ...]
+
+
+class Comparison(Node, frozen=True):
+    """`< <= > >=` by a call of `Ordered.compare`. Operands that turn out to be built in use the operator itself."""
+
+    operator: str
+    call: Call
+
+
+class ProtocolValue(Node, frozen=True):
+    """The value is first widened to `payload`."""
+
+    value: Expr
+    payload: Type
 
 
 class Concat(Node, frozen=True):
@@ -332,11 +351,12 @@ class Function(Record, frozen=True):
     wrapping: tuple[FunctionId, ...] = ()
     dropped: tuple[tuple[str, tuple[Expr, ...]], ...] = ()  # For each statement that may drop a result: item, suspects.
     returns_early: bool = False
+    is_protocol_function: bool = False  # Its clauses, if it has any, are the default.
 
 
 Pattern = Wildcard | Bind | Equals | Both | Prefix | Typed | TuplePattern | ListPattern | MapPattern | StructPattern
 Expr = (
     Constant | Read | Tuple | List | Map | Struct | Field | Call | FunctionValue | Apply | Primitive | Operation
     | Concat | SizeOf | Unwrap | Panic | Return | EntryFailure | Assign | Block | If | Case | With | Invalid
-    | PendingLambda
+    | PendingLambda | Comparison | ProtocolValue
 )  # fmt: skip

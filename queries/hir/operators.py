@@ -1,16 +1,16 @@
-"""Operators, which work on built-in types only and never convert."""
-
-from collections.abc import Sequence
+"""Operators, which never convert. On a type that is not built in, they call a standard protocol."""
 
 from msgspec.structs import replace
 
 from queries.hir import nodes as hir
 from queries.hir.advice import HANDLE_NIL, mismatch_advice, variable_advice
-from queries.hir.context import Checker
+from queries.hir.arguments import untyped_number
+from queries.hir.calls import awaits_its_type
+from queries.hir.context import Checker, Problem
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.nodes import ARITHMETIC
+from queries.hir.protocol_calls import overloaded_operator
 from queries.ids import NO_MODULE
-from queries.places import Span
 from queries.syntax import nodes as ast
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, tuple_of, union
 from queries.types.graph import Kind, Type
@@ -33,6 +33,8 @@ def check_unary(cx: Checker, node: ast.Unary, hint: Type | None) -> hir.Expr:
         return hir.Operation(node.span, number, "negate", number, (operand,))
     if number is NEVER:
         return operand
+    if found := overloaded_operator(cx, "negate", [operand], node.span):
+        return cx.fail(found, operand) if isinstance(found, Problem) else found
     if not number.erroneous:
         message = f"`-` negates numbers, but this is {cx.show(operand.type)}"
         cx.error("type-mismatch", message, node.span, hint=variable_advice(number))
@@ -49,8 +51,12 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
     if operator == "<>":
         return _concat(cx, node)
     hint = hint if operator in ARITHMETIC else None
-    left = cx.expr(node.left, hint)
-    right = cx.expr(node.right, hint if type(node.left) in (ast.Integer, ast.Float) else left.type)
+    if awaits_its_type(cx, node.left) and not awaits_its_type(cx, node.right):
+        right = cx.expr(node.right, hint)
+        left = cx.expr(node.left, right.type)
+    else:
+        left = cx.expr(node.left, hint)
+        right = cx.expr(node.right, hint if type(node.left) in (ast.Integer, ast.Float) else left.type)
     if left.type is not right.type:
         if is_flexible(left):
             left = cx.adopt(adapt(left, right.type, cx.home))
@@ -69,21 +75,12 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
         for default, typed in ((left, other), (right, one)):
             if _is_default_of_empty(default):  # The next round has values of that type, which the default follows.
                 return replace(cx.invalid(span), type=typed)
+    if found := overloaded_operator(cx, operator, [left, right], span):
+        return cx.fail(found, left, right) if isinstance(found, Problem) else found
     if not (one.erroneous or other.erroneous):
         message = f"`{operator}` cannot be used on {cx.show(left.type)} and {cx.show(right.type)}"
         cx.error("type-mismatch", message, span, hint=_advice(operator, one, other))
     return cx.invalid(span, left, right)
-
-
-def untyped_number(cx: Checker, operands: Sequence[hir.Expr], span: Span) -> hir.Expr | None:
-    """In a `fn`, what is computed from `Never` and literals alone is `Never`.
-
-    Otherwise the first round of a fold would put an `i64` in an accumulator that is to hold other numbers.
-    """
-    if not cx.lambda_depth:
-        return None
-    typed = [value for value in operands if not (isinstance(value, hir.Constant) and value.type.kind == Kind.NUMBER)]
-    return hir.Block(span, NEVER, tuple(typed)) if typed and all(value.type is NEVER for value in typed) else None
 
 
 def _share_literals(one: Type, other: Type) -> bool:
@@ -124,8 +121,15 @@ def _advice(operator: str, one: Type, other: Type) -> str:
 
 
 def _concat(cx: Checker, node: ast.Binary) -> hir.Expr:
-    left, right = cx.expr(node.left, None), cx.expr(node.right, None)
+    if awaits_its_type(cx, node.left) and not awaits_its_type(cx, node.right):
+        right = cx.expr(node.right, None)
+        left = cx.expr(node.left, right.type)
+    else:
+        left = cx.expr(node.left, None)
+        right = cx.expr(node.right, left.type if awaits_its_type(cx, node.right) else None)
     if not (is_subtype(left.type, STRING, cx.home) and is_subtype(right.type, STRING, cx.home)):
+        if found := overloaded_operator(cx, "<>", [left, right], node.span):
+            return cx.fail(found, left, right) if isinstance(found, Problem) else found
         message = f"`<>` joins two strings, not {cx.show(left.type)} and {cx.show(right.type)}"
         wrong = right.type if is_subtype(left.type, STRING, cx.home) else left.type
         lists = left.type.kind == Kind.LIST

@@ -7,12 +7,13 @@ from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.environment import name_key
 from queries.hir.literals import constant
-from queries.hir.structs import field_type, struct_module
+from queries.hir.struct_lookup import field_type, struct_module
 from queries.ids import NO_MODULE
+from queries.scopes.variance import struct_type
 from queries.spelling import closest
 from queries.syntax import nodes as ast
 from queries.types import build
-from queries.types.build import ERROR, NEVER, STRING, union
+from queries.types.build import ERROR, NEVER, STRING, substitute, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import intersect, members_near, overlaps, visible_members
 from queries.types.tags import tag_of
@@ -140,7 +141,7 @@ def _shaped(cx: Checker, node: _Compound, subject: Type, tag: str | None = None)
     variables = [member for member in members if member.kind == Kind.VARIABLE] if subject.variables else []
     if isinstance(node, ast.StructPattern):
         module = cx.find_module(node.module)
-        return [m for m in members if m.kind == Kind.STRUCT and m.label == module] + variables
+        return [m for m in members if m.kind == Kind.STRUCT and m.module == module] + variables
     if isinstance(node, ast.TuplePattern):
         kind, tags = Kind.TUPLE, [part.name if type(part) is ast.Atom else "" for part in node.elements]
     else:
@@ -255,13 +256,20 @@ def _compound(
 
 def _struct(cx: Checker, node: ast.StructPattern, subject: Type, bound: Bound) -> hir.Pattern:
     module = struct_module(cx, node.module)
-    own = ERROR if module is None else build.struct(module)
-    if not overlaps(own, subject, cx.home):
+    own = (module and struct_type(cx.db, module)) or ERROR
+    shaped = _shaped(cx, node, subject) if own.children else [own]
+    # What a type variable may hold could have any arguments, so a generic struct is matched only where it is known.
+    members = [member for member in shaped if member.kind != Kind.VARIABLE]
+    if not members or not overlaps(own, subject, cx.home):
         _mismatch(cx, node, subject)
+        members = [substitute(own, dict.fromkeys(own.variables, NEVER if subject is NEVER else ERROR))]
     fields: dict[str, hir.Pattern] = {}
     for field in node.fields:
         if field.name in fields:
             cx.error("duplicate-definition", f"the field `{field.name}` is matched twice", field.span)
-        wanted = ERROR if module is None else field_type(cx, module, field.name, field.span)
+        wanted = ERROR if module is None else field_type(cx, members[0], field.name, field.span)
+        if wanted is not ERROR and len(members) > 1:
+            wanted = union(field_type(cx, member, field.name, field.span) for member in members)
         fields[field.name] = _pattern(cx, field.pattern, wanted, bound)
-    return hir.StructPattern(node.span, own, tuple(fields.items()))
+    pattern = hir.StructPattern(node.span, members[0], tuple(fields.items()))
+    return hir.Typed(union(members), pattern) if len(members) < len(shaped) else pattern

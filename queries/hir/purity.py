@@ -10,24 +10,20 @@ from cache import Database
 from queries.diagnostics import Diagnostic
 from queries.hir import nodes as hir
 from queries.hir.dropped import may_be_error
-from queries.hir.effects import effects, effects_of, path_to_io
-from queries.hir.walk import nodes_of, targets_of
-from queries.ids import qualified_name
+from queries.hir.effects import effects, effects_of, path_to_io, reached_by
+from queries.hir.walk import nodes_of
+from queries.ids import in_library, qualified_name
 from queries.places import Place
 from queries.scopes.families import FunctionId
-from queries.scopes.structs import struct_fields
+from queries.scopes.fields import types_within
 from queries.syntax.desugar import CONSTANT_SIGIL
-from queries.types.graph import Kind, Type, reachable
+from queries.types.graph import Kind, Type
 
 _UNNAMED = {"fn": "this function", "for": "this `for`"}
 
 
 def holds_function(db: Database, whole: Type) -> bool:
-    order = reachable(whole)
-    for part in order:
-        if part.kind == Kind.STRUCT:
-            order += [t for field in struct_fields(db, part.module) for t in reachable(field.type) if t not in order]
-    return any(part.kind == Kind.FUNCTION for part in order)
+    return any(part.kind == Kind.FUNCTION or part.is_protocol_value for part in types_within(db, [whole]))
 
 
 def _impurity(db: Database, function: hir.Function, node: hir.Node) -> str:
@@ -36,9 +32,11 @@ def _impurity(db: Database, function: hir.Function, node: hir.Node) -> str:
     if isinstance(node, hir.Unwrap):
         return "use `!`, which may panic"
     if isinstance(node, hir.Call | hir.FunctionValue):
-        callees = targets_of(node)
+        given_here, callees = reached_by(db, node)
         reach = effects_of(db, function, callees)
         name = _UNNAMED.get(node.dispatch.name) or f"`{node.dispatch.name}`"
+        if given_here.does_io:
+            return f"use {name} on a protocol's value, whose implementation might do anything"
         if reach.does_io:
             return f"use {name}, which can reach input or output"
         if reach.calls_values:
@@ -63,24 +61,37 @@ def refinement_diagnostics(db: Database, function: hir.Function) -> list[Diagnos
     return found
 
 
-def _io_sites(db: Database, function: hir.Function, clause: hir.Clause) -> Iterator[tuple[hir.Node, FunctionId]]:
-    """The calls and function values that lead to I/O, in a clause and in the local functions that it uses."""
+def _io_sites(db: Database, function: hir.Function, clause: hir.Clause) -> Iterator[tuple[hir.Node, FunctionId | None]]:
+    """The calls and function values that lead to I/O, in a clause and in the local functions that it uses.
+
+    Each comes with the function that it leads there by, or with None for a call on a protocol's value.
+    """
     pending, seen = [clause], set[int]()
     for body in pending:
         for node in nodes_of(body):
-            targets = targets_of(node)
+            given_here, targets = reached_by(db, node)
             for index in (target for target in targets if isinstance(target, int) and target not in seen):
                 seen.add(index)
                 pending += function.locals[index].clauses
             outside = (target for target in targets if isinstance(target, FunctionId))
-            if culprit := next((target for target in outside if effects(db, target).does_io), None):
+            culprit = next((target for target in outside if effects(db, target).does_io), None)
+            if culprit or given_here.does_io:
                 yield node, culprit
 
 
-def _io_diagnostic(db: Database, code: str, message: str, place: Place, culprit: FunctionId, hint: str) -> Diagnostic:
-    path = [f"`{qualified_name(each.module, each.name)}/{each.arity}`" for each in path_to_io(db, culprit)]
-    notes = (*(f"{caller} uses {callee}" for caller, callee in pairwise(path)), f"{path[-1]} does input or output")
-    return Diagnostic(code, message, place, notes, hint=hint)
+def _io_diagnostic(
+    db: Database, code: str, message: str, place: Place, culprit: FunctionId | None, hint: str
+) -> Diagnostic:
+    functions = path_to_io(db, culprit) if culprit else []
+    path = [f"`{qualified_name(each.module, each.name)}/{each.arity}`" for each in functions]
+    notes = [f"{caller} uses {callee}" for caller, callee in pairwise(path)]
+    if functions and in_library(functions[-1].module):
+        notes.append(f"{path[-1]} does input or output")
+    else:
+        notes.append(
+            f"{path[-1] if path else 'this'} makes a call on a protocol's value, which counts as input or output"
+        )
+    return Diagnostic(code, message, place, tuple(notes), hint=hint)
 
 
 def promise_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic]:
@@ -93,12 +104,14 @@ def promise_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic
                 continue
             for node, culprit in _io_sites(db, function, clause):
                 place = Place(function.file, clause.item, node.span)
+                assert isinstance(node, hir.Call | hir.FunctionValue)
+                used = _UNNAMED.get(node.dispatch.name) or f"`{node.dispatch.name}`"
                 if is_constant:
-                    message = f"the constant `{name}` uses `{culprit.name}`, which can reach input or output"
+                    message = f"the constant `{name}` uses {used}, which can reach input or output"
                     hint = "a constant is computed at compile time; make this a function"
                     found.append(_io_diagnostic(db, "impure-constant", message, place, culprit, hint))
                 else:
-                    message = f"`{name}` is declared pure, but `{culprit.name}` can reach input or output"
+                    message = f"`{name}` is declared pure, but {used} can reach input or output"
                     hint = "drop `pure`, or take what does the I/O as a function parameter"
                     found.append(_io_diagnostic(db, "impure-function", message, place, culprit, hint))
     return found
@@ -122,7 +135,7 @@ def _why_not_drop(db: Database, function: hir.Function, value: hir.Expr) -> tupl
     if not isinstance(value, hir.Call):
         return "this value is never used", f"a line continues only after an operator, not before one; {meant}"
     named = [argument for argument in value.arguments if isinstance(argument, hir.FunctionValue)]
-    if any(_impurity(db, function, node) for node in (value, *named)):
+    if any(_impurity(db, function, node) or reached_by(db, node)[0].calls_values for node in (value, *named)):
         return None
     if value.name_span == value.span:  # An operator, which stands for a call that nobody wrote.
         return "this value is never used", f"values never change in place: bind it to a name, or {meant}"

@@ -12,7 +12,8 @@ from queries.hir.check import hir
 from queries.hir.results import ANNOTATION_HINT, circular_constant_message, recursion_message
 from queries.ids import ModuleId, in_library
 from queries.places import Place
-from queries.scopes.families import FunctionId, module_functions
+from queries.scopes.families import FunctionId
+from queries.scopes.functions import module_functions
 from queries.syntax.desugar import CONSTANT_SIGIL
 
 

@@ -17,7 +17,8 @@ from queries.ids import NO_MODULE, ModuleId, is_library_file, library_module, us
 from queries.inputs import settings
 from queries.modules.index import module_file
 from queries.places import Span
-from queries.scopes.families import FunctionId, module_functions, overload
+from queries.scopes.families import FunctionId
+from queries.scopes.functions import module_functions, overload
 from queries.scopes.names import Scope
 from queries.scopes.type_naming import names_in
 from queries.syntax import nodes

@@ -14,7 +14,8 @@ from queries.macros.items import expanded_items
 from queries.modules.index import module_file
 from queries.modules.scope_order import LOCAL_SCOPE, qualified_scopes, unqualified_scopes
 from queries.places import Place, Span, make_span, span_start
-from queries.scopes.families import FunctionId, overload
+from queries.scopes.families import FunctionId
+from queries.scopes.functions import overload
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
 from queries.syntax.desugar import arities

@@ -12,7 +12,8 @@ from queries.ide.lexical import Visible
 from queries.ide.symbols import FUNCTION, ScopeCandidates, function_symbol, scope_candidates
 from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
-from queries.scopes.families import FunctionId, overload
+from queries.scopes.families import FunctionId
+from queries.scopes.functions import overload
 from queries.syntax import nodes
 from queries.types.build import ERROR
 from queries.types.graph import Type

@@ -1,4 +1,4 @@
-"""The source of the overloads that are alike for many types. It is added to the end of each written module."""
+"""The source of the overloads and implementations that are alike for many types, to end each module with."""
 
 from collections.abc import Iterable, Iterator
 
@@ -44,6 +44,17 @@ _ROWS: dict[str, list[tuple[Iterable[str], str, str, str]]] = {
         (_PRINTABLE, "Writes a value.", "write(value :: $) :: Nil", "print(to_string(value))"),
     ],
 }
+# For each standard protocol: the built-in types that implement it, the header and the body.
+_IMPLEMENTATIONS: dict[str, tuple[Iterable[str], str, str]] = {
+    "Add": (NUMBERS, "add(left, right)", "left + right"),
+    "Subtract": (NUMBERS, "subtract(left, right)", "left - right"),
+    "Multiply": (NUMBERS, "multiply(left, right)", "left * right"),
+    "Divide": (NUMBERS, "divide(left, right)", "left / right"),
+    "Negate": (NUMBERS, "negate(value)", "-value"),
+    "Concat": (("String",), "concat(left, right)", "left <> right"),
+    "Ordered": (("String", *NUMBERS), "compare(left, right)", "Kernel.compare(left, right)"),
+    "ToString": (_PRINTABLE, "to_string(value)", "Kernel.to_string(value)"),
+}
 
 
 def numeric_overloads(module: str) -> Iterator[str]:
@@ -51,3 +62,7 @@ def numeric_overloads(module: str) -> Iterator[str]:
         indented = body.replace("\n", "\n    ")
         for name in types:
             yield f"\n  # {documentation}\n  def {header} do\n    {indented}\n  end\n".replace("$", name)
+    if module in _IMPLEMENTATIONS:
+        types, header, body = _IMPLEMENTATIONS[module]
+        for name in types:
+            yield f"\n  defimpl {module}, for: {name} do\n    def {header} do\n      {body}\n    end\n  end\n"

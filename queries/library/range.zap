@@ -40,12 +40,13 @@ defmodule Range do
     end
   end
 
-  # Folds from the first element, until `step` halts.
-  def reduce_while(range :: Range, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
-    if range.step > 0 do
-      reduce_up(range.first, range.last, range.step, acc, step)
-    else
-      reduce_down(range.first, range.last, range.step, acc, step)
+  defimpl Enumerable(i64) do
+    def reduce_while(range, acc, step) do
+      if range.step > 0 do
+        reduce_up(range.first, range.last, range.step, acc, step)
+      else
+        reduce_down(range.first, range.last, range.step, acc, step)
+      end
     end
   end
 

@@ -15,6 +15,7 @@ from queries.macros.quoting import fill
 from queries.macros.value_types import MISFIT
 from queries.modules.index import module_file
 from queries.places import Place
+from queries.primitives.values import Atom
 from queries.syntax import nodes
 from queries.syntax.files import offsets, source_text
 from queries.syntax.hygiene import make_mark
@@ -28,14 +29,25 @@ class MacroEvaluator(Evaluator):
     def __init__(self, serials: str, root: MacroScope) -> None:
         super().__init__(RULES, root)
         self._serials = serials
-        self._serial = 0
+        self._serial = self._applications = 0  # The quotes of one application share its serial.
+        self._applied: tuple[nodes.Clause, ModuleId] | None = None
+        self.derived_fields: dict[object, str] = {}
         self._span = 0
         self._call_site: Place | None = None  # Of the latest macro call, if the user wrote it.
 
     def apply_macro(
         self, call: nodes.Call, layers: list[Layer], caller: MacroScope
     ) -> tuple[nodes.Expr, nodes.Clause, ModuleId]:
-        self._serial += 1
+        outer = self._serial, self._applied
+        self._serial = self._applications = self._applications + 1
+        try:
+            return self._apply(call, layers, caller)
+        finally:
+            self._serial, self._applied = outer
+
+    def _apply(
+        self, call: nodes.Call, layers: list[Layer], caller: MacroScope
+    ) -> tuple[nodes.Expr, nodes.Clause, ModuleId]:
         if not self.nesting:
             self._span = call.span
         quoted = getattr(getattr(call.callee, "module", call.callee), "mark", "")
@@ -45,6 +57,7 @@ class MacroEvaluator(Evaluator):
             options = [(clause, home, *self._arguments(clause, call, given, home)) for clause, home in layer.clauses]
             for clause, home, arguments, _ in sorted(options, key=lambda option: option[3]):
                 if scope := self.enter(clause, arguments, home):
+                    self._applied = clause, home.module
                     scope.annotations = _annotations(clause)
                     result = self.evaluate(clause.body, scope, ANYTHING)
                     if not isinstance(result, nodes.Node):
@@ -75,10 +88,23 @@ class MacroEvaluator(Evaluator):
         return make_mark(f"{self._serials}{self._serial}", home)
 
     def quote(self, node: nodes.Quote, scope: MacroScope) -> Any:
-        filled = fill(node.body, self._span, self._mark(scope), partial(self._unquoted, scope))
-        statements = cast(nodes.Block, filled).statements
-        lone = len(statements) == 1 and isinstance(statements[0], nodes.Expr)
-        return values.from_syntax(cast(nodes.Expr, statements[0] if lone else filled))
+        fields: set[str | None] = set()
+
+        def unquoted(part: nodes.Unquote) -> Any:
+            value = self._unquoted(scope, part)
+            fields.add(self.derived_fields.get(value if type(value) is Atom else id(value)))
+            return value
+
+        filled = cast(nodes.Block, fill(node.body, self._span, self._mark(scope), unquoted))
+        lone = len(filled.statements) == 1 and isinstance(filled.statements[0], nodes.Expr)
+        code = values.from_syntax(cast(nodes.Expr, filled.statements[0] if lone else filled))
+        named = [name for name in fields if name]
+        if len(named) == 1 and self._applied and isinstance(code, nodes.Expr) and not _declares(filled):
+            # An error in this part of derived code then names the field.
+            clause, module = self._applied
+            macro, file = f"{clause.name}/{len(clause.parameters)}", module_file(scope.db, module)
+            return nodes.Expansion(self._span, code, macro, file, clause.item, clause.name_span, named[0])
+        return code
 
     def _unquoted(self, scope: MacroScope, node: nodes.Unquote) -> Any:
         """A literal argument is a plain value while the macro runs, and is spliced with its parameter's type."""
@@ -115,6 +141,10 @@ def asserted_text(db: Database, call: Place) -> str:
     """The argument of a call of `assert`, on one line. Empty if the call is not written in the usual way."""
     written = _ASSERT.fullmatch(source_text(db, call.file), *offsets(db, call))
     return " ".join(line.strip() for line in written[1].strip().split("\n")) if written else ""
+
+
+def _declares(code: nodes.Block) -> bool:
+    return isinstance(code.statements[-1], nodes.Item) if code.statements else False
 
 
 def _demanded(parameter: nodes.Parameter) -> nodes.TypeExpr | None:

@@ -16,6 +16,7 @@ from queries.ids import ModuleId
 from queries.macros.meter import Meter
 from queries.macros.value_types import ValueTypes
 from queries.primitives.values import Value
+from queries.types.constraints import Constraint
 from queries.types.graph import Type
 
 
@@ -25,6 +26,7 @@ class CheckedOverload(Record, frozen=True):
     index: int
     type_variables: tuple[str, ...]
     parameters: tuple[Type, ...]
+    bounds: tuple[Constraint, ...]  # With all that they imply, so that stronger ones are more.
 
 
 class NoResult(Enum):
@@ -42,6 +44,9 @@ class Interpreter(Protocol):
         self, modules: tuple[ModuleId, ...], name: str, arity: int, sees_private: bool
     ) -> Sequence[CheckedOverload] | None:
         """None while their signatures wait on this expansion."""
+
+    def satisfy(self, overload: CheckedOverload, given: tuple[Type, ...]) -> tuple[Type, ...] | None:
+        """The type arguments once the implementations have had their say, if the bounds hold."""
 
     def call(self, overload: CheckedOverload, type_arguments: tuple[Type, ...], arguments: list[Value]) -> Value:
         """The result, or a `NoResult`."""

@@ -172,7 +172,8 @@ class Evaluator(ABC):
         overloads = interpreter.overloads(layer.modules, name, len(arguments), layer.sees_private)
         if overloads is None:
             return NoResult.STAGED
-        choice = choose(overloads, arguments, interpreter.types)
+        strongest_first = sorted(overloads, key=lambda overload: -len(overload.bounds))
+        choice = choose(strongest_first, arguments, interpreter.types, interpreter.satisfy)
         return NoResult.NO_CLAUSE if choice is None else interpreter.call(*choice)
 
     def _call_unchecked(self, layer: Layer, arguments: list[Value]) -> Value:

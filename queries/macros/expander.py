@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from queries.diagnostics import Diagnostic, Label
 from queries.macros.application import MacroEvaluator
-from queries.macros.lookup import Layer, MacroScope
+from queries.macros.derive import derive_call, derived_fields, derived_implementation
+from queries.macros.lookup import STRUCT, Layer, MacroScope
 from queries.macros.values import MAX_NODES, BrokenMacro, MacroFailure, check_size
 from queries.modules.index import module_file
 from queries.places import Place, Span
@@ -94,6 +95,13 @@ class Expander:
         found: list[nodes.Statement] = []
         written = body.statements if isinstance(body, nodes.Block) else getattr(body, "elements", (body,))
         for statement in written:
+            if isinstance(statement, nodes.MacroCall) and statement.keyword == "derive":
+                derived = self.derive(statement.call, scope)
+                found += cast(nodes.Block, derived.body).statements if isinstance(derived, nodes.Expansion) else ()
+                continue
+            if isinstance(statement, nodes.Implementation):
+                found.append(replace(statement, members=self._members(statement.members or body, scope)))
+                continue
             if isinstance(statement, nodes.MacroCall):
                 statement = statement.call
                 if not scope.macro_layers(statement):
@@ -108,6 +116,45 @@ class Expander:
             elif not isinstance(statement, nodes.Nil):
                 raise MacroFailure("a call at module level must give declarations, and this gave an expression")
         return nodes.Block(body.span, tuple(found))
+
+    def _members(self, body: nodes.Expr, scope: MacroScope) -> nodes.Block:
+        members = self._declarations(body, scope)
+        if not all(isinstance(each, nodes.Clause) and each.keyword != "defmacro" for each in members.statements):
+            raise MacroFailure("an implementation holds only `def` and `defp`")
+        return members
+
+    def derive(self, call: nodes.Call, scope: MacroScope) -> nodes.Expr:
+        """An implementation of each protocol that `derive` names. Those that fail are reported and left out."""
+        struct = next(iter(scope.declarations.named(scope.module, STRUCT)), None)
+        if not isinstance(struct, nodes.StructDeclaration):
+            self._refuse("invalid-type", "`derive` stands in a struct's module, and this has no `defstruct`", call.span)
+            return nodes.Invalid(call.span)
+        made: list[nodes.Statement] = []
+        expansion: nodes.Expr = nodes.Invalid(call.span)
+        for macro in cast(tuple[nodes.QualifiedName, ...], call.arguments):
+            each, name = derive_call(macro, struct, call.span), macro.module.name
+            if scope.find_module(macro.module) is None:
+                self._refuse("unknown-module", f"there is no module `{name}`", macro.span)
+            elif not (layers := scope.macro_layers(each)):
+                message = f"`{name}` cannot be derived, since it has no macro `__derive__/1`"
+                self._refuse("unknown-name", message, macro.span, f"write `defimpl {name} do`")
+            else:
+                self._evaluator.derived_fields = derived_fields(each)
+                result = self.call(each, layers, scope, declarations=True)
+                self._evaluator.derived_fields = {}
+                if isinstance(result, nodes.Expansion) and isinstance(result.body, nodes.Block):
+                    if all(
+                        isinstance(member, nodes.Clause) and member.keyword != "defmacro"
+                        for member in result.body.statements
+                    ):
+                        made.append(derived_implementation(macro.module, struct, result.body, call.span))
+                        expansion = result
+                    else:
+                        self._refuse("macro-expansion", f"`{name}.__derive__/1` must give functions only", macro.span)
+        return replace(expansion, body=nodes.Block(call.span, tuple(made))) if made else expansion
+
+    def _refuse(self, code: str, message: str, span: Span, hint: str = "") -> None:
+        self.diagnostics.append(Diagnostic(code, message, Place(self._file, self._item, span), hint=hint))
 
     def _report(self, span: Span, reason: str) -> None:
         names = [name for name, _ in self._chain]
@@ -124,7 +171,10 @@ class Expander:
 
 
 def expansion_label(node: nodes.Expansion) -> Label:
-    return Label(Place(node.file, node.item, node.origin), f"in the expansion of the macro {node.macro}, defined here")
+    field = f" for the field `{node.field}`" if node.field else ""
+    return Label(
+        Place(node.file, node.item, node.origin), f"in the expansion of the macro {node.macro}{field}, defined here"
+    )
 
 
 def _function_parameters(clause: nodes.Clause | nodes.LambdaClause) -> set[tuple[str, str]]:

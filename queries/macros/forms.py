@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Final, get_args
 
 from queries.ids import PRELUDE, in_library
+from queries.library import OPERATOR_PROTOCOLS
 from queries.macros import values
 from queries.macros.annotations import ANYTHING, outer_type
 from queries.macros.checked_code import NoResult
@@ -16,6 +17,7 @@ from queries.syntax import nodes
 from queries.syntax.desugar import SUGAR, constant_call, desugar, library_name
 
 _MOST_ARGUMENTS: Final = 16
+_ORDERS: Final = {"<": ("lt",), "<=": ("lt", "eq"), ">": ("gt",), ">=": ("gt", "eq")}
 
 
 class _NamedFunction:
@@ -157,13 +159,19 @@ def _binary(run: Evaluator, node: nodes.Binary, scope: MacroScope) -> Value:
         return _call_library(run, "List", "concat", [left, right], scope)
     if operator in ("in", "not in"):
         return _call_library(run, "Enum", "member?", [right, left], scope) == (operator == "in")
+    if values.type_name(left) == "struct" and operator in OPERATOR_PROTOCOLS:
+        result = _call_library(run, *OPERATOR_PROTOCOLS[operator], [left, right], scope)
+        return result.name in _ORDERS[operator] if operator in _ORDERS else result
     return values.operate(operator, left, right)
 
 
 def _unary(run: Evaluator, node: nodes.Unary, scope: MacroScope) -> Value:
     if node.operator == "not":
         return not run.holds(node.operand, scope)
-    return values.negate(run.evaluate(node.operand, scope))
+    value = run.evaluate(node.operand, scope)
+    if values.type_name(value) == "struct":
+        return _call_library(run, *OPERATOR_PROTOCOLS["negate"], [value], scope)
+    return values.negate(value)
 
 
 def _try(run: Evaluator, node: nodes.Try, scope: MacroScope) -> Value:
@@ -176,7 +184,7 @@ def _try(run: Evaluator, node: nodes.Try, scope: MacroScope) -> Value:
 
 def _index(run: Evaluator, node: nodes.Index, scope: MacroScope) -> Value:
     subject, key = run.evaluate(node.subject, scope), run.evaluate(node.key, scope)
-    return _call_library(run, "Map" if values.type_name(subject) == "Map" else "Vector", "get", [subject, key], scope)
+    return _call_library(run, "Map" if values.type_name(subject) == "Map" else "Access", "get", [subject, key], scope)
 
 
 def _tuple_field(run: Evaluator, node: nodes.TupleField, scope: MacroScope) -> Value:
@@ -204,6 +212,7 @@ def _interpolation(run: Evaluator, node: nodes.Interpolation, scope: MacroScope)
             layers = run.layers(nodes.Name(0, "to_string", node.mark), 1, scope)
             if values.type_name(value) == "struct":
                 layers = [*layers, *run.layers(nodes.Name(0, "to_string"), 1, scope.of(value.module))]
+                layers += run.layers(library_name(0, "ToString", "to_string"), 1, scope)
             outcome = run.dispatch([layer for layer in layers if layer.modules != (PRELUDE,)], [value])
             value = value if outcome is NoResult.NO_CLAUSE else run.finish(outcome)
         texts.append(values.to_text(value))
@@ -267,7 +276,7 @@ RULES: Final[dict[type, Rule]] = {
     **dict.fromkeys((nodes.String, nodes.Boolean), lambda _run, node, _scope: node.value),
     **dict.fromkeys((nodes.Integer, nodes.Float, nodes.Atom), lambda _run, node, _scope: values.literal_value(node)),
     **dict.fromkeys((*get_args(nodes.Item), nodes.MacroSite, nodes.Expansion), _no_value),
-    **dict.fromkeys((nodes.Invalid, nodes.Unquote, nodes.SizeOf), _no_value),
+    **dict.fromkeys((nodes.Invalid, nodes.Unquote, nodes.UnquotedField, nodes.SizeOf, nodes.ProtocolValue), _no_value),
     **dict.fromkeys((nodes.Nil, nodes.Import, nodes.Alias), lambda _run, _node, _scope: None),
     nodes.Ascription: lambda _run, node, scope: Next(node.value, scope),
     nodes.Assertion: _assertion,

@@ -62,6 +62,8 @@ class Visible:
 
 
 def _name(item: nodes.Item) -> str:
+    if isinstance(item, nodes.Clause) and item.owner:
+        return ""
     return STRUCT if isinstance(item, nodes.StructDeclaration) else declared_name(item)
 
 
@@ -173,16 +175,29 @@ def declared_by(db: Database, module: ModuleId, item: nodes.MacroCall) -> Expand
     if isinstance(call.callee, nodes.Invalid):
         return ExpandedItems((), (), False)
     layers = scope.macro_layers(call)
-    if not layers:
+    if not layers and item.keyword != "derive":
         return ExpandedItems((), (_no_macro(scope, item, Place(file, item.item, call.span)),), False)
     expander = Expander(scope, "m")
-    expansion = expander.call(call, layers, scope, declarations=True)
+    if item.keyword == "derive":
+        expansion = expander.derive(call, scope)
+    else:
+        expansion = expander.call(call, layers, scope, declarations=True)
     if not isinstance(expansion, nodes.Expansion):
         return ExpandedItems((), tuple(expander.diagnostics), False)
     produced = cast(tuple[nodes.Item, ...], cast(nodes.Block, expansion.body).statements)
     names = set(map(declared_name, produced)) - {""}
-    items = (replace(without_marks(made, names), item=f"{item.item}/{n}") for n, made in enumerate(produced))
-    return ExpandedItems(tuple(items), (), True, expansion_label(expansion))
+    items: list[nodes.Item] = []
+    for made in produced:
+        members = made.members.statements if isinstance(made, nodes.Implementation) and made.members else ()
+        own = names | set(map(declared_name, members))
+        header = replace(made, members=None) if isinstance(made, nodes.Implementation) else made
+        items.append(replace(without_marks(header, names), item=(owner := f"{item.item}/{len(items)}")))
+        for member in members:
+            assert isinstance(member, nodes.Clause)
+            items.append(replace(without_marks(member, own), item=f"{item.item}/{len(items)}", owner=owner))
+    return ExpandedItems(
+        tuple(items), tuple(expander.diagnostics), not expander.diagnostics, expansion_label(expansion)
+    )
 
 
 def _no_macro(scope: MacroScope, item: nodes.MacroCall, place: Place) -> Diagnostic:

@@ -1,6 +1,6 @@
 """Choosing an overload at compile time: the checker's rule, applied to the types of the arguments' values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from queries.ids import NO_MODULE
@@ -15,6 +15,7 @@ from queries.types.inference import Bounds, type_arguments
 from queries.types.specificity import Signature, most_specific
 
 Overload = TypeVar("Overload", bound=Signature)
+Satisfy = Callable[[Overload, tuple[Type, ...]], tuple[Type, ...] | None]
 
 
 class Choice(NamedTuple, Generic[Overload]):
@@ -23,16 +24,22 @@ class Choice(NamedTuple, Generic[Overload]):
     arguments: list[Value]
 
 
-def choose(overloads: Sequence[Overload], arguments: list[Value], types: ValueTypes) -> Choice[Overload] | None:
+def choose(
+    overloads: Sequence[Overload],
+    arguments: list[Value],
+    types: ValueTypes,
+    satisfy: Satisfy[Overload] = lambda _, given: given,
+) -> Choice[Overload] | None:
     """Values are first taken as they are. Failing that, numbers change width, as literals do in checked code."""
     given = tuple(map(types.of, arguments))
     options = [
         Choice(overload, solved, arguments)
         for overload in overloads
         if (solved := type_arguments(overload.type_variables, overload.parameters, given, NO_MODULE)) is not None
+        if satisfy(overload, solved) == solved
     ]
     if not options:
-        options = [choice for overload in overloads if (choice := _fitted(overload, arguments, given, types))]
+        options = [choice for overload in overloads if (choice := _fitted(overload, arguments, given, types, satisfy))]
         unchanged = [choice for choice in options if all(a is b for a, b in zip(choice.arguments, arguments))]
         options = unchanged or options
     if len(options) > 1:
@@ -41,7 +48,7 @@ def choose(overloads: Sequence[Overload], arguments: list[Value], types: ValueTy
 
 
 def _fitted(
-    overload: Overload, arguments: list[Value], given: tuple[Type, ...], types: ValueTypes
+    overload: Overload, arguments: list[Value], given: tuple[Type, ...], types: ValueTypes, satisfy: Satisfy[Overload]
 ) -> Choice[Overload] | None:
     bounds = Bounds(overload.type_variables)
     for argument, parameter in zip(given, overload.parameters):
@@ -51,10 +58,13 @@ def _fitted(
         for member in parameter.members:
             if member.kind == Kind.FUNCTION:  # What a macro's function returns is known only once it has run.
                 solution |= dict.fromkeys(member.children[-1].variables & solution.keys(), UNTYPED)
-    for attempt in (solution, dict.fromkeys(solution, UNTYPED)):
-        fitted = [types.fit(value, substitute(p, attempt)) for value, p in zip(arguments, overload.parameters)]
-        if not any(value is MISFIT for value in fitted):
-            return Choice(overload, tuple(attempt[name] for name in overload.type_variables), fitted)
+    for guess in (solution, dict.fromkeys(solution, UNTYPED)):
+        solved = satisfy(overload, tuple(guess[name] for name in overload.type_variables))
+        if solved is not None:
+            attempt = dict(zip(overload.type_variables, solved))
+            fitted = [types.fit(value, substitute(p, attempt)) for value, p in zip(arguments, overload.parameters)]
+            if not any(value is MISFIT for value in fitted):
+                return Choice(overload, solved, fitted)
     return None
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable
 from typing import Final
 
+from cache.record import Record
 from queries.ids import ModuleId, library_module
 from queries.primitives import numbers, values
 from queries.primitives.collections import make_map, make_set, make_vector
 from queries.primitives.values import Value
 from queries.types import build
 from queries.types.graph import Kind, Type, intern
+from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
 
 # Holds any value, and hides it from checked code. It is the type of syntax, and of what a macro's own function returns.
@@ -38,11 +40,18 @@ def _join(types: Iterable[Type]) -> Type:
     return UNTYPED if UNTYPED in joined.members else _bounded(joined)
 
 
-class ValueTypes:
-    """`is_settled` says whether the fields of a module's struct can be known yet."""
+class StructShape(Record, frozen=True):
+    """A struct's type and the types of its fields, in terms of its parameters."""
 
-    def __init__(self, is_settled: Callable[[ModuleId], bool]) -> None:
-        self._is_settled = is_settled
+    type: Type
+    fields: tuple[Type, ...]
+
+
+class ValueTypes:
+    """`shape_of` gives None while a module's struct waits on the expansion."""
+
+    def __init__(self, shape_of: Callable[[ModuleId], StructShape | None]) -> None:
+        self._shape_of = shape_of
         self._known: dict[int, tuple[Value, Type]] = {}  # By `id`. Holding the value keeps that unique.
 
     def of(self, value: Value) -> Type:
@@ -55,9 +64,7 @@ class ValueTypes:
             return build.atom(value.name)
         if value is None or kind is bool:
             return build.NIL if value is None else build.TRUE if value else build.FALSE
-        if kind is values.Struct:
-            return build.struct(value.module) if self._is_settled(value.module) else UNTYPED
-        if kind is not tuple and kind not in KINDS:
+        if kind is not tuple and kind is not values.Struct and kind not in KINDS:
             return UNTYPED
         if id(value) not in self._known:
             self._known[id(value)] = value, self._of_compound(value)
@@ -66,10 +73,22 @@ class ValueTypes:
     def _of_compound(self, value: Value) -> Type:
         if type(value) is tuple:
             return _bounded(build.tuple_of([self.of(part) for part in value]))
+        if type(value) is values.Struct:
+            return self._of_struct(value)
         if type(value) is values.List:
             return self._of_list(value)
         columns = [[pair[0] for pair in value], [pair[1] for pair in value]] if type(value) is values.Map else [value]
         return intern(KINDS[type(value)], "", tuple([_join({self.of(part) for part in column}) for column in columns]))
+
+    def _of_struct(self, value: values.Struct) -> Type:
+        shape = self._shape_of(value.module)
+        if shape is None or not shape.type.variables:
+            return shape.type if shape else UNTYPED
+        bounds = Bounds(sorted(shape.type.variables))
+        for field, declared in zip(value.fields, shape.fields):
+            bounds.constrain(self.of(field), declared)
+        solution = {name: found if bounds.lower[name] else UNTYPED for name, found in bounds.solve().items()}
+        return _bounded(build.substitute(shape.type, solution))
 
     def _of_list(self, cell: values.List) -> Type:
         """Each cell is noted, so that walking down a list or adding to it costs one step for each."""
@@ -85,12 +104,12 @@ class ValueTypes:
         return whole
 
     def remember(self, value: Value, static: Type) -> None:
-        """Keeps the types of the maps, sets and vectors that checked code returns, which saves walking each version."""
+        """Keeps the types of the maps, sets, vectors and structs that checked code returns, to save walking them."""
         for member in static.members:
             if type(value) is tuple and member.kind == Kind.TUPLE and len(static.members) == 1:
                 for part, held in zip(value, member.children):
                     self.remember(part, held)
-            elif member.kind == KINDS.get(type(value)) and member.kind != Kind.LIST and len(static.members) == 1:
+            elif member.kind in (Kind.MAP, Kind.SET, Kind.VECTOR, Kind.STRUCT) and len(static.members) == 1:
                 self._known[id(value)] = value, member
 
     def fit(self, value: Value, wanted: Type) -> Value:
@@ -115,12 +134,22 @@ class ValueTypes:
             return _at_width(value, member.label)
         if kind == Kind.TUPLE and own is tuple and len(value) == len(member.children):
             return self._fit_parts(value, [(part, held) for part, held in zip(value, member.children)], tuple)
+        if kind == Kind.STRUCT and own is values.Struct and member.children and value.module == member.module:
+            return self._fit_generic_struct(value, member)
         if kind == KINDS.get(own):
             if all(part is UNTYPED or part.kind == Kind.VARIABLE for part in member.children):
                 return value
             held = element_type(member)
             return self._fit_parts(value, ((part, held) for part in value), MAKERS[kind])
         return value if _is_member(value, member) or is_subtype(self.of(value), member) else MISFIT
+
+    def _fit_generic_struct(self, value: values.Struct, wanted: Type) -> Value:
+        shape = self._shape_of(value.module)
+        if shape is None or wanted.is_protocol_value:
+            return value
+        bindings = dict(zip((parameter.label for parameter in shape.type.children), wanted.children))
+        parts = zip(value.fields, (build.substitute(declared, bindings) for declared in shape.fields))
+        return self._fit_parts(value, parts, lambda fields: values.Struct(value.module, value.names, tuple(fields)))
 
     def _fit_parts(
         self, whole: Value, parts: Iterable[tuple[Value, Type]], make: Callable[[list[Value]], Value]

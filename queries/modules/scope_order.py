@@ -13,6 +13,7 @@ from queries.syntax import nodes
 
 # What messages call the scopes.
 LOCAL_SCOPE: Final = "the local scope"
+IMPLEMENTATION_SCOPE: Final = "the implementation"  # Between the local scopes and the module.
 IMPORTS_SCOPE: Final = "the imports"
 PRELUDE_SCOPE: Final = "the prelude"
 

@@ -6,6 +6,7 @@ from queries.ids import module_name
 from queries.primitives.numbers import NAMES, show_number
 from queries.primitives.values import Atom, List, Map, Set, Struct, Tagged, Value, Vector
 from queries.types.build import RANGE
+from queries.types.graph import PROTOCOL_VALUE
 
 _ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\x1b": "\\e", "\\": "\\\\", '"': '\\"', "#": "\\#"}
 _SPECIAL = re.compile(r'[\x00-\x1f\x7f-\x9f\\"]|#(?=\{)')
@@ -31,6 +32,8 @@ def inspect(value: Value) -> str:
     if kind is Struct and value.module == RANGE.module:
         first, last, step = value.fields
         return f"{first}..{last}" if step == 1 else f"{first}..{last}//{step}"
+    if kind is Struct and value.names[:1] == (f"{PROTOCOL_VALUE}0",):
+        return PROTOCOL_VALUE + module_name(value.module)
     if kind is Struct:
         fields = ", ".join([f"{name}: {inspect(held)}" for name, held in zip(value.names, value.fields)])
         return f"%{module_name(value.module)}{{{fields}}}"

@@ -11,9 +11,18 @@ from queries.diagnostics import Diagnostic
 from queries.ids import ModuleId, module_name
 from queries.macros.items import has_failed_call
 from queries.scopes.directory import type_owners_by_name
+from queries.scopes.dynamic_protocols import why_not_a_type
 from queries.scopes.names import Scope
-from queries.scopes.signature import has_struct, struct_declaration, type_declaration, type_names
+from queries.scopes.signature import (
+    enclosing_implementation,
+    has_struct,
+    protocol_declaration,
+    struct_declaration,
+    type_declaration,
+    type_names,
+)
 from queries.scopes.type_graph import TypeId, group_members, recursive_group, type_owners
+from queries.scopes.variance import struct_type
 from queries.spelling import misspelt_type_hint, suggestion
 from queries.syntax import nodes
 from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, type_descendants, type_parts
@@ -32,6 +41,7 @@ _SPELLINGS = {
     "Map": "a map type is written `%{k => v}`",
     "Integer": "the integer types are `i8` to `i64` and `u8` to `u64`; `Int` is `i64`",
     "AST": "only a `defmacro`, and the local functions in it, can take or give code",
+    "Any": "no type holds every value; take a type variable such as `a`, or give a protocol's function a default",
     "Tuple": "a tuple type is written `{a, b}`",
     **dict.fromkeys(("Option", "Maybe"), "a value that may be missing is written `a | nil`"),
 }
@@ -55,6 +65,25 @@ def resolve_type(scope: Scope, written: nodes.TypeExpr, variables: Container[str
     found = _Resolver(scope, variables).read(written)
     assert isinstance(found, Type)
     return _checked(scope, found, written)
+
+
+def implementing_type(scope: Scope, written: nodes.Implementation) -> Type:
+    """What follows `for:`, or else the module's struct."""
+    if written.type is not None:
+        return resolve_type(scope, written.type)
+    own = struct_type(scope.db, scope.module)
+    if own is None:
+        hint = "only in a struct's module may it be left out"
+        scope.error("invalid-type", "this implementation needs `for:` and a type", written.span, hint=hint)
+    return own or ERROR
+
+
+def _self_type(scope: Scope, variables: Container[str] | None = None) -> Type | None:
+    """Elsewhere than in an implementation or in a protocol's function, `Self` is an ordinary name."""
+    if around := enclosing_implementation(scope.db, scope.module, scope.item):
+        return implementing_type(Scope(scope.db, scope.module, item=around.item), around)
+    is_in_scope = variables is None or nodes.SELF in variables
+    return build.variable(nodes.SELF) if is_in_scope and protocol_declaration(scope.db, scope.module) else None
 
 
 @query
@@ -144,9 +173,9 @@ class _Resolver:
         self._checks_fields = checks_fields
         self._variables = variables
 
-    def make(self, kind: str, parts: Sequence[Part]) -> Part:
+    def make(self, kind: str, parts: Sequence[Part], label: str = "") -> Part:
         types = tuple(part for part in parts if isinstance(part, Type))
-        return build.union(types) if kind == Kind.UNION else intern(kind, "", types)
+        return build.union(types) if kind == Kind.UNION else intern(kind, label, types)
 
     def apply(self, module: ModuleId, declaration: nodes.TypeDeclaration, written: nodes.NamedType) -> Part:
         return self.instance(
@@ -162,6 +191,8 @@ class _Resolver:
             return self.named(written)
         if isinstance(written, nodes.StructType):
             return self._struct(written)
+        if isinstance(written, nodes.Unquote):
+            self.scope.error("macro-expansion", "`unquote` belongs inside a `quote`", written.span)
         parts = [self.read(part) for part in type_parts(written)]
         match written:
             case nodes.TupleType():
@@ -178,10 +209,18 @@ class _Resolver:
 
     def _struct(self, written: nodes.StructType) -> Type:
         module = self.scope.require_module(written.module)
-        if module is not None and has_struct(self.scope.db, module):
+        if module is not None and (own := struct_type(self.scope.db, module)):
+            if own.children:
+                if written.module.name == nodes.SELF:
+                    return _self_type(self.scope) or ERROR
+                hint = f"write `{show_type(own)}`, with a type for each parameter"
+                self.scope.error(
+                    "invalid-type", f"`{written.module.name}` takes type arguments", written.span, hint=hint
+                )
+                return ERROR
             if written.fields and self._checks_fields:
                 self.check_fields(written, module)
-            return build.struct(module)
+            return own
         if module is not None and not has_failed_call(self.scope.db, module):
             self.scope.error("unknown-type", f"`{written.module.name}` declares no struct", written.span)
         return ERROR
@@ -207,6 +246,8 @@ class _Resolver:
 
     def named(self, written: nodes.NamedType) -> Part:
         name, scope = written.name, self.scope
+        if name == nodes.SELF and (own := _self_type(scope, self._variables)):
+            return own if self._check_arity(written, 0) else ERROR
         owners = type_owners(scope, written)
         if len(owners) > 1:
             message = f"the type `{name}` is imported from {' and from '.join(map(module_name, owners))}"
@@ -221,15 +262,31 @@ class _Resolver:
         found = BUILT_IN.get(name) or self._variable_or_struct(written)
         if found is None:
             self._unknown(written)
-        return found if found is not None and self._check_arity(written, 0) else ERROR
+        if (
+            found is None
+            or found is ERROR
+            or not self._check_arity(written, len(found.children) * (found.kind == Kind.STRUCT))
+        ):
+            return ERROR
+        return (
+            self.make(Kind.STRUCT, [self.read(each) for each in written.arguments], found.label)
+            if written.arguments
+            else found
+        )
 
     def _variable_or_struct(self, written: nodes.NamedType) -> Type | None:
         name = written.name
         if not name[0].isupper() and not name.startswith(nodes.OWN_MODULE):
             return build.variable(name) if self._variables is None or name in self._variables else None
         module = self.scope.find_module(nodes.ModuleName(0, name, written.mark))
-        if module and has_struct(self.scope.db, module):
-            return build.struct(module)
+        if module and (own := struct_type(self.scope.db, module)):
+            return own
+        if module and (protocol := protocol_declaration(self.scope.db, module)):
+            if reason := why_not_a_type(self.scope.db, module):
+                hint = f"take a type variable with a bound instead: `where a: {name}`"
+                self.scope.error("invalid-type", f"the protocol `{name}` is not a type", written.span, (reason,), hint)
+                return ERROR
+            return build.protocol_value(module, [build.variable(each.name) for each in protocol.parameters])
         return ERROR if module and has_failed_call(self.scope.db, module) else None
 
     def _check_arity(self, written: nodes.NamedType, count: int) -> bool:
@@ -325,8 +382,9 @@ class _DraftResolver(_Resolver):
         self._drafts = drafts
         self._bindings = bindings
 
-    def make(self, kind: str, parts: Sequence[Part]) -> Part:
-        return super().make(kind, parts) if all(isinstance(p, Type) for p in parts) else Draft(kind, "", list(parts))
+    def make(self, kind: str, parts: Sequence[Part], label: str = "") -> Part:
+        are_known = all(isinstance(part, Type) for part in parts)
+        return super().make(kind, parts, label) if are_known else Draft(kind, label, list(parts))
 
     def named(self, written: nodes.NamedType) -> Part:
         if self._is_parameter(written):

@@ -8,6 +8,7 @@ from queries.macros.items import expanded_items
 from queries.modules.index import matches_path, module_file
 from queries.places import Place
 from queries.scopes.annotations import check_struct_types, declared_type
+from queries.scopes.bounds import read_requirements
 from queries.scopes.families import family
 from queries.scopes.names import Scope
 from queries.scopes.signature import directives, function_names, type_names
@@ -51,6 +52,7 @@ def declaration_diagnostics(db: Database, module: ModuleId) -> tuple[Diagnostic,
         scope.item = directive.item
         scope.validate(directive)
     read_fields(scope)
+    read_requirements(scope)
     found = scope.diagnostics
     for name in type_names(db, module):
         found += declared_type(db, module, name).diagnostics

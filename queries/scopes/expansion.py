@@ -8,7 +8,8 @@ from queries.diagnostics import Diagnostic
 from queries.macros.expander import Expander
 from queries.macros.items import Visible
 from queries.macros.lookup import MacroScope
-from queries.scopes.families import FunctionId, overload_clauses
+from queries.scopes.families import FunctionId
+from queries.scopes.functions import overload_clauses
 from queries.syntax import nodes
 from queries.syntax.trees import descendants
 

@@ -1,16 +1,21 @@
 """The overloads that a module has under one name and arity, and the clauses of each."""
 
+from collections.abc import Sequence
+
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.ids import ModuleId
-from queries.macros.items import expanded_items
+from queries.scopes.bounds import SELF
 from queries.scopes.names import Scope
-from queries.scopes.overloads import Group, Renaming, group_family, renamed
-from queries.scopes.signature import function_names, named_heads
-from queries.scopes.structs import fields_by_name, struct_fields
+from queries.scopes.overloads import Group, Renaming, group_family
+from queries.scopes.signature import named_heads
+from queries.scopes.structs import fields_by_name
+from queries.scopes.variance import struct_type
 from queries.syntax import nodes
-from queries.syntax.desugar import CONSTANT_SIGIL, at_arity, constant_function
+from queries.syntax.desugar import CONSTANT_SIGIL, at_arity
+from queries.types.build import NEVER
+from queries.types.constraints import Constraint
 from queries.types.graph import Type
 
 
@@ -21,6 +26,7 @@ class FunctionId(Record, frozen=True, order=True):
     name: str
     arity: int
     overload: int
+    owner: str = ""  # The item of the implementation that holds it.
 
 
 def is_constant(function: FunctionId) -> bool:
@@ -44,6 +50,10 @@ class Overload(Record, frozen=True):
     members: tuple[tuple[str, Renaming], ...]  # The item of each clause.
     partly_inferred: bool = False  # Some clauses have a return type, and some have none.
     guarded_heads: tuple[tuple[nodes.Pattern, ...], ...] = ()
+    bounds: tuple[Constraint, ...] = ()
+    is_protocol_function: bool = False  # Its first bound is then its own protocol's, and its clauses are the default.
+    has_body: bool = True
+    implements: FunctionId | None = None
 
     @property
     def item(self) -> str:
@@ -61,73 +71,54 @@ def family(db: Database, module: ModuleId, name: str, arity: int) -> Family:
         field = fields_by_name(db, module).get(name[1:])
         if field is None or not field.has_default:
             return Family(())
-        return Family((Overload(FunctionId(module, name, 0, 0), (), (), field.type, True, True, ((),), ()),))
+        variables = tuple(parameter.label for parameter in (struct_type(db, module) or NEVER).children)
+        return Family((Overload(FunctionId(module, name, 0, 0), variables, (), field.type, True, True, ((),), ()),))
     clauses = named_heads(db, module, name)
     if not clauses:
         return Family(())
     scope = Scope(db, module)
     overloads: list[Overload] = []
-
-    def add(group: Group, members: list[tuple[int, Renaming]], inside: bool, public: bool) -> None:
-        own = [at_arity(clauses[index], arity) for index, _ in members]
-        heads, guarded = (
-            tuple(tuple(p.pattern for p in clause.parameters) for clause in own if (clause.guard is None) == unguarded)
-            for unguarded in (True, False)
-        )
-        items = tuple((clauses[index].item, renaming) for index, renaming in members)
-        function = FunctionId(module, name, arity, len(overloads))
-        types = group.type_variables, group.parameters, group.result
-        mixed = group.result is not None and any(clause.result is None for clause in own)
-        overloads.append(Overload(function, *types, inside, public, heads, items, mixed, guarded))
-
     for group in group_family(scope, clauses, arity):
         exported = [member for member in group.members if clauses[member[0]].keyword == "def"]
-        add(group, group.members, True, exported == group.members)
+        function = FunctionId(module, name, arity, len(overloads))
+        overloads.append(overload_of_group(function, group, clauses, group.members, True, exported == group.members))
         if exported and exported != group.members:
-            add(group, exported, False, True)
+            function = FunctionId(module, name, arity, len(overloads))
+            overloads.append(overload_of_group(function, group, clauses, exported, False, True))
     return Family(tuple(overloads), tuple(scope.diagnostics))
 
 
-@query
-def overload(db: Database, function: FunctionId) -> Overload | None:
-    """None once an edit has removed it."""
-    overloads = family(db, function.module, function.name, function.arity).overloads
-    return overloads[function.overload] if function.overload < len(overloads) else None
-
-
-@query
-def item_positions(db: Database, module: ModuleId) -> dict[str, int]:
-    return {item.item: position for position, item in enumerate(expanded_items(db, module).items)}
-
-
-@query
-def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, ...]:
-    found, items = overload(db, function), expanded_items(db, function.module).items
-    if found is None:
-        return ()
-    if function.name.startswith("%"):
-        struct = next(item for item in items if isinstance(item, nodes.StructDeclaration))
-        field = next(field for field in struct.fields if field.name == function.name[1:])
-        default = field.default
-        assert default is not None
-        body = nodes.Block(default.span, (default,))
-        span = default.span
-        return (nodes.Clause(span, "def", function.name, span, (), field.type, None, body, struct.item),)
-    positions = item_positions(db, function.module)
-    written = ((items[positions[item]], renaming) for item, renaming in found.members)
-    return tuple([renamed(_as_clause(item, function.arity), renaming) for item, renaming in written])
-
-
-def _as_clause(item: nodes.Item, arity: int) -> nodes.Clause:
-    if isinstance(item, nodes.ConstantDeclaration):
-        return constant_function(item)
-    assert isinstance(item, nodes.Clause)
-    return at_arity(item, arity)
-
-
-@query
-def module_functions(db: Database, module: ModuleId) -> tuple[FunctionId, ...]:
-    """Every overload, the defaults of struct fields included."""
-    defaults = [(f"%{field.name}", 0) for field in struct_fields(db, module) if field.has_default]
-    names = (*function_names(db, module), *defaults)
-    return tuple(found.id for name, arity in names for found in family(db, module, name, arity).overloads)
+def overload_of_group(
+    function: FunctionId,
+    group: Group,
+    clauses: Sequence[nodes.Clause],
+    members: list[tuple[int, Renaming]],
+    inside: bool,
+    public: bool,
+) -> Overload:
+    own = [at_arity(clauses[index], function.arity) for index, _ in members]
+    heads, guarded = (
+        tuple(tuple(p.pattern for p in clause.parameters) for clause in own if (clause.guard is None) == unguarded)
+        for unguarded in (True, False)
+    )
+    has_own_bound = bool(group.bounds) and (group.bounds[0].subject, group.bounds[0].protocol) == (
+        SELF,
+        function.module,
+    )
+    if is_protocol_function := has_own_bound and public and not own[0].is_short_form:
+        heads = ((nodes.Wildcard(0),) * function.arity,)  # It panics where no clause matches, and never falls back.
+    return Overload(
+        function,
+        group.type_variables,
+        group.parameters,
+        group.result,
+        inside,
+        public,
+        heads,
+        tuple((clauses[index].item, renaming) for index, renaming in members),
+        group.result is not None and not is_protocol_function and any(clause.result is None for clause in own),
+        guarded,
+        group.bounds,
+        is_protocol_function,
+        any(clause.has_body for clause in own),
+    )

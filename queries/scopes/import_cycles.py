@@ -26,13 +26,9 @@ def dependencies(db: Database, module: ModuleId) -> dict[ModuleId, Place]:
     written += [(i.item, i) for i in written_items(db, module) if isinstance(i, nodes.MacroCall) and i.keyword]
     for owner, item in written:
         if isinstance(item, nodes.MacroCall):
-            callee = item.call.callee
-            used = (
-                Scope(db, module, item=owner).find_module(callee.module)
-                if isinstance(callee, nodes.QualifiedName)
-                else None
-            )
-            targets = [None if used == module else used]
+            macros = item.call.arguments if item.keyword == "derive" else (item.call.callee,)
+            names = (macro.module for macro in macros if isinstance(macro, nodes.QualifiedName))
+            targets = [used for used in map(Scope(db, module, item=owner).find_module, names) if used != module]
         elif isinstance(item, nodes.Alias):
             targets = [find_module(db, module, name.name) for name, _ in item.modules]
             targets = [target for target in targets if target != module]  # A short name for itself is harmless.

@@ -14,7 +14,7 @@ from queries.modules.aliases import alias_target
 from queries.modules.index import find_module, module_file, module_index
 from queries.modules.scope_order import Imported, imported_modules
 from queries.places import Place, Span
-from queries.scopes.signature import directives, function_names, named_heads, type_names
+from queries.scopes.signature import directives, enclosing_implementation, function_names, named_heads, type_names
 from queries.spelling import suggestion
 from queries.syntax import nodes
 from queries.syntax.desugar import arities
@@ -36,6 +36,10 @@ class Scope:
         place = Place(module_file(self.db, self.module), self.item, span)
         self.diagnostics.append(Diagnostic(code, message, place, notes, hint=hint))
 
+    def quiet(self) -> Scope:
+        """A copy whose mistakes are reported elsewhere."""
+        return replace(self, diagnostics=[])
+
     def home(self, mark: str) -> Scope:
         """The scope in which a name with this hygiene mark was written, with the directives of its quote."""
         module = home_module(mark)
@@ -53,6 +57,11 @@ class Scope:
         return alias_target(self.db, self.module, self.item, self._directives(), name)
 
     def find_module(self, written: nodes.ModuleName) -> ModuleId | None:
+        if written.name == nodes.SELF and (around := enclosing_implementation(self.db, self.module, self.item)):
+            own = around.type.module if isinstance(around.type, nodes.StructType) else around.type
+            if isinstance(own, nodes.NamedType | nodes.ModuleName):
+                return replace(self, local=(), item=around.item).find_module(nodes.ModuleName(0, own.name, own.mark))
+            return self.module if own is None else None
         home = self if written.name.startswith(nodes.OWN_MODULE) else self.home(written.mark)
         found = find_module(self.db, home.module, home._alias_target(written.name) or written.name)
         if found is None and home is not self and (target := self._alias_target(written.name)):

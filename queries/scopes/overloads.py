@@ -9,11 +9,14 @@ from typing import Any
 from msgspec.structs import astuple, replace
 
 from queries.scopes.annotations import resolve_type
+from queries.scopes.bounds import own_constraint, resolve_bounds
 from queries.scopes.names import Scope
 from queries.scopes.parameters import can_match, implied_type
+from queries.spelling import suggestion
 from queries.syntax import nodes
 from queries.syntax.desugar import arities
-from queries.types.build import ERROR, STRING, list_of, substitute, variable
+from queries.types.build import ERROR, NEVER, STRING, list_of, substitute, variable
+from queries.types.constraints import Constraint
 from queries.types.display import show_type
 from queries.types.graph import Type
 from queries.types.relations import is_subtype, widest
@@ -31,6 +34,11 @@ class Group:
     parameters: tuple[Type, ...]
     result: Type | None
     members: list[tuple[int, Renaming]]
+    bounds: tuple[Constraint, ...] = ()
+
+
+# What tells overloads apart.
+_Key = tuple[tuple[Type, ...], frozenset[Constraint]]
 
 
 def all_arities(named: Iterable[nodes.Clause]) -> list[int]:
@@ -49,9 +57,9 @@ def group_family(scope: Scope, named: Sequence[nodes.Clause], arity: int, outer:
             scope.item = clause.item or scope.item
             scope.error("syntax", "only the first clause of an overload may have defaults", default.span)
     for longer in sorted({len(clause.parameters) for clause in named if arity in arities(clause)} - {arity}):
-        for full in _written_groups(Scope(scope.db, scope.module, scope.local, scope.item), named, longer, outer):
+        for full in _written_groups(scope.quiet(), named, longer, outer):
             if arity in arities(named[full.members[0][0]]):
-                short = Group(full.type_variables, full.parameters[:arity], full.result, full.members[:1])
+                short = Group(full.type_variables, full.parameters[:arity], full.result, full.members[:1], full.bounds)
                 _add_short_form(scope, named, groups, short, outer)
     return groups
 
@@ -59,9 +67,8 @@ def group_family(scope: Scope, named: Sequence[nodes.Clause], arity: int, outer:
 def _add_short_form(
     scope: Scope, named: Sequence[nodes.Clause], groups: list[Group], short: Group, outer: Collection[str]
 ) -> None:
-    own = _variables(short.parameters, outer)
-    known = {g.parameters: Group(_variables(g.parameters, outer), g.parameters, None, g.members) for g in groups}
-    twin = known.get(short.parameters) or (_alpha_equivalent_group(known, short.parameters, own) or [None])[0]
+    known = {(g.parameters, frozenset(g.bounds)): g for g in groups}
+    twin, _ = _equivalent_group(known, (short.parameters, frozenset(short.bounds)), outer) or (None, ())
     if twin is None:
         groups.append(short)
         return
@@ -81,27 +88,63 @@ def _written_groups(scope: Scope, named: Sequence[nodes.Clause], arity: int, out
 
 def _group_clauses(scope: Scope, clauses: Sequence[nodes.Clause], outer: Collection[str]) -> list[Group]:
     written: list[list[Type | None]] = []
+    bounds = []
     for clause in clauses:
         scope.item = clause.item or scope.item
         annotations = (*(parameter.annotation for parameter in clause.parameters), clause.result)
         written.append([None if annotation is None else resolve_type(scope, annotation) for annotation in annotations])
-    fresh = _fresh_variables({name for row in written for t in row if t for name in t.variables}.union(outer))
+        own = resolve_bounds(scope, clause.bounds) if clause.bounds else ()
+        if own is None:  # Without its bounds, the body and the calls would have errors that are not theirs.
+            names = dict.fromkeys((bound.variable.name for bound in clause.bounds), ERROR)
+            written[-1] = [held and substitute(held, names) for held in written[-1]]
+        bounds.append((*_self_bound(scope, clause, written[-1]), *(own or ())))
+    mentioned = (*(t for row in written for t in row if t), *(t for row in bounds for each in row for t in each.types))
+    fresh = _fresh_variables({name for t in mentioned for name in t.variables}.union(outer))
     columns = [_parameter_types_at(scope, clauses, written, at, fresh) for at in range(len(clauses[0].parameters))]
-    groups: dict[tuple[Type, ...], Group] = {}
-    for index in range(len(clauses)):
-        parameters = tuple([column[index] for column in columns])
-        own = _variables(parameters, outer)
-        renaming: Renaming = ()
-        group = groups.get(parameters)
-        if group is None:
-            group, renaming = _alpha_equivalent_group(groups, parameters, own) or (Group(own, parameters, None, []), ())
-            groups[group.parameters] = group
+    groups: dict[_Key, Group] = {}
+    for index, own in enumerate(bounds):
+        key = tuple([column[index] for column in columns]), frozenset(own)
+        group, renaming = _equivalent_group(groups, key, outer) or (Group((), key[0], None, [], own), ())
+        if not group.members:
+            groups[key] = group
         group.members.append((index, renaming))
     for group in groups.values():
         _join_results(scope, group, clauses, [row[-1] for row in written])
-        if group.result is not None and group.result.variables:
-            group.type_variables = _variables((*group.parameters, group.result), outer)
+        _check_subjects(scope, group, clauses[group.members[0][0]], outer)
+        types = (*group.parameters, group.result or NEVER, *(t for each in group.bounds for t in each.types))
+        group.type_variables = _variables(types, outer)
     return list(groups.values())
+
+
+def _self_bound(scope: Scope, clause: nodes.Clause, written: list[Type | None]) -> tuple[Constraint, ...]:
+    """In a protocol, a header that mentions `Self` is bounded by it. A `def` of that kind writes every type."""
+    has_self = any(held and nodes.SELF in held.variables for held in written)
+    if clause.has_body and not has_self:
+        return ()
+    if not has_self and not any(held and held.erroneous for held in written):
+        hint = "give it a body, or a parameter of the type `Self`"
+        scope.error("invalid-type", "a function with no body must mention `Self`", clause.name_span, hint=hint)
+    if not clause.item or clause.owner or not has_self:
+        return ()
+    if clause.keyword == "def" and None in written:
+        at = written.index(None)
+        span = clause.parameters[at].span if at < len(clause.parameters) else clause.name_span
+        what = "this parameter's type" if at < len(clause.parameters) else "its return type"
+        scope.error("needs-annotation", f"a protocol's function must have {what} written", span)
+        written[:] = [held or ERROR for held in written]
+    return (own_constraint(scope.db, scope.module),)
+
+
+def _check_subjects(scope: Scope, group: Group, clause: nodes.Clause, outer: Collection[str]) -> None:
+    """A bound on a variable that stands nowhere else is most likely on a misspelt one."""
+    fixed = (*group.parameters, group.result or NEVER, *(t for each in group.bounds for t in each.arguments))
+    known = {name for held in fixed for name in held.variables}.union(outer)
+    for bound in clause.bounds if group.bounds and not any(held.erroneous for held in fixed) else ():
+        if bound.variable.name not in known:
+            scope.item = clause.item or scope.item
+            message = f"the type variable `{bound.variable.name}` is not in this function's header"
+            scope.error("unknown-type", message, bound.variable.span, suggestion(bound.variable.name, sorted(known)))
+            group.bounds = tuple(each for each in group.bounds if each.subject.label != bound.variable.name)
 
 
 def renamed(tree: Any, renaming: Renaming) -> Any:
@@ -142,26 +185,33 @@ def _parameter_types_at(
     return [own or shared for own, _ in pairs]
 
 
-def _alpha_equivalent_group(
-    groups: dict[tuple[Type, ...], Group], parameters: tuple[Type, ...], own: tuple[str, ...]
-) -> tuple[Group, Renaming] | None:
-    """The overload whose parameter types equal these up to a renaming of type variables."""
-    for group in groups.values() if own else ():
-        names = group.type_variables
+def _equivalent_group(groups: dict[_Key, Group], key: _Key, outer: Collection[str]) -> tuple[Group, Renaming] | None:
+    """The overload whose parameter types and bounds differ from these at most in what the variables are called."""
+    if key in groups:
+        return groups[key], ()
+    own = _key_variables(key, outer)
+    for other, group in groups.items() if own else ():
+        names = _key_variables(other, outer)
         if len(names) == len(own):
             for order in permutations(names) if len(names) <= _MOST_PERMUTED else (names,):
-                renaming = tuple(zip(own, order, strict=True))
-                if tuple(_apply(parameter, renaming) for parameter in parameters) == group.parameters:
-                    return group, renaming
+                bindings = dict(zip(own, map(variable, order)))
+                parameters = tuple(substitute(parameter, bindings) for parameter in key[0])
+                if (parameters, frozenset(bound.substituted(bindings) for bound in key[1])) == other:
+                    return group, tuple(zip(own, order))
     return None
 
 
-def _apply(generic: Type, renaming: Renaming) -> Type:
+def _key_variables(key: _Key, outer: Collection[str]) -> tuple[str, ...]:
+    bounded = sorted((held for bound in key[1] for held in bound.types), key=lambda held: held.digest)
+    return _variables((*key[0], *bounded), outer)
+
+
+def renamed_type(generic: Type, renaming: Renaming) -> Type:
     return substitute(generic, {old: variable(new) for old, new in renaming}) if renaming else generic
 
 
 def _join_results(scope: Scope, group: Group, clauses: Sequence[nodes.Clause], results: list[Type | None]) -> None:
-    stated = [(clauses[i], _apply(result, renaming)) for i, renaming in group.members if (result := results[i])]
+    stated = [(clauses[i], renamed_type(result, renaming)) for i, renaming in group.members if (result := results[i])]
     distinct = list(dict.fromkeys(result for _, result in stated))
     if len(distinct) <= 1:
         group.result = distinct[0] if distinct else None

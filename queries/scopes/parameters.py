@@ -5,10 +5,10 @@ from typing import assert_never
 
 from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
-from queries.scopes.signature import has_struct
+from queries.scopes.variance import struct_type
 from queries.syntax import nodes
 from queries.types import build
-from queries.types.graph import Kind, Type
+from queries.types.graph import Kind, Type, intern
 from queries.types.relations import overlaps, visible_members
 
 _IRREFUTABLE = (nodes.Bind, nodes.Wildcard, nodes.Pin, nodes.ConstantName)
@@ -60,7 +60,7 @@ def _matches(scope: Scope, pattern: nodes.Pattern, member: Type) -> bool:
         case nodes.PrefixPattern(_, nodes.String(_, prefix)):
             return member is build.STRING or (kind == Kind.STRING_LITERAL and label.startswith(prefix))
         case nodes.StructPattern(_, module):
-            return kind == Kind.STRUCT and scope.find_module(module) in (label, None)
+            return kind == Kind.STRUCT and scope.find_module(module) in (member.module, None)
         case nodes.Wildcard() | nodes.Bind() | nodes.Pin() | nodes.ConstantName() | nodes.Unquote() | nodes.Invalid():
             return True
     assert_never(pattern)
@@ -68,7 +68,7 @@ def _matches(scope: Scope, pattern: nodes.Pattern, member: Type) -> bool:
 
 def _quiet_type(scope: Scope, written: nodes.TypeExpr) -> Type:
     """Its mistakes are reported when the pattern is checked."""
-    return resolve_type(Scope(scope.db, scope.module, scope.local, scope.item), written)
+    return resolve_type(scope.quiet(), written)
 
 
 def _telling_side(pattern: nodes.Node) -> nodes.Node:
@@ -95,7 +95,9 @@ def implied_type(scope: Scope, patterns: Sequence[nodes.Node], fresh: Iterator[T
             tuples.setdefault(len(pattern.elements), []).append(pattern.elements)
         elif isinstance(pattern, nodes.StructPattern):
             module = scope.find_module(pattern.module)
-            members.append(build.struct(module) if module and has_struct(scope.db, module) else build.ERROR)
+            own = (module and struct_type(scope.db, module)) or build.ERROR
+            if not any(known.label == own.label for known in members):
+                members.append(intern(own.kind, own.label, tuple(next(fresh) for _ in own.children)))
     for rows in tuples.values():
         members += _tuple_types(scope, rows, fresh)
     if lists := [pattern for pattern in patterns if isinstance(pattern, nodes.ListPattern)]:

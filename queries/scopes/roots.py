@@ -4,11 +4,14 @@ from cache import Database, query
 from queries.ids import SCRIPT, user_module
 from queries.inputs import settings
 from queries.modules.index import module_index
-from queries.scopes.families import FunctionId, family, module_functions
+from queries.scopes.families import FunctionId, family
+from queries.scopes.functions import module_functions
 from queries.types.build import STRING, list_of
 
 
 def may_be_root(function: FunctionId) -> bool:
+    if function.owner:
+        return False
     return (function.name == "main" and function.arity < 2) or (
         function.name.startswith("test_") and not function.arity
     )
@@ -36,5 +39,7 @@ def entry_point(db: Database) -> FunctionId | None:
 @query
 def test_functions(db: Database) -> tuple[FunctionId, ...]:
     modules = [module for module, file in module_index(db).items() if settings(db).script or file.startswith("test/")]
-    named = [f for module in modules for f in module_functions(db, module) if f.name.startswith("test_")]
+    named = [
+        f for module in modules for f in module_functions(db, module) if f.name.startswith("test_") and not f.owner
+    ]
     return tuple(f for f in named if not f.arity and family(db, f.module, f.name, 0).overloads[f.overload].public)

@@ -11,7 +11,14 @@ from queries.macros.items import expanded_items
 from queries.syntax import nodes
 from queries.syntax.desugar import CONSTANT_SIGIL, arities, constant_function
 
-Bare = nodes.Clause | nodes.TypeDeclaration | nodes.StructDeclaration | nodes.Directive
+Bare = (
+    nodes.Clause
+    | nodes.TypeDeclaration
+    | nodes.StructDeclaration
+    | nodes.Directive
+    | nodes.ProtocolDeclaration
+    | nodes.Implementation
+)
 _NO_BODY, _SOME_EXPRESSION = nodes.Block(0, ()), nodes.Nil(0)
 _Defaulted = TypeVar("_Defaulted", nodes.FieldDeclaration, nodes.Parameter)
 
@@ -23,6 +30,9 @@ class Signature(Record, frozen=True):
     types: dict[str, nodes.TypeDeclaration]
     struct: nodes.StructDeclaration | None
     directives: tuple[nodes.Directive, ...]
+    protocol: nodes.ProtocolDeclaration | None
+    implementations: dict[str, nodes.Implementation]  # By item.
+    members: dict[str, tuple[nodes.Clause, ...]]  # The heads in each implementation.
 
 
 @query
@@ -44,7 +54,9 @@ def bare_items(db: Database, module: ModuleId) -> tuple[Bare, ...]:
             bare.append(replace(constant_function(item), span=0, body=body))
         elif isinstance(item, nodes.StructDeclaration):
             bare.append(replace(item, span=0, fields=tuple(map(_without_default, item.fields))))
-        elif isinstance(item, nodes.TypeDeclaration | nodes.Directive):
+        elif isinstance(
+            item, nodes.TypeDeclaration | nodes.Directive | nodes.ProtocolDeclaration | nodes.Implementation
+        ):
             bare.append(item)
     return tuple(bare)
 
@@ -53,19 +65,28 @@ def bare_items(db: Database, module: ModuleId) -> tuple[Bare, ...]:
 def signature(db: Database, module: ModuleId) -> Signature:
     heads: dict[str, list[nodes.Clause]] = {}
     types: dict[str, nodes.TypeDeclaration] = {}
-    struct = None
+    struct = protocol = None
     written: list[nodes.Directive] = []
+    implementations: dict[str, nodes.Implementation] = {}
+    members: dict[str, tuple[nodes.Clause, ...]] = {}
     for item in bare_items(db, module):
-        if isinstance(item, nodes.Clause):
+        if isinstance(item, nodes.Clause) and item.owner:
+            members[item.owner] = (*members.get(item.owner, ()), item)
+        elif isinstance(item, nodes.Clause):
             if not (item.name.startswith(CONSTANT_SIGIL) and item.name in heads):
                 heads.setdefault(item.name, []).append(item)
         elif isinstance(item, nodes.TypeDeclaration):
             types.setdefault(item.name, item)
         elif isinstance(item, nodes.StructDeclaration):
             struct = struct or item
+        elif isinstance(item, nodes.ProtocolDeclaration):
+            protocol = item
+        elif isinstance(item, nodes.Implementation):
+            implementations[item.item] = item
         else:
             written.append(item)
-    return Signature({name: tuple(clauses) for name, clauses in heads.items()}, types, struct, tuple(written))
+    named = {name: tuple(clauses) for name, clauses in heads.items()}
+    return Signature(named, types, None if protocol else struct, tuple(written), protocol, implementations, members)
 
 
 def _without_default(node: _Defaulted) -> _Defaulted:
@@ -106,3 +127,36 @@ def has_struct(db: Database, module: ModuleId) -> bool:
 @query
 def directives(db: Database, module: ModuleId) -> tuple[nodes.Directive, ...]:
     return signature(db, module).directives
+
+
+@query
+def protocol_declaration(db: Database, module: ModuleId) -> nodes.ProtocolDeclaration | None:
+    return signature(db, module).protocol
+
+
+@query
+def implementation_items(db: Database, module: ModuleId) -> tuple[str, ...]:
+    return tuple(signature(db, module).implementations)
+
+
+@query
+def implementation_declaration(db: Database, module: ModuleId, item: str) -> nodes.Implementation | None:
+    return signature(db, module).implementations.get(item)
+
+
+@query
+def member_heads(db: Database, module: ModuleId, owner: str, name: str) -> tuple[nodes.Clause, ...]:
+    return tuple(head for head in signature(db, module).members.get(owner, ()) if head.name == name)
+
+
+@query
+def member_names(db: Database, module: ModuleId, owner: str) -> tuple[tuple[str, int], ...]:
+    heads = signature(db, module).members.get(owner, ())
+    return tuple(dict.fromkeys((head.name, arity) for head in heads for arity in arities(head)))
+
+
+@query
+def enclosing_implementation(db: Database, module: ModuleId, item: str) -> nodes.Implementation | None:
+    found = signature(db, module)
+    owners = (owner for owner, heads in found.members.items() if any(head.item == item for head in heads))
+    return found.implementations.get(next(owners, ""))

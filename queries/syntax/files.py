@@ -9,10 +9,11 @@ from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.ids import is_library_file
-from queries.inputs import source_bytes
+from queries.inputs import settings, source_bytes
 from queries.library import library_files
 from queries.places import Location, Place, make_span, span_end, span_start
 from queries.syntax import nodes
+from queries.syntax.hosts import with_hosted_implementations
 from queries.syntax.parser import Parsed
 from queries.syntax.sections import parse_file
 
@@ -62,7 +63,9 @@ def parse(db: Database, file: str) -> Parsed:
 
 @query
 def file_modules(db: Database, file: str) -> tuple[nodes.Module, ...]:
-    return parse(db, file).modules
+    modules = parse(db, file).modules
+    has_loose_items = len(modules) > 1 and not modules[-1].name
+    return with_hosted_implementations(modules, settings(db).script) if has_loose_items else modules
 
 
 @query

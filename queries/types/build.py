@@ -5,7 +5,7 @@ from functools import lru_cache, reduce
 
 from queries.ids import ModuleId, library_module
 from queries.types.drafts import Draft, intern_all, intern_cyclic
-from queries.types.graph import BASE_OF_LITERAL, Cycle, Kind, Type, intern, intern_union
+from queries.types.graph import BASE_OF_LITERAL, INVARIANT, PROTOCOL_VALUE, Cycle, Kind, Type, intern, intern_union
 from queries.types.relations import is_subtype, overlaps, visible_members
 from queries.types.tags import ByTag, tag_of
 
@@ -54,8 +54,12 @@ def function_of(parameters: Iterable[Type], result: Type) -> Type:
     return intern(Kind.FUNCTION, "", (*parameters, result))
 
 
-def struct(module: ModuleId) -> Type:
-    return intern(Kind.STRUCT, module)
+def struct(module: ModuleId, variances: str = "", arguments: Iterable[Type] = ()) -> Type:
+    return intern(Kind.STRUCT, f"{module}|{variances}" if variances else module, tuple(arguments))
+
+
+def protocol_value(protocol: ModuleId, arguments: Sequence[Type]) -> Type:
+    return struct(protocol, PROTOCOL_VALUE + INVARIANT * len(arguments), arguments)
 
 
 def variable(name: str) -> Type:

@@ -39,8 +39,11 @@ def _show(shown: Type, aliases: Mapping[Type, str], around: set[Type], unfolded:
             return f"%{{{parts[0]} => {parts[1]}}}"
         case Kind.FUNCTION:
             return "(" + f"{', '.join(parts[:-1])} -> {parts[-1]})".lstrip()
+        case Kind.STRUCT if parts:
+            return f"{module_name(shown.module)}({', '.join(parts)})"
         case Kind.STRUCT:
-            return module_name(shown.module) if in_library(shown.module) else f"%{module_name(shown.module)}{{}}"
+            is_bare = in_library(shown.module) or shown.is_protocol_value
+            return module_name(shown.module) if is_bare else f"%{module_name(shown.module)}{{}}"
         case Kind.OPAQUE:
             return qualified_name(shown.module, shown.opaque_name) + (f"({', '.join(parts)})" if parts else "")
         case Kind.VARIABLE if "/" in label:

@@ -25,6 +25,8 @@ _DIGEST_LENGTH = 32
 # A kind, a label and children for each member of a cycle. A child is the distance to another member, or `(n,)` for
 # the nth type outside the cycle.
 Shape = list[tuple[str, str, list[int | tuple[int]]]]
+COVARIANT, CONTRAVARIANT, INVARIANT = "+-="
+PROTOCOL_VALUE = "#"
 
 
 class Kind:
@@ -42,7 +44,8 @@ class Kind:
     SET = "set"
     VECTOR = "vector"
     FUNCTION = "function"  # The children are the parameters, then the result.
-    STRUCT = "struct"  # The label is the module id.
+    # The label is the module id. Then `|`, `#` for a protocol's value, and the variance of each argument.
+    STRUCT = "struct"
     OPAQUE = "opaque"  # "module id|Name". The children are the representation, then the arguments.
     VARIABLE = "variable"  # The label is the name, then a `/step` for each projection; see `shape_within`.
     UNION = "union"  # Flat, and sorted by digest. `Never` is the empty one.
@@ -103,6 +106,18 @@ class Type:
     @property
     def opaque_name(self) -> str:
         return self.label.partition("|")[2]
+
+    @property
+    def is_protocol_value(self) -> bool:
+        return self.kind == Kind.STRUCT and PROTOCOL_VALUE in self.label
+
+    @property
+    def variances(self) -> str:
+        """A sign for each child."""
+        count = len(self.children)
+        if self.kind == Kind.STRUCT:
+            return self.label[len(self.label) - count :]
+        return CONTRAVARIANT * (count - 1) + COVARIANT if self.kind == Kind.FUNCTION else COVARIANT * count
 
     def __repr__(self) -> str:
         return f"Type({_encode_rows(self, None).decode()})"

@@ -5,7 +5,7 @@ from functools import lru_cache, reduce
 
 from queries.ids import NO_MODULE, ModuleId
 from queries.types.build import ERROR, NEVER, substitute, union
-from queries.types.graph import Kind, Type
+from queries.types.graph import CONTRAVARIANT, COVARIANT, Kind, Type
 from queries.types.relations import intersect, is_subtype, overlaps, same_shape, visible_members
 from queries.types.tags import ByTag, tag_of
 
@@ -53,10 +53,12 @@ class Bounds:
             bounds[unknowns[0]].append(union(leftover))
 
     def _constrain_parts(self, actual: Type, wanted: Type, covariant: bool) -> None:
-        last = len(actual.children) - 1
-        for index, (part, wanted_part) in enumerate(zip(actual.children, wanted.children)):
-            if actual.kind != Kind.OPAQUE or index == 0:
-                self.constrain(part, wanted_part, covariant != (actual.kind == Kind.FUNCTION and index < last))
+        count = 1 if actual.kind == Kind.OPAQUE else len(actual.children)
+        for part, wanted_part, sign in zip(actual.children[:count], wanted.children, actual.variances):
+            if sign != CONTRAVARIANT:
+                self.constrain(part, wanted_part, covariant)
+            if sign != COVARIANT:
+                self.constrain(part, wanted_part, not covariant)
 
     def solve(self) -> dict[str, Type]:
         solution = {}

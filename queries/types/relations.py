@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from queries.ids import NO_MODULE, ModuleId
-from queries.types.graph import BASE_OF_LITERAL, Kind, Type, intern, intern_union
+from queries.types.graph import BASE_OF_LITERAL, CONTRAVARIANT, COVARIANT, Kind, Type, intern, intern_union
 from queries.types.tags import ByTag, tag_of
 
 COLLECTIONS = frozenset((Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR))
@@ -75,6 +75,10 @@ def is_subtype(narrow: Type, wide: Type, home: ModuleId = NO_MODULE) -> bool:
     return _is_subtype(narrow, wide, home, Assumptions(default=True))
 
 
+def is_equivalent(one: Type, other: Type, home: ModuleId = NO_MODULE) -> bool:
+    return is_subtype(one, other, home) and is_subtype(other, one, home)
+
+
 def widest(types: list[Type], home: ModuleId) -> Type | None:
     """The type that is a supertype of all the others, if there is one."""
     return next((one for one in types if all(is_subtype(other, one, home) for other in types)), None)
@@ -107,6 +111,10 @@ def _member_is_subtype(member: Type, wide: Type, home: ModuleId, assumed: Assump
             pairs[:-1] = zip(wanted[:-1], parts)
         elif member.kind == Kind.OPAQUE:
             del pairs[1:]
+        elif member.kind == Kind.STRUCT:
+            signed = list(zip(pairs, member.variances))
+            pairs = [pair for pair, sign in signed if sign != CONTRAVARIANT]
+            pairs += [(other, part) for (part, other), sign in signed if sign != COVARIANT]
         if all(_is_subtype(part, other, home, assumed) for part, other in pairs):
             return True
     return False
@@ -148,8 +156,8 @@ def _members_overlap(one: Type, other: Type, home: ModuleId, pending: Assumption
         return True
     if not same_shape(one, other):
         return is_subtype(one, other) or is_subtype(other, one)
-    if one.kind in COLLECTIONS or one.kind == Kind.FUNCTION:
-        return True
+    if one.kind in COLLECTIONS or one.kind in (Kind.FUNCTION, Kind.STRUCT):
+        return not one.is_protocol_value or one is other or bool(one.variables or other.variables)
     count = 1 if one.kind == Kind.OPAQUE else len(one.children)
     return all(_overlaps(a, b, home, pending) for a, b in zip(one.children[:count], other.children))
 
@@ -165,7 +173,7 @@ def intersect(left: Type, right: Type, home: ModuleId = NO_MODULE) -> Type:
                 shared.append(one)
             elif overlaps(one, other, home):
                 exact = same_shape(one, other) and not (one.cyclic or one.kind in (Kind.FUNCTION, Kind.OPAQUE))
-                if exact:
+                if exact and not one.variances.strip(COVARIANT):
                     parts = tuple(intersect(a, b, home) for a, b in zip(one.children, other.children))
                     shared.append(intern(one.kind, one.label, parts))
                 else:

@@ -77,7 +77,7 @@ def test_its_function_forms_has_all_that_a_macro_can_run():
 
 
 def test_the_tables_of_rules_cover_their_unions():
-    assert set(check.RULES) == {*get_args(nodes.Expr), nodes.Assign} - PARSED_ONLY
+    assert set(check.RULES) == {*get_args(nodes.Expr), nodes.Assign}
     assert set(forms.RULES) | PARSED_ONLY == set(get_args(nodes.Statement)) | PARSED_ONLY
     assert {*lowering._STRAIGHT, *lowering._BRANCHING} == set(get_args(typed.Expr)) == concrete(typed)
 

@@ -10,7 +10,7 @@ from queries.ids import library_module
 from queries.library import LIBRARY_MODULES, library_files
 from queries.primitives import PRIMITIVES
 from queries.program import function_diagnostics
-from queries.scopes.families import module_functions
+from queries.scopes.functions import module_functions
 from queries.syntax.files import syntax_diagnostics
 
 

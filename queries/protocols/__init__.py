@@ -1,0 +1,1 @@
+"""Whether types conform to protocols, and by which implementations."""

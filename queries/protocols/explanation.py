@@ -1,0 +1,86 @@
+"""Putting an unmet constraint into words: which type lacks which protocol, who asked, and what to do."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Final, NamedTuple
+
+from cache import Database
+from queries.ids import in_library, module_name
+from queries.macros.items import macro_arities
+from queries.modules.index import module_file
+from queries.protocols.conformance import ARGUMENTS, ENDLESS, MAX_DEPTH, MIXED, OPEN, Unmet
+from queries.scopes.dynamic_protocols import why_not_dynamic
+from queries.scopes.implementations import OPTIONAL, constructor_of, implementation
+from queries.types.build import NIL
+from queries.types.constraints import Constraint
+from queries.types.graph import Kind, Type
+
+Show = Callable[[Type], str]
+_SHOWN_STEPS: Final = 6
+
+
+class Explanation(NamedTuple):
+    code: str
+    message: str
+    notes: tuple[str, ...]
+    hint: str
+
+
+def show_protocol(constraint: Constraint, show: Show) -> str:
+    arguments = f"({', '.join(map(show, constraint.arguments))})" if constraint.arguments else ""
+    return module_name(constraint.protocol) + arguments
+
+
+def explain(db: Database, unmet: Unmet, show: Show, asker: str) -> Explanation:
+    """`asker` is what has the bound, as in "`sort/1`"."""
+    first, last = unmet.path[0], unmet.path[-1]
+    subject, protocol = show(last.subject), show_protocol(last, show)
+    if unmet.reason == OPEN and first is last:
+        hint = "give the result a type, as in `value :: i64 = ...`"
+        return Explanation("needs-annotation", f"nothing here says which `{protocol}` {asker} is for", (), hint)
+    steps = [_step(db, outer, inner, show) for outer, inner in pairwise(unmet.path[: _SHOWN_STEPS + 1])]
+    notes = (f"{asker} needs {show(first.subject)} to implement `{show_protocol(first, show)}`", *steps)
+    notes += ("and so on",) * (len(unmet.path) > _SHOWN_STEPS + 1)
+    if unmet.reason == ENDLESS:
+        message = f"the conditions for {show(first.subject)} to implement `{show_protocol(first, show)}` do not end"
+        return Explanation("limit", message, notes, f"at most {MAX_DEPTH} conditions may lie inside one another")
+    if unmet.reason == OPEN:
+        hint = "give the empty value a type, as in `items :: [i64] = []`"
+        return Explanation("needs-annotation", f"nothing here says which `{protocol}` is meant", notes, hint)
+    if unmet.reason == ARGUMENTS:
+        actual = show_protocol(Constraint(last.subject, last.protocol, unmet.found), show)
+        message = f"{subject} implements `{actual}`, and not `{protocol}`"
+        return Explanation("no-implementation", message, notes, "the implementation fixes a protocol's arguments")
+    message = f"{subject} does not implement `{protocol}`"
+    if unmet.reason == MIXED:
+        reason = why_not_dynamic(db, last.protocol) or "its members have no one type in common"
+        notes += (f"a union conforms only to a dynamic protocol, and {reason}",)
+        return Explanation("no-implementation", message, notes, "make the values one type, or pick one with a `case`")
+    return Explanation("no-implementation", message, notes, _remedy(db, last, subject))
+
+
+def _step(db: Database, outer: Constraint, inner: Constraint, show: Show) -> str:
+    needed = f"{show(inner.subject)} to implement `{show_protocol(inner, show)}`"
+    is_optional = NIL in outer.subject.members and implementation(db, outer.protocol, OPTIONAL)
+    if inner.subject in outer.subject.children and outer.subject.kind == Kind.UNION and not is_optional:
+        return f"{show(outer.subject)} needs its member {needed}"
+    return f"the `{module_name(outer.protocol)}` of {show(outer.subject)} needs {needed}"
+
+
+def _remedy(db: Database, missing: Constraint, subject: str) -> str:
+    """Where the implementation may be written."""
+    name, member = module_name(missing.protocol), missing.subject.members[0]
+    if member.kind == Kind.VARIABLE:
+        return f"add a bound: `where {subject}: {name}`"
+    if member.kind == Kind.FUNCTION or member.is_protocol_value:
+        return "no implementation can be for this kind of type; hold it in a struct"
+    owners = [
+        module for module in (constructor_of(member).module, missing.protocol) if module and not in_library(module)
+    ]
+    if not owners:
+        return "neither the protocol nor the type is yours; hold the value in a struct, and implement it for that"
+    files = " or ".join(dict.fromkeys(module_file(db, module) for module in owners))
+    can_derive = member.kind == Kind.STRUCT and macro_arities(db, missing.protocol, "__derive__")
+    shape = {Kind.STRUCT: module_name(member.module), Kind.LIST: "[a]", Kind.ATOM: "Atom"}.get(member.kind, subject)
+    derive = f", or `derive {name}` beside its struct" if can_derive and not in_library(member.module) else ""
+    return f"write `defimpl {name}, for: {shape}` in {files}{derive}"
