@@ -41,7 +41,7 @@ FORMS = next(item for item in ITEMS if getattr(item, "name", "") == "forms")
 EXPANDED_ONLY = {nodes.Expansion, nodes.Assertion, nodes.Ascription, nodes.MacroSite}
 # The checker has no rule for these. A kind leaves this set, and joins the sample, when it gains one.
 PARSED_ONLY = {nodes.ProtocolDeclaration, nodes.Implementation, nodes.Bound, nodes.ProtocolValue, nodes.UnquotedField}
-ABBREVIATED = {nodes.Block, nodes.If, nodes.Case, nodes.Cond, nodes.With, nodes.For, nodes.Quote, nodes.SizeOf}
+ABBREVIATED = {nodes.Block, nodes.If, nodes.Case, nodes.Cond, nodes.With, nodes.For, nodes.Quote}
 LOWERED = re.compile(r"_&\d|\b(?:collect|reduce_until_halted|checked_step|concat|member\?|skip|cont|halt)\b")
 
 

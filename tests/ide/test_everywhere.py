@@ -23,6 +23,7 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.zap"))
 CORPUS = [*EXAMPLES, *sorted((ROOT / "tests/language/run").glob("*/*.zap"))]
 ROUNDS = int(os.environ.get("ZAP_IDE_ROUNDS", 40))
 AT_A_POSITION = "hover definition references overloads dispatch expand captures signature completion renamable"
+OF_A_NAME = "hover definition references completion"
 OF_A_FILE = "outline folding hints tokens format fixes diagnostics symbols manual"
 
 
@@ -45,10 +46,16 @@ def ask_all(subject, kinds, offset=0):
     return answered
 
 
+def ask_around(subject, offset):
+    """Asks everything at the offset, which is seldom on a name. Returns what is answered at the nearest argument."""
+    ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", offset)
+    names = (found.start() for found in re.finditer(r"(?<=\()[a-z]", subject.files["a.zap"]))
+    return ask_all(subject, OF_A_NAME, min(names, key=lambda start: abs(start - offset), default=offset))
+
+
 def assert_names_are_understood(answered, rounds):
-    """Many random positions are on no name, but a good share must be answered."""
-    for kind in ("hover", "definition", "references", "completion"):
-        assert answered[kind] > rounds / 8, answered
+    for kind in OF_A_NAME.split():
+        assert answered[kind] > rounds / 3, answered
 
 
 def token_edges(text):
@@ -88,7 +95,7 @@ def test_a_line_cut_short_anywhere_is_repaired(program):
         draft = repair(Draft(text))
         kept += line in draft.text and not parse_text("", draft.text).diagnostics
         subject = program({"a.zap": text})
-        answered.update(ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", offset))
+        answered.update(ask_around(subject, offset))
     assert_names_are_understood(answered, ROUNDS * 2)
     assert kept > ROUNDS * 2 * 0.85
 
@@ -101,7 +108,7 @@ def test_garbled_text_has_answers(program):
             at = chance.randrange(len(pieces))
             pieces[at : at + chance.randrange(3)] = chance.choices([*pieces, "😀", "\t", '"""'], k=chance.randrange(3))
         subject = program({"a.zap": "".join(pieces)})
-        answered.update(ask_all(subject, f"{AT_A_POSITION} {OF_A_FILE}", len("".join(pieces[:at]))))
+        answered.update(ask_around(subject, len("".join(pieces[:at]))))
     assert_names_are_understood(answered, ROUNDS)
 
 

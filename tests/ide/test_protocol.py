@@ -99,7 +99,7 @@ def test_each_wrong_message_gets_its_error_code(client):
     future = {"textDocument": {"documentSymbol": {"symbolKind": {"valueSet": [99]}}, "hover": {"contentFormat": ["x"]}}}
     assert client.start("vscode-vfs://host/folder", **future)["positionEncoding"] == "utf-16"
     assert client.request("initialize", capabilities={}) == -32600
-    for method in ("no/such", "$/no", "textDocument/foldingRange", "textDocument/didClose"):
+    for method in ("no/such", "$/no", "textDocument/selectionRange", "textDocument/didClose"):
         assert client.request(method) == -32601
         client.notify(method)
     assert client.request("textDocument/hover", textDocument={}) == -32602
@@ -167,7 +167,7 @@ def test_a_linked_source_is_the_projects_by_either_path(client, tmp_path):
     client.start((tmp_path / "alias").as_uri())
     for path in ("alias/lib/more/util.zap", "shared/util.zap"):
         document = {"uri": (tmp_path / path).as_uri()}
-        client.open(document["uri"], text.replace("  end", "    nope()\n  end"))
+        client.open(document["uri"], text.replace("Bad.f()", "Bad.f() + nope()"))
         client.shows({document["uri"]: ["unknown-name"]})
         at = {"line": 2, "character": 8}
         (found,) = client.request("textDocument/definition", textDocument=document, position=at)
