@@ -28,7 +28,7 @@ defmodule Loops do
   end
 
   defp note(i :: i64) :: Nil do
-    if i * i rem 1009 == 11 and i rem 64 == 0 do
+    if i * i rem 1_000_003 == 998_001 do
       println("#{i}")
     end
   end

@@ -40,6 +40,7 @@ defmodule Range do
     end
   end
 
+<<<<<<< Updated upstream
   defimpl Enumerable(i64) do
     def reduce_while(range, acc, step) do
       if range.step > 0 do
@@ -47,77 +48,87 @@ defmodule Range do
       else
         reduce_down(range.first, range.last, range.step, acc, step)
       end
+=======
+  # Folds from the first element, until `step` halts.
+  def reduce_while(range :: Range, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    cond do
+      empty?(range) ->
+        acc
+      range.step > 0 ->
+        reduce_up(range.first, upper_bound(range), range.step, acc, step)
+      true ->
+        reduce_down(range.first, lower_bound(range), range.step, acc, step)
+>>>>>>> Stashed changes
     end
   end
 
-  # These loops test first and step last, the shape that LLVM optimises best. Each stops before a step would overflow.
-  defp reduce_up(at :: i64, last :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
-    if at > last do
-      acc
-    else
-      case step(at, acc) do
-        {:cont, next} if at <= @highest - by ->
-          reduce_up(at + by, last, by, next, step)
-        {_, result} ->
-          result
-      end
+  # One strict comparison ends each loop, from which LLVM also sees that a step of one cannot overflow.
+  defp reduce_up(at :: i64, bound :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    case step(at, acc) do
+      {:cont, next} if at < bound ->
+        reduce_up(at + by, bound, by, next, step)
+      {_, result} ->
+        result
     end
   end
 
-  defp reduce_down(at :: i64, last :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
-    if at < last do
-      acc
-    else
-      case step(at, acc) do
-        {:cont, next} if at >= @lowest - by ->
-          reduce_down(at + by, last, by, next, step)
-        {_, result} ->
-          result
-      end
+  defp reduce_down(at :: i64, bound :: i64, by :: i64, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
+    case step(at, acc) do
+      {:cont, next} if at > bound ->
+        reduce_down(at + by, bound, by, next, step)
+      {_, result} ->
+        result
     end
   end
 
   # The compiler calls this for a `for` with one generator.
   defp collect(range :: Range, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
-    if range.step > 0 do
-      collect_up(range.first, range.last, range.step, f)
-    else
-      collect_down(range.first, range.last, range.step, f)
+    cond do
+      empty?(range) ->
+        []
+      range.step > 0 ->
+        collect_up(range.first, upper_bound(range), range.step, f)
+      true ->
+        collect_down(range.first, lower_bound(range), range.step, f)
     end
   end
 
-  defp collect_up(at :: i64, last :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
-    if at > last do
-      []
-    else
-      case f(at) do
-        {:ok, result} if at <= @highest - by ->
-          [result | collect_up(at + by, last, by, f)]
-        {:ok, result} ->
-          [result]
-        :skip if at <= @highest - by ->
-          collect_up(at + by, last, by, f)
-        :skip ->
-          []
-      end
+  defp collect_up(at :: i64, bound :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
+    case f(at) do
+      {:ok, result} if at < bound ->
+        [result | collect_up(at + by, bound, by, f)]
+      {:ok, result} ->
+        [result]
+      :skip if at < bound ->
+        collect_up(at + by, bound, by, f)
+      :skip ->
+        []
     end
   end
 
-  defp collect_down(at :: i64, last :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
-    if at < last do
-      []
-    else
-      case f(at) do
-        {:ok, result} if at >= @lowest - by ->
-          [result | collect_down(at + by, last, by, f)]
-        {:ok, result} ->
-          [result]
-        :skip if at >= @lowest - by ->
-          collect_down(at + by, last, by, f)
-        :skip ->
-          []
-      end
+  defp collect_down(at :: i64, bound :: i64, by :: i64, f :: (i64 -> {:ok, b} | :skip)) :: [b] do
+    case f(at) do
+      {:ok, result} if at > bound ->
+        [result | collect_down(at + by, bound, by, f)]
+      {:ok, result} ->
+        [result]
+      :skip if at > bound ->
+        collect_down(at + by, bound, by, f)
+      :skip ->
+        []
     end
+  end
+
+  # In a rising range, each element below this has another after it.
+  defp upper_bound(range :: Range) :: i64 do
+    gap = range.step - 1
+    max(range.last, @lowest + gap) - gap
+  end
+
+  # In a falling range, each element above this has another after it.
+  defp lower_bound(range :: Range) :: i64 do
+    gap = range.step + 1
+    min(range.last, @highest + gap) - gap
   end
 
   defp distance(from :: i64, to :: i64) :: u64 do
