@@ -40,25 +40,16 @@ defmodule Range do
     end
   end
 
-<<<<<<< Updated upstream
   defimpl Enumerable(i64) do
     def reduce_while(range, acc, step) do
-      if range.step > 0 do
-        reduce_up(range.first, range.last, range.step, acc, step)
-      else
-        reduce_down(range.first, range.last, range.step, acc, step)
+      cond do
+        empty?(range) ->
+          acc
+        range.step > 0 ->
+          reduce_up(range.first, upper_bound(range), range.step, acc, step)
+        true ->
+          reduce_down(range.first, lower_bound(range), range.step, acc, step)
       end
-=======
-  # Folds from the first element, until `step` halts.
-  def reduce_while(range :: Range, acc :: b, step :: (i64, b -> {:cont, b} | {:halt, b})) :: b do
-    cond do
-      empty?(range) ->
-        acc
-      range.step > 0 ->
-        reduce_up(range.first, upper_bound(range), range.step, acc, step)
-      true ->
-        reduce_down(range.first, lower_bound(range), range.step, acc, step)
->>>>>>> Stashed changes
     end
   end
 
