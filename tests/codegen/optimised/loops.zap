@@ -28,6 +28,6 @@ def main(words) do
   println(inspect({kept, pairs(n), pairs(0), Enum.map([n, 7], &(&1 + 1))}))
   println(inspect({Enum.reduce(1..n, 0, &(&1 * n + &2)), sum_by(1..n, 10, &(&1 + n))}))
   top = 9_223_372_036_854_775_807
-  println(inspect({Enum.to_list((top - n)..top//2), Enum.to_list((n - top)..(-top - 1)//-3)}))
+  println(inspect({Range.to_list((top - n)..top//2), Range.to_list((n - top)..(-top - 1)//-3)}))
   println(inspect({Enum.reduce((top - n)..top, 0, fn _, k -> k + 1 end), Enum.reduce(-top..(-top - 1)//-1, 0, fn _, k -> k + 1 end)}))
 end
