@@ -1,7 +1,6 @@
 """Times whole commands on one program written in Zap, Go, Rust and Python, and checks what each binary prints."""
 
 import argparse
-import compileall
 import json
 import os
 import statistics
@@ -14,11 +13,11 @@ from pathlib import Path
 
 from generate import SHAPES, Program
 from report import CASES, Results, chart, tables
-from tools import BIN, TOOLS, Tool, ZapBuild, ZapCheck, find, output_of
+from tools import BIN, TOOLS, Tool, ZapBuild, ZapCheck, compile_bytecode, find, output_of
 
 SLOW_CASES = ("cold", "shared", "macro", "restart", "restart-edit")
-EDITED = {case: case for case in ("body", "signature", "shared", "macro")} | {"watch": "body", "restart-edit": "body"}
-PACKAGES = ("cache", "queries", "codegen", "zapd", "clients")
+EDITED = {case: case for case in ("body", "signature", "shared", "macro")}
+EDITED |= dict.fromkeys(("watch", "idle", "restart-edit"), "body")
 HELLO = 'def main() do\n  println("Hello")\nend\n'
 
 
@@ -68,6 +67,9 @@ class Comparison:
             tool.reset(program)
         elif case.startswith("restart"):
             tool.stop()
+        elif case == "idle" and isinstance(tool, ZapCheck):
+            tool.wait_until_idle()
+            self.samples["idle-memory"][tool.name].append(tool.megabytes())
         self._record(tool, case, tool.time(program))
         if case == "restart":
             tool.stop()  # Or its Zig would be warming up during the next tool's turn.
@@ -117,7 +119,8 @@ def measure(program: Program, scratch: Path, options: argparse.Namespace) -> dic
         comparison.run("cold", options.slow_runs if "cold" in options.cases else 1)
         for case in CASES:
             if case in options.cases and case != "cold":
-                comparison.run(case, options.slow_runs if case in SLOW_CASES else options.runs)
+                runs = options.slow_runs if case in SLOW_CASES else options.runs
+                comparison.run(case, 1 if case == "idle" else runs)  # A second run would find nothing to unload.
         comparison.check_rejections()
     finally:
         for tool in tools:
@@ -140,8 +143,7 @@ def main() -> None:
     parser.add_argument("--chart", type=Path, help="an SVG file to draw the 500 plain modules in")
     options = parser.parse_args()
     results: Results = json.loads(options.results.read_text()) if options.results and options.results.exists() else {}
-    for package in PACKAGES:  # As an install does, even where Python is told to write no bytecode.
-        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
+    compile_bytecode()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["ZAP_CACHE_DIR"] = f"{folder}/cache"
         for shape in options.shapes:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from generate import Program, write
-from tools import BIN
+from tools import BIN, compile_bytecode
 
 HOVERS = (("sum + ar", "def area(shape"), ("List.fo", "def foldl"), ("width * he", "height :: i64"))
 
@@ -80,12 +80,15 @@ class Editor:
 
 def measure(root: Path, modules: int, runs: int) -> None:
     write(root, Program(modules=modules).files("zap"))
-    editor = Editor(root, root / f"lib/large/part{modules // 5}.zap")
+    file = root / f"lib/large/part{modules // 5}.zap"
+    editor = Editor(root, file)
     print(f"{modules} modules\n\n| Case | Runs | Median | Slowest |\n|---|---|---|---|")
 
-    def case(name: str, count: int, is_right: Callable[[int], bool]) -> None:
+    def case(name: str, count: int, is_right: Callable[[int], bool], prepare: Callable[[], None] | None = None) -> None:
         times = []
         for turn in range(count):
+            if prepare:
+                prepare()
             time.sleep(0.05)  # As between keystrokes.
             started = time.perf_counter()
             if not is_right(turn):
@@ -110,6 +113,16 @@ def measure(root: Path, modules: int, runs: int) -> None:
     def references(_turn: int) -> bool:
         return len(editor.ask("references", "def ru", context={"includeDeclaration": False})) == 1
 
+    def leave() -> None:
+        editor.close()
+        subprocess.run([BIN / "zapd", "stop", root], check=True)
+
+    def reopen(_turn: int) -> bool:
+        """From the start of `zap lsp` to the diagnostics, with no daemon running."""
+        nonlocal editor
+        editor = Editor(root, file)
+        return editor.open() == []
+
     try:
         case("Opening, with no cache", 1, lambda _: editor.open() == [])
         time.sleep(3)  # The daemon writes its cache, and reads again the files that changed in the last two seconds.
@@ -121,9 +134,10 @@ def measure(root: Path, modules: int, runs: int) -> None:
         case("Hover", runs * len(HOVERS), hover)
         case("Completion of a field", runs, completion)
         case("References of a name that every module has", 5, references)
+        case("Opening a project that was checked before", 5, reopen, leave)
+        case("The first keystroke after that", 1, lambda _: editor.type("(x * 31 +", "", " ") == [])
     finally:
-        editor.close()
-        subprocess.run([BIN / "zapd", "stop", root], check=True)
+        leave()
 
 
 if __name__ == "__main__":
@@ -131,5 +145,6 @@ if __name__ == "__main__":
     parser.add_argument("--modules", type=int, default=500)
     parser.add_argument("--runs", type=int, default=11)
     options = parser.parse_args()
+    compile_bytecode()
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder), options.modules, options.runs)

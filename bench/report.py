@@ -13,9 +13,11 @@ CASES = {
     "shared": "Edit to what all use",
     "macro": "Macro edit",
     "watch": "Save to binary, watching",
+    "idle": "Body edit after idling",
     "restart": "Restart",
     "restart-edit": "Restart and body edit",
 }
+MEMORY = {"memory": "Daemon's memory", "idle-memory": "Daemon's memory, once idle"}
 COLUMNS = ("zap build", "go build", "cargo build", "zap check", "dmypy run")
 RATIOS = (("zap build", "go build"), ("zap build", "cargo build"), ("zap check", "dmypy run"))
 
@@ -33,9 +35,10 @@ def _table(title: str, measured: dict[str, Any]) -> str:
         if times := measured.get(case):
             cells = [duration(times[tool]) if tool in times else "" for tool in columns]
             rows.append([label, *cells, *(f"{times[a] / times[b]:.2f}" if b in times else "" for a, b in ratios)])
-    if sizes := measured.get("memory"):
-        cells = [f"{sizes[tool]:,.0f} MB" if tool in sizes else "" for tool in columns]
-        rows.append(["Daemon's memory", *cells, *[""] * len(ratios)])
+    for row, label in MEMORY.items():
+        if sizes := measured.get(row):
+            cells = [f"{sizes[tool]:,.0f} MB" if tool in sizes else "" for tool in columns]
+            rows.append([label, *cells, *[""] * len(ratios)])
     shape, modules = title.split()
     heading = f"### {int(modules):,} {shape} modules, {measured['lines']:,} lines of Zap\n\n"
     return heading + "".join(f"| {' | '.join(row)} |\n" for row in rows)

@@ -1,5 +1,6 @@
 """The commands that the edit-loop benchmark times, each on its own copy of the program."""
 
+import compileall
 import json
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ from pathlib import Path
 from generate import Program, write
 
 BIN = Path(sys.executable).parent
+IDLE_SECONDS = 13
 # The query that a case must run, and how often. Any other case must check at least one function.
 LEAST_WORK = {"no-op": ("parse", 0), "restart": ("parse", 0), "comment": ("parse", 1)}
 
@@ -24,6 +26,12 @@ def output_of(*command: str | Path, folder: Path | None = None) -> str:
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{(done.stdout + done.stderr)[:2000]}")
     return done.stdout
+
+
+def compile_bytecode() -> None:
+    """As an install does, even where Python is told to write none."""
+    for package in ("cache", "queries", "codegen", "zapd", "clients"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
 
 
 def find(name: str) -> str | None:
@@ -108,8 +116,17 @@ class ZapCheck(Tool):
 
     def megabytes(self) -> float:
         """The daemon's resident memory, without Zig's."""
+        return int(self._process_field("rss")) * 1024 / 1e6
+
+    def wait_until_idle(self) -> None:
+        """Until the daemon has used next to no processor time for longer than it waits before it unloads memos."""
+        used = None
+        while used != (used := self._process_field("time")):
+            time.sleep(IDLE_SECONDS)
+
+    def _process_field(self, name: str) -> str:
         pid = json.loads(output_of(BIN / "zapd", "status", "--json", self.root))["pid"]
-        return int(output_of("ps", "-o", "rss=", "-p", str(pid))) * 1024 / 1e6
+        return output_of("ps", "-o", f"{name}=", "-p", str(pid)).partition(".")[0]
 
 
 class ZapBuild(ZapCheck):

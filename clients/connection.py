@@ -84,7 +84,7 @@ def connect_or_start(target: str) -> Connection:
     return connection
 
 
-def _start_in_background(target: str) -> None:
+def start_in_background(target: str) -> None:
     """The socket listens before this returns, so that a command that follows at once finds the daemon."""
     from contextlib import suppress
 
@@ -152,7 +152,7 @@ def reply_to(target: str, request: Message) -> Message:
 
         if reply := kept_reply(Path(target), request):
             if not in_process:
-                _start_in_background(target)
+                start_in_background(target)
             return reply
     if in_process:
         from clients.in_process import answer_in_process

@@ -14,6 +14,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any, Final
 
 from lsprotocol import types as lsp
@@ -34,10 +35,10 @@ def _read_chunk() -> bytes:
             return os.read(STDIN, 1 << 16)
 
 
-def _bodies() -> Iterator[bytes]:
+def _bodies(received: bytes) -> Iterator[bytes]:
     """Each message's content, until the input ends."""
     pending, length = bytearray(), None
-    while chunk := _read_chunk():
+    for chunk in chain([received], iter(_read_chunk, b"")):
         pending += chunk
         while True:
             if length is None and (end := pending.find(b"\r\n\r\n")) >= 0:
@@ -69,8 +70,9 @@ def _is_running(process: int) -> bool:
 
 
 class Transport:
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, received: bytes) -> None:
         self._server = server
+        self._received = received  # What was read before the transport began.
         self._protocol = server.protocol
         self._is_initialized = False
         self._is_shut_down = False
@@ -109,7 +111,7 @@ class Transport:
         ending: Exception | None = None
         with suppress(RuntimeError):  # The loop has closed.
             try:
-                for body in _bodies():
+                for body in _bodies(self._received):
                     loop.call_soon_threadsafe(self._inbox.put_nowait, body)
             except OSError as error:
                 ending = OSError(error.errno, error.strerror, "standard input")
