@@ -46,12 +46,13 @@ class Store:
         self.is_damaged = False
         self.has_failed = False  # Whether a commit since `follow` could not be written.
 
-    def attach(self) -> None:
-        """Opens the folder, and empties it unless it has a valid seal for this version."""
+    def attach(self, may_empty: bool = True) -> None:
+        """Opens the folder if it has a valid seal for this version. Otherwise it must be emptied first."""
         self.detach_if_changed()
         if self._environment is None:
             with suppress(OSError, lmdb.Error), self._locked():
-                self._open()
+                if may_empty or self._is_sealed():
+                    self._open()
 
     def detach_if_changed(self) -> None:
         """Closes a file that something else has written to, replaced or removed."""

@@ -233,6 +233,7 @@ class Session:
         db = self.workspace.db
         if db.loaded > MOST_IDLE_MEMOS:
             db.lift_overlay()
+            self.workspace.attach_store(asked=False)
             self._last_rebuild.add(db.causes, self.workspace.revision)
             self._last_rebuild.release()
             if db.unload():

@@ -65,18 +65,18 @@ class Workspace:
         elif environment is not None:
             self.shared = CommandCache(environment)
 
-    def attach_store(self) -> None:
+    def attach_store(self, asked: bool = True) -> None:
+        """Only a request (`asked`) recreates a deleted `build/`, since the user may be deleting the whole project."""
         self.store.detach_if_changed()
-        if not self.store.attached:
+        if not asked and not self.build.is_symlink():
+            self.store.attach(may_empty=False)
+        elif asked and not self.store.attached:
             with suppress(OSError, UsageError):  # A project that cannot be written to can still be checked.
                 own_folder(self.build, "cache")
                 self.store.attach()
 
     def reconcile(self, asked: bool = True) -> None:
-        """Brings the inputs in line with the disk. Watch events are only hints, so every request does this.
-
-        Only a request (`asked`) recreates a deleted `build/`, since the user may be deleting the whole project.
-        """
+        """Brings the inputs in line with the disk. Watch events are only hints, so every request does this."""
         db, settled = self.db, time.time_ns() - SETTLING_NS
         scan = self.last_scan = self._scanner.scan()
         self.recent = {}
@@ -85,10 +85,7 @@ class Workspace:
                 if (manifest := self.root / manifest_name(self.root)).is_file():
                     self.recent[manifest.name] = content_digest(manifest)
         chosen, self._warnings = self._script_settings() if self.is_script else read_manifest(self.root)
-        if asked:
-            self.attach_store()
-        else:
-            self.store.detach_if_changed()
+        self.attach_store(asked)
         before = db.revision
         db.set(settings, (), chosen)
         found, self.unreadable = set(scan.stamps), dict(scan.unreadable)

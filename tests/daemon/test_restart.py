@@ -86,6 +86,26 @@ def test_a_recent_file_is_compared_by_its_text(project, monkeypatch):
         assert not kept_reply(project.root, request)
 
 
+@pytest.mark.parametrize("unloads", [False, True])
+def test_work_ahead_of_any_request_uses_the_store(project, monkeypatch, unloads):
+    monkeypatch.setattr("zapd.session.MOST_IDLE_MEMOS", 0)
+    session = Session(project.root, resident=False)
+    session.answer({"command": "check"})
+    loaded = session.workspace.db.loaded
+    if unloads:
+        session.unload()
+        assert session.workspace.db.loaded < loaded / 4
+        assert "hir(Shop.main/0)" in session.answer({"command": "why"})["stdout"]
+    else:
+        session.close()
+        session = Session(project.root, resident=False)
+    project.edit("100 / 5", "100 / 4")
+    session.answer({"command": "check"}, counted=False)
+    executed = session.answer({"command": "check"})["stats"]["executed"]
+    session.close()
+    assert (executed["parse"], executed["hir"]) == (1, 1)
+
+
 def test_a_change_to_the_compiler_ends_a_kept_reply(project, compiler):
     project.report("check", "--no-daemon")
     assert project.report("check", "--no-daemon")["stats"]["executed"]["parse"] == 0
