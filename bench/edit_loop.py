@@ -120,7 +120,7 @@ def measure(program: Program, scratch: Path, options: argparse.Namespace) -> dic
         for case in CASES:
             if case in options.cases and case != "cold":
                 runs = options.slow_runs if case in SLOW_CASES else options.runs
-                comparison.run(case, 1 if case == "idle" else runs)  # A second run would find nothing to unload.
+                comparison.run(case, 1 if case == "idle" else runs)  # A second run would find nothing to free.
         comparison.check_rejections()
     finally:
         for tool in tools:

@@ -119,7 +119,7 @@ class ZapCheck(Tool):
         return int(self._process_field("rss")) * 1024 / 1e6
 
     def wait_until_idle(self) -> None:
-        """Until the daemon has used next to no processor time for longer than it waits before it unloads memos."""
+        """Until the daemon has used next to no processor time for longer than it waits before it frees memory."""
         used = None
         while used != (used := self._process_field("time")):
             time.sleep(IDLE_SECONDS)

@@ -211,14 +211,9 @@ class Database:
             memo_store.store.stop_reading()
         return collecting
 
-    def unload(self) -> bool:
-        """Saves, and then frees every memo but the inputs, as if after a restart. Returns whether it could."""
-        self.lift_overlay()
-        self.save()
-        if not self._memo_store or self.unsaved or not self._memo_store.is_in_step():
-            return False
-        self._keep_only_inputs(self._by_id)
-        return True
+    def is_saved(self) -> bool:
+        """Whether a new process would find all of this database's results in the store, and believe them."""
+        return self._memo_store is not None and not self.unsaved and self._memo_store.is_in_step()
 
     def _collect(self) -> None:
         """Drops the memos that no recent request can reach, from memory and from the store."""

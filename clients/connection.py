@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import _socket  # The `socket` module, with the enums that it builds, would add a fifth to a no-op build.
 import os
-import sys
 import time
 
 from clients.terminal import show_progress
@@ -50,13 +49,15 @@ def connect(target: str) -> Connection | None:
 def _spawn(target: str, *handed_over: int) -> Popen[bytes]:
     import subprocess
 
+    from zapd.listening import daemon_command
+
     # The daemon keeps no password in its environment, and uses a server only when a command names one.
     inherited = {
         name: value for name, value in (os.environ | cache_environment()).items() if name not in REMOTE_VARIABLES
     }
     with open(socket_path(target) + ".log", "ab") as output:
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", "zapd.server", target, *map(str, handed_over)],
+            daemon_command(target, *handed_over),
             cwd="/",
             env=inherited,
             stdin=subprocess.DEVNULL,

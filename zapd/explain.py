@@ -98,11 +98,6 @@ class LastRebuild:
             if self._store.get(KEPT):
                 self._store.put({KEPT: b""})
 
-    def release(self) -> None:
-        """Leaves the rebuild to the store, so that its memos can be freed."""
-        self.keep()
-        self._causes, self._outdates_store = {}, False
-
     def keep(self) -> None:
         if self._causes:
             self._store.put({KEPT: msgspec.msgpack.encode(_steps(dict(islice(self._causes.items(), MOST_KEPT))))})

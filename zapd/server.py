@@ -18,7 +18,7 @@ import msgpack
 import watchfiles
 
 from zapd.limits import memory_limit, no_thread
-from zapd.listening import listen, take_lock
+from zapd.listening import daemon_command, listen, take_lock
 from zapd.progress import showing_progress
 from zapd.protocol import FAILURE, INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
 from zapd.scan import Scan
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 IDLE_SECONDS: Final = 30 * 60
 LULL_SECONDS: Final = 2
-UNLOAD_SECONDS: Final = 10
+RESTART_SECONDS: Final = 10
 GRACE_SECONDS: Final = 2  # For work under way at a stop, and for a client that has stopped reading.
 OWN_THREADS: Final = 4  # The main one, the compiler's, the watcher and the acceptor.
 SMALL_STACK: Final = 1 << 20
@@ -61,6 +61,7 @@ class Server:
         self._save_is_paused = False
         self._stopping = threading.Event()
         self._will_restart = False
+        self._has_closed = False  # For a restart in place.
         self._subscribers: dict[socket.socket, Subscription] = {}
         self._listeners: set[socket.socket] = set()  # Editors, which are told only that the disk has changed.
         self._announced: Scan | None = None
@@ -68,11 +69,15 @@ class Server:
         self._last_worked = self._last_used  # For a request or for the watcher.
         self._chores: list[tuple[int, Callable[[], None]]] = []  # Each waits for that many idle seconds.
 
-    def serve(self, listener: socket.socket) -> None:
+    def serve(self, listener: socket.socket, last_command: str = "") -> str:
+        """If it ends in order to free memory, it returns the command that its successor should prepare for."""
         path = listener.getsockname()
         own_socket, absences = _inode(path), 0
         threading.Thread(target=self._watch, daemon=True).start()
         threading.Thread(target=self._accept, args=(listener,), daemon=True).start()
+        if last_command:
+            self._session.is_building = last_command == "build"
+            threading.Thread(target=self._work_ahead, daemon=True).start()
         while not self._stopping.wait(1):
             absences = 0 if _inode(self._target) else absences + 1  # A save by rename is a short absence.
             in_use = self._subscribers or self._listeners or self._busy.locked()
@@ -83,10 +88,14 @@ class Server:
             elif self._session.workspace.db.unsaved:
                 self._save_when_idle()
             self._do_a_chore()
+            if self._has_closed and not self._stopping.is_set():
+                return "build" if self._session.is_building else "check"
         if _inode(path) == own_socket:
             with suppress(OSError):
                 os.unlink(path)
-        self._finish()
+        if not self._has_closed:
+            self._finish()
+        return ""
 
     def stop(self, will_restart: bool = False) -> None:
         self._will_restart = will_restart
@@ -160,7 +169,7 @@ class Server:
         self._waiting.add(threading.get_ident())
         self._busy.acquire()
         self._waiting.discard(threading.get_ident())
-        self._chores = [(LULL_SECONDS, self._session.keep_replies), (UNLOAD_SECONDS, self._session.unload)]
+        self._chores = [(LULL_SECONDS, self._session.keep_replies), (RESTART_SECONDS, self._restart_if_large)]
 
     def _release_session(self) -> None:
         self._last_worked = time.monotonic()
@@ -172,7 +181,17 @@ class Server:
                 if time.monotonic() - self._last_worked >= self._chores[0][0]:
                     self._compiler.run(self._chores.pop(0)[1])
             finally:
-                self._busy.release()
+                if not self._has_closed:
+                    self._busy.release()
+
+    def _restart_if_large(self) -> None:
+        """Python cannot give back memory that a few live objects are scattered through, so only a new process can.
+
+        `zapd watch` would take the restart for a rebuild, so it puts that off.
+        """
+        if not self._subscribers and self._session.is_worth_restarting() and not self._waiting:
+            self._session.close()
+            self._has_closed = True
 
     def _shut_down(self, will_restart: bool) -> None:
         self.stop(will_restart)
@@ -282,13 +301,16 @@ def _deliver(connection: socket.socket, message: Message) -> None:
             connection.shutdown(socket.SHUT_RDWR)
 
 
-def main(target: str, handed_over: list[int]) -> None:
-    """A client that does not wait for the start hands over the lock and the listening socket, as descriptors."""
+def main(target: str, lock_descriptor: str = "", socket_descriptor: str = "", last_command: str = "") -> None:
+    """The lock and the listening socket may be handed over, by a client or by this process before a restart."""
     path = socket_path(target)
     with (
-        open(handed_over[0] if handed_over else path + ".lock", "w") as lock,
-        socket.socket(socket.AF_UNIX, fileno=handed_over[1] if handed_over else None) as listener,
+        open(int(lock_descriptor) if lock_descriptor else path + ".lock", "w") as lock,
+        socket.socket(socket.AF_UNIX, fileno=int(socket_descriptor) if socket_descriptor else None) as listener,
     ):
+        descriptors = lock.fileno(), listener.fileno()
+        for descriptor in descriptors:
+            os.set_inheritable(descriptor, False)
         if not take_lock(lock.fileno()):
             return  # Another daemon won the race.
         if memory_limit():
@@ -296,13 +318,15 @@ def main(target: str, handed_over: list[int]) -> None:
         server = Server(Path(target))
         # The handler runs between any two steps of `serve`, so it must not take the lock of the event that it sets.
         signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=server.stop).start())
-        for descriptor in handed_over:
-            os.set_inheritable(descriptor, False)
-        if not handed_over:
+        if not socket_descriptor:
             listen(listener, path)
-        server.serve(listener)
+        if last_command := server.serve(listener, last_command):
+            for descriptor in descriptors:
+                os.set_inheritable(descriptor, True)
+            with suppress(OSError):
+                os.execv(sys.executable, [*daemon_command(target, *descriptors), last_command])
         os._exit(0)  # With the lock still held, since abandoned work may be running.
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], list(map(int, sys.argv[2:])))
+    main(*sys.argv[1:])

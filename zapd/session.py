@@ -57,7 +57,7 @@ class Session:
         self.workspace = Workspace(target)
         self._binaries = Binaries(self.workspace, resident)
         self._last_rebuild = LastRebuild(self.workspace.store)
-        self._is_building = False  # Whether the last request was for a development binary.
+        self.is_building = False  # Whether the last request was for a development binary.
         self._generated_ahead: Counter[str] = Counter()  # Counted in the next build's report, not in a check's.
         self._stage = ("Reading the sources", "", "", 0)
         self._commands_seen: set[str] = set()
@@ -101,13 +101,13 @@ class Session:
     def _compile(self, request: Message, counted: bool) -> Message:
         db, started = self.workspace.db, time.perf_counter()
         report = Report(db, request)
-        self._is_building &= not counted
+        self.is_building &= not counted
         try:
             self._begin("Reading the sources")
             self.workspace.reconcile(asked=counted)
             if self._check(request, report) and request["command"] != "check":
                 self._build(request, report)
-            elif report.ok and not counted and self._is_building:
+            elif report.ok and not counted and self.is_building:
                 self._build_ahead()
             if counted:
                 self._note_reply(request, report)
@@ -192,7 +192,7 @@ class Session:
             report.output = str(self._binaries.link(files, options, request, meanwhile=self._save_if_brief))
             report.identity = self._binaries.identity
             report.zig_seconds = time.perf_counter() - started
-            self._is_building = options == DEVELOPMENT and not request.get("test")
+            self.is_building = options == DEVELOPMENT and not request.get("test")
 
     def _build_ahead(self) -> None:
         """Starts Zig in the background after a save. The binary stays as it is until a build is asked for."""
@@ -228,18 +228,15 @@ class Session:
             trim_heap()
             self._heap_is_fragmented = False
 
-    def unload(self) -> None:
-        """Frees the memos of a large project, which the store has. It then loads again what every edit needs."""
-        db = self.workspace.db
-        if db.loaded > MOST_IDLE_MEMOS:
-            db.lift_overlay()
-            self.workspace.attach_store(asked=False)
-            self._last_rebuild.add(db.causes, self.workspace.revision)
-            self._last_rebuild.release()
-            if db.unload():
-                release_memory()
-                trim_heap()
-                self.answer({"command": "check"}, counted=False)
+    def is_worth_restarting(self) -> bool:
+        """Whether a new process, which loads memos as it needs them, could go on in much less memory."""
+        workspace = self.workspace
+        if workspace.db.loaded <= MOST_IDLE_MEMOS or workspace.version.is_outdated():
+            return False
+        workspace.db.lift_overlay()
+        workspace.attach_store(asked=False)
+        self.save()
+        return workspace.db.is_saved()
 
     def close(self) -> None:
         self._binaries.close()

@@ -76,6 +76,7 @@ class Transport:
         self._protocol = server.protocol
         self._is_initialized = False
         self._is_shut_down = False
+        self._write_error: OSError | None = None
         self._inbox: asyncio.Queue[bytes | Exception | None] = asyncio.Queue()  # None or an error ends the session.
 
     async def serve(self) -> int:
@@ -90,8 +91,8 @@ class Transport:
                 await asyncio.sleep(0)  # Lets handlers start, and replies go out, in the order of their messages.
         finally:
             self._server.close()
-        if isinstance(item, Exception):
-            raise item
+        if isinstance(failure := self._write_error or item, Exception):  # The input's end may have been queued first.
+            raise failure
         return SUCCESS if self._is_shut_down else FAILURE
 
     def write(self, data: bytes) -> None:
@@ -102,7 +103,8 @@ class Transport:
             except BlockingIOError:
                 select.select([], [STDOUT], [])
             except OSError as error:
-                return self._inbox.put_nowait(OSError(error.errno, error.strerror, "standard output"))
+                self._write_error = OSError(error.errno, error.strerror, "standard output")
+                return self.close()
 
     def close(self) -> None:
         self._inbox.put_nowait(None)

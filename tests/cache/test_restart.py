@@ -96,15 +96,6 @@ def test_marks_outlive_a_process_that_never_verified_them(saved):
     assert (lengths(db), db.executed) == (897, {"length": 1, "lengths": 1})
 
 
-def test_unloaded_memos_are_still_marked_and_reused(tmp_path):
-    db, _ = start(tmp_path, TEXTS)
-    lengths(db)
-    assert db.unload() and db.loaded == INPUTS
-    db.executed.clear()
-    db.set(links, ("n7",), "")
-    assert (lengths(db), db.executed) == (897, {"length": 1, "lengths": 1})
-
-
 def test_collection_keeps_what_was_never_loaded(saved, monkeypatch):
     monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -10_000)
     for _ in range(2):  # The first only sets the baseline.
@@ -175,8 +166,6 @@ def test_processes_that_share_a_store_and_die_mid_save_agree_with_a_fresh_databa
             texts |= edit()
             texts.pop(rng.choice(names), None)
             process = processes[0] = Process(tmp_path, texts)
-        elif roll < 0.22:
-            process.db.unload()
         if rng.random() < 0.8:  # Otherwise it goes on with a request that began before the others wrote.
             texts |= edit() if rng.random() < 0.6 else {}
             process.reconcile(dict.fromkeys(process.texts, "") | texts)

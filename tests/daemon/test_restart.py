@@ -4,8 +4,8 @@ import os
 import random
 import shutil
 import signal
+import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
@@ -15,6 +15,11 @@ from zapd.kept_replies import kept_reply
 from zapd.session import Session
 
 PRICES = "lib/shop/prices.zap"
+
+
+def change(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
 
 
 def is_kept(project, command="run"):
@@ -86,24 +91,28 @@ def test_a_recent_file_is_compared_by_its_text(project, monkeypatch):
         assert not kept_reply(project.root, request)
 
 
-@pytest.mark.parametrize("unloads", [False, True])
-def test_work_ahead_of_any_request_uses_the_store(project, monkeypatch, unloads):
-    monkeypatch.setattr("zapd.session.MOST_IDLE_MEMOS", 0)
-    session = Session(project.root, resident=False)
-    session.answer({"command": "check"})
-    loaded = session.workspace.db.loaded
-    if unloads:
-        session.unload()
-        assert session.workspace.db.loaded < loaded / 4
-        assert "hir(Shop.main/0)" in session.answer({"command": "why"})["stdout"]
-    else:
-        session.close()
-        session = Session(project.root, resident=False)
+def test_work_ahead_of_any_request_uses_the_store(project):
+    project.report("check", "--no-daemon")
     project.edit("100 / 5", "100 / 4")
+    session = Session(project.root, resident=False)
     session.answer({"command": "check"}, counted=False)
     executed = session.answer({"command": "check"})["stats"]["executed"]
     session.close()
     assert (executed["parse"], executed["hir"]) == (1, 1)
+
+
+def test_an_idle_daemon_with_many_memos_restarts_in_place(project, compiler):
+    change(compiler / "zapd/session.py", "MOST_IDLE_MEMOS = 200_000", "MOST_IDLE_MEMOS = 30")
+    change(compiler / "zapd/server.py", "LULL_SECONDS: Final = 2", "LULL_SECONDS: Final = 0")
+    change(compiler / "zapd/server.py", "RESTART_SECONDS: Final = 10", "RESTART_SECONDS: Final = 0")
+    assert project.output() == "41\n"
+    pid, deadline = project.pid(), time.monotonic() + 60
+    while subprocess.check_output(["ps", "-ww", "-o", "args=", "-p", str(pid)]).split()[-1] != b"build":
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    assert "hir(Shop.main/0)" in project.call("zap", "why").stdout
+    project.edit("100 / 5", "100 / 4")
+    assert (project.executed()["hir"], project.binary().stdout, project.pid()) == (1, "51\n", pid)
 
 
 def test_a_change_to_the_compiler_ends_a_kept_reply(project, compiler):
@@ -126,8 +135,7 @@ def test_kept_replies_know_of_every_input():
 @pytest.mark.parametrize("seed", range(*map(int, os.environ.get("ZAP_FUZZ_SEEDS", "0-1").split("-"))))
 def test_a_daemon_killed_while_it_saves_leaves_nothing_stale(project, compiler, seed):
     """The copy of the compiler saves a few memos to a batch, so that a kill falls between two transactions."""
-    store = Path(compiler, "cache/memo_store.py")
-    store.write_text(store.read_text().replace("BATCH: Final = 5000", "BATCH: Final = 8"))
+    change(compiler / "cache/memo_store.py", "BATCH: Final = 5000", "BATCH: Final = 8")
     rng, text = random.Random(seed), (project.root / PRICES).read_text()
     for _ in range(int(os.environ.get("ZAP_FUZZ_STEPS", "4"))):
         for edit in range(2):  # The first is made while the daemon is down.
