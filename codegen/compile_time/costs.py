@@ -29,7 +29,15 @@ _KEYED: Final = ("map_put", "map_fetch", "map_has_key", "map_delete", "set_put",
 _VALUE_COSTS: Final = {ir.Make: 2, ir.MakeList: 8, ir.Closure: 8, ir.Apply: 4, ir.Concat: 32, ir.Primitive: 8}
 _OPERATOR_COSTS: Final = {"/": 6, "rem": 10}
 _PRIMITIVE_COSTS: Final = {"vector_set": 32, "vector_push": 32, **dict.fromkeys(_KEYED, 48)}
-_READS_NO_WHOLE_STRING: Final = ("string_length", "string_slice", "string_starts_with", "string_ends_with")
+_READS_NO_WHOLE_STRING: Final = (
+    "string_length",
+    "string_slice",
+    "string_starts_with",
+    "string_ends_with",
+    "bytes_slice",
+)
+_CONSTANT_TIME: Final = ("bytes_size", "bytes_at")
+_TEXTS: Final = (str, bytes)
 _AGGREGATES: Final = (tuple, List, Vector, Keyed)
 _HAS_PARTS: Final = (*_AGGREGATES, Struct, Tagged)
 
@@ -55,7 +63,7 @@ def _node_costs(whole: Value) -> Iterator[int]:
     pending = [iter((whole,))]
     while pending:
         for value in pending[-1]:
-            yield _STEPS_PER_NODE + (len(value) >> 5 if type(value) is str else 0)
+            yield _STEPS_PER_NODE + (len(value) >> 5 if type(value) in _TEXTS else 0)
             if isinstance(value, _HAS_PARTS):
                 parts = value.fields if type(value) is Struct else (value.value,) if type(value) is Tagged else value
                 pending.append(iter(parts))  # type: ignore[arg-type]
@@ -70,7 +78,7 @@ class CostMeter(Meter):
     def __init__(self, max_steps: int, max_depth: int) -> None:
         super().__init__(max_steps, max_depth)
         self._objects_at_first_probe: int | None = None
-        self._long_strings: list[str] = []
+        self._long_strings: list[str | bytes] = []
         self._text_since_sweep = 0
 
     def charging_names(self) -> dict[str, Any]:
@@ -84,8 +92,9 @@ class CostMeter(Meter):
                 names[f"primitive_{name}"] = partial(self._walking, function)
             elif name in ("vector_slice", "vector_concat"):
                 names[f"primitive_{name}"] = partial(self._copying, function, name == "vector_concat")
-            elif not does_io and (
-                name.startswith(("string_", "parse_")) or name.endswith(("_to_list", "_finish", "format_float"))
+            elif not (does_io or name in _CONSTANT_TIME) and (
+                name.startswith(("string_", "bytes_", "parse_"))
+                or name.endswith(("_to_list", "_finish", "format_float"))
             ):
                 checked = partial(guarded.call_primitive, name) if guarded.needs_guard(name) else function
                 names[f"primitive_{name}"] = partial(self._linear, checked, name not in _READS_NO_WHOLE_STRING)
@@ -134,7 +143,7 @@ class CostMeter(Meter):
     def _linear(self, function: Callable[..., Value], reads_all: bool, subject: Value, *others: Value) -> Value:
         if type(subject) is List:
             self.charge(sum(1 for _ in subject))
-        self.charge(2 + (len(subject) >> 8 if reads_all and type(subject) is str else 0))
+        self.charge(2 + (len(subject) >> 8 if reads_all and type(subject) in _TEXTS else 0))
         return self._made(function(subject, *others))
 
     def _join(self, parts: tuple[str, ...]) -> Value:
@@ -143,14 +152,14 @@ class CostMeter(Meter):
     def _made(self, value: Value) -> Value:
         if type(value) is List:
             self.charge(sum(2 + (len(element) >> 4 if type(element) is str else 0) for element in value))
-        elif type(value) is str:
+        elif type(value) in _TEXTS:
             # The charge alone bounds the memory of short strings. Long ones are counted while they live.
             self.charge((min(len(value), _LONG_STRING) >> 4) + (len(value) >> 11))
             if len(value) > _LONG_STRING:
                 self._track(value)
         return value
 
-    def _track(self, text: str) -> None:
+    def _track(self, text: str | bytes) -> None:
         self._long_strings.append(text)
         self._text_since_sweep += len(text)
         if self._text_since_sweep > MAX_TEXT >> 6:

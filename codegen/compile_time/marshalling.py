@@ -18,6 +18,8 @@ from queries.scopes.fields import fields_of
 from queries.types.display import show_type
 from queries.types.graph import SINGLETON_KINDS, Kind, Type, reachable
 
+_CLASSES = {Kind.STRING: str, Kind.BYTES: bytes, Kind.ANY_ATOM: Atom}
+
 
 class Marshaller:
     def __init__(self, db: Database, types: ValueTypes, sandbox: Sandbox) -> None:
@@ -105,8 +107,8 @@ def has_shape(value: Value, member: Type) -> bool:
         return type(value) is type(only) and bool(value == only)
     if member.kind == Kind.NUMBER:
         return NAMES.get(type(value)) == member.label
-    if member.kind in (Kind.STRING, Kind.ANY_ATOM):
-        return type(value) is (str if member.kind == Kind.STRING else Atom)
+    if member.kind in _CLASSES:
+        return type(value) is _CLASSES[member.kind]
     if member.kind == Kind.TUPLE:
         if type(value) is not tuple or len(value) != len(member.children):
             return False

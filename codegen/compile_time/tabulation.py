@@ -57,6 +57,8 @@ def _text(value: Value, type: Type) -> str:
         return type.label
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, bytes):
+        return value.hex()
     return value.name if isinstance(value, Atom) else str(value)
 
 

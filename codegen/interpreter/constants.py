@@ -17,6 +17,8 @@ def scalar_value(type: Type, text: str) -> Value:
         return text == "true"
     if type.kind in (Kind.ATOM, Kind.ANY_ATOM):
         return atom(text)
+    if type.kind == Kind.BYTES:
+        return bytes.fromhex(text)
     if type.kind == Kind.NUMBER:
         return fit(type.label, int(text) if type.label in INTEGER_RANGES else float(text))
     return None if type.kind == Kind.NIL else int(text) if type.kind == Kind.INT_LITERAL else text

@@ -19,10 +19,11 @@ from queries.types.build import F64, I64, INTEGER_RANGES
 from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _MAX_INDENT = 40
-_SCALARS = frozenset((Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM))
+_SCALARS = frozenset((Kind.NUMBER, Kind.STRING, Kind.BYTES, Kind.ANY_ATOM))
 _HELPERS = {"/": "divide", "rem": "remainder"}
 _CLASSES = {
     Kind.STRING: "str",
+    Kind.BYTES: "bytes",
     Kind.ANY_ATOM: "Atom",
     Kind.LIST: "List",
     Kind.MAP: "Map",

@@ -10,9 +10,9 @@ from queries.scopes.fields import fields_of
 from queries.types.build import BOOL
 from queries.types.graph import SINGLETON_KINDS, Cycle, Kind, Type
 
-ON_HEAP = frozenset((Kind.STRING, Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR, Kind.FUNCTION))
+ON_HEAP = frozenset((Kind.STRING, Kind.BYTES, Kind.LIST, Kind.MAP, Kind.SET, Kind.VECTOR, Kind.FUNCTION))
 AGGREGATES = frozenset((Kind.TUPLE, Kind.STRUCT, Kind.UNION, Kind.OPAQUE))
-_SCALARS = SINGLETON_KINDS | {Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM}
+_SCALARS = SINGLETON_KINDS | {Kind.NUMBER, Kind.STRING, Kind.BYTES, Kind.ANY_ATOM}
 
 
 def parts_of(db: Database, whole: Type) -> tuple[Type, ...]:

@@ -9,7 +9,7 @@ from codegen.ir.layout import is_counted, is_scalar
 from codegen.lower.builder import Builder
 from queries.hir.constant_values import ValueTable, constant_value
 from queries.ids import NO_MODULE
-from queries.types.build import I64, STRING
+from queries.types.build import BYTES, I64, STRING
 from queries.types.graph import Kind
 
 # A value that needs no heap and is within these sizes is built in place, where the optimiser can see it.
@@ -24,7 +24,7 @@ def constant_function(db: Database, instance: Overload, table: ValueTable) -> ir
     def emit() -> NoReturn:
         if instance.part == SELECT:
             builder.give(builder.constant(I64, "0"))
-        is_short_text = type is STRING and len(table.rows[0][1]) <= MAX_INLINE_TEXT
+        is_short_text = type in (STRING, BYTES) and len(table.rows[0][1]) <= MAX_INLINE_TEXT
         if is_short_text or (len(table.rows) <= MAX_INLINE_ROWS and not is_counted(db, type)):
             builder.give(_build(builder, table))
         builder.give(builder.let(type, ir.Static(ConstantData(instance.function, type))))

@@ -65,22 +65,22 @@ pub fn set_to_list(comptime R: type, _: Site, set: anytype) R {
     return list;
 }
 
-noinline fn outOfRange(index: i64, size: usize, site: Site) noreturn {
+pub noinline fn outOfRange(index: i64, what: []const u8, size: usize, site: Site) noreturn {
     @branchHint(.cold);
     var message: String = .empty;
     message.append("index ");
     inspect.appendInteger(&message, index);
-    message.append(" is out of range for a vector of size ");
+    message = message.concat(&.{ " is out of range for ", what, " of size " });
     inspect.appendInteger(&message, size);
     process.panic(message.bytes, site);
 }
 
 pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.inline_in_release) R {
-    return memory.retained((vector.at(@bitCast(index)) orelse outOfRange(index, vector.size(), site)).*);
+    return memory.retained((vector.at(@bitCast(index)) orelse outOfRange(index, "a vector", vector.size(), site)).*);
 }
 
 pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(memory.inline_in_release) R {
-    return vector.set(@bitCast(index), element) orelse outOfRange(index, vector.size(), site);
+    return vector.set(@bitCast(index), element) orelse outOfRange(index, "a vector", vector.size(), site);
 }
 
 pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) callconv(memory.inline_in_release) R {

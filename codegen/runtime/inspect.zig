@@ -146,6 +146,14 @@ pub fn append(out: *String, value: view.Any) void {
         .boolean => |truth| out.append(if (truth) "true" else "false"),
         .atom => |name| out.* = out.concat(&.{ ":", name }),
         .string => |text| appendQuoted(out, text),
+        .bytes => |bytes| {
+            out.append("<<");
+            for (bytes, 0..) |byte, index| {
+                if (index > 0) out.append(", ");
+                appendInteger(out, @as(i128, byte));
+            }
+            out.append(">>");
+        },
         .tuple => |items| appendItems(out, "{", items, &.{}, "}"),
         .list => |items| appendItems(out, "[", items, &.{}, "]"),
         .vector => |items| appendItems(out, "#Vector<[", items, &.{}, "]>"),

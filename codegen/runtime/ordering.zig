@@ -5,6 +5,7 @@ const cells = @import("cells.zig");
 const heap = @import("heap.zig");
 const process = @import("process.zig");
 const view = @import("view.zig");
+const Bytes = @import("string.zig").Bytes;
 const String = @import("string.zig").String;
 const Order = std.math.Order;
 
@@ -15,7 +16,7 @@ pub var site: process.Site = process.nowhere;
 const Form = enum { nothing, integer, float, boolean, string, atom, list, box, fields, members, general };
 
 fn formOf(comptime T: type) Form {
-    if (T == String) return .string;
+    if (T == String or T == Bytes) return .string;
     if (T == view.Atom) return .atom;
     return switch (@typeInfo(T)) {
         .int => .integer,
@@ -122,6 +123,7 @@ fn orderAny(first: view.Any, second: view.Any, ieee: bool) Order {
         .boolean => |truth| std.math.order(@intFromBool(truth), @intFromBool(right.boolean)),
         .atom => |name| std.mem.order(u8, name, right.atom),
         .string => |text| std.mem.order(u8, text, right.string),
+        .bytes => |bytes| std.mem.order(u8, bytes, right.bytes),
         .tuple => |items| std.math.order(items.length, right.tuple.length).differ() orelse orderItems(items, right.tuple, ieee),
         .list => |items| orderItems(items, right.list, ieee),
         .vector => |items| orderItems(items, right.vector, ieee),
@@ -225,7 +227,7 @@ fn hashAny(value: view.Any) u64 {
         },
         .nil, .function => return 0,
         .boolean => |truth| return @intFromBool(truth),
-        .atom, .string => |bytes| return hashBytes(bytes),
+        .atom, .string, .bytes => |bytes| return hashBytes(bytes),
         .tuple, .list, .vector => |items| items,
         .record => |record| record.fields,
         .map, .set => |listing| {

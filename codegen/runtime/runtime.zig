@@ -22,6 +22,7 @@ pub const start = process.start;
 pub const Atom = @import("view.zig").Atom;
 pub const Only = @import("view.zig").Only;
 pub const String = @import("string.zig").String;
+pub const Bytes = @import("string.zig").Bytes;
 pub const List = @import("list.zig").List;
 pub const Map = @import("map.zig").Map;
 pub const Set = @import("map.zig").Set;
@@ -38,6 +39,7 @@ pub const Never = struct {};
 // Each primitive takes its result type and its site, then its arguments.
 pub const numbers = @import("numbers.zig");
 pub const strings = @import("strings.zig");
+pub const bytes = @import("bytes.zig");
 pub const collections = @import("collections.zig");
 pub const system = @import("system.zig");
 

@@ -133,6 +133,41 @@ pub const String = struct {
     }
 };
 
+/// Any bytes. They are held as a string's are, so either can share the other's buffer.
+pub const Bytes = struct {
+    bytes: []const u8,
+    buffer: ?*String.Buffer = null,
+
+    pub const empty: Bytes = .{ .bytes = "" };
+
+    /// Takes over the string's reference.
+    pub inline fn of(text: String) Bytes {
+        return .{ .bytes = text.bytes, .buffer = text.buffer };
+    }
+
+    /// The same reference as a string, which need not be UTF-8.
+    pub inline fn string(self: Bytes) String {
+        return .{ .bytes = self.bytes, .buffer = self.buffer };
+    }
+
+    pub fn copy(bytes: []const u8) Bytes {
+        return .of(.copy(bytes));
+    }
+
+    /// Part of these bytes, sharing their buffer.
+    pub fn part(self: Bytes, bytes: []const u8) Bytes {
+        return .of(self.string().part(bytes));
+    }
+
+    pub fn retain(self: Bytes) void {
+        self.string().retain();
+    }
+
+    pub fn release(self: Bytes) void {
+        self.string().release();
+    }
+};
+
 test "the index agrees with a scan, in parts and after appending in place" {
     var generator: std.Random.DefaultPrng = .init(1);
     const random = generator.random();

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const Closure = @import("closure.zig").Closure;
+const Bytes = @import("string.zig").Bytes;
 const String = @import("string.zig").String;
 
 pub const Atom = struct { name: []const u8 };
@@ -34,6 +35,7 @@ pub const View = union(enum) {
     boolean: bool,
     atom: []const u8,
     string: []const u8,
+    bytes: []const u8,
     tuple: Items,
     list: Items,
     vector: Items,
@@ -90,6 +92,7 @@ fn Describer(comptime T: type) type {
             @setEvalBranchQuota(1_000_000);
             const value = cast(T, pointer);
             if (T == String) return .{ .string = value.bytes };
+            if (T == Bytes) return .{ .bytes = value.bytes };
             if (T == Atom) return .{ .atom = value.name };
             if (T == Closure) return .function;
             switch (@typeInfo(T)) {

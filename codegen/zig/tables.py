@@ -15,7 +15,13 @@ from queries.types.graph import SINGLETON_KINDS, Kind, Type
 FLOAT_FORMATS: Final = {"f16": "<e", "f32": "<f", "f64": "<d"}
 _FORMS: Final = {
     **dict.fromkeys(SINGLETON_KINDS, "singleton"),
-    **{Kind.NUMBER: "number", Kind.STRING: "string", Kind.ANY_ATOM: "atom", Kind.OPAQUE: "sealed"},
+    **{
+        Kind.NUMBER: "number",
+        Kind.STRING: "string",
+        Kind.BYTES: "string",
+        Kind.ANY_ATOM: "atom",
+        Kind.OPAQUE: "sealed",
+    },
     **{Kind.TUPLE: "fields", Kind.STRUCT: "fields", Kind.UNION: "member"},
     **{Kind.LIST: "list", Kind.VECTOR: "vector", Kind.SET: "set", Kind.MAP: "map"},
 }
@@ -25,7 +31,7 @@ def table_expression(table: ValueTable, zig_type: Callable[[Type], str]) -> str:
     forms = ["boolean" if held is BOOL else _FORMS[held.kind] for held in table.types]
     counts = [0] * len(forms)
     numbers: list[int] = []
-    texts: list[str] = []
+    texts: list[bytes] = []
     for type_index, text, parts in table.rows:
         held, form = table.types[type_index], forms[type_index]
         counts[type_index] += 1
@@ -35,8 +41,8 @@ def table_expression(table: ValueTable, zig_type: Callable[[Type], str]) -> str:
         elif form == "boolean":
             numbers.append(int(text == "true"))
         elif form in ("string", "atom"):
-            numbers.append(len(text.encode("utf-8", "replace")))
-            texts.append(text)
+            texts.append(bytes.fromhex(text) if held.kind == Kind.BYTES else text.encode("utf-8", "replace"))
+            numbers.append(len(texts[-1]))
         elif form == "member":
             numbers.append(held.children.index(table.types[table.rows[parts[0]][0]]))
         elif form in ("list", "vector", "set", "map"):
@@ -44,7 +50,7 @@ def table_expression(table: ValueTable, zig_type: Callable[[Type], str]) -> str:
         numbers += parts
     types = ", ".join(f".{{ .form = .{form}, .T = {zig_type(held)} }}" for form, held in zip(forms, table.types))
     written = " ".join(map(str, counts + numbers))
-    return f'rt.readTable({zig_type(table.type)}, &.{{ {types} }}, "{written} ", {quote("".join(texts))})'
+    return f'rt.readTable({zig_type(table.type)}, &.{{ {types} }}, "{written} ", {quote(b"".join(texts))})'
 
 
 def _bits(number: Type, text: str) -> int:

@@ -13,7 +13,7 @@ from queries.types.build import BOOL, NEVER
 from queries.types.display import show_type
 from queries.types.graph import PROTOCOL_VALUE, Kind, Type
 
-_FIXED = {Kind.STRING: "rt.String", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
+_FIXED = {Kind.STRING: "rt.String", Kind.BYTES: "rt.Bytes", Kind.ANY_ATOM: "rt.Atom", Kind.FUNCTION: "rt.Closure"}
 _MAX_PARTS_WITHIN_QUOTA = 20  # A wider declaration may exceed Zig's quota of compile-time calls.
 _MAX_INLINE_COUNTS = 3
 _SIZES = {"isize": "c_longlong", "usize": "c_ulonglong"}  # 64 bits on every target, yet types of their own.
@@ -35,8 +35,9 @@ class Declaration(Record, frozen=True):
     referenced_types: tuple[Type, ...]
 
 
-def quote(text: str) -> str:
-    escaped = _UNSAFE.sub(lambda found: b"\\x%02x" % found[0][0], text.encode("utf-8", "replace"))
+def quote(text: str | bytes) -> str:
+    data = text if isinstance(text, bytes) else text.encode("utf-8", "replace")
+    escaped = _UNSAFE.sub(lambda found: b"\\x%02x" % found[0][0], data)
     return '"' + escaped.replace(b"\0", b"\\x00").decode() + '"'
 
 

@@ -21,7 +21,11 @@ from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _CHECKED: Final = {"+": "add", "-": "sub", "*": "mul", "/": "div", "rem": "rem", "negate": "negate"}
 _RUN_LENGTH: Final = 16
-_PRIMITIVE_FILES: Final = {"string": "strings", **dict.fromkeys(("map", "set", "vector", "builder"), "collections")}
+_PRIMITIVE_FILES: Final = {
+    "string": "strings",
+    "bytes": "bytes",
+    **dict.fromkeys(("map", "set", "vector", "builder"), "collections"),
+}
 
 
 def fields_literal(values: Iterable[str]) -> str:
@@ -210,6 +214,7 @@ class Values:
             return f" {operator} ".join(given)
         if operator in ("==", "!="):
             return f"{'!' * (operator == '!=')}rt.equal({', '.join(given)}, {self.site(operation.site)})"
+        given = [f"{operand}.string()" for operand in given] if held.kind == Kind.BYTES else given
         return f"rt.order({', '.join(given)}) {operator} 0"
 
 
@@ -219,6 +224,8 @@ def _constant(text: str, held: Type) -> str:
         return f"rt.float({held.label}, 0x{bits[::-1].hex()})"
     if held.kind == Kind.NUMBER or held is BOOL:
         return text
+    if held.kind == Kind.BYTES:
+        return f".{{ .bytes = {quote(bytes.fromhex(text))} }}"
     if held.kind in SINGLETON_KINDS:
         return ".{}"
     return f".{{ .{'bytes' if held.kind == Kind.STRING else 'name'} = {quote(text)} }}"

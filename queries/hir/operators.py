@@ -7,12 +7,13 @@ from queries.hir.advice import HANDLE_NIL, mismatch_advice, variable_advice
 from queries.hir.arguments import untyped_number
 from queries.hir.calls import awaits_its_type
 from queries.hir.context import Checker, Problem
+from queries.hir.library_calls import call_library
 from queries.hir.literals import adapt, is_flexible
 from queries.hir.nodes import ARITHMETIC
 from queries.hir.protocol_calls import overloaded_operator
 from queries.ids import NO_MODULE
 from queries.syntax import nodes as ast
-from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, STRING, atom, base_type, tuple_of, union
+from queries.types.build import ANY_ATOM, BOOL, BYTES, I64, NEVER, NIL, STRING, atom, base_type, tuple_of, union
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype, visible_members
 
@@ -97,7 +98,7 @@ def _is_default_of_empty(value: hir.Expr) -> bool:
 def _supports(operator: str, operand: Type) -> bool:
     if operand.kind == Kind.NUMBER:
         return operator != "rem" or operand.label[0] != "f"
-    return operand is STRING and operator not in ARITHMETIC
+    return operand in (STRING, BYTES) and operator not in ARITHMETIC
 
 
 def _advice(operator: str, one: Type, other: Type) -> str:
@@ -128,6 +129,8 @@ def _concat(cx: Checker, node: ast.Binary) -> hir.Expr:
         left = cx.expr(node.left, None)
         right = cx.expr(node.right, left.type if awaits_its_type(cx, node.right) else None)
     if not (is_subtype(left.type, STRING, cx.home) and is_subtype(right.type, STRING, cx.home)):
+        if is_subtype(left.type, BYTES, cx.home) and is_subtype(right.type, BYTES, cx.home):
+            return call_library(cx, "Bytes", "concat", [left, right], node.span)
         if found := overloaded_operator(cx, "<>", [left, right], node.span):
             return cx.fail(found, left, right) if isinstance(found, Problem) else found
         message = f"`<>` joins two strings, not {cx.show(left.type)} and {cx.show(right.type)}"

@@ -7,6 +7,7 @@ from queries.ids import library_base_name, library_file_id, library_module
 from queries.library.numeric import numeric_overloads
 
 _NAMES = (
+    *("Base", "Bytes", "Hash"),
     *("Access", "Add", "Bitwise", "Concat", "Divide", "Enum", "Enumerable", "IO", "Kernel", "List", "Map", "Math"),
     *("Multiply", "Negate", "Ordered", "Range", "Result", "Set", "String", "Subtract", "System", "ToString", "Vector"),
 )

@@ -4,7 +4,7 @@ from typing import Final
 
 from queries.macros.lookup import STRUCT, MacroScope
 from queries.syntax import nodes
-from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, type_parts
+from queries.syntax.written_types import BUILT_IN, CONTAINERS, NEWER_BUILT_IN, literal_type, type_parts
 from queries.types import build
 from queries.types.graph import Kind, Type, intern
 
@@ -62,4 +62,6 @@ def _named(written: nodes.NamedType, arguments: tuple[Type, ...], scope: MacroSc
 
 def _struct(written: nodes.ModuleName, scope: MacroScope) -> Type:
     module = scope.find_module(written)
-    return build.struct(module) if module and scope.declarations.named(module, STRUCT) else ANYTHING
+    if module and scope.declarations.named(module, STRUCT):
+        return build.struct(module)
+    return NEWER_BUILT_IN.get(written.name, ANYTHING)

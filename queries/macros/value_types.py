@@ -58,8 +58,8 @@ class ValueTypes:
         kind = type(value)
         if kind in numbers.NAMES:
             return build.NUMBERS["u64" if value >= 1 << 63 and kind is int else numbers.NAMES[kind]]
-        if kind is str:
-            return build.STRING
+        if kind is str or kind is bytes:
+            return build.STRING if kind is str else build.BYTES
         if kind is values.Atom:
             return build.atom(value.name)
         if value is None or kind is bool:

@@ -24,7 +24,7 @@ EMPTY_LIST: Final = values.EMPTY
 _LONGEST_SHOWN: Final = 200
 _TYPE_NAMES: dict[type, str] = {cls: "i64" if issubclass(cls, int) else "f64" for cls in numbers.NAMES}
 _TYPE_NAMES |= {cls: cls.__name__ for cls in (values.Atom, values.List, values.Map, values.Set, values.Vector)}
-_TYPE_NAMES |= {str: "String", bool: "Bool", type(None): "Nil", tuple: "tuple", values.Struct: "struct"}
+_TYPE_NAMES |= {bytes: "Bytes", str: "String", bool: "Bool", type(None): "Nil", tuple: "tuple", values.Struct: "struct"}
 _ORDERINGS: dict[str, Callable[..., Any]] = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -209,7 +209,9 @@ def operate(symbol: str, left: Value, right: Value) -> Value:
     kind = type_name(left) if type_name(left) == type_name(right) else ""
     if symbol == "<>" and kind == "String":
         return concatenate([left, right])
-    if symbol in _ORDERINGS and kind in ("i64", "f64", "String"):
+    if symbol == "<>" and kind == "Bytes":
+        return call_primitive("bytes_append", left, right)
+    if symbol in _ORDERINGS and kind in ("i64", "f64", "String", "Bytes"):
         return _ORDERINGS[symbol](left, right)
     if symbol in _ARITHMETIC and kind in ("i64", "f64"):
         width = numbers.NAMES[type(right if type(left) in (int, float) else left)]  # A literal bends to the other side.
@@ -244,6 +246,7 @@ _WORK_CHECKS: Final[dict[str, Callable[..., None]]] = {
     **dict.fromkeys(("map_put", "map_fetch", "map_has_key", "map_delete"), _check_key),
     **dict.fromkeys(("set_put", "set_member", "set_delete"), _check_key),
     "string_join": lambda pieces, separator: _check_length(sum(len(piece) + len(separator) for piece in pieces)),
+    "bytes_append": lambda left, right: _check_length(len(left) + len(right)),
     "format_float": lambda _number, decimals: _check_length(decimals),
     "vector_concat": lambda left, right: check_size((left, right)),
 }

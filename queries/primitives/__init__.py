@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from queries.primitives import collections, inspect, numbers, ordering, strings, system
+from queries.primitives import binary, collections, inspect, numbers, ordering, strings, system
 from queries.primitives.values import List, Map, Set, Value, make_list
 from queries.primitives.versions import Versions
 
@@ -59,6 +59,20 @@ _PURE: dict[str, Callable[..., Value]] = {
     "string_from_charlist": strings.from_charlist,
     "string_to_bytes": lambda text: make_list(map(numbers.CLASSES["u8"], text.encode())),
     "string_from_bytes": strings.from_bytes,
+    "bytes_size": len,
+    "bytes_at": binary.at,
+    "bytes_slice": binary.clamped_slice,
+    "bytes_append": operator.add,
+    "bytes_from_string": str.encode,
+    "bytes_to_string": strings.from_bytes,
+    "bytes_from_list": bytes,
+    "bytes_to_list": lambda data: make_list(map(numbers.CLASSES["u8"], data)),
+    "bytes_encode16": bytes.hex,
+    "bytes_decode16": binary.decode16,
+    "bytes_encode64": binary.encode64,
+    "bytes_decode64": binary.decode64,
+    "bytes_sha256": binary.sha256,
+    "bytes_crc32": binary.crc32,
     "builder_push": lambda builder, element: (List(element, builder[0]), builder[1]),  # Here it is kept in reverse.
     "builder_finish": lambda builder: make_list(reversed(list(builder[0]))),
     "map_new": lambda: Map(Versions({})),

@@ -23,6 +23,8 @@ def inspect(value: Value) -> str:
         return show_number(value)
     if kind is str:
         return '"' + _SPECIAL.sub(lambda found: _ESCAPES.get(found[0], f"\\u{{{ord(found[0]):X}}}"), value) + '"'
+    if kind is bytes:
+        return f"<<{', '.join(map(str, value))}>>"
     if kind is Atom:
         return f":{value.name}"
     if kind in _BRACKETS:

@@ -4,7 +4,7 @@ from queries.ids import module_name
 from queries.primitives.numbers import NAMES
 from queries.primitives.values import EMPTY, Atom, Fault, Keyed, List, Map, Set, Struct, Tagged, Value, Vector, atom
 
-_RANKS = {List: 6, Vector: 7, Map: 8, Set: 9}
+_RANKS = {List: 7, Vector: 8, Map: 9, Set: 10}
 _LESS, _SAME, _GREATER = atom("lt"), atom("eq"), atom("gt")
 _FUNCTIONS = "functions cannot be compared"
 
@@ -27,19 +27,21 @@ def sort_key(value: Value) -> tuple[Value, ...]:
         return (0, 0, value, NAMES[kind]) if value == value else (0, 1, 0, NAMES[kind])
     if kind is str:
         return 4, value
+    if kind is bytes:
+        return 5, value
     if kind is Atom:
         return 3, value.name
     if kind is tuple:
-        return 5, len(value), *[sort_key(part) for part in value]
+        return 6, len(value), *[sort_key(part) for part in value]
     if kind in _RANKS:
         return _RANKS[kind], *[sort_key(part) for part in value]
     if kind is Struct:
-        return 10, module_name(value.module), value.module, *[sort_key(part) for part in value.fields]
+        return 11, module_name(value.module), value.module, *[sort_key(part) for part in value.fields]
     if kind is Tagged:
         return sort_key(value.value)
     if value is None:
         return (1,)
-    return (2, value) if kind is bool else (11, _Incomparable())
+    return (2, value) if kind is bool else (12, _Incomparable())
 
 
 def compare(left: Value, right: Value) -> Atom:

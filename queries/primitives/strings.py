@@ -47,7 +47,7 @@ def from_charlist(points: List) -> str:
     return "".join(map(chr, points))
 
 
-def from_bytes(octets: List) -> Value:
+def from_bytes(octets: List | bytes) -> Value:
     try:
         return OK, bytes(octets).decode()
     except UnicodeDecodeError:

@@ -1,4 +1,4 @@
-"""Zap values in Python. `i64`, `f64`, `Bool`, `Nil`, `String` and tuples are Python's own; functions are callables."""
+"""Zap values in Python. `i64`, `f64`, `Bool`, `Nil`, `String`, `Bytes` and tuples are Python's own."""
 
 from __future__ import annotations
 

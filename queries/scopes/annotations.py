@@ -25,7 +25,14 @@ from queries.scopes.type_graph import TypeId, group_members, recursive_group, ty
 from queries.scopes.variance import struct_type
 from queries.spelling import misspelt_type_hint, suggestion
 from queries.syntax import nodes
-from queries.syntax.written_types import BUILT_IN, CONTAINERS, literal_type, type_descendants, type_parts
+from queries.syntax.written_types import (
+    BUILT_IN,
+    CONTAINERS,
+    NEWER_BUILT_IN,
+    literal_type,
+    type_descendants,
+    type_parts,
+)
 from queries.types import build
 from queries.types.build import ERROR
 from queries.types.display import show_type
@@ -259,7 +266,7 @@ class _Resolver:
         if name in CONTAINERS:
             fits = self._check_arity(written, 1)
             return self.make(CONTAINERS[name], [self.read(written.arguments[0])]) if fits else ERROR
-        found = BUILT_IN.get(name) or self._variable_or_struct(written)
+        found = BUILT_IN.get(name) or self._variable_or_struct(written) or NEWER_BUILT_IN.get(name)
         if found is None:
             self._unknown(written)
         if (
@@ -306,13 +313,14 @@ class _Resolver:
             known = list(type_names(scope.db, module))
             if name == "t" and has_struct(scope.db, module):
                 hint = f"a struct's type is the name of its module: `{prefix}`"
-            elif name == "t" and prefix in BUILT_IN:
+            elif name == "t" and prefix in BUILT_IN | NEWER_BUILT_IN:
                 hint = f"write `{prefix}`"
         elif has_failed_call(scope.db, scope.module) or scope.failed_to_import(name):
             return
         else:
             sources = (scope.module, *(imported.module for imported in scope.imports()))
-            known = [*BUILT_IN, *CONTAINERS, *(other for m in sources for other in type_names(scope.db, m))]
+            known = [*BUILT_IN, *NEWER_BUILT_IN, *CONTAINERS]
+            known += [other for source in sources for other in type_names(scope.db, source)]
             if name.islower():
                 hint = (
                     misspelt_type_hint(name)

@@ -8,7 +8,7 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
-from queries.ids import NO_MODULE, ModuleId, in_library
+from queries.ids import NO_MODULE, ModuleId, in_library, library_module
 from queries.modules.index import declared_modules, module_file
 from queries.scopes.annotations import implementing_type
 from queries.scopes.bounds import resolve_bounds, resolve_protocol
@@ -19,11 +19,11 @@ from queries.types.constraints import Constraint
 from queries.types.display import show_type
 from queries.types.graph import BASE_OF_LITERAL, Kind, Type
 
-_PLAIN: Final = (Kind.NUMBER, Kind.STRING, Kind.ANY_ATOM, Kind.NIL)
+_PLAIN: Final = (Kind.NUMBER, Kind.STRING, Kind.BYTES, Kind.ANY_ATOM, Kind.NIL)
 _GENERIC: Final = (Kind.LIST, Kind.VECTOR, Kind.SET, Kind.MAP, Kind.TUPLE, Kind.STRUCT, Kind.OPAQUE)
 _SHAPE_HINT: Final = (
-    "it may be a struct, an opaque type, a number type, String, Bool, Nil, Atom, [a], Vector(a), Set(a), %{k => v}, "
-    "a tuple of variables or `a | nil`, with a different variable for each argument"
+    "it may be a struct, an opaque type, a number type, String, Bytes, Bool, Nil, Atom, [a], Vector(a), Set(a), "
+    "%{k => v}, a tuple of variables or `a | nil`, with a different variable for each argument"
 )
 
 
@@ -59,6 +59,8 @@ def constructor_of(member: Type) -> TypeConstructor:
         return TypeConstructor(*BASE_OF_LITERAL[member.kind])
     if member.kind == Kind.BOOL or member is BOOL:
         return TypeConstructor(Kind.BOOL)
+    if member.kind == Kind.BYTES:  # Its implementations are in its module, which few programs then need to read.
+        return TypeConstructor(Kind.BYTES, "", library_module("Bytes"))
     if member.kind in (Kind.STRUCT, Kind.OPAQUE):
         return TypeConstructor(member.kind, member.opaque_name if member.kind == Kind.OPAQUE else "", member.module)
     return TypeConstructor(member.kind, str(len(member.children)) if member.kind == Kind.TUPLE else member.label)

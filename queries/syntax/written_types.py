@@ -16,6 +16,8 @@ BUILT_IN = build.NUMBERS | {
     "Nil": build.NIL,
     "Never": build.NEVER,
 }
+# Programs older than these types may have a struct of the same name, so these are looked up last.
+NEWER_BUILT_IN = {"Bytes": build.BYTES}
 CONTAINERS = {"Vector": Kind.VECTOR, "Set": Kind.SET}
 _LITERALS: dict[type, Callable[..., Type]] = {
     nodes.Integer: lambda node: build.int_literal(node.digits),

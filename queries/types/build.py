@@ -17,6 +17,7 @@ NUMBERS = {name: intern(Kind.NUMBER, name) for name in (*INTEGER_RANGES, "f16", 
 I64, F64 = NUMBERS["i64"], NUMBERS["f64"]
 NEVER, ERROR = intern(Kind.UNION), intern(Kind.ERROR)
 STRING, ANY_ATOM, NIL = intern(Kind.STRING), intern(Kind.ANY_ATOM), intern(Kind.NIL)
+BYTES = intern(Kind.BYTES)
 TRUE, FALSE = intern(Kind.BOOL, "true"), intern(Kind.BOOL, "false")
 BOOL = intern_union([TRUE, FALSE])
 RANGE = intern(Kind.STRUCT, library_module("Range"))

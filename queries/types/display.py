@@ -8,7 +8,7 @@ from queries.types.build import BOOL, FALSE, TRUE
 from queries.types.graph import Kind, Type
 
 _MOST_UNFOLDED = 200  # The paths through mutually recursive types can be exponentially many.
-_FIXED = {Kind.STRING: "String", Kind.ANY_ATOM: "Atom", Kind.NIL: "nil", Kind.ERROR: "?"}
+_FIXED = {Kind.STRING: "String", Kind.BYTES: "Bytes", Kind.ANY_ATOM: "Atom", Kind.NIL: "nil", Kind.ERROR: "?"}
 _BRACKETS = {Kind.TUPLE: "{{{}}}", Kind.LIST: "[{}]", Kind.SET: "Set({})", Kind.VECTOR: "Vector({})"}
 _ESCAPES = str.maketrans({"\n": "\\n", "\t": "\\t", "\r": "\\r", "\0": "\\0", "\x1b": "\\e", "\\": "\\\\", '"': '\\"'})
 

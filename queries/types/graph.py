@@ -32,6 +32,7 @@ PROTOCOL_VALUE = "#"
 class Kind:
     NUMBER = "number"  # The label is the name: "i64".
     STRING = "string"
+    BYTES = "bytes"  # The text of a constant is its bytes in hexadecimal.
     ANY_ATOM = "any_atom"
     ATOM = "atom"
     NIL = "nil"
