@@ -10,7 +10,6 @@ promise and begins a new epoch. A record of any other epoch counts as marked, an
 
 import os
 from collections.abc import Callable, Set
-from itertools import islice
 from operator import attrgetter
 from typing import Final
 
@@ -108,8 +107,9 @@ class MemoStore:
         """Saves memos, then marks, then edges. If `must_pause` is true between batches, the rest wait."""
         self.touched = {memo for memo in self.touched if (memo.state != CLEAN) != memo.is_marked_in_store}
         while self.backlog and self.is_in_step() and (self.backlog <= BATCH or not must_pause()):
-            records = self._take_records()
+            records = self._take_records() if self.unsaved else {}
             if not self.unsaved:
+                self.unsaved, self._queue = {}, []  # An emptied dict keeps its size, and is slow to walk.
                 records |= self._take_marks()
                 if not self.touched:
                     records |= self._readers.take_records(BATCH)
@@ -161,8 +161,7 @@ class MemoStore:
 
     def _take_marks(self) -> dict[bytes, bytes]:
         records = {}
-        for memo in list(islice(self.touched, BATCH)):
-            self.touched.remove(memo)
+        for memo in [self.touched.pop() for _ in range(min(BATCH, len(self.touched)))]:
             if (stored := self.store.get(memo.id)) and stored[:EPOCH_SIZE] == self.epoch:
                 records[memo.id] = self._header(memo) + stored[HEADER_SIZE:]
             elif memo.fingerprint:

@@ -59,6 +59,8 @@ class StoredReaders:
             chunks, newest = self._head(identity) or (0, b"")
             added = self.unsaved.pop(identity)
             self._lay_out(identity, chunks, dict.fromkeys(_split(newest) + added) if newest else added, records)
+        if not self.unsaved:
+            self.unsaved.clear()  # This frees its table.
         return records
 
     def pruned(self, identities: Iterable[bytes], live: Container[bytes]) -> dict[bytes, bytes]:
