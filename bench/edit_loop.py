@@ -111,7 +111,9 @@ def time_script(scratch: Path, runs: int) -> dict[str, float]:
 
 
 def measure(program: Program, scratch: Path, options: argparse.Namespace) -> dict:
-    tools = [TOOLS[name](scratch) for name in options.tools]
+    tools = [TOOLS[name](scratch) for name in options.tools if program.is_written_in(TOOLS[name].language)]
+    if not tools:
+        sys.exit(f"none of these tools has a program of the shape {program.shape}")
     comparison = Comparison(program, tools)
     try:
         for tool in tools:

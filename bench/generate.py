@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from string import Template
 
-SHAPES = ("plain", "generic")
+SHAPES = ("plain", "generic", "protocols")
 MODULUS = 1_000_003
 STEPS = [{"k": k, "next": k + 1, "divisor": k + 2, "factor": k + 7} for k in range(9)]
 # A comment's opening, and the parameter that a signature edit adds.
@@ -27,11 +27,13 @@ class Text(Template):
     delimiter = "~"
 
 
+def _template(shape: str, language: str) -> Path:
+    return Path(__file__).parent / "shapes" / shape / f"{language}.txt"
+
+
 @cache
 def _sections(shape: str, language: str) -> dict[str, Text]:
-    parts = re.split(
-        r"^--- (.*)\n", (Path(__file__).parent / "shapes" / shape / f"{language}.txt").read_text(), flags=re.M
-    )
+    parts = re.split(r"^--- (.*)\n", _template(shape, language).read_text(), flags=re.M)
     return {title: Text(re.sub(r"(?m)^(~\w+)\n", r"\1 ", text)) for title, text in zip(parts[1::2], parts[2::2])}
 
 
@@ -53,6 +55,9 @@ class Program:
 
     def _signature(self, n: int) -> int:
         return self.signature * (n == self.modules // 5)
+
+    def is_written_in(self, language: str) -> bool:
+        return _template(self.shape, language).exists()
 
     def files(self, language: str) -> dict[str, str]:
         files = {}
@@ -94,7 +99,8 @@ class Program:
         def mix(n: int, x: int) -> int:
             return (x * 31 + n + self._signature(n) + 5 * (self._signature(n) % 2)) % MODULUS
 
-        value, stage = 1, self._plain_stage if self.shape == "plain" else self._generic_stage
+        stages = {"plain": self._plain_stage, "generic": self._generic_stage, "protocols": self._protocols_stage}
+        value, stage = 1, stages[self.shape]
         for n in range(self.modules):
             neighbours = mix(n // 2, value) + mix(n // 3, value + 1)
             value = (stage(n, value) + self._body(n) + neighbours + self.shared) % MODULUS
@@ -114,6 +120,15 @@ class Program:
             total = (total * 7 + ruled * self.macro) % MODULUS
         return total
 
+    def _protocols_stage(self, n: int, seed: int) -> int:
+        parts = [((x % 100) ** 3 % 101, x * self.macro + n) for x in range(seed, seed + 3)]
+
+        def score(rank: int, weight: int) -> int:
+            return (rank * 7 + weight) % MODULUS
+
+        total = score(sum(rank for rank, _ in parts), sum(weight for _, weight in parts))
+        return total + 2 * score(*max(parts)) + score(*parts[0]) + seed % 10 + len(f"part {parts[1][0]}")
+
 
 def write(root: Path, files: dict[str, str]) -> None:
     for name, text in files.items():
@@ -129,5 +144,7 @@ if __name__ == "__main__":
     parser.add_argument("--language", choices=SPELLING, default="zap")
     options = parser.parse_args()
     program = Program(options.shape, options.modules)
+    if not program.is_written_in(options.language):
+        parser.error(f"the shape {options.shape} is not written in {options.language}")
     write(options.folder, program.files(options.language))
     print(program.output(), end="")

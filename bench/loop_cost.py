@@ -1,5 +1,6 @@
-"""Compares `for` and `Enum` with hand-written recursion, in a release build: python bench/loop_cost.py [NAME...].
+"""Compares `for`, `Enum` and protocols with recursion written for one type, in a release build.
 
+Usage: python bench/loop_cost.py [NAME...], where a name is that of a loop, or of a file in pairs/.
 Needs `valgrind`, whose count of instructions does not depend on the machine's load.
 """
 
@@ -15,7 +16,7 @@ from statistics import median
 
 from tools import BIN
 
-SOURCE = Path(__file__).with_name("pairs") / "loops.zap"
+SOURCES = sorted(Path(__file__).with_name("pairs").glob("*.zap"))
 COUNTED_ROUNDS, TIMED_ROUNDS, SAMPLES = 200, 10_000, 5
 SIZE = "5000"  # Given at run time, or LLVM would prove some overflow checks needless.
 
@@ -39,21 +40,31 @@ def timed(binary: Path, name: str) -> tuple[bytes, float]:
     return output, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def main() -> None:
+def compare(source: Path, names: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(SOURCE, folder)
-        binary = Path(folder, "loops")
+        shutil.copy(source, folder)
+        binary = Path(folder, source.stem)
         target = f"{platform.machine()}-linux"  # Valgrind does not know the newest processors' instructions.
-        build = ["build", "--release", "--no-daemon", "--target", target, SOURCE.name, "-o", str(binary)]
+        build = ["build", "--release", "--no-daemon", "--target", target, source.name, "-o", str(binary)]
         subprocess.run([BIN / "zap", *build], cwd=folder, check=True)
-        print("| Loop | Instructions / by hand | Processor time / by hand |\n|---|---|---|")
-        for name in sys.argv[1:] or re.findall(r'"(\w+)_by_hand" ->', SOURCE.read_text()):
+        for name in names:
             samples = [(timed(binary, name), timed(binary, f"{name}_by_hand")) for _ in range(SAMPLES)]
             if len({output for pair in samples for output, _ in pair}) > 1:
                 sys.exit(f"The two forms of {name} print different results.")
-            seconds = median(sugared[1] / plain[1] for sugared, plain in samples)
+            seconds = median(general[1] / plain[1] for general, plain in samples)
             counted = instructions(binary, name) / instructions(binary, f"{name}_by_hand")
             print(f"| {name} | {counted:.2f} | {seconds:.2f} |", flush=True)
+
+
+def main() -> None:
+    loops = {source: re.findall(r'"(\w+)_by_hand" ->', source.read_text()) for source in SOURCES}
+    wanted = set(sys.argv[1:]) or {source.stem for source in SOURCES}
+    if unknown := wanted - {name for source, names in loops.items() for name in (source.stem, *names)}:
+        sys.exit(f"There is no loop or file named {', '.join(sorted(unknown))}.")
+    print("| Loop | Instructions / by hand | Processor time / by hand |\n|---|---|---|")
+    for source, names in loops.items():
+        if chosen := [name for name in names if wanted & {name, source.stem}]:
+            compare(source, chosen)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,26 @@ defmodule Loops do
   end
 
   defp note(i :: i64) :: Nil do
-    if i * i rem 1_000_003 == 998_001 do
+    if (i * i) rem 1_000_003 == 998_001 do
+      println("#{i}")
+    end
+  end
+
+  def dropped_and(n :: i64) :: Nil do
+    for i <- 1..n do
+      note_both(i)
+    end
+  end
+
+  def dropped_and_by_hand(i :: i64, n :: i64) :: Nil do
+    if i <= n do
+      note_both(i)
+      dropped_and_by_hand(i + 1, n)
+    end
+  end
+
+  defp note_both(i :: i64) :: Nil do
+    if (i * i) rem 1009 == 11 and i rem 64 == 0 do
       println("#{i}")
     end
   end
@@ -117,6 +136,12 @@ defmodule Loops do
         0
       "dropped_by_hand" ->
         dropped_by_hand(1, n)
+        0
+      "dropped_and" ->
+        dropped_and(n)
+        0
+      "dropped_and_by_hand" ->
+        dropped_and_by_hand(1, n)
         0
       "filtered" ->
         hd(filtered(n))
