@@ -211,6 +211,9 @@ class Database:
             memo_store.store.stop_reading()
         return collecting
 
+    def has_new_results(self) -> bool:
+        return self._memo_store is not None and self._memo_store.has_new_results
+
     def is_saved(self) -> bool:
         """Whether a new process would find all of this database's results in the store, and believe them."""
         return self._memo_store is not None and not self.unsaved and self._memo_store.is_in_step()

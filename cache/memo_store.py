@@ -103,6 +103,11 @@ class MemoStore:
     def backlog(self) -> int:
         return len(self.unsaved) or len(self.touched) or len(self._readers.unsaved) or int(self._owes_checkpoint)
 
+    @property
+    def has_new_results(self) -> bool:
+        """Otherwise the backlog is only marks, without which the stored graph is still whole and right."""
+        return bool(self.unsaved) or self._owes_checkpoint
+
     def write(self, must_pause: Callable[[], bool]) -> None:
         """Saves memos, then marks, then edges. If `must_pause` is true between batches, the rest wait."""
         self.touched = {memo for memo in self.touched if (memo.state != CLEAN) != memo.is_marked_in_store}

@@ -24,7 +24,7 @@ class Overlay:
         self._db = db
         self._inputs: dict[Memo, object] = {}
         self._snapshots: dict[Memo, Snapshot] = {}
-        self.hides_unsaved = bool(db.unsaved)  # Only lifting the overlay lets those be saved.
+        self.hides_unsaved = db.has_new_results()  # Only lifting the overlay lets those be saved.
         self.has_pins = False
         self._statistics = db.executed, db.causes
         db.executed, db.causes, db.overlay = Counter(), {}, self

@@ -96,6 +96,21 @@ def test_marks_outlive_a_process_that_never_verified_them(saved):
     assert (lengths(db), db.executed) == (897, {"length": 1, "lengths": 1})
 
 
+def test_only_the_first_save_lifts_an_editors_overlay(tmp_path):
+    db, store = start(tmp_path, TEXTS)
+    kept = []
+    for text in ("a", "ab", "abcd"):
+        if not db.overlay:
+            lengths(db)
+        overlay(db).show({(links, ("n7",)): text})
+        assert lengths(db) == 897 + len(text)
+        db.save()
+        kept.append(db.overlay is not None)
+    store.close()
+    db, _ = start(tmp_path, TEXTS)
+    assert (kept, lengths(db), db.executed) == ([False, True, True], 900, {})
+
+
 def test_collection_keeps_what_was_never_loaded(saved, monkeypatch):
     monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -10_000)
     for _ in range(2):  # The first only sets the baseline.
