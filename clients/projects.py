@@ -12,10 +12,10 @@ from zapd.folders import RESERVED_NAMES, build_folder
 from zapd.protocol import SUCCESS, UsageError, find_target, module_named_after
 
 # The client may not import the compiler, so a test keeps this in step with the library.
-STANDARD_MODULES = (
-    *("Bitwise", "Enum", "IO", "Kernel", "List", "Map"),
-    *("Math", "Result", "Set", "String", "System", "Vector"),
-)
+STANDARD_MODULES = """
+    Access Add Base Bitwise Bytes Concat Date DateTime Divide Enum Enumerable Hash IO Integer Kernel List Map Math
+    Multiply Negate Ordered Path Random Range Result Set Stream String Subtract System ToString Vector
+"""
 MAIN = """\
 defmodule MODULE do
   def greeting(name :: String) :: String do
@@ -45,7 +45,7 @@ def new(path: str | None) -> int:
         raise UsageError(f"{root} exists already.")
     stem = root.name.replace("-", "_").lower()
     module = module_named_after(root.name)
-    if module in STANDARD_MODULES:
+    if module in STANDARD_MODULES.split():
         warning = f"the project's module `{module}` hides the standard library's `{module}`"
         print(f"zap: warning: {warning}. To use both, name it otherwise, as in my_{stem}.", file=sys.stderr)
     files = {

@@ -30,6 +30,8 @@ _VALUE_COSTS: Final = {ir.Make: 2, ir.MakeList: 8, ir.Closure: 8, ir.Apply: 4, i
 _OPERATOR_COSTS: Final = {"/": 6, "rem": 10}
 _PRIMITIVE_COSTS: Final = {"vector_set": 32, "vector_push": 32, **dict.fromkeys(_KEYED, 48)}
 _READS_NO_WHOLE_STRING: Final = (
+    "string_byte_at",
+    "string_between",
     "string_length",
     "string_slice",
     "string_starts_with",

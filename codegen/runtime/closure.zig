@@ -36,6 +36,19 @@ pub const Closure = struct {
         return &Environment(Captures).of(self.header.?).captures;
     }
 
+    /// Consumes the closure. What it alone held stays unshared, and so can still be changed in place.
+    pub fn take(self: Closure, comptime Captures: type) Captures {
+        const environment = Environment(Captures).of(self.header.?);
+        const captures = environment.captures;
+        if (memory.isUnique(&environment.header.count)) {
+            heap.free(environment, @sizeOf(Environment(Captures)));
+        } else {
+            memory.retain(captures);
+            self.release();
+        }
+        return captures;
+    }
+
     pub fn retain(self: Closure) void {
         if (self.header) |header| memory.increment(&header.count);
     }

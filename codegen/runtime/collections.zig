@@ -1,4 +1,4 @@
-//! The primitives of maps, sets, vectors and list builders. Those that change one consume it, and what they put in it.
+//! The primitives of maps, sets, vectors, list builders and boxes. Those that change one consume it, and what they put in it.
 
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
@@ -136,4 +136,13 @@ noinline fn copyBuilt(list: anytype, end: u64, rest: @TypeOf(list)) @TypeOf(list
     }
     place.* = rest;
     return copy;
+}
+
+/// A box is a closure that is never called. One that holds a closure, as each step of a stream does, is that closure.
+pub fn box(comptime R: type, _: Site, value: anytype) callconv(memory.inline_in_release) R {
+    return if (@TypeOf(value) == R) value else .make(@TypeOf(value), &{}, value);
+}
+
+pub fn unbox(comptime R: type, _: Site, boxed: anytype) callconv(memory.inline_in_release) R {
+    return if (@TypeOf(boxed) == R) boxed else boxed.take(R);
 }

@@ -6,6 +6,7 @@ const process = @import("process.zig");
 const results = @import("results.zig");
 const inspect = @import("inspect.zig");
 const String = @import("string.zig").String;
+const inline_in_release = @import("memory.zig").inline_in_release;
 const Site = process.Site;
 
 /// Unlike the standard iterator it checks nothing, and is quick for ASCII.
@@ -144,6 +145,18 @@ pub fn string_downcase(comptime R: type, _: Site, text: String) R {
 pub fn string_slice(comptime R: type, _: Site, text: String, start: i64, count: i64) R {
     const rest: String = .{ .bytes = text.bytes[skip(text, start)..], .buffer = text.buffer };
     return text.part(rest.bytes[0..skip(rest, count)]);
+}
+
+pub fn string_byte_at(comptime R: type, _: Site, text: String, offset: i64) callconv(inline_in_release) R {
+    return if (@as(u64, @bitCast(offset)) < text.bytes.len) text.bytes[@intCast(offset)] else -1;
+}
+
+pub fn string_between(comptime R: type, _: Site, text: String, start: i64, stop: i64) callconv(inline_in_release) R {
+    return text.part(text.bytes[@intCast(start)..@intCast(stop)]);
+}
+
+pub fn string_find(comptime R: type, _: Site, text: String, other: String, start: i64) R {
+    return @intCast(find(text.bytes, @intCast(start), other.bytes) orelse return -1);
 }
 
 pub fn string_words(comptime R: type, _: Site, text: String) R {

@@ -24,7 +24,7 @@ _RUN_LENGTH: Final = 16
 _PRIMITIVE_FILES: Final = {
     "string": "strings",
     "bytes": "bytes",
-    **dict.fromkeys(("map", "set", "vector", "builder"), "collections"),
+    **dict.fromkeys(("map", "set", "vector", "builder", "box", "unbox"), "collections"),
 }
 
 

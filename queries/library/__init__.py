@@ -6,15 +6,40 @@ from importlib.resources import files
 from queries.ids import library_base_name, library_file_id, library_module
 from queries.library.numeric import numeric_overloads
 
-_NAMES = (
-    *("Base", "Bytes", "Hash"),
-    *("Access", "Add", "Bitwise", "Concat", "Divide", "Enum", "Enumerable", "IO", "Kernel", "List", "Map", "Math"),
-    *("Multiply", "Negate", "Ordered", "Range", "Result", "Set", "String", "Subtract", "System", "ToString", "Vector"),
-)
-LIBRARY_MODULES = {name: library_file_id(f"{name.lower()}.zap") for name in _NAMES}
+_PUBLIC = """
+    Access Add Base Bitwise Bytes Concat Date DateTime Divide Enum Enumerable Hash IO Integer Kernel List Map Math
+    Multiply Negate Ordered Path Random Range Result Set Stream String Subtract System ToString Vector
+"""
+_INTERNAL = "Box Calendar Utf8"
+
+
+def _files(names: str) -> dict[str, str]:
+    return {name: library_file_id(f"{name.lower().replace('.', '_')}.zap") for name in sorted(names.split())}
+
+
+def _functions(listed: str) -> frozenset[tuple[str, int]]:
+    return frozenset((name, int(arity)) for name, arity in (entry.split("/") for entry in listed.split()))
+
+
+LIBRARY_MODULES = _files(_PUBLIC)
+# With the internal modules, which only the library can name.
+ALL_LIBRARY_MODULES = LIBRARY_MODULES | _files(_INTERNAL)
 # The functions that these modules gained after their first release. A program that imports two modules may already
 # use such a name for the other one's function, so in an unqualified call these are a last resort.
-NEWER_FUNCTIONS = {library_module("Enum"): frozenset({("member?", 2)})}
+_NEWER = {
+    "Enum": """
+        at/2 chunk_by/2 chunk_every/2 concat/1 concat/2 dedup/1 drop/2 drop_while/2 empty?/1 filter_map/2 find_index/2
+        find_value/2 flat_map/2 frequencies_by/2 intersperse/2 join/1 join/2 map_join/3 map_reduce/3 max/1 max_by/2
+        member?/2 min/1 min_by/2 reduce_while/3 reject/2 reverse/1 scan/3 slice/3 sort/2 sort_by/3 split/2 split_with/2
+        sum/1 take/2 take_while/2 uniq/1 uniq_by/2 unzip/1 with_index/1 with_index/2 zip/2
+    """,
+    "Map": "drop/2 filter/2 merge/3 new/0 new/1 pop/2 put_new/3 reject/2 take/2",
+    "Set": "disjoint?/2 subset?/2",
+    "String": """
+        capitalize/1 index/2 lines/1 replace_prefix/3 replace_suffix/3 split_once/2 trim_leading/1 trim_trailing/1
+    """,
+}
+NEWER_FUNCTIONS = {library_module(name): _functions(listed) for name, listed in _NEWER.items()}
 # The protocol and the function that each operator calls on a type that is not built in.
 OPERATOR_PROTOCOLS = {
     "+": ("Add", "add"),
@@ -30,7 +55,7 @@ OPERATOR_PROTOCOLS = {
 @cache
 def library_files() -> dict[str, str]:
     texts = {}
-    for name, file in LIBRARY_MODULES.items():
+    for name, file in ALL_LIBRARY_MODULES.items():
         written = (files(__name__) / library_base_name(file)).read_text(encoding="utf-8")
         texts[file] = written.removesuffix("end\n") + "".join(numeric_overloads(name)) + "end\n"
     return texts

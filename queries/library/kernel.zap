@@ -1,5 +1,8 @@
 # The prelude, which every module sees.
 defmodule Kernel do
+  # A success or a failure.
+  type Result(a, e) = {:ok, a} | {:error, e}
+
   # Reads an optional sign and decimal digits.
   def string_to_i64(text :: String) :: {:ok, i64} | {:error, String} do
     @parse_i64(text)

@@ -96,4 +96,53 @@ defmodule Map do
     {names, held} = List.unzip(to_list(map))
     from_list(List.zip(names, List.map(held, f)))
   end
+
+  # The empty map.
+  def new() :: %{Never => Never} do
+    @map_new()
+  end
+
+  # A map of the pairs. Of two with one key, the later wins.
+  def new(pairs :: c) :: %{k => v} where c: Enumerable({k, v}) do
+    from_list(Enum.to_list(pairs))
+  end
+
+  # The entries that pass the test.
+  def filter(map :: %{k => v}, test :: ({k, v} -> Bool)) :: %{k => v} do
+    from_list(List.filter(to_list(map), test))
+  end
+
+  # The entries that fail the test.
+  def reject(map :: %{k => v}, test :: ({k, v} -> Bool)) :: %{k => v} do
+    from_list(List.reject(to_list(map), test))
+  end
+
+  # The entries of both maps. Where both have a key, `f` gets it with the left and the right value.
+  def merge(left :: %{k => v}, right :: %{k => v}, f :: (k, v, v -> v)) :: %{k => v} do
+    List.foldl(to_list(right), left, fn {key, value}, map -> update(map, key, value, &f(key, &1, value)) end)
+  end
+
+  # The entries with one of these keys.
+  def take(map :: %{k => v}, keys :: [k]) :: %{k => v} do
+    pairs = for key <- keys, {:ok, value} <- [fetch(map, key)] do
+      {key, value}
+    end
+
+    from_list(pairs)
+  end
+
+  # The map without these keys.
+  def drop(map :: %{k => v}, keys :: [k]) :: %{k => v} do
+    List.foldl(keys, map, &delete(&2, &1))
+  end
+
+  # The map with a key set to a value, unless it has that key.
+  def put_new(map :: %{k => v}, key :: k, value :: v) :: %{k => v} do
+    update(map, key, value, & &1)
+  end
+
+  # The value of a key or `nil`, and the map without that key.
+  def pop(map :: %{k => v}, key :: k) :: {v | nil, %{k => v}} do
+    {get(map, key), delete(map, key)}
+  end
 end

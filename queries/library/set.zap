@@ -66,4 +66,14 @@ defmodule Set do
   defp delete_all(set :: Set(a), [first | rest] :: [a]) :: Set(a) do
     delete_all(delete(set, first), rest)
   end
+
+  # Whether the second set has every element of the first.
+  def subset?(left :: Set(a), right :: Set(a)) :: Bool do
+    size(left) <= size(right) and List.all?(to_list(left), &member?(right, &1))
+  end
+
+  # Whether the sets have no element in common.
+  def disjoint?(left :: Set(a), right :: Set(a)) :: Bool do
+    not List.any?(to_list(left), &member?(right, &1))
+  end
 end

@@ -128,4 +128,87 @@ defmodule String do
   def from_bytes(bytes :: [u8]) :: {:ok, String} | {:error, String} do
     @string_from_bytes(bytes)
   end
+
+  # The lines, without their LF or CRLF. A line end at the very end starts no further line.
+  def lines(text :: String) :: [String] do
+    lines_from(text, 0)
+  end
+
+  defp lines_from(text :: String, start :: i64) :: [String] do
+    stop = Utf8.find(text, "\n", start)
+
+    cond do
+      start == byte_size(text) ->
+        []
+      stop < 0 ->
+        [Utf8.from(text, start)]
+      stop > start and Utf8.byte_at(text, stop - 1) == 0x0D ->
+        [Utf8.between(text, start, stop - 1) | lines_from(text, stop + 1)]
+      true ->
+        [Utf8.between(text, start, stop) | lines_from(text, stop + 1)]
+    end
+  end
+
+  # The text without white space at its start.
+  def trim_leading(text :: String) :: String do
+    case trim(text) do
+      "" ->
+        ""
+      kept ->
+        Utf8.from(text, Utf8.find(text, slice(kept, 0, 1), 0))
+    end
+  end
+
+  # The text without white space at its end.
+  def trim_trailing(text :: String) :: String do
+    case trim(text) do
+      "" ->
+        ""
+      kept ->
+        Utf8.between(text, 0, byte_size(text) - byte_size(trim_leading(text)) + byte_size(kept))
+    end
+  end
+
+  # The first code point in upper case, and the rest in lower case.
+  def capitalize(text :: String) :: String do
+    upcase(slice(text, 0, 1)) <> downcase(slice(text, 1, byte_size(text)))
+  end
+
+  # The index of the code point at which `part` first occurs, or `nil`.
+  def index(text :: String, part :: String) :: i64 | nil do
+    offset = Utf8.find(text, part, 0)
+
+    if offset >= 0 do
+      length(Utf8.between(text, 0, offset))
+    end
+  end
+
+  # What comes before the first separator and what comes after it, or `nil`.
+  #
+  #     String.split_once("k=v=w", "=")  # {"k", "v=w"}
+  def split_once(text :: String, separator :: String) :: {String, String} | nil do
+    offset = Utf8.find(text, separator, 0)
+
+    if offset >= 0 do
+      {Utf8.between(text, 0, offset), Utf8.from(text, offset + byte_size(separator))}
+    end
+  end
+
+  # The text with `new` in place of `old`, if it starts with that.
+  def replace_prefix(text :: String, old :: String, new :: String) :: String do
+    if starts_with?(text, old) do
+      new <> Utf8.from(text, byte_size(old))
+    else
+      text
+    end
+  end
+
+  # The text with `new` in place of `old`, if it ends with that.
+  def replace_suffix(text :: String, old :: String, new :: String) :: String do
+    if ends_with?(text, old) do
+      Utf8.between(text, 0, byte_size(text) - byte_size(old)) <> new
+    else
+      text
+    end
+  end
 end

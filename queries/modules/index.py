@@ -3,7 +3,7 @@
 from cache import Database, query
 from queries.ids import SCRIPT, ModuleId, in_library, library_module, module_name, user_module
 from queries.inputs import settings, source_files
-from queries.library import LIBRARY_MODULES
+from queries.library import ALL_LIBRARY_MODULES, LIBRARY_MODULES
 from queries.syntax import nodes
 from queries.syntax.files import file_modules
 
@@ -49,7 +49,7 @@ def module_index(db: Database) -> dict[ModuleId, str]:
 def module_file(db: Database, module: ModuleId) -> str:
     """Empty if there is no such module."""
     if in_library(module):
-        return LIBRARY_MODULES.get(module_name(module), "")
+        return ALL_LIBRARY_MODULES.get(module_name(module), "")
     if not settings(db).script:
         # Every edit marks the readers of the index, so only a missing or misplaced module may consult it.
         for file in files_by_key(db).get(_module_key(module), ()):
@@ -67,7 +67,8 @@ def find_module(db: Database, from_module: ModuleId, full_name: str) -> ModuleId
         full_name = module_name(from_module) + full_name.removeprefix(nodes.OWN_MODULE)
     if not in_library(from_module) and module_file(db, user_module(full_name)):
         return user_module(full_name)
-    return library_module(full_name) if full_name in LIBRARY_MODULES else None
+    visible = ALL_LIBRARY_MODULES if in_library(from_module) else LIBRARY_MODULES
+    return library_module(full_name) if full_name in visible else None
 
 
 @query

@@ -52,6 +52,9 @@ _PURE: dict[str, Callable[..., Value]] = {
     "string_upcase": strings.upcase,
     "string_downcase": strings.downcase,
     "string_slice": lambda text, start, count: text[max(start, 0) : max(start, 0) + max(count, 0)],
+    "string_byte_at": strings.byte_at,
+    "string_between": lambda text, start, stop: strings.encoded(text)[start:stop].decode(),
+    "string_find": lambda text, part, start: strings.encoded(text).find(part.encode(), start),
     "string_words": strings.words,
     "string_split": strings.split,
     "string_join": lambda pieces, separator: separator.join(pieces),
@@ -75,6 +78,8 @@ _PURE: dict[str, Callable[..., Value]] = {
     "bytes_crc32": binary.crc32,
     "builder_push": lambda builder, element: (List(element, builder[0]), builder[1]),  # Here it is kept in reverse.
     "builder_finish": lambda builder: make_list(reversed(list(builder[0]))),
+    "box": lambda value: value,
+    "unbox": lambda value: value,
     "map_new": lambda: Map(Versions({})),
     "map_size": collections.size,
     "map_put": collections.map_put,

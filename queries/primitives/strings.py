@@ -10,13 +10,18 @@ _TO_SPACES = str.maketrans(WHITE_SPACE, " " * len(WHITE_SPACE))
 
 
 def byte_size(text: str) -> int:
-    return len(text) if text.isascii() else _encoded_size(text)
+    return len(text if text.isascii() else encoded(text))
 
 
 @lru_cache(maxsize=8)
-def _encoded_size(text: str) -> int:
-    """The cache keeps a loop linear when it asks for the size of one long text at each step."""
-    return len(text.encode())
+def encoded(text: str) -> bytes:
+    """The cache keeps a loop linear when it reads one long text at each step."""
+    return text.encode()
+
+
+def byte_at(text: str, offset: int) -> int:
+    octets = encoded(text)
+    return octets[offset] if 0 <= offset < len(octets) else -1
 
 
 def words(text: str) -> List:

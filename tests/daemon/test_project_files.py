@@ -128,7 +128,7 @@ def test_a_manifests_warning_is_shown_and_stops_nothing(project):
 
 
 def test_a_new_project_that_hides_a_standard_module_is_told(tmp_path):
-    assert set(STANDARD_MODULES) == set(LIBRARY_MODULES)
+    assert STANDARD_MODULES.split() == [name for name in LIBRARY_MODULES if "." not in name]
     done = zap("new", "math", cwd=tmp_path)
     assert done.returncode == 0 and "hides the standard library's `Math`" in done.stderr
     assert zap("new", "maths", cwd=tmp_path).stderr == ""
