@@ -7,10 +7,13 @@ from queries.ids import library_base_name, library_file_id, library_module
 from queries.library.numeric import numeric_overloads
 
 _PUBLIC = """
-    Access Add Base Bitwise Bytes Concat Date DateTime Divide Enum Enumerable Hash IO Integer Kernel List Map Math
-    Multiply Negate Ordered Path Random Range Result Set Stream String Subtract System ToString Vector
+    Access Add Base Bitwise Bytes CSV Concat Date DateTime Divide Enum Enumerable Hash IO Integer JSON JSON.Decode
+    JSON.Encode JSON.Key Kernel List Map Math Multiply Negate Ordered Path Random Range Regex Result Set Stream String
+    Subtract System ToString Vector
 """
-_INTERNAL = "Box Calendar Utf8"
+_INTERNAL = """
+    Box Calendar JSON.Parser JSON.Writer Regex.Class Regex.Compiler Regex.Escapes Regex.Machine Regex.Parser Utf8
+"""
 
 
 def _files(names: str) -> dict[str, str]:

@@ -49,16 +49,32 @@ _ROWS: dict[str, list[tuple[Iterable[str], str, str, str]]] = {
         (_PRINTABLE, "Writes a value.", "write(value :: $) :: Nil", "print(to_string(value))"),
     ],
 }
-# For each standard protocol: the built-in types that implement it, the header and the body.
-_IMPLEMENTATIONS: dict[str, tuple[Iterable[str], str, str]] = {
-    "Add": (NUMBERS, "add(left, right)", "left + right"),
-    "Subtract": (NUMBERS, "subtract(left, right)", "left - right"),
-    "Multiply": (NUMBERS, "multiply(left, right)", "left * right"),
-    "Divide": (NUMBERS, "divide(left, right)", "left / right"),
-    "Negate": (NUMBERS, "negate(value)", "-value"),
-    "Concat": (("String",), "concat(left, right)", "left <> right"),
-    "Ordered": (("String", *NUMBERS), "compare(left, right)", "Kernel.compare(left, right)"),
-    "ToString": (_PRINTABLE, "to_string(value)", "Kernel.to_string(value)"),
+_LOWEST, _HIGHEST = INTEGER_RANGES["i64"]
+_LARGEST_FLOATS = {"f16": "65504.0", "f32": "3.4028235e38", "f64": "1.7976931348623157e308"}
+_PAST_I64 = [name for name, (_, highest) in INTEGER_RANGES.items() if highest > _HIGHEST]
+_FROM_JSON = {
+    **{
+        name: f"i64_to_$(integer(json, {max(lowest, _LOWEST)}, {min(highest, _HIGHEST)})?)"
+        for name, (lowest, highest) in INTEGER_RANGES.items()
+    },
+    **{name: f"f64_to_$(float(json, {largest})?)" for name, largest in _LARGEST_FLOATS.items()},
+}
+# For each standard protocol, rows of the built-in types that implement it, the header and the body.
+_IMPLEMENTATIONS: dict[str, list[tuple[Iterable[str], str, str]]] = {
+    "Add": [(NUMBERS, "add(left, right)", "left + right")],
+    "Subtract": [(NUMBERS, "subtract(left, right)", "left - right")],
+    "Multiply": [(NUMBERS, "multiply(left, right)", "left * right")],
+    "Divide": [(NUMBERS, "divide(left, right)", "left / right")],
+    "Negate": [(NUMBERS, "negate(value)", "-value")],
+    "Concat": [(("String",), "concat(left, right)", "left <> right")],
+    "Ordered": [(("String", *NUMBERS), "compare(left, right)", "Kernel.compare(left, right)")],
+    "ToString": [(_PRINTABLE, "to_string(value)", "Kernel.to_string(value)")],
+    "JSON.Encode": [
+        (("Nil", "Bool", "String", "f64"), "to_json(value)", "value"),
+        ([name for name in INTEGER_RANGES if name not in _PAST_I64], "to_json(value)", "$_to_i64(value)"),
+        ((*_PAST_I64, "f16", "f32"), "to_json(value)", "as_written(to_string(value))"),
+    ],
+    "JSON.Decode": [((name,), "from_json(json)", f"{{:ok, {value}}}") for name, value in _FROM_JSON.items()],
 }
 
 
@@ -67,7 +83,8 @@ def numeric_overloads(module: str) -> Iterator[str]:
         indented = body.replace("\n", "\n    ")
         for name in types:
             yield f"\n  # {documentation}\n  def {header} do\n    {indented}\n  end\n".replace("$", name)
-    if module in _IMPLEMENTATIONS:
-        types, header, body = _IMPLEMENTATIONS[module]
+    for types, header, body in _IMPLEMENTATIONS.get(module, ()):
         for name in types:
-            yield f"\n  defimpl {module}, for: {name} do\n    def {header} do\n      {body}\n    end\n  end\n"
+            yield f"\n  defimpl {module}, for: $ do\n    def {header} do\n      {body}\n    end\n  end\n".replace(
+                "$", name
+            )

@@ -9,12 +9,13 @@ from typing import Final
 
 from cache import Database, query
 from cache.record import Record
-from queries.ids import NO_MODULE, ModuleId, library_module
+from queries.ids import NO_MODULE, ModuleId, in_library, library_module
 from queries.scopes.bounds import SELF, implied_by, protocol_parameters
 from queries.scopes.dynamic_protocols import is_dynamic
 from queries.scopes.families import FunctionId, family
 from queries.scopes.implementations import (
     OPTIONAL,
+    RECURSIVE_UNION,
     Implementation,
     TypeConstructor,
     arguments_of,
@@ -143,6 +144,9 @@ class Solver:
         revealed = reveal(whole, self._context.home) if whole.has_opaque else whole
         if revealed is not whole and isinstance(found := self.conform(revealed, protocol), Conformance):
             return found
+        exact = implementation(db, protocol, RECURSIVE_UNION) if whole.cyclic and in_library(protocol) else None
+        if exact and exact.head.subject is whole:
+            return Conformance(whole, exact.head.arguments, (Case(whole, exact),))
         optional = implementation(db, protocol, OPTIONAL) if NIL in whole.members else None
         if optional and not (whole is NIL and implementation(db, protocol, constructor_of(NIL))):
             return self._apply(optional, None, whole, dynamic)

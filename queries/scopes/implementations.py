@@ -36,6 +36,8 @@ class TypeConstructor(Record, frozen=True):
 
 
 OPTIONAL: Final = TypeConstructor(Kind.UNION)
+# Only the library may implement a protocol for a whole recursive union, as it does for `JSON.Value`.
+RECURSIVE_UNION: Final = TypeConstructor(Kind.UNION, "recursive")
 
 
 class Implementation(Record, frozen=True):
@@ -61,6 +63,8 @@ def constructor_of(member: Type) -> TypeConstructor:
         return TypeConstructor(Kind.BOOL)
     if member.kind == Kind.BYTES:  # Its implementations are in its module, which few programs then need to read.
         return TypeConstructor(Kind.BYTES, "", library_module("Bytes"))
+    if member.kind == Kind.UNION and member.cyclic:
+        return RECURSIVE_UNION
     if member.kind in (Kind.STRUCT, Kind.OPAQUE):
         return TypeConstructor(member.kind, member.opaque_name if member.kind == Kind.OPAQUE else "", member.module)
     return TypeConstructor(member.kind, str(len(member.children)) if member.kind == Kind.TUPLE else member.label)
@@ -91,7 +95,7 @@ def implementation_header(db: Database, module: ModuleId, item: str) -> Header:
         return Header(None)
     own = implementing_type(scope, written)
     head, bounds = resolve_protocol(scope, written.protocol, own), resolve_bounds(scope, written.bounds)
-    if not own.erroneous and not _has_plain_shape(own):
+    if not own.erroneous and not _has_plain_shape(own) and not (own.cyclic and in_library(module)):
         message = f"an implementation cannot be for {show_type(own)}"
         scope.error("invalid-type", message, (written.type or written).span, hint=_SHAPE_HINT)
     if scope.diagnostics or head is None or bounds is None or any(held.erroneous for held in head.types):
