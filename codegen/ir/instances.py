@@ -8,7 +8,7 @@ from cache.record import Record
 from queries.hir.nodes import Dispatch
 from queries.ids import ModuleId, in_library
 from queries.scopes.families import FunctionId, is_constant
-from queries.types.graph import Type
+from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 WHOLE: Final = "whole"  # Tries the clauses, one of which is known to match.
 SELECT: Final = "select"  # Returns the number of the first clause that matches, or -1.
@@ -80,6 +80,24 @@ class Specialised(Record, frozen=True):
     known: tuple[tuple[int, Instance], ...]
 
 
+class Narrowed(Record, frozen=True):
+    """A copy of a function whose result is always one member of its union, and which gives that member bare."""
+
+    original: Instance
+    member: Type
+
+    @property
+    def payload(self) -> int | None:
+        """The only field that takes room in a member such as `{:cont, i64}`. It is given alone, so in a register."""
+        parts = self.member.children if self.member.kind == Kind.TUPLE and not self.member.cyclic else ()
+        stored = [index for index, part in enumerate(parts) if part.kind not in SINGLETON_KINDS]
+        return stored[0] if len(stored) == 1 else None
+
+    @property
+    def result(self) -> Type:
+        return self.member if self.payload is None else self.member.children[self.payload]
+
+
 class Literal(Record, frozen=True):
     """Builds a constant: from `text`, or from `parts`, which for a list are some elements and then the rest."""
 
@@ -96,7 +114,7 @@ class ConstantData(Record, frozen=True):
 
 
 ClosureCode = Dispatcher | Adapter | BoundMethod
-Instance = Overload | ClosureCode | Conversion | TypeTest | Specialised | Literal | ConstantData
+Instance = Overload | ClosureCode | Conversion | TypeTest | Specialised | Narrowed | Literal | ConstantData
 
 
 def reads_constant(instance: Overload) -> bool:
@@ -109,7 +127,7 @@ def all_type_arguments(instance: Overload) -> list[Type]:
 
 
 def origin(instance: Instance) -> Instance:
-    return origin(instance.original) if isinstance(instance, Specialised) else instance
+    return origin(instance.original) if isinstance(instance, Specialised | Narrowed) else instance
 
 
 def inherits_site(instance: Instance) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from codegen.ir import nodes as ir
-from codegen.ir.instances import Instance, Literal, Specialised
+from codegen.ir.instances import Instance, Literal, Narrowed, Specialised
 from codegen.lower.builder import Builder
 from codegen.lower.rewriting import Rewriter
 from queries.ids import NO_MODULE
@@ -28,6 +28,16 @@ def specialised_function(instance: Specialised, lowered: Callable[[Instance], ir
         builder.copy(original, arguments, builder.give)
 
     return builder.function(instance, original.result, emit)
+
+
+def narrowed_function(instance: Narrowed, original: ir.Function) -> ir.Function:
+    builder = Rewriter(original.types[: original.arity])
+
+    def finish(value: ir.Local) -> NoReturn:
+        member, payload = builder.project(value, instance.member), instance.payload
+        builder.give(member if payload is None else builder.part(instance.result, ir.Field(member, payload)))
+
+    return builder.function(instance, instance.result, lambda: builder.copy(original, range(original.arity), finish))
 
 
 def literal_function(instance: Literal) -> ir.Function:

@@ -17,6 +17,7 @@ from codegen.ir.instances import (
     Dispatcher,
     Instance,
     Literal,
+    Narrowed,
     Overload,
     Specialised,
     TypeTest,
@@ -28,7 +29,7 @@ from codegen.lower.calls import captured_variables, dispatch_call, emit_match_fa
 from codegen.lower.constants import constant_data_function, constant_function
 from codegen.lower.context import Context, Source
 from codegen.lower.conversions import adapter_function, conversion_function, convert, type_test_function
-from codegen.lower.derived import literal_function, specialised_function
+from codegen.lower.derived import literal_function, narrowed_function, specialised_function
 from codegen.lower.expressions import Destination, Expressions
 from codegen.lower.protocols import bound_method_function, dispatching_function
 from queries.hir import nodes as hir
@@ -64,6 +65,8 @@ def ir(db: Database, instance: Instance) -> nodes.Function:
             return adapter_function(instance)
         case Specialised():
             return specialised_function(instance, partial(ir, db))
+        case Narrowed():
+            return narrowed_function(instance, ir(db, instance.original))
         case Literal():
             return literal_function(instance)
         case ConstantData():

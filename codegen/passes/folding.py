@@ -26,6 +26,7 @@ _ON_INTEGERS: Final[dict[str, Callable[..., Any]]] = {
     ">=": operator.ge,
     "negate": operator.neg,
 }
+_ORDER_TESTS: Final = {"lt": "<", "eq": "==", "gt": ">"}
 Folded = ir.Value | ir.Local
 
 
@@ -95,6 +96,9 @@ class _Folder(Rewriter):
                 return _truth(self.types[subject] is member)
             case ir.IsMember(_, member), ir.Constant(text):
                 return _truth(member.label == text)
+            case ir.IsMember(_, member), ir.Primitive(name="compare", arguments=both):
+                if is_integer(self.types[both[0]]):
+                    return ir.Operation(_ORDER_TESTS[member.label], both, None)
             case ir.Project(), ir.Inject(subject):
                 return subject if self.types[subject] is type else self.unreachable()
             case (ir.Inject(), ir.Project(subject)) | (ir.Open(), ir.Seal(subject)) | (ir.Seal(), ir.Open(subject)):

@@ -9,7 +9,7 @@ from typing import Final
 
 from cache import Database, query
 from codegen.ir import nodes
-from codegen.ir.instances import ClosureCode, Instance, Overload, origin, reads_constant
+from codegen.ir.instances import ClosureCode, Conversion, Instance, Overload, origin, reads_constant
 from codegen.ir.layout import builds_cell, is_counted
 from codegen.ir.walk import statements
 from codegen.lower.builder import Finish, Join
@@ -36,7 +36,9 @@ def is_worth_inlining(db: Database, instance: Instance) -> bool:
     function = ir(db, instance)
     # A loop's step gives a union, whose tag is known and folds away once it is in the loop.
     is_step = function.result.kind == Kind.UNION and _is_closure_code(origin(instance))
-    if not is_step and not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
+    has_references = any(is_counted(db, held) for held in dict.fromkeys(function.types))
+    is_comparison = _is_order(function.result) and not isinstance(instance, Conversion)
+    if not (is_step or is_comparison or has_references):
         return False
     lets = [statement for statement in statements(function.body) if isinstance(statement, nodes.Let)]
     builds = any(builds_cell(db, let.value, function.types[let.local]) for let in lets)
@@ -44,6 +46,11 @@ def is_worth_inlining(db: Database, instance: Instance) -> bool:
     return size <= (MAX_ALLOCATING_CALLEE_SIZE if builds else MAX_CALLEE_SIZE) and not _is_recursive(
         db, origin(instance)
     )
+
+
+def _is_order(result: Type) -> bool:
+    """A comparison's caller tests for one outcome, which folds into the operator once the comparison is inlined."""
+    return result.kind == Kind.UNION and {member.label for member in result.children} == {"lt", "eq", "gt"}
 
 
 def _is_closure_code(instance: Instance) -> bool:
@@ -71,7 +78,9 @@ class _Inliner(Rewriter):
         if not isinstance(value, nodes.Call) or self._budget < 0 or not is_worth_inlining(self._db, value.callee):
             return self.let(type, value)
         callee = ir(self._db, value.callee)
-        budget, self._budget = self._budget, -1
+        budget = self._budget - len(callee.types)
+        # A comparison reaches its operator through several small functions, and those are inlined at once.
+        self._budget = budget if _is_order(type) else -1
         paste = partial(self.copy, callee, value.arguments, site=value.site)
         try:
             if finish:
@@ -80,4 +89,4 @@ class _Inliner(Rewriter):
                 paste(returned.jump)
             return returned.results[0]
         finally:
-            self._budget = budget - len(callee.types)
+            self._budget = self._budget if _is_order(type) else budget

@@ -11,10 +11,11 @@ from typing import Final
 
 from cache import Database, query
 from codegen.ir import nodes
-from codegen.ir.instances import Instance, Overload
+from codegen.ir.instances import Instance, Narrowed, Overload
 from codegen.ir.layout import is_counted
 from codegen.ir.names import symbol
 from codegen.ir.walk import references
+from codegen.lower.derived import narrowed_function
 from codegen.lower.functions import ir
 from codegen.passes.borrowing import borrowed_parameters
 from codegen.passes.closure_specialisation import specialise_closures
@@ -24,33 +25,63 @@ from codegen.passes.folding import fold_constants
 from codegen.passes.inlining import inline_calls
 from codegen.passes.literals import hoist_literals
 from codegen.passes.ownership import insert_reference_counts
+from codegen.passes.result_narrowing import narrow_calls, only_member
 from codegen.passes.reuse import reuse_cells
+from codegen.passes.tag_tests import hoist_tag_tests
 from codegen.passes.tail_calls import own_tail_callees, tail_cycle
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from queries.scopes.families import FunctionId
+from queries.types.build import BOOL
+from queries.types.graph import Kind, Type
 
 # Where a binary starts: `main`, or one of the tests, which the variable ZAP_ROOT picks by number.
 Roots = tuple[FunctionId, ...]
 ROUNDS: Final = 6
-_REPEATED_PASSES: Final = (fold_constants, specialise_closures, eliminate_dead_code)
+_REPEATED_PASSES: Final = (hoist_tag_tests, fold_constants, specialise_closures, eliminate_dead_code)
 _FINAL_PASSES: Final = (hoist_literals, eliminate_dead_code, hoist_field_reads, tail_recursion_modulo_cons)
 
 
-def optimising_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:
-    """The function after each pass."""
+def _simplifying_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:
     for remaining in reversed(range(ROUNDS)):
         start = function
         for step in _REPEATED_PASSES + (inline_calls,) * bool(remaining):
             yield (function := step(db, function))
         if function == start:
             break
-    for step in _FINAL_PASSES:
+
+
+@query
+def simplified(db: Database, instance: Instance) -> nodes.Function:
+    return deque(_simplifying_steps(db, ir(db, instance)), 1)[0]
+
+
+@query
+def narrowed_result(db: Database, instance: Instance) -> Type | None:
+    function = ir(db, instance)
+    if function.result.kind != Kind.UNION or function.result is BOOL or function.captures:
+        return None
+    return only_member(simplified(db, instance))
+
+
+def _finishing_steps(db: Database, instance: Instance) -> Iterator[nodes.Function]:
+    if isinstance(instance, Narrowed):
+        start = narrowed_function(instance, simplified(db, instance.original))
+    else:
+        start = simplified(db, instance)
+    yield (function := narrow_calls(start, partial(narrowed_result, db)))
+    for step in (fold_constants, eliminate_dead_code) * (function is not start) + _FINAL_PASSES:
         yield (function := step(db, function))
+
+
+def optimising_steps(db: Database, instance: Instance) -> Iterator[nodes.Function]:
+    """The function after each pass."""
+    yield from _simplifying_steps(db, ir(db, instance))
+    yield from _finishing_steps(db, instance)
 
 
 @query
 def optimised(db: Database, instance: Instance) -> nodes.Function:
-    return deque(optimising_steps(db, ir(db, instance)), 1)[0]
+    return deque(_finishing_steps(db, instance), 1)[0]
 
 
 @query

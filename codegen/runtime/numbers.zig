@@ -24,7 +24,7 @@ pub fn to_string(comptime R: type, _: Site, value: anytype) R {
 }
 
 pub fn compare(comptime R: type, site: Site, left: anytype, right: @TypeOf(left)) R {
-    ordering.site = site;
+    ordering.blame(@TypeOf(left), site);
     return switch (ordering.compare(left, right)) {
         .lt => results.atom(R, "lt"),
         .eq => results.atom(R, "eq"),

@@ -44,11 +44,16 @@ inline fn memberOf(value: anytype, comptime tag: anytype) @FieldType(cells.Membe
 /// `equality` is for `==`, and `identity` for the keys of maps: their result only tells `eq` from not `eq`.
 const Purpose = enum { equality, identity, order };
 
-pub fn equal(left: anytype, right: @TypeOf(left), at: process.Site) bool {
-    switch (comptime formOf(@TypeOf(left))) {
+/// Sets `site`, if a `T` may hold a function.
+pub inline fn blame(comptime T: type, at: process.Site) void {
+    switch (comptime formOf(T)) {
         .list, .box, .fields, .members, .general => site = at,
         else => {},
     }
+}
+
+pub fn equal(left: anytype, right: @TypeOf(left), at: process.Site) bool {
+    blame(@TypeOf(left), at);
     return relate(left, right, .equality) == .eq;
 }
 

@@ -15,7 +15,6 @@ from support import ROOT, with_sources, zap
 
 from codegen.driver.zig import zig_binary
 from codegen.ir.printer import show_function
-from codegen.lower.functions import ir
 from codegen.options import Options
 from codegen.passes.pipeline import final_ir, optimised_instances, optimising_steps
 from codegen.program import zig_files
@@ -42,7 +41,7 @@ def optimise(source):
     assert [found for found in project_diagnostics(db) if found.severity == "error"] == []
     roots, shown = (entry_point(db),), []
     for instance in optimised_instances(db, roots):
-        for function in (*optimising_steps(db, ir(db, instance)), final_ir(db, instance, roots)):
+        for function in (*optimising_steps(db, instance), final_ir(db, instance, roots)):
             verify(function, db)
         shown.append(show_function(function))
     return zig_files(db, roots, Options(release=True))[0], shown
