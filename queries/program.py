@@ -8,6 +8,7 @@ from msgspec.structs import astuple
 from cache import Database, query
 from queries.diagnostics import Diagnostic
 from queries.graphs import cycles
+from queries.hir.bounded_guards import bounded_guard_diagnostics
 from queries.hir.check import hir
 from queries.hir.constant_values import constant_diagnostics
 from queries.hir.purity import dropped_diagnostics, promise_diagnostics, refinement_diagnostics
@@ -30,7 +31,13 @@ _SHARDS: Final = 64
 def function_diagnostics(db: Database, function: FunctionId) -> tuple[Diagnostic, ...]:
     """The errors and warnings in one overload, its macro expansion included."""
     checked = hir(db, function)
-    judged = (refinement_diagnostics, promise_diagnostics, dropped_diagnostics, constant_diagnostics)
+    judged = (
+        refinement_diagnostics,
+        promise_diagnostics,
+        dropped_diagnostics,
+        constant_diagnostics,
+        bounded_guard_diagnostics,
+    )
     return (*checked.diagnostics, *(found for judge in judged for found in judge(db, checked)))
 
 

@@ -19,8 +19,7 @@ from codegen.lower.builder import Finish
 from codegen.lower.context import Context
 from codegen.lower.conversions import convert
 from queries.ids import NO_MODULE, module_name
-from queries.protocols.conformance import Case, Conformance, conformance
-from queries.protocols.conformance import Context as Asking
+from queries.protocols.conformance import Case, proved_cases
 from queries.scopes.bounds import SELF, protocol_parameters
 from queries.scopes.families import Overload as Declared
 from queries.scopes.fields import methods
@@ -36,11 +35,6 @@ def _declared(db: Database, instance: Overload) -> tuple[Declared, dict[str, Typ
     function = overload(db, instance.function)
     assert function is not None
     return function, dict(zip(function.type_variables, instance.type_arguments))
-
-
-def _cases(db: Database, instance: Overload, whole: Type) -> tuple[Case, ...] | None:
-    found = conformance(db, whole, instance.function.module, Asking())
-    return found.cases if isinstance(found, Conformance) else None
 
 
 def _callee(db: Database, instance: Overload, case: Case) -> tuple[Overload, list[Type], Type] | None:
@@ -66,7 +60,8 @@ def _callee(db: Database, instance: Overload, case: Case) -> tuple[Overload, lis
 def call_protocol(context: Context, instance: Overload, arguments: Sequence[ir.Local], site: ir.Site) -> ir.Local:
     """Calls the implementation itself where there is just one, which keeps a tail call in it a tail call."""
     function, bindings = _declared(context.db, instance)
-    cases, result = _cases(context.db, instance, bindings[nodes.SELF]), substitute(function.result or NEVER, bindings)
+    cases = proved_cases(context.db, function.bounds[0].substituted(bindings))
+    result = substitute(function.result or NEVER, bindings)
     only = cases[0] if cases and len(cases) == 1 and cases[0].implementation and not cases[0].function else None
     if found := only and _callee(context.db, instance, only):
         callee, parameters, given = found
@@ -94,7 +89,7 @@ def dispatching_function(db: Database, instance: Overload) -> ir.Function:
     def emit() -> NoReturn:
         if instance.part == SELECT:
             context.give(context.constant(I64, "0"))
-        cases = _cases(db, instance, bindings[nodes.SELF])
+        cases = proved_cases(db, function.bounds[0].substituted(bindings))
         if cases is None:
             _no_implementation(context, instance, bindings[nodes.SELF])
         if len(cases) == 1:

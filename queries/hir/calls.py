@@ -24,7 +24,7 @@ from queries.hir.function_values import UNKNOWN, function_value, name_and_arity
 from queries.hir.literals import adapt, is_flexible, out_of_range
 from queries.hir.missing import hidden_module_hint, missing_function
 from queries.hir.splitting import call_by_member
-from queries.ids import in_library, library_module
+from queries.ids import in_library, library_module, module_name
 from queries.library import LIBRARY_MODULES
 from queries.places import Span
 from queries.protocols.instantiation import open_variables
@@ -128,7 +128,7 @@ def _call_hint(cx: Checker, callee: Callee, name: FunctionName, arguments: list[
             return f"the arguments would fit in another order: {change}"
     if isinstance(name, ast.QualifiedName) and (hidden := hidden_module_hint(cx, name)):
         return hidden
-    for module in () if hint else LIBRARY_MODULES:
+    for module in (*(module_name(bound.protocol) for bound in cx.env.assumptions), *(() if hint else LIBRARY_MODULES)):
         other = ast.QualifiedName(name.span, ast.ModuleName(name.span, module), name.name)
         if fits(look_up(cx, other, len(arguments)), arguments):
             return f"`{module}.{name.name}` takes these arguments"

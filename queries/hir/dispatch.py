@@ -13,7 +13,7 @@ from queries.hir.layers import LookupScope, fallback_chain, layers, name_arities
 from queries.ids import NO_MODULE, qualified_name
 from queries.modules.scope_order import LOCAL_SCOPE
 from queries.places import Span
-from queries.protocols.conformance import OPEN, TO_STRING, Context, Unmet
+from queries.protocols.conformance import OPEN, TO_STRING, Conformance, Context, Unmet
 from queries.protocols.explanation import explain, show_protocol
 from queries.protocols.instantiation import heeds_expected_type, instantiate
 from queries.scopes.families import FunctionId
@@ -21,6 +21,7 @@ from queries.scopes.parameters import can_match
 from queries.syntax import nodes as ast
 from queries.syntax.hygiene import home_module, home_site
 from queries.types.build import ERROR, NEVER, substitute, union, variable
+from queries.types.constraints import Constraint
 from queries.types.graph import Kind, Type
 from queries.types.relations import is_subtype, overlaps, visible_members, widest
 
@@ -264,6 +265,19 @@ def _failed_bound(
     return None
 
 
+def _fixed_argument_advice(cx: Checker, callee: Callee, stuck: tuple[Type, ...]) -> str:
+    """For an argument that would have had to widen a protocol's parameter."""
+    for candidate in callee.candidates:
+        for bound in (bound for bound in candidate.bounds if bound.arguments and bound.subject in candidate.parameters):
+            subject = stuck[candidate.parameters.index(bound.subject)]
+            found = cx.conformance(subject, bound.protocol)
+            is_shared = any(p.variables & held.variables for p in candidate.parameters for held in bound.arguments)
+            if is_shared and isinstance(found, Conformance):
+                fixed = show_protocol(Constraint(subject, bound.protocol, found.arguments), cx.show)
+                return f"{cx.show(subject)} implements `{fixed}`, and no argument widens that"
+    return ""
+
+
 def _show_all(cx: Checker, types: tuple[Type, ...]) -> str:
     return f"({', '.join(map(cx.show, types))})"
 
@@ -310,5 +324,6 @@ def no_match(
         hint = hint or next(
             filter(None, (mismatch_advice(found, wanted, cx.home) for found, wanted in near_misses)), ""
         )
+        hint = _fixed_argument_advice(cx, callee, stuck) or hint
     message = f"no overload of `{family}` takes {_show_all(cx, arguments)}"
     return Problem("no-matching-function", message, span, tuple(notes), hint, verbose_notes=tuple(empty_scopes))

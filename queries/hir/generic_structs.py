@@ -11,8 +11,8 @@ from queries.scopes.fields import fields_of
 from queries.scopes.structs import struct_fields
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, NEVER, substitute, union
-from queries.types.graph import Kind, Type
-from queries.types.relations import is_subtype, visible_members
+from queries.types.graph import COVARIANT, Type
+from queries.types.relations import is_subtype, same_shape, visible_members
 
 
 def infer_struct(
@@ -23,15 +23,18 @@ def infer_struct(
     variables = tuple(parameter.label for parameter in generic.children)
     candidate = Candidate(-1, variables, tuple(declared for _, declared in (*kept, *fields)), generic)
     stand_ins: list[Argument] = [hir.Invalid(0, held) for held, _ in kept]
-    written = check_arguments(cx, (candidate,), [value for value, _ in fields], hint, stand_ins)
-    fitted = fit(cx, candidate, written, hint)
+    alike = [m for m in visible_members(hint, cx.home) if same_shape(m, generic)] if hint else []
+    # Several instances that are not covariant would merge to one that is none of them, so the fields decide.
+    guide = None if len(alike) > 1 and generic.variances.strip(COVARIANT) else hint
+    written = check_arguments(cx, (candidate,), [value for value, _ in fields], guide, stand_ins)
+    fitted = fit(cx, candidate, written, guide)
     values = fitted if isinstance(fitted, list) else written
     known = {index: value for index, value in enumerate(values) if isinstance(value, hir.Node)}
     solution = solution_for(cx, candidate, known)
     if hint is not None and not is_subtype(substitute(generic, solution), hint, cx.home):
         # Where a parameter is not covariant, the narrowest arguments need not be the ones that are wanted.
-        for wanted in visible_members(hint, cx.home):
-            if wanted.kind == Kind.STRUCT and wanted.label == generic.label and UNKNOWN.label not in wanted.variables:
+        for wanted in alike:
+            if UNKNOWN.label not in wanted.variables:
                 trial = dict(zip(variables, wanted.children))
                 if all(
                     is_subtype(v.type, substitute(candidate.parameters[i], trial), cx.home) for i, v in known.items()

@@ -80,7 +80,8 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
         return cx.fail(found, left, right) if isinstance(found, Problem) else found
     if not (one.erroneous or other.erroneous):
         message = f"`{operator}` cannot be used on {cx.show(left.type)} and {cx.show(right.type)}"
-        cx.error("type-mismatch", message, span, hint=_advice(operator, one, other))
+        is_bounded = operator != "rem" and any(bound.subject in (one, other) for bound in cx.env.assumptions)
+        cx.error("type-mismatch", message, span, hint=_advice(operator, one, other, is_bounded))
     return cx.invalid(span, left, right)
 
 
@@ -101,11 +102,13 @@ def _supports(operator: str, operand: Type) -> bool:
     return operand in (STRING, BYTES) and operator not in ARITHMETIC
 
 
-def _advice(operator: str, one: Type, other: Type) -> str:
+def _advice(operator: str, one: Type, other: Type, is_bounded: bool) -> str:
     if one.kind == other.kind == Kind.NUMBER and one is not other:
         if one is I64 and other.label[0] == "f":
             return mismatch_advice(one, other, NO_MODULE)
         return mismatch_advice(other, one, NO_MODULE)
+    if Kind.VARIABLE in (one.kind, other.kind) and is_bounded:
+        return "both operands must have one type, and a literal never has that of a type variable; pass the value in"
     if advice := variable_advice(one, other):
         return advice
     if operator == "/" and one.kind == Kind.FUNCTION:

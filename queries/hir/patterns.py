@@ -14,7 +14,7 @@ from queries.spelling import closest
 from queries.syntax import nodes as ast
 from queries.types import build
 from queries.types.build import ERROR, NEVER, STRING, substitute, union
-from queries.types.graph import Kind, Type
+from queries.types.graph import COVARIANT, Kind, Type
 from queries.types.relations import intersect, members_near, overlaps, visible_members
 from queries.types.tags import tag_of
 
@@ -258,8 +258,11 @@ def _struct(cx: Checker, node: ast.StructPattern, subject: Type, bound: Bound) -
     module = struct_module(cx, node.module)
     own = (module and struct_type(cx.db, module)) or ERROR
     shaped = _shaped(cx, node, subject) if own.children else [own]
-    # What a type variable may hold could have any arguments, so a generic struct is matched only where it is known.
     members = [member for member in shaped if member.kind != Kind.VARIABLE]
+    # A type variable may hold the struct with several sets of arguments, and only covariant ones can be joined.
+    if not own.variances.strip(COVARIANT):
+        tags, variables = [""] * len(own.children), (member for member in shaped if member.kind == Kind.VARIABLE)
+        members += [build.shape_within(variable, Kind.STRUCT, tags, cx.home, own.label) for variable in variables]
     if not members or not overlaps(own, subject, cx.home):
         _mismatch(cx, node, subject)
         members = [substitute(own, dict.fromkeys(own.variables, NEVER if subject is NEVER else ERROR))]

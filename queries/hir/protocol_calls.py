@@ -37,7 +37,7 @@ def overloaded_operator(cx: Checker, operator: str, operands: list[hir.Expr], sp
         shown = "-" if operator == "negate" else operator
         code, reason, notes, hint = explain(cx.db, found, cx.show, f"`{shown}`")
         message = f"`{shown}` cannot be used on {' and '.join(cx.show(operand.type) for operand in operands)}"
-        return Problem("limit" if code == "limit" else "type-mismatch", message, span, (*notes[1:], reason), hint)
+        return Problem(code if code in ("", "limit") else "type-mismatch", message, span, (*notes[1:], reason), hint)
     call = call_library(cx, protocol, function, operands, span)
     return hir.Comparison(span, BOOL, operator, call) if protocol == "Ordered" and isinstance(call, hir.Call) else call
 

@@ -1,20 +1,42 @@
 """What `derive` hands to a protocol's `__derive__` macro, and the implementation that it makes of the answer."""
 
-from typing import cast
+from typing import Final, cast
 
+from msgspec.structs import replace
+
+from queries.ids import ModuleId
 from queries.macros.quoting import respan
 from queries.places import Span
 from queries.primitives.values import atom
 from queries.syntax import nodes
+from queries.syntax.hygiene import make_mark
+from queries.syntax.trees import AnyNode, rewrite_children
+
+_DEFAULT_SERIAL: Final = "default"
 
 
-def derive_call(callee: nodes.QualifiedName, struct: nodes.StructDeclaration, span: Span) -> nodes.Call:
-    """The argument is `[{name, type, :none | {:some, default}}]`. Its names have no mark, and so keep their meaning."""
+def is_from_a_default(mark: str) -> bool:
+    return mark.startswith(_DEFAULT_SERIAL)
+
+
+def _in_module(node: AnyNode, mark: str) -> AnyNode:
+    marked = rewrite_children(node, lambda part: _in_module(part, mark))
+    return replace(marked, mark=mark) if getattr(node, "mark", None) == "" else marked
+
+
+def derive_call(
+    callee: nodes.QualifiedName, struct: nodes.StructDeclaration, module: ModuleId, span: Span
+) -> nodes.Call:
+    """The argument is `[{name, type, :none | {:some, default}}]`.
+
+    A default's names are marked as the module's, so that the protocol's functions do not hide them.
+    """
 
     def entry(field: nodes.FieldDeclaration) -> nodes.Expr:
         default: nodes.Expr = nodes.Atom(span, "none")
         if field.default is not None:
-            default = nodes.Tuple(span, (nodes.Atom(span, "some"), respan(field.default, span)))
+            value = _in_module(respan(field.default, span), make_mark(_DEFAULT_SERIAL, module))
+            default = nodes.Tuple(span, (nodes.Atom(span, "some"), value))
         return nodes.Tuple(span, (nodes.Atom(span, field.name), cast(nodes.Expr, respan(field.type, span)), default))
 
     return nodes.Call(span, callee, (nodes.List(span, tuple(map(entry, struct.fields))),))

@@ -155,7 +155,11 @@ class Evaluator(ABC):
         shown = f"{name.name}/{len(arguments)}"
         if not layers:
             raise MacroFailure(f"there is no function {shown}")
-        raise Inapplicable(f"no clause of {shown} matches ({', '.join(map(values.describe, arguments))})")
+        given = ", ".join(map(values.describe, arguments))
+        if any(clause.bounds or not clause.has_body for layer in layers for clause, _ in layer.clauses):
+            reason = "a macro's body has no types, so its values alone must choose an implementation"
+            raise Inapplicable(f"no clause or implementation of {shown} matches ({given}); {reason}")
+        raise Inapplicable(f"no clause of {shown} matches ({given})")
 
     def dispatch(self, layers: list[Layer], arguments: list[Value]) -> Value:
         for layer in layers:

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from queries.diagnostics import Diagnostic, Label
 from queries.macros.application import MacroEvaluator
-from queries.macros.derive import derive_call, derived_fields, derived_implementation
+from queries.macros.derive import derive_call, derived_fields, derived_implementation, is_from_a_default
 from queries.macros.lookup import STRUCT, Layer, MacroScope
 from queries.macros.values import MAX_NODES, BrokenMacro, MacroFailure, check_size
 from queries.modules.index import module_file
@@ -34,6 +34,7 @@ class Expander:
         self._nodes = 0
         self._expansions = 0
         self._blocks = 0
+        self._struct: nodes.StructDeclaration | None = None  # One that this expansion has declared.
 
     def expand(self, node: nodes.Node, scope: MacroScope) -> nodes.Node:
         if self._chain:
@@ -94,6 +95,7 @@ class Expander:
         check_size(body)
         found: list[nodes.Statement] = []
         written = body.statements if isinstance(body, nodes.Block) else getattr(body, "elements", (body,))
+        self._struct = next((each for each in written if isinstance(each, nodes.StructDeclaration)), self._struct)
         for statement in written:
             if isinstance(statement, nodes.MacroCall) and statement.keyword == "derive":
                 derived = self.derive(statement.call, scope)
@@ -125,14 +127,14 @@ class Expander:
 
     def derive(self, call: nodes.Call, scope: MacroScope) -> nodes.Expr:
         """An implementation of each protocol that `derive` names. Those that fail are reported and left out."""
-        struct = next(iter(scope.declarations.named(scope.module, STRUCT)), None)
+        struct = next(iter(scope.declarations.named(scope.module, STRUCT)), self._struct)
         if not isinstance(struct, nodes.StructDeclaration):
             self._refuse("invalid-type", "`derive` stands in a struct's module, and this has no `defstruct`", call.span)
             return nodes.Invalid(call.span)
         made: list[nodes.Statement] = []
         expansion: nodes.Expr = nodes.Invalid(call.span)
         for macro in cast(tuple[nodes.QualifiedName, ...], call.arguments):
-            each, name = derive_call(macro, struct, call.span), macro.module.name
+            each, name = derive_call(macro, struct, scope.module, call.span), macro.module.name
             if scope.find_module(macro.module) is None:
                 self._refuse("unknown-module", f"there is no module `{name}`", macro.span)
             elif not (layers := scope.macro_layers(each)):
@@ -192,6 +194,6 @@ def _binds_for_caller(body: nodes.Block) -> bool:
 def without_marks(node: AnyNode, names: set[str]) -> AnyNode:
     """Makes these names plain again, as what a macro declares at module level is visible by name."""
     name = "to_string" if isinstance(node, nodes.Interpolation) else declared_name(node)
-    if getattr(node, "mark", "") and name in names:
+    if (mark := getattr(node, "mark", "")) and name in names and not is_from_a_default(mark):
         node = replace(node, mark="")
     return rewrite_children(node, lambda child: without_marks(child, names))

@@ -268,6 +268,8 @@ def _no_value(_run: Evaluator, node: nodes.Node, _scope: MacroScope) -> None:
         raise values.BrokenMacro
     if isinstance(node, nodes.Unquote):
         raise MacroFailure("unquote can only be used inside a quote")
+    if isinstance(node, nodes.ProtocolValue):
+        raise MacroFailure(f"`{node.protocol.name}(...)` needs types, so call a function that makes the value")
     raise MacroFailure("it uses a form that has no value at compile time")
 
 

@@ -227,6 +227,8 @@ def with_origins(db: Database, module: ModuleId, diagnostics: list[Diagnostic]) 
         origin = declared_by(db, module, calls[item]).origin
         assert origin is not None
         note = origin.text.removesuffix(", defined here")
+        if any(other.startswith(note) for other in found.notes):  # That one names the field too.
+            return found
         return replace(found, notes=(*found.notes, note), labels=(*found.labels, origin), fixes=())
 
     return [traced(found) for found in diagnostics]

@@ -11,7 +11,7 @@ from queries.protocols.conformance import MISSING, TO_STRING, Context, Solver, U
 from queries.protocols.explanation import explain, show_protocol
 from queries.scopes.bounds import implied_by, required_by
 from queries.scopes.families import Overload
-from queries.scopes.implementations import Implementation, constructor_of, implementation, implementation_header
+from queries.scopes.implementations import Implementation, constructor_of, first_implementation, implementation_header
 from queries.scopes.members import member_family, member_for, protocol_functions
 from queries.scopes.signature import implementation_declaration, implementation_items, member_names
 from queries.types.build import variable
@@ -47,7 +47,7 @@ def _misplaced(db: Database, own: Implementation) -> Iterator[Diagnostic]:
         hint = f"move it to {files}" if files else "hold the value in a struct, and implement the protocol for that"
         notes = ("an implementation stands in the file of its protocol or of its type",)
         yield Diagnostic("orphan-implementation", f"{what} cannot be implemented in this file", place, notes, hint=hint)
-    elif (first := implementation(db, protocol, constructor)) and first != own:
+    elif (first := first_implementation(db, protocol, constructor)) and first != own:
         labels = (Label(header_place(db, first), "first here"),)
         yield Diagnostic("duplicate-definition", f"{what} is implemented twice", place, labels=labels)
     elif protocol == TO_STRING and public_to_string(db, constructor):
@@ -83,9 +83,10 @@ def _incomplete(db: Database, own: Implementation) -> Iterator[Diagnostic]:
         if isinstance(outcome, Unmet):
             code, message, notes, hint = explain(db, outcome, show_type, f"`{module_name(own.head.protocol)}`")
             message = f"{what} requires `{show_protocol(required, show_type)}`, and {message}"
-            yield Diagnostic(
-                "limit" if code == "limit" else "incomplete-implementation", message, place, notes, hint=hint
-            )
+            if code:
+                yield Diagnostic(
+                    "limit" if code == "limit" else "incomplete-implementation", message, place, notes, hint=hint
+                )
 
 
 def _is_in_use(db: Database, own: Implementation, function: Overload) -> bool:

@@ -4,7 +4,7 @@ The checker asks with type variables, about which it has assumptions. Lowering a
 follows the cases that come back. So no dictionary is passed at run time.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Final
 
 from cache import Database, query
@@ -37,11 +37,15 @@ MISSING: Final = "missing"
 OPEN: Final = "open"  # Nothing says what the type is.
 MIXED: Final = "mixed"  # The type is a union, and the protocol is not dynamic.
 ARGUMENTS: Final = "arguments"  # It has the protocol with other arguments.
+NARROW: Final = "narrow"  # A wider type has the protocol, but this one is not within it.
 ENDLESS: Final = "endless"
 
 
 class Unmet(Record, frozen=True):
-    """`path` leads from the constraint that was asked about to the one that fails. `found` goes with `ARGUMENTS`."""
+    """`path` leads from the constraint that was asked about to the one that fails.
+
+    `found` has the arguments for `ARGUMENTS`, and the wider type for `NARROW`.
+    """
 
     reason: str
     path: tuple[Constraint, ...]
@@ -103,11 +107,31 @@ def public_to_string(db: Database, constructor: TypeConstructor) -> tuple[tuple[
     )
 
 
+@query
+def proved_cases(db: Database, proved: Constraint) -> tuple[Case, ...] | None:
+    """What serves a constraint that the checker proved while its types were still variables.
+
+    Substitution reshapes unions: `a | nil` is `nil` for an `a` of `Never`, and `a | b` may gain a `nil`. If the usual
+    choice then fails, or has other arguments, the reading that the checker took is looked for.
+    """
+    found = conformance(db, proved.subject, proved.protocol, Context())
+    if isinstance(found, Unmet) or not _same_arguments(found, proved.arguments):
+        other = Solver(db, Context(), is_proved=True).conform_with(proved)
+        found = found if isinstance(other, Unmet) else other
+    return found.cases if isinstance(found, Conformance) else None
+
+
+def _same_arguments(found: Conformance, wanted: Sequence[Type]) -> bool:
+    return all(map(is_equivalent, found.arguments, wanted))
+
+
 class Solver:
-    def __init__(self, db: Database, context: Context) -> None:
+    def __init__(self, db: Database, context: Context, is_proved: bool = False) -> None:
         self._db = db
         self._context = context
-        self._active: dict[tuple[Type, ModuleId], bool] = {}  # Whether each has been asked about again, inside itself.
+        self._is_proved = is_proved
+        self._active: dict[tuple[Type, ModuleId], tuple[Type, ...]] = {}  # The arguments that each is assumed to have.
+        self._assumed: set[tuple[Type, ModuleId]] = set()  # Those that have been asked about again, inside themselves.
         self._known: dict[tuple[Type, ModuleId], Conformance] = {}
         self._depth = self._conditions = 0
 
@@ -120,36 +144,80 @@ class Solver:
         if whole.erroneous:
             return Conformance(whole, (ERROR,) * count)
         if key in self._active:
-            self._active[key] = True
-            return Unmet(ENDLESS, asked) if count else Conformance(whole, ())
+            self._assumed.add(key)
+            return Conformance(whole, self._active[key])
         self._conditions += 1
         if self._depth > MAX_DEPTH or self._conditions > MAX_CONDITIONS or whole.size > MAX_TYPE_SIZE:
             return Unmet(ENDLESS, asked)
-        self._active[key], self._depth, known = False, self._depth + (not whole.cyclic), len(self._known)
-        found = self._decide(whole, protocol, count)
-        was_assumed, self._depth = self._active.pop(key), self._depth - (not whole.cyclic)
-        if was_assumed and isinstance(found, Conformance) and found.type is not whole:
+        found = self._assuming(whole, protocol, (ERROR,) * count)
+        if count and key in self._assumed and isinstance(found, Conformance):
+            # The parts that do not recurse have fixed the arguments, and those that do must give the same.
+            guess = found.arguments
+            is_fixed = not any(held.erroneous for held in guess)
+            found = self._assuming(whole, protocol, guess) if is_fixed else Unmet(ENDLESS, asked)
+            if isinstance(found, Conformance) and not _same_arguments(found, guess):
+                found = Unmet(ENDLESS, asked)
+        if key in self._assumed and isinstance(found, Conformance) and found.type is not whole:
             found = Unmet(MISSING, asked)  # It would have to be widened at every depth.
+        self._assumed.discard(key)
         if isinstance(found, Conformance):
             self._known[key] = found
-        while was_assumed and isinstance(found, Unmet) and len(self._known) > known:
+        return found
+
+    def _assuming(self, whole: Type, protocol: ModuleId, arguments: tuple[Type, ...]) -> Conformance | Unmet:
+        key, known = (whole, protocol), len(self._known)
+        self._active[key], self._depth = arguments, self._depth + (not whole.cyclic)
+        found = self._decide(whole, protocol, len(arguments))
+        del self._active[key]
+        self._depth -= not whole.cyclic
+        is_upheld = isinstance(found, Conformance) and found.type is whole and not arguments
+        while key in self._assumed and not is_upheld and len(self._known) > known:
             self._known.popitem()
         return found
 
+    def conform_with(self, wanted: Constraint) -> Conformance | Unmet:
+        """The first reading of the type that gives the arguments that are wanted."""
+        readings = () if wanted.subject is NEVER else self._readings(wanted.subject, wanted.protocol, wanted.arguments)
+        for found in readings:
+            if isinstance(found, Conformance) and _same_arguments(found, wanted.arguments):
+                return found
+        return Unmet(MISSING, (wanted,))
+
     def _decide(self, whole: Type, protocol: ModuleId, count: int) -> Conformance | Unmet:
-        db, asked = self._db, (Constraint(whole, protocol),)
-        dynamic = is_dynamic(db, protocol)
         if whole is NEVER:
-            return Conformance(NEVER, (NEVER,) * count) if dynamic else Unmet(OPEN, asked)
+            is_met = is_dynamic(self._db, protocol)
+            return Conformance(NEVER, (NEVER,) * count) if is_met else Unmet(OPEN, (Constraint(whole, protocol),))
         revealed = reveal(whole, self._context.home) if whole.has_opaque else whole
         if revealed is not whole and isinstance(found := self.conform(revealed, protocol), Conformance):
             return found
+        readings = self._readings(whole, protocol)
+        first = next(readings)
+        if isinstance(first, Conformance) or first.reason == ENDLESS:
+            return first
+        return next((found for found in readings if isinstance(found, Conformance)), first)
+
+    def _readings(
+        self, whole: Type, protocol: ModuleId, wanted: tuple[Type, ...] = ()
+    ) -> Iterator[Conformance | Unmet]:
+        """A union with `nil` may be served as an `a | nil`, or else member by member."""
+        db, dynamic = self._db, is_dynamic(self._db, protocol)
         exact = implementation(db, protocol, RECURSIVE_UNION) if whole.cyclic and in_library(protocol) else None
         if exact and exact.head.subject is whole:
-            return Conformance(whole, exact.head.arguments, (Case(whole, exact),))
+            yield Conformance(whole, exact.head.arguments, (Case(whole, exact),))
         optional = implementation(db, protocol, OPTIONAL) if NIL in whole.members else None
-        if optional and not (whole is NIL and implementation(db, protocol, constructor_of(NIL))):
-            return self._apply(optional, None, whole, dynamic)
+        prefers_own = whole is NIL and implementation(db, protocol, constructor_of(NIL))
+        if optional and not prefers_own:
+            yield self._apply(optional, None, whole, dynamic)
+        yield self._by_members(whole, protocol, dynamic)
+        if optional and self._is_proved:
+            bounds = Bounds(optional.variables)
+            for actual, pattern in zip((whole, *wanted), optional.head.types):
+                bounds.constrain(actual, pattern)
+            yield self._apply(optional, None, whole, dynamic, bounds.solve())
+            yield self._apply(optional, None, whole, dynamic, bounds.solve() | {optional.variables[0]: whole})
+
+    def _by_members(self, whole: Type, protocol: ModuleId, dynamic: bool) -> Conformance | Unmet:
+        asked = (Constraint(whole, protocol),)
         groups: dict[TypeConstructor, list[Type]] = {}
         for member in whole.members:
             groups.setdefault(constructor_of(member), []).append(member)
@@ -165,13 +233,14 @@ class Solver:
                 if isinstance(outcome, Unmet):
                     return outcome if len(groups) == 1 else Unmet(outcome.reason, asked + outcome.path, outcome.found)
                 parts.append(outcome)
-        for part in parts[1:]:
-            if not all(map(is_equivalent, part.arguments, parts[0].arguments)):
-                path = (*asked, Constraint(part.type, protocol, parts[0].arguments))
-                return Unmet(ARGUMENTS, path, part.arguments)
+        # A member that recurses has no arguments yet.
+        arguments = min((part.arguments for part in parts), key=lambda row: any(held.erroneous for held in row))
+        for part in parts:
+            if not _same_arguments(part, arguments):
+                return Unmet(ARGUMENTS, (*asked, Constraint(part.type, protocol, arguments)), part.arguments)
         cases = tuple(case for part in parts for case in part.cases)
         is_same = all(part.type is part.cases[0].members for part in parts)
-        return Conformance(whole if is_same else union(part.type for part in parts), parts[0].arguments, cases)
+        return Conformance(whole if is_same else union(part.type for part in parts), arguments, cases)
 
     def _of_one_kind(
         self, members: Type, constructor: TypeConstructor, protocol: ModuleId, dynamic: bool
@@ -197,22 +266,23 @@ class Solver:
         return outcome
 
     def _apply(
-        self, chosen: Implementation, function: FunctionId | None, members: Type, dynamic: bool
+        self,
+        chosen: Implementation,
+        function: FunctionId | None,
+        members: Type,
+        dynamic: bool,
+        given: dict[str, Type] | None = None,
     ) -> Conformance | Unmet:
         head, asked = chosen.head, (Constraint(members, chosen.head.protocol),)
-        if function is None and members.kind == head.subject.kind != Kind.UNION:
-            matched = dict(zip((part.label for part in arguments_of(head.subject)), arguments_of(members)))
-            matched = dict.fromkeys(chosen.variables, NEVER) | matched
-        else:
-            bounds = Bounds(chosen.variables)
-            bounds.constrain(members, head.subject)
-            matched = bounds.solve()
+        matched = given or _matched(chosen, members, is_plain=function is None)
         solution = self.satisfy(chosen.bounds, matched)
         if isinstance(solution, Unmet):
             return Unmet(solution.reason, asked + solution.path, solution.found)
         applied = head.substituted(solution)
         if not is_subtype(members, applied.subject, self._context.home):
-            return Unmet(MISSING if function or members.kind != Kind.UNION else MIXED, asked)
+            if function is None and members.kind != Kind.UNION:
+                return Unmet(NARROW, asked, (applied.subject,))
+            return Unmet(MISSING if function else MIXED, asked)
         is_kept = dynamic and all(solution[name] is matched[name] for name in head.subject.variables)
         case = Case(members, chosen, tuple(solution[name] for name in chosen.variables), function)
         return Conformance(members if is_kept else applied.subject, applied.arguments, (case,))
@@ -257,6 +327,17 @@ class Solver:
         wider = substitute(chosen.head.subject, bounds.solve())
         again = self.conform(wider, wanted.protocol) if is_subtype(found.type, wider) else found
         return again if isinstance(again, Conformance) and again.arguments == wanted.arguments else found
+
+
+def _matched(chosen: Implementation, members: Type, is_plain: bool) -> dict[str, Type]:
+    """The values of an implementation's variables for these members."""
+    subject = chosen.head.subject
+    if is_plain and members.kind == subject.kind != Kind.UNION:
+        names = (part.label for part in arguments_of(subject))
+        return dict.fromkeys(chosen.variables, NEVER) | dict(zip(names, arguments_of(members)))
+    bounds = Bounds(chosen.variables)
+    bounds.constrain(members, subject)
+    return bounds.solve()
 
 
 def dependent_variables(bounds: Sequence[Constraint]) -> set[str]:

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from string import ascii_lowercase
 from typing import Final, NamedTuple
 
 from cache import Database
-from queries.ids import in_library, module_name
+from queries.ids import in_library, module_name, qualified_name
 from queries.macros.items import macro_arities
 from queries.modules.index import module_file
-from queries.protocols.conformance import ARGUMENTS, ENDLESS, MAX_DEPTH, MIXED, OPEN, Unmet
+from queries.protocols.conformance import ARGUMENTS, ENDLESS, MAX_DEPTH, MIXED, NARROW, OPEN, Unmet
+from queries.scopes.bounds import protocol_parameters
 from queries.scopes.dynamic_protocols import why_not_dynamic
-from queries.scopes.implementations import OPTIONAL, constructor_of, implementation
-from queries.types.build import NIL
+from queries.scopes.implementations import (
+    OPTIONAL,
+    arguments_of,
+    constructor_of,
+    implementation,
+    is_implemented_wrongly,
+)
+from queries.types.build import NIL, base_type, variable
 from queries.types.constraints import Constraint
-from queries.types.graph import Kind, Type
+from queries.types.display import show_type
+from queries.types.graph import Kind, Type, intern
 
 Show = Callable[[Type], str]
 _SHOWN_STEPS: Final = 6
@@ -32,11 +41,11 @@ def show_protocol(constraint: Constraint, show: Show) -> str:
 
 
 def explain(db: Database, unmet: Unmet, show: Show, asker: str) -> Explanation:
-    """`asker` is what has the bound, as in "`sort/1`"."""
+    """`asker` is what has the bound, as in "`sort/1`". The code is empty if the cause has its own error."""
     first, last = unmet.path[0], unmet.path[-1]
     subject, protocol = show(last.subject), show_protocol(last, show)
     if unmet.reason == OPEN and first is last:
-        hint = "give the result a type, as in `value :: i64 = ...`"
+        hint = "give the result a type, as in `value :: i64 = ...`, or an empty argument, as in `items :: [i64] = []`"
         return Explanation("needs-annotation", f"nothing here says which `{protocol}` {asker} is for", (), hint)
     steps = [_step(db, outer, inner, show) for outer, inner in pairwise(unmet.path[: _SHOWN_STEPS + 1])]
     notes = (f"{asker} needs {show(first.subject)} to implement `{show_protocol(first, show)}`", *steps)
@@ -52,11 +61,16 @@ def explain(db: Database, unmet: Unmet, show: Show, asker: str) -> Explanation:
         message = f"{subject} implements `{actual}`, and not `{protocol}`"
         return Explanation("no-implementation", message, notes, "the implementation fixes a protocol's arguments")
     message = f"{subject} does not implement `{protocol}`"
+    if unmet.reason == NARROW:
+        wider = show(unmet.found[0])
+        notes += (f"{wider} does, but {subject} cannot widen to it, since the parameter is not covariant",)
+        return Explanation("no-implementation", message, notes, f"write the type {wider} where the value is made")
     if unmet.reason == MIXED:
         reason = why_not_dynamic(db, last.protocol) or "its members have no one type in common"
         notes += (f"a union conforms only to a dynamic protocol, and {reason}",)
         return Explanation("no-implementation", message, notes, "make the values one type, or pick one with a `case`")
-    return Explanation("no-implementation", message, notes, _remedy(db, last, subject))
+    is_reported = is_implemented_wrongly(db, last.protocol, constructor_of(last.subject.members[0]))
+    return Explanation("" if is_reported else "no-implementation", message, notes, _remedy(db, last, subject))
 
 
 def _step(db: Database, outer: Constraint, inner: Constraint, show: Show) -> str:
@@ -70,8 +84,10 @@ def _step(db: Database, outer: Constraint, inner: Constraint, show: Show) -> str
 def _remedy(db: Database, missing: Constraint, subject: str) -> str:
     """Where the implementation may be written."""
     name, member = module_name(missing.protocol), missing.subject.members[0]
+    parameters = protocol_parameters(db, missing.protocol)
+    applied = f"{name}({', '.join(parameters)})" if parameters else name
     if member.kind == Kind.VARIABLE:
-        return f"add a bound: `where {subject}: {name}`"
+        return f"add a bound: `where {subject}: {applied}`"
     if member.kind == Kind.FUNCTION or member.is_protocol_value:
         return "no implementation can be for this kind of type; hold it in a struct"
     owners = [
@@ -81,6 +97,16 @@ def _remedy(db: Database, missing: Constraint, subject: str) -> str:
         return "neither the protocol nor the type is yours; hold the value in a struct, and implement it for that"
     files = " or ".join(dict.fromkeys(module_file(db, module) for module in owners))
     can_derive = member.kind == Kind.STRUCT and macro_arities(db, missing.protocol, "__derive__")
-    shape = {Kind.STRUCT: module_name(member.module), Kind.LIST: "[a]", Kind.ATOM: "Atom"}.get(member.kind, subject)
     derive = f", or `derive {name}` beside its struct" if can_derive and not in_library(member.module) else ""
-    return f"write `defimpl {name}, for: {shape}` in {files}{derive}"
+    return f"write `defimpl {applied}, for: {_shape(member)}` in {files}{derive}"
+
+
+def _shape(member: Type) -> str:
+    """The type as an implementation must write it, with a variable for each argument."""
+    variables = [variable(f"t{n}" if n > 25 else ascii_lowercase[n]) for n in range(len(arguments_of(member)))]
+    if member.kind not in (Kind.STRUCT, Kind.OPAQUE):
+        return show_type(intern(member.kind, member.label, tuple(variables)) if variables else base_type(member))
+    name = (
+        qualified_name(member.module, member.opaque_name) if member.kind == Kind.OPAQUE else module_name(member.module)
+    )
+    return f"{name}({', '.join(map(show_type, variables))})" if variables else name

@@ -64,6 +64,12 @@ def instantiate(
     wanted.constrain(expected, overload.result)
     decided = {name: held for name, held in wanted.solve().items() if held is not NEVER and "?" not in held.variables}
     retried = _checked(db, overload, arguments, given | decided, unfixed - decided.keys(), context)
+    if isinstance(retried, Unmet) and len(decided) == 1:
+        # As a literal does, it takes the one member of an expected union that it can be.
+        [(name, whole)] = decided.items()
+        tries = (_checked(db, overload, arguments, given | {name: m}, unfixed - {name}, context) for m in whole.members)
+        if len(fitting := [each for each in tries if isinstance(each, tuple)]) == 1:
+            return fitting[0]
     return retried if isinstance(retried, tuple) or (retried and isinstance(found, Unmet)) else found
 
 
@@ -89,7 +95,7 @@ def _checked(
 def fixed_so_far(
     db: Database, overload: Bounded, known: Mapping[str, Type], context: Context
 ) -> dict[str, Type] | Unmet:
-    """What the implementations fix, given the types of some variables. Bounds on the others are left for later."""
+    """What the implementations fix or widen, given the types of some variables. Other bounds are left for later."""
     usable: list[Constraint] = []
     names = set(known) - dependent_variables(overload.bounds)
     for _ in overload.bounds:
@@ -98,7 +104,8 @@ def fixed_so_far(
     solution = Solver(db, context).satisfy(usable, dict.fromkeys(overload.type_variables, NEVER) | dict(known))
     if isinstance(solution, Unmet):
         return {} if solution.reason == OPEN else solution
-    return {name: solution[name] for name in dependent_variables(usable) if name in overload.type_variables}
+    widened = (name for name, held in known.items() if solution[name] is not held)
+    return {n: solution[n] for n in (*sorted(dependent_variables(usable)), *widened) if n in overload.type_variables}
 
 
 def has_stronger_bounds(db: Database, one: Bounded, other: Bounded, context: Context) -> bool:

@@ -6,7 +6,7 @@ This goes by how their functions are written, since resolving those types may it
 from collections.abc import Iterator
 
 from cache import Database, query
-from queries.ids import ModuleId
+from queries.ids import ModuleId, module_name
 from queries.scopes.names import Scope
 from queries.scopes.signature import protocol_declaration, signature
 from queries.scopes.type_graph import type_owners
@@ -20,8 +20,12 @@ def _named_types(clause: nodes.Clause) -> list[nodes.NamedType]:
     return [part for part in descendants(*written, *clause.bounds) if isinstance(part, nodes.NamedType)]
 
 
+def _is_self(part: nodes.Node) -> bool:
+    return isinstance(part, nodes.NamedType) and part.name == nodes.SELF
+
+
 def mentions_self(clause: nodes.Clause) -> bool:
-    return any(part.name == nodes.SELF for part in _named_types(clause))
+    return any(map(_is_self, _named_types(clause)))
 
 
 def _functions(db: Database, protocol: ModuleId) -> Iterator[nodes.Clause]:
@@ -49,6 +53,10 @@ def _dispatches_on_one_value(clause: nodes.Clause) -> bool:
 def why_not_dynamic(db: Database, protocol: ModuleId) -> str:
     """Empty for a dynamic one."""
     for each in _with_required(db, protocol):
+        declaration = protocol_declaration(db, each)
+        for bound in declaration.bounds if declaration else ():
+            if any(_is_self(part) for part in descendants(*bound.protocol.arguments)):
+                return f"`{module_name(each)}` gives `Self` to `{bound.protocol.name}` as an argument"
         for clause in _functions(db, each):
             if not _dispatches_on_one_value(clause):
                 return f"`{clause.name}` does not have `Self` as the type of just one parameter, and nowhere else"

@@ -40,13 +40,8 @@ def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, 
         return (nodes.Clause(span, "def", function.name, span, (), field.type, None, body, struct.item),)
     positions = item_positions(db, function.module)
     written = ((items[positions[item]], renaming) for item, renaming in found.members)
-    return tuple(
-        [
-            renamed(_as_clause(item, function.arity), renaming)
-            for item, renaming in written
-            if getattr(item, "has_body", True)
-        ]
-    )
+    clauses = (renamed(_as_clause(item, function.arity), renaming) for item, renaming in written)
+    return tuple([clause for clause in clauses if clause.has_body])
 
 
 def _as_clause(item: nodes.Item, arity: int) -> nodes.Clause:

@@ -9,11 +9,13 @@ from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.ids import NO_MODULE, ModuleId, in_library, library_module
+from queries.macros.items import has_failed_call
 from queries.modules.index import declared_modules, module_file
 from queries.scopes.annotations import implementing_type
 from queries.scopes.bounds import resolve_bounds, resolve_protocol
 from queries.scopes.names import Scope
 from queries.scopes.signature import implementation_declaration, implementation_items
+from queries.syntax import nodes
 from queries.types.build import BOOL, NIL
 from queries.types.constraints import Constraint
 from queries.types.display import show_type
@@ -53,6 +55,7 @@ class Implementation(Record, frozen=True):
 class Header(Record, frozen=True):
     implementation: Implementation | None
     diagnostics: tuple[Diagnostic, ...] = ()
+    attempted: tuple[str, ...] = ()  # The keys that a faulty one may have been meant for.
 
 
 def constructor_of(member: Type) -> TypeConstructor:
@@ -98,8 +101,12 @@ def implementation_header(db: Database, module: ModuleId, item: str) -> Header:
     if not own.erroneous and not _has_plain_shape(own) and not (own.cyclic and in_library(module)):
         message = f"an implementation cannot be for {show_type(own)}"
         scope.error("invalid-type", message, (written.type or written).span, hint=_SHAPE_HINT)
+    if head and any(nodes.SELF in held.variables for each in (head, *(bounds or ())) for held in each.types):
+        hint = "`Self` stands for the type in the functions; use a lower-case variable here"
+        scope.error("invalid-type", "an implementation's header cannot use `Self`", written.span, hint=hint)
+    attempted = tuple(_key(head.protocol, constructor_of(member)) for member in own.members) if head else ()
     if scope.diagnostics or head is None or bounds is None or any(held.erroneous for held in head.types):
-        return Header(None, tuple(scope.diagnostics))
+        return Header(None, tuple(scope.diagnostics), attempted)
     known = list(dict.fromkeys(part.label for part in arguments_of(own) if part.kind == Kind.VARIABLE))
     for name in known:  # A bound's arguments are fixed by its subject.
         fixed = (held for bound in bounds if bound.subject.label == name for held in bound.arguments)
@@ -107,7 +114,7 @@ def implementation_header(db: Database, module: ModuleId, item: str) -> Header:
     if loose := sorted({name for each in (head, *bounds) for held in each.types for name in held.variables} - {*known}):
         hint = "an implementation's variables come from its type, or from the arguments of their bounds"
         scope.error("invalid-type", f"nothing here fixes the type variable `{loose[0]}`", written.span, hint=hint)
-        return Header(None, tuple(scope.diagnostics))
+        return Header(None, tuple(scope.diagnostics), attempted)
     return Header(Implementation(module, item, head, tuple(known), bounds))
 
 
@@ -116,18 +123,23 @@ def _key(protocol: ModuleId, constructor: TypeConstructor) -> str:
 
 
 @query
+def module_implementations(db: Database, module: ModuleId) -> dict[str, Implementation]:
+    """The first for each protocol and type constructor."""
+    found: dict[str, Implementation] = {}
+    for item in implementation_items(db, module):
+        if own := implementation_header(db, module, item).implementation:
+            found.setdefault(_key(own.head.protocol, constructor_of(own.head.subject)), own)
+    return found
+
+
+@query
 def file_implementations(db: Database, module: ModuleId) -> dict[str, Implementation]:
-    """The first for each protocol and type constructor, in the file that holds this module."""
+    """Likewise, in the file that holds this module."""
     file = module_file(db, module)
     neighbours = (
         [module] if in_library(module) else [m for m in declared_modules(db, file) if module_file(db, m) == file]
     )
-    found: dict[str, Implementation] = {}
-    for each in neighbours:
-        for item in implementation_items(db, each):
-            if own := implementation_header(db, each, item).implementation:
-                found.setdefault(_key(own.head.protocol, constructor_of(own.head.subject)), own)
-    return found
+    return {key: own for each in reversed(neighbours) for key, own in module_implementations(db, each).items()}
 
 
 def _first_of_its_file(db: Database, module: ModuleId) -> ModuleId:
@@ -135,9 +147,28 @@ def _first_of_its_file(db: Database, module: ModuleId) -> ModuleId:
     return module if in_library(module) else next(iter(declared_modules(db, module_file(db, module))), module)
 
 
-@query
-def implementation(db: Database, protocol: ModuleId, constructor: TypeConstructor) -> Implementation | None:
+def first_implementation(db: Database, protocol: ModuleId, constructor: TypeConstructor) -> Implementation | None:
+    """Any other is a duplicate."""
     for module in filter(None, (protocol, constructor.module)):
         if found := file_implementations(db, _first_of_its_file(db, module)).get(_key(protocol, constructor)):
             return found
     return None
+
+
+@query
+def implementation(db: Database, protocol: ModuleId, constructor: TypeConstructor) -> Implementation | None:
+    """The two modules come before the rest of their files, which in a script may wait on the macro that asks."""
+    for module in filter(None, (protocol, constructor.module)):
+        if found := module_implementations(db, module).get(_key(protocol, constructor)):
+            return found
+    return first_implementation(db, protocol, constructor)
+
+
+@query
+def is_implemented_wrongly(db: Database, protocol: ModuleId, constructor: TypeConstructor) -> bool:
+    """Whether a faulty `defimpl`, or a `derive` that failed, has been reported already."""
+    owners = filter(None, (protocol, constructor.module))
+    headers = (implementation_header(db, owner, item) for owner in owners for item in implementation_items(db, owner))
+    if any(_key(protocol, constructor) in header.attempted for header in headers):
+        return True
+    return bool(constructor.module) and has_failed_call(db, constructor.module)

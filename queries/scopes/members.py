@@ -12,6 +12,7 @@ from queries.scopes.families import Family, FunctionId, Overload, family, overlo
 from queries.scopes.implementations import Implementation, implementation_header
 from queries.scopes.names import Scope
 from queries.scopes.overloads import Renaming, group_family, renamed_type
+from queries.scopes.parameters import can_match
 from queries.scopes.signature import function_names, member_heads
 from queries.spelling import suggestion
 from queries.syntax import nodes
@@ -122,7 +123,12 @@ def _assign(
             if own and not is_equivalent(renamed_type(own, attempt[1]), wanted, scope.module)
         ]
 
-    option, renaming = min(attempts, key=lambda attempt: len(differences(attempt)))
+    def distance(attempt: tuple[Expected, Renaming]) -> tuple[int, int]:
+        """Among overloads, the patterns choose where the written types do not."""
+        pairs = zip(clause.parameters, attempt[0].types) if len(options) > 1 else ()
+        return len(differences(attempt)), sum(not can_match(scope, own.pattern, held) for own, held in pairs)
+
+    option, renaming = min(attempts, key=distance)
     for at in differences((option, renaming))[:1]:
         own, annotation = written[at], annotations[at]
         assert own is not None and annotation is not None

@@ -30,7 +30,7 @@ def entry_point(db: Database) -> FunctionId | None:
         modules = [module for module in modules if module.replace("_", "").lower() == wanted]
     for module in modules:
         for found in (*family(db, module, "main", 0).overloads, *family(db, module, "main", 1).overloads):
-            fits = all(parameter is list_of(STRING) for parameter in found.parameters)
+            fits = not found.bounds and all(parameter is list_of(STRING) for parameter in found.parameters)
             if fits and (found.public or module == SCRIPT):
                 return found.id
     return None
@@ -42,4 +42,5 @@ def test_functions(db: Database) -> tuple[FunctionId, ...]:
     named = [
         f for module in modules for f in module_functions(db, module) if f.name.startswith("test_") and not f.owner
     ]
-    return tuple(f for f in named if not f.arity and family(db, f.module, f.name, 0).overloads[f.overload].public)
+    found = (family(db, f.module, f.name, 0).overloads[f.overload] for f in named if not f.arity)
+    return tuple(each.id for each in found if each.public and not each.bounds)

@@ -118,7 +118,7 @@ def at_arity(clause: nodes.Clause, arity: int) -> nodes.Clause:
     else:
         statements = (*_default_bindings(clause, arity, held), nodes.Call(span, callee, tuple(held)))
     body = nodes.Block(span, statements)
-    return replace(clause, parameters=parameters, result=None, guard=None, body=body, is_short_form=True)
+    return replace(clause, parameters=parameters, result=None, guard=None, body=body, has_body=True, is_short_form=True)
 
 
 def _default_bindings(clause: nodes.Clause, arity: int, held: list[nodes.Name]) -> Iterator[nodes.Assign]:

@@ -67,22 +67,22 @@ def variable(name: str) -> Type:
     return intern(Kind.VARIABLE, name)
 
 
-def shape_within(whole: Type, kind: str, tags: Sequence[str], home: ModuleId) -> Type:
-    """The type of a tuple, list or map pattern on the type variable `whole`. Its parts are projections of `whole`.
+def shape_within(whole: Type, kind: str, tags: Sequence[str], home: ModuleId, label: str = "") -> Type:
+    """The type of a compound pattern on the type variable `whole`. Its parts are projections of `whole`.
 
     `substitute` evaluates them. `tags` has, for each part, the atom that the pattern requires there or else "".
     """
-    steps = (f"{whole.label}/{kind};{index};{','.join(tags)};{home}" for index in range(len(tags)))
-    return intern(kind, "", tuple(map(variable, steps)))
+    steps = (f"{whole.label}/{kind};{index};{','.join(tags)};{home};{label}" for index in range(len(tags)))
+    return intern(kind, label, tuple(map(variable, steps)))
 
 
 def _project(whole: Type, step: str) -> Type:
-    kind, index, listed, home = step.split(";")
+    kind, index, listed, home, label = step.split(";")
     tags, found = listed.split(","), []
     for member in visible_members(whole, ModuleId(home)):
         if member.kind in (Kind.VARIABLE, Kind.ERROR):
             found.append(member if member.erroneous else variable(f"{member.label}/{step}"))
-        elif member.kind == kind and len(member.children) == len(tags):
+        elif (member.kind, member.label, len(member.children)) == (kind, label, len(tags)):
             tagged = all(not tag or overlaps(atom(tag), part, home) for tag, part in zip(tags, member.children))
             found.append(member.children[int(index)] if tagged else NEVER)
     return union(found)

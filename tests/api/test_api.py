@@ -128,7 +128,9 @@ def test_real_programs_come_back_from_json_unchanged():
     from queries.scopes.roots import entry_point
     from zapd.ir_data import Codec
 
-    for path in sorted((ROOT / "examples").glob("*.zap"))[:2]:
+    names = ("protocol_values_hold_any_payload", "protocol_defaults_and_other_members", "variance_follows_the_fields")
+    with_protocols = [ROOT / f"tests/language/run/protocols/{name}.zap" for name in names]
+    for path in [*sorted((ROOT / "examples").glob("*.zap"))[:2], *with_protocols]:
         with zapd.Workspace(path) as workspace:
             data, db = json.loads(json.dumps(workspace.ir())), workspace._db
             codec = Codec(db, reachable_instances(db, [Overload(entry_point(db))])[0])
