@@ -54,6 +54,12 @@ class Store:
                 if may_empty or self._is_sealed():
                     self._open()
 
+    def release_pages(self) -> None:
+        """Maps the file afresh. Each page that was read counts as the process's memory while it is mapped."""
+        if self.attached:
+            self.close()
+            self.attach(may_empty=False)
+
     def detach_if_changed(self) -> None:
         """Closes a file that something else has written to, replaced or removed."""
         if self._seal != self._current_seal():

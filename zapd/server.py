@@ -169,7 +169,7 @@ class Server:
         self._waiting.add(threading.get_ident())
         self._busy.acquire()
         self._waiting.discard(threading.get_ident())
-        self._chores = [(LULL_SECONDS, self._session.keep_replies), (RESTART_SECONDS, self._restart_if_large)]
+        self._chores = [(LULL_SECONDS, self._session.keep_replies), (RESTART_SECONDS, self._free_memory)]
 
     def _release_session(self) -> None:
         self._last_worked = time.monotonic()
@@ -184,7 +184,7 @@ class Server:
                 if not self._has_closed:
                     self._busy.release()
 
-    def _restart_if_large(self) -> None:
+    def _free_memory(self) -> None:
         """Python cannot give back memory that a few live objects are scattered through, so only a new process can.
 
         `zapd watch` would take the restart for a rebuild, so it puts that off.
@@ -192,6 +192,8 @@ class Server:
         if not self._subscribers and self._session.is_worth_restarting() and not self._waiting:
             self._session.close()
             self._has_closed = True
+        else:
+            self._session.workspace.store.release_pages()
 
     def _shut_down(self, will_restart: bool) -> None:
         self.stop(will_restart)

@@ -111,6 +111,14 @@ def test_only_the_first_save_lifts_an_editors_overlay(tmp_path):
     assert (kept, lengths(db), db.executed) == ([False, True, True], 900, {})
 
 
+def test_a_store_that_is_mapped_afresh_is_still_believed(saved):
+    db, store = start(saved, TEXTS)
+    store.release_pages()
+    db.set(links, ("n7",), "xyz")
+    db.resume()
+    assert (lengths(db), db.loaded - INPUTS) == (900, 2)
+
+
 def test_collection_keeps_what_was_never_loaded(saved, monkeypatch):
     monkeypatch.setattr("cache.collection.GARBAGE_ALLOWANCE", -10_000)
     for _ in range(2):  # The first only sets the baseline.
