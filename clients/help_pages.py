@@ -64,8 +64,8 @@ PAGES: Final = {
     "zap query": Page(
         "KIND FILE:LINE:COLUMN",
         "Ask about a place in the source.",
-        "KIND is type, definition, references, overloads, dispatch, expand or captures. Lines and columns count "
-        "from 1.",
+        "KIND is type, definition, implementation, references, overloads, dispatch, expand or captures. Lines and "
+        "columns count from 1.",
         "zap query dispatch lib/my_app.zap:7:13",
         ("--json", "--no-daemon"),
     ),

@@ -8,7 +8,7 @@ from clients.connection import reply_to
 from clients.terminal import parse_words, show
 from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target, project_source
 
-KINDS = ("type", "definition", "references", "overloads", "dispatch", "expand", "captures")
+KINDS = ("type", "definition", "implementation", "references", "overloads", "dispatch", "expand", "captures")
 
 
 def run(words: list[str]) -> int:

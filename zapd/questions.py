@@ -61,6 +61,7 @@ _AT_A_POSITION: Final[dict[str, Callable[[Cursor], Answer]]] = {
     "type": hover.type_at,
     "hover": hover.hover,
     "definition": navigation.definition,
+    "implementation": navigation.implementation,
     "references": navigation.references,
     "highlights": partial(navigation.references, only_this_file=True),
     "overloads": functions.overloads,

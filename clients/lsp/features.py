@@ -29,6 +29,8 @@ _KINDS: Final = {
     "parameter": ("parameter", _Completion.Variable, _Symbol.Variable),
     "keyword": ("keyword", _Completion.Keyword, _Symbol.Key),
     "constant": ("enumMember", _Completion.Constant, _Symbol.Constant),
+    "protocol": ("interface", _Completion.Interface, _Symbol.Interface),
+    "implementation": ("class", _Completion.Class, _Symbol.Class),
 }
 _TOKEN_TYPES: Final = {kind: index for index, kind in enumerate(_KINDS)}
 _LEGEND: Final = lsp.SemanticTokensLegend([row[0] for row in _KINDS.values()], ["declaration", "defaultLibrary"])
@@ -139,6 +141,12 @@ async def hover(params: lsp.HoverParams) -> lsp.Hover | None:
 @server.feature(lsp.TEXT_DOCUMENT_DEFINITION)
 async def definition(params: lsp.DefinitionParams) -> list[lsp.Location] | None:
     project, found = await _ask("definition", params)
+    return list(map(project.location, found["locations"])) if found else None
+
+
+@server.feature(lsp.TEXT_DOCUMENT_IMPLEMENTATION)
+async def implementation(params: lsp.ImplementationParams) -> list[lsp.Location] | None:
+    project, found = await _ask("implementation", params)
     return list(map(project.location, found["locations"])) if found else None
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Final
 
@@ -14,25 +14,32 @@ from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.lexical import Visible
+from queries.ide.outline import implementation_at
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
     CONSTANT,
     FIELD,
     MODULE,
+    PROTOCOL,
     TYPE,
     TYPE_VARIABLE,
     VARIABLE,
     Symbol,
     callables,
     declarations,
+    header_variables,
+    protocol_symbols,
     scope_candidates,
     visible_types,
 )
 from queries.ide.syntax_repair import HOLE
-from queries.ids import ModuleId, module_name
+from queries.ids import ModuleId, library_module, module_name
 from queries.library import LIBRARY_MODULES
+from queries.macros.items import macro_arities
 from queries.modules.index import module_index
-from queries.scopes.signature import directives
+from queries.protocols.coherence import missing_functions
+from queries.scopes.implementations import implementation_header
+from queries.scopes.signature import directives, protocol_declaration
 from queries.syntax import nodes
 from queries.syntax.lexer import KEYWORDS
 from queries.types.build import union
@@ -42,7 +49,10 @@ from queries.types.relations import visible_members
 KEYWORD: Final = "keyword"
 _DECLARING: Final = (
     *["def", "defp", "defmacro", "defmodule", "defstruct", "pure", "type", "opaque", "alias", "import", "use", "end"],
+    *["defprotocol", "defimpl", "derive"],
 )
+_IN_IMPLEMENTATIONS: Final = ("def", "defp", "pure", "end")
+_BEFORE_PROTOCOL: Final = re.compile(r"\s*(?:defimpl\s+|(derive)\s+(?:[\w.]+\s*,\s*)*)")
 _CONTEXTUAL: Final = {"quote", "unquote", "panic", "rem", "fn", "for", "in", "pure", nodes.OWN_MODULE}
 _IN_BODIES: Final = sorted(KEYWORDS - {"defmodule", "defstruct", "defp"} | _CONTEXTUAL)
 _TYPED: Final = re.compile(r"(?<![\w?])((?:__MODULE__\.|[A-Z][\w?]*\.)*)([\w?]*)\Z")
@@ -75,17 +85,66 @@ def _members(db: Database, module: ModuleId, kind: str) -> list[Symbol]:
     return [found.symbol for named in declarations(db, module).values() for found in named if found.symbol.kind == kind]
 
 
-def _modules(cursor: Cursor, visible: Visible, stem: str) -> Iterator[Choice]:
+def _modules(
+    cursor: Cursor, visible: Visible, stem: str, is_wanted: Callable[[ModuleId], bool] | None = None
+) -> Iterator[Choice]:
     """The next part of each module's name that starts with `stem`."""
+    own = {module_name(module): module for module in module_index(cursor.db)}
+    modules = own | {name: library_module(name) for name in LIBRARY_MODULES if name not in own}
+    names = [name for name, module in modules.items() if name and (is_wanted is None or is_wanted(module))]
     written = (*directives(cursor.db, cursor.item.module), *visible.directives)
     aliases = {short: full.name for alias in written if isinstance(alias, nodes.Alias) for full, short in alias.modules}
     first, dot, rest = stem.partition(".")
     stem = (module_name(cursor.item.module) if first == nodes.OWN_MODULE else aliases.get(first, first)) + dot + rest
-    yield from (Choice(short, MODULE, full) for short, full in aliases.items() if not stem)
-    for name in (*map(module_name, module_index(cursor.db)), *LIBRARY_MODULES):
-        if name and name.startswith(stem):
+    for short, full in aliases.items() if not stem else ():
+        if is_wanted is None or any(f"{name}.".startswith(f"{full}.") for name in names):
+            yield Choice(short, PROTOCOL if is_wanted and full in names else MODULE, full)
+    for name in names:
+        if name.startswith(stem):
             part = name.removeprefix(stem).partition(".")[0]
-            yield Choice(part, MODULE, stem + part)
+            yield Choice(part, PROTOCOL if is_wanted and stem + part == name else MODULE, stem + part)
+
+
+def _protocols(cursor: Cursor, stem: str, only_derivable: bool = False) -> Iterator[Choice]:
+    def is_wanted(module: ModuleId) -> bool:
+        is_protocol = protocol_declaration(cursor.db, module) is not None
+        return is_protocol and (not only_derivable or bool(macro_arities(cursor.db, module, "__derive__")))
+
+    return _modules(cursor, cursor.visible, stem, is_wanted)
+
+
+def _type_variables(cursor: Cursor) -> Iterator[Choice]:
+    own = cursor.visible.type_variables.items()
+    written = [name for name, span in own if not cursor.holds(span, or_ends=True) and name not in BUILT_IN_TYPES]
+    shared = [symbol.name for symbol in header_variables(cursor.item)]
+    is_typed = {name for name, span in own if cursor.holds(span, or_ends=True) and not cursor.item.owner}
+    return (Choice(name, TYPE_VARIABLE) for name in (*written, *shared) if name not in is_typed)
+
+
+def _member_choices(cursor: Cursor) -> Iterator[Choice]:
+    """The protocol's functions, for the name of a `def` in a `defimpl`. Those that it still lacks are first."""
+    db, item = cursor.db, cursor.item
+    own = implementation_header(db, item.module, item.owner).implementation
+    missing = {(each.id.name, each.id.arity) for each in missing_functions(db, own)} if own else set()
+    symbols = protocol_symbols(db, item.protocol, None)
+    return (
+        symbol_choice(db, s) for s in sorted(symbols, key=lambda symbol: (symbol.name, symbol.arity) not in missing)
+    )
+
+
+def _protocol_choices(cursor: Cursor, stem: str, lead: str) -> Iterable[Choice] | None:
+    """What to offer in a bound, after `defimpl` or `derive`, and between a `defimpl`'s functions. Else None."""
+    if keyword := _BEFORE_PROTOCOL.fullmatch(lead):
+        return _protocols(cursor, stem, only_derivable=bool(keyword[1]))
+    node, item = cursor.enclosing_nodes[0][0] if cursor.enclosing_nodes else None, cursor.item
+    for bound in (outer for outer, _ in cursor.enclosing_nodes if isinstance(outer, nodes.Bound)):
+        if node is bound.protocol or node is bound.variable:
+            return _protocols(cursor, stem) if node is bound.protocol else _type_variables(cursor)
+    if item.owner and isinstance(item.node, nodes.Clause) and cursor.holds(item.node.name_span, or_ends=True):
+        return _member_choices(cursor) if item.node.keyword == "def" else ()
+    if node is None and implementation_at(cursor.db, item.file, cursor.offset):
+        return (Choice(word, KEYWORD) for word in _IN_IMPLEMENTATIONS)
+    return None
 
 
 def _fields(cursor: Cursor, modules: list[ModuleId], given: Iterable[str] = ()) -> Iterator[Choice]:
@@ -132,7 +191,11 @@ def _in_scope(cursor: Cursor, visible: Visible) -> Iterator[Choice]:
 def _choices(cursor: Cursor, stem: str, lead: str) -> Iterator[Choice]:
     db, item, visible = cursor.db, cursor.item, cursor.visible
     node = cursor.enclosing_nodes[0][0] if cursor.enclosing_nodes else None
+    if (special := _protocol_choices(cursor, stem, lead)) is not None:
+        yield from special
+        return
     if re.search(r"(?:^\s*(?:alias|import|use)\s+|%)\Z", lead):
+        yield from [Choice(nodes.SELF, TYPE_VARIABLE)] * (lead[-1] == "%" and bool(item.owner) and not stem)
         yield from _modules(cursor, visible, stem)
         return
     if lead.endswith("@"):
@@ -155,8 +218,7 @@ def _choices(cursor: Cursor, stem: str, lead: str) -> Iterator[Choice]:
     elif isinstance(node, _TYPES):
         yield from (symbol_choice(db, symbol) for symbol in visible_types(item, visible).values())
         yield from (Choice(name, TYPE) for name in BUILT_IN_TYPES)
-        own = visible.type_variables.items()
-        yield from (Choice(name, TYPE_VARIABLE) for name, span in own if not cursor.holds(span, or_ends=True))
+        yield from _type_variables(cursor)
     elif not isinstance(node, nodes.ModuleName):
         yield from _in_scope(cursor, visible)
         yield from (Choice(word, KEYWORD) for word in (_IN_BODIES if node else _DECLARING))
@@ -177,7 +239,8 @@ def completions(sources: Sources, file: str, line: int, column: int) -> Answer:
     )
     if not (is_in_text(document.text, offset) or is_atom_or_number):
         # A keyword may be the start of a longer name.
-        sources.repaired(file, offset if not prefix or prefix in KEYWORDS else None)
+        hole = nodes.OWN_MODULE if _BEFORE_PROTOCOL.fullmatch(lead) and not stem else HOLE  # `__` would not parse.
+        sources.repaired(file, offset if not prefix or prefix in KEYWORDS else None, hole)
         choices: Iterable[Choice] = (Choice(word, KEYWORD) for word in _DECLARING)
         with suppress(NotApplicable):
             choices = _choices(Cursor(sources, document, document.draft.from_original(offset)), stem, lead)

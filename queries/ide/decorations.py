@@ -10,8 +10,8 @@ from cache import Database, query
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import is_bare_number
 from queries.ide.items import Item, find_item
-from queries.ide.references import IMPLIED, PARAMETER, item_references, items_in_order
-from queries.ide.symbols import CONSTANT, MODULE, VARIABLE
+from queries.ide.references import IMPLIED, OPERATOR, PARAMETER, item_references, items_in_order
+from queries.ide.symbols import CONSTANT, MODULE, PROTOCOL, VARIABLE, is_protocol
 from queries.ids import in_library
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
@@ -31,13 +31,14 @@ def tokens(sources: Sources, file: str) -> Answer:
     parameters = {(item, reference.symbols[0]) for item, _, reference in every if reference.role == PARAMETER}
     for item, base, reference in every:
         start, end, symbol = base + span_start(reference.span), base + span_end(reference.span), reference.symbols[0]
-        if reference.role == IMPLIED or start < reached or not document.is_written(start, end):
+        if reference.role in (IMPLIED, OPERATOR) or start < reached or not document.is_written(start, end):
             continue
         while symbol.kind == MODULE and (part := re.search(r"\w+\.\Z", document.draft.text[reached:start])):
             start -= len(part[0])
         start -= symbol.kind == CONSTANT  # The token takes in the `@`.
         (line, column), (end_line, end_column), reached = document.position(start), document.position(end), end
         kind = "parameter" if symbol.kind == VARIABLE and (item, symbol) in parameters else symbol.kind
+        kind = PROTOCOL if is_protocol(db, symbol) else kind
         if line == end_line:
             found.append([line, column, end_column - column, kind, reference.declares, in_library(symbol.module)])
     return {"tokens": found}

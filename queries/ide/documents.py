@@ -103,7 +103,7 @@ class Sources:
             self._documents[file] = Document(file, text, self._encoding, has_bom)
         return self._documents[file]
 
-    def repaired(self, file: str, hole_at: int | None = None) -> Document:
+    def repaired(self, file: str, hole_at: int | None = None, hole: str = HOLE) -> Document:
         """Makes the queries read this file repaired. A hole is a placeholder for a name about to be typed."""
         document = self.document(file)
         wanted = hole_at is not None or file not in self._repaired
@@ -111,7 +111,7 @@ class Sources:
             self._repaired.add(file)
             draft = Draft(document.text)
             if hole_at is not None or not self._is_shown or syntax_diagnostics(self.db, file):
-                document.draft = repair(draft if hole_at is None else draft.insert(hole_at, HOLE))
+                document.draft = repair(draft if hole_at is None else draft.insert(hole_at, hole))
             if document.draft.text != document.text:
                 self._drafts[file], self._is_shown = document.draft.text.encode(), False
         self.show()

@@ -49,12 +49,25 @@ class _HygienicPrinter(SourcePrinter):
         return f"{module_name(home)}.{node.name}" if callables(self._cursor.db, home, node.name, True) else node.name
 
 
-def _with_body(declared: nodes.Item, expanded: nodes.Clause | None) -> nodes.Node:
+def _with_body(declared: nodes.Item, expanded: nodes.Clause | None) -> nodes.Item:
     """A constant is expanded as a function, but is shown as a constant."""
     if isinstance(declared, nodes.ConstantDeclaration) and expanded:
         (value, *others) = expanded.body.statements
         return replace(declared, value=expanded.body if others else value)
     return expanded if expanded and isinstance(declared, nodes.Clause) else declared
+
+
+def _with_members(items: list[nodes.Item]) -> list[nodes.Node]:
+    """The functions of a `defimpl` are items of their own, and are put back inside it."""
+    members: dict[str, list[nodes.Item]] = {}
+    for item in items:
+        members.setdefault(item.owner if isinstance(item, nodes.Clause) else "", []).append(item)
+    return [
+        replace(item, members=nodes.Block(0, tuple(members.get(item.item, ()))))
+        if isinstance(item, nodes.Implementation)
+        else item
+        for item in members.get("", ())
+    ]
 
 
 def _made_by(cursor: Cursor, call: Span) -> list[nodes.Node]:
@@ -63,7 +76,7 @@ def _made_by(cursor: Cursor, call: Span) -> list[nodes.Node]:
     if isinstance(item.node, nodes.MacroCall) and item.node.call.span == call:
         expanded = {clause.item: clause for clause in clauses if not clause.is_short_form}
         made = (made for made in expanded_items(cursor.db, item.module).items if made.item.startswith(f"{item.name}/"))
-        return [_with_body(declared, expanded.get(declared.item)) for declared in made]
+        return _with_members([_with_body(declared, expanded.get(declared.item)) for declared in made])
     for node in descendants(*clauses):
         if isinstance(node, nodes.Expansion) and node.span == call:
             return [node.body]
@@ -83,6 +96,7 @@ def expansion(cursor: Cursor) -> Answer:
                     "This call has no expansion: it fails, gives nothing, or is in code that is not compiled."
                 )
             text = _HygienicPrinter(cursor, made).statements(made)
-            macro = qualified(meaning.symbols[0])
+            is_derive = meaning.symbols[0].name == "__derive__"
+            macro = ", ".join(map(qualified, meaning.symbols if is_derive else meaning.symbols[:1]))
             return {"macro": macro, "source": text, "location": cursor.range(call.span), "text": text}
     raise NotApplicable("There is no macro call here.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from textwrap import indent
+from textwrap import dedent, indent
 from typing import Final, NamedTuple
 
 from cache import Database
@@ -12,6 +12,8 @@ from queries.diagnostics import Diagnostic
 from queries.ide.brackets import open_brackets
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Document, Sources
+from queries.ide.headings import function_heading
+from queries.ide.outline import implementation_at
 from queries.ide.references import trailing
 from queries.ide.symbols import callables, leading, symbol_arities
 from queries.ids import SCRIPT, ModuleId, module_name
@@ -19,11 +21,15 @@ from queries.library import LIBRARY_MODULES
 from queries.modules.index import find_module, module_index
 from queries.places import span_end, span_start
 from queries.program import file_diagnostics, project_diagnostics
+from queries.protocols.coherence import missing_functions
+from queries.scopes.families import Overload
+from queries.scopes.implementations import Implementation, implementation_header
 from queries.scopes.import_cycles import cycle_diagnostics
+from queries.scopes.members import expected_signature, protocol_functions
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
 from queries.syntax.files import file_modules, offsets, source_map
-from queries.syntax.format import mend_habits
+from queries.syntax.format import format_source, mend_habits
 from queries.syntax.parser import is_habit
 from queries.syntax.trees import descendants
 
@@ -107,21 +113,59 @@ def _missing_clauses(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
         yield edit._replace(text=edit.text + closing)
 
 
+def _stub(cursor: Cursor, own: Implementation, function: Overload) -> str:
+    """Its parameters are marked as unused, and have types only where the protocol has overloads to tell apart."""
+    db, name, arity = cursor.db, function.id.name, function.id.arity
+    written = (re.match(r"[a-z_][\w?]*(?= ::)", each) for each in function_heading(db, function.id).parameters)
+    parameters = ["_" + found[0].removeprefix("_") if found else "_" for found in written]
+    if (
+        sum((other.id.name, other.id.arity) == (name, arity) for other in protocol_functions(db, function.id.module))
+        > 1
+    ):
+        types = expected_signature(db, function, own).types
+        shown = (nodes.SELF if held is own.head.subject else cursor.item.display(held) for held in types)
+        parameters = [f"{parameter} :: {held}" for parameter, held in zip(parameters, shown)]
+    return f"def {name}({', '.join(parameters)}) do\n  {_UNWRITTEN}\nend\n"
+
+
+def _missing_functions(cursor: Cursor) -> Iterator[Edit]:
+    """Adds them at the end of the `defimpl`. One that a macro makes has no text to add to."""
+    db, item, text = cursor.db, cursor.item, cursor.document.draft.text
+    own = implementation_header(db, item.module, item.name).implementation
+    entry = implementation_at(db, item.file, cursor.offset)
+    if own is None or entry is None or not text.endswith("end", 0, entry.whole[1]):
+        return
+    margin = _margin(text, cursor.offset)
+    step = "\t" if re.search(r"^\t", text, re.MULTILINE) else "  "
+    inner = _margin(text, entry.children[0].whole[0]) if entry.children else margin + step
+    # The stubs are formatted at their own depth, since that decides where a long head breaks.
+    sample = "defimpl P do\n" + indent("\n".join(_stub(cursor, own, each) for each in missing_functions(db, own)), "  ")
+    sample = f"defmodule M do\n{indent(sample, '  ')}  end\nend\n" if margin else f"{sample}end\n"
+    depth = 1 + bool(margin)
+    stubs = dedent("\n".join(format_source(sample, item.file).splitlines()[depth:-depth]))
+    stubs = indent(re.sub(r"(?m)^(?:  )+", lambda blanks: step * (len(blanks[0]) // 2), stubs), inner)
+    end = entry.whole[1] - len("end")
+    gap = "\n" * (1 + bool(entry.children))
+    yield Edit("Add the missing functions", len(text[:end].rstrip()), end, f"{gap}{stubs}\n{margin}")
+
+
 def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
     """Inserts a directive below those at the top of the module, unless it would make an import cycle."""
     db, file, text = cursor.db, cursor.item.file, cursor.document.draft.text
     module = next(m for m in file_modules(db, file) if any(item.item == cursor.item.name for item in m.items))
     starts = source_map(db, file).items
-    margin, above = _margin(text, starts[module.items[0].item]), None
-    for item in module.items:
+    margins = (_margin(text, starts[item.item]) for item in module.items if module.name or item is module.items[0])
+    margin, above = next(filter(None, margins), "  " * bool(module.name)), None
+    for item in (item for item in module.items if not isinstance(item, nodes.ProtocolDeclaration)):
         if not isinstance(item, nodes.Directive) or item.item == cursor.item.name:
             break
         above = starts[item.item] + span_end(item.span)
+    header = span_end(module.items[0].span) if isinstance(module.items[0], nodes.ProtocolDeclaration) else 0
     if above is None and not module.name:
         at = text.index("\n") + 1 if text.startswith("#!") else 0
         edit = Edit(title, at, at, f"{line}\n\n")
     else:
-        at = text.index("\n", above or starts[module.item])
+        at = text.index("\n", above or starts[module.item] + header)
         edit = Edit(title, at, at, f"\n{margin}{line}" + "\n" * (above is None))
     cycles = len(cycle_diagnostics(db))
     with cursor.sources.with_edits({file: edit.applied(text)}):
@@ -206,6 +250,8 @@ def _edits(sources: Sources, found: Diagnostic) -> Iterator[Edit]:
         yield from _suggestion(Cursor(sources, document, start), found)
     if found.code == "non-exhaustive":
         yield from _missing_clauses(Cursor(sources, document, start), found)
+    elif found.code == "incomplete-implementation" and re.match(r"[^`]*`[^`]*` lacks", found.message):
+        yield from _missing_functions(Cursor(sources, document, start))
     elif found.code == "unused-result":
         yield from _discard(Cursor(sources, document, start), found)
     elif found.code in ("unknown-name", "unknown-type", "unknown-module"):

@@ -7,19 +7,23 @@ from typing import NamedTuple
 from cache import Database, query
 from queries.hir.check import hir
 from queries.ide.items import Item, display
+from queries.ide.lexical import Visible
 from queries.ide.printer import printer
-from queries.ide.symbols import CONSTANT, FIELD, MACRO, MODULE, Symbol, local_clauses, places_of
+from queries.ide.symbols import CONSTANT, FIELD, MACRO, MODULE, Symbol, function_symbol, local_clauses, places_of
 from queries.ids import ModuleId, module_name, qualified_name
 from queries.macros.items import expanded_items
 from queries.modules.index import module_file
-from queries.modules.scope_order import LOCAL_SCOPE, scope_title
+from queries.modules.scope_order import IMPLEMENTATION_SCOPE, LOCAL_SCOPE, scope_title
 from queries.places import Place
+from queries.scopes.bounds import resolve_bounds
 from queries.scopes.families import FunctionId, family
+from queries.scopes.members import member_family, protocol_functions
 from queries.syntax import nodes
 from queries.syntax.desugar import CONSTANT_SIGIL, arities
 from queries.syntax.files import locate, source_text
 from queries.syntax.printer import show
 from queries.syntax.trees import children
+from queries.types.constraints import Constraint
 from queries.types.graph import Kind, Type
 
 _LONGEST_VALUE = 80
@@ -34,6 +38,7 @@ class Heading(NamedTuple):
     types: tuple[Type, ...] = ()  # Of the parameters.
     arities: range = range(0)
     function: FunctionId | None = None  # None for a macro or a local function.
+    bounds: tuple[Constraint, ...] = ()
 
 
 @query
@@ -98,6 +103,7 @@ def _heading(
     keyword = "def" if any(clause.keyword == "def" for clause in clauses) else first.keyword
     keyword = f"pure {keyword}" if all(clause.pure for clause in clauses) else keyword
     text = f"{keyword} {first.name}({', '.join(parameters)})" + (f" :: {shown}" if shown else "")
+    text += printer.where(first.bounds)
     if len(clauses) == 1 and first.guard:
         text += f" if {show(first.guard)}"
     return Heading(text, places, documentation(db, places), tuple(parameters), types or (), arities(first))
@@ -112,7 +118,8 @@ def _local_headings(item: Item, symbol: Symbol) -> list[Heading]:
         own = item.checked.heads.get(clauses[0].name_span)
         places = [Place(item.file, item.name, clause.name_span) for clause in clauses]
         types, result = (own.parameters, own.result) if own else (None, None)
-        found.append(_heading(item.db, item.module, clauses, places, types, result))
+        bounds = resolve_bounds(item.scope(Visible()), clauses[0].bounds) or ()
+        found.append(_heading(item.db, item.module, clauses, places, types, result)._replace(bounds=bounds))
     return found
 
 
@@ -121,18 +128,28 @@ def _family_headings(db: Database, symbol: Symbol, private: bool) -> list[Headin
     written = expanded_items(db, module).items
     named = (written[index] for index in clause_indexes(db, module).get(symbol.name, ()))
     clauses = {item.item: item for item in named if isinstance(item, nodes.Clause)}
-    if symbol.kind == MACRO:
+    key = (symbol.name, symbol.arity)
+    checked = member_family(db, module, symbol.owner, *key) if symbol.owner else family(db, module, *key)
+    if symbol.kind == MACRO or (symbol.owner and not checked.overloads):
         places = places_of(db, symbol)
         return [_heading(db, module, [clauses[place.item] for place in places], places)] if places else []
     found = []
-    for own in family(db, module, symbol.name, symbol.arity).overloads:
+    for own in checked.overloads:
         members = [clauses[item] for item, _ in own.members]
         is_short_form = len(members[0].parameters) > symbol.arity
-        if (own.inside if private else own.public) and not is_short_form:
+        if (symbol.owner or (own.inside if private else own.public)) and not is_short_form:
             result = own.result if all(clause.result for clause in members) else hir(db, own.id).result
             places = [Place(file, clause.item, clause.name_span) for clause in members]
-            found.append(_heading(db, module, members, places, own.parameters, result)._replace(function=own.id))
+            heading = _heading(db, module, members, places, own.parameters, result)
+            if own.implements and not heading.documentation:
+                heading = heading._replace(documentation=function_heading(db, own.implements).documentation)
+            found.append(heading._replace(function=own.id, bounds=own.bounds))
     return found
+
+
+def function_heading(db: Database, function: FunctionId) -> Heading:
+    """The heading of a public overload, or of one in an implementation. It may not be a short form."""
+    return next(h for h in _family_headings(db, function_symbol(db, function), False) if h.function == function)
 
 
 def overloads(db: Database, symbol: Symbol, item: Item | None = None, private: bool = False) -> list[Heading]:
@@ -173,6 +190,9 @@ def declaration_heading(db: Database, symbol: Symbol) -> Heading:
             text = printer.show(item).partition(" = ")[0] if item.opaque else printer.show(item)
         elif isinstance(item, nodes.ConstantDeclaration) and item.item == places[0].item and symbol.kind == CONSTANT:
             text = _constant_heading(db, symbol.module, item)
+        elif isinstance(item, nodes.ProtocolDeclaration) and symbol.kind == MODULE:
+            heads = (function_heading(db, function.id).text for function in protocol_functions(db, symbol.module))
+            text = "\n  ".join([printer.show(item), *heads])
         elif isinstance(item, nodes.StructDeclaration) and symbol.kind == MODULE:
             text += "\n\n" + printer.show(item)
         elif isinstance(item, nodes.StructDeclaration) and symbol.kind == FIELD:
@@ -186,4 +206,6 @@ def qualified(symbol: Symbol) -> str:
 
 
 def scope_of(symbol: Symbol) -> str:
+    if symbol.owner:
+        return IMPLEMENTATION_SCOPE
     return scope_title(symbol.module) if symbol.module else LOCAL_SCOPE

@@ -20,18 +20,22 @@ from queries.places import Span
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import module_functions, overload
 from queries.scopes.names import Scope
+from queries.scopes.signature import implementation_declaration
 from queries.scopes.type_naming import names_in
 from queries.syntax import nodes
 from queries.syntax.files import file_modules
 from queries.types.display import show_type
 from queries.types.graph import Type
 
+Operation = nodes.Binary | nodes.Unary | nodes.Index
+
 
 class Written(Record, frozen=True):
-    """A `defmodule` line is an item too, and its node is the module's name."""
+    """A `defmodule` line is an item too, and its node is the module's name. A `defprotocol` line has `name_span`."""
 
     module: ModuleId
     node: nodes.Item | nodes.ModuleName
+    name_span: Span = 0
 
 
 def module_id(db: Database, file: str, module: nodes.Module) -> ModuleId:
@@ -55,7 +59,7 @@ def written_item(db: Database, file: str, item: str) -> Written | None:
     outer, inner = item_indices(db, file)[item]
     module = file_modules(db, file)[outer]
     node = nodes.ModuleName(module.name_span, module.name) if inner < 0 else module.items[inner]
-    return Written(module_id(db, file, module), node)
+    return Written(module_id(db, file, module), node, module.name_span if item == module.item else 0)
 
 
 @query
@@ -63,7 +67,7 @@ def item_functions(db: Database, module: ModuleId) -> dict[str, tuple[FunctionId
     """The overloads that each item declares or expands to. Field defaults have the empty name."""
     found: dict[str, tuple[FunctionId, ...]] = {}
     for function in module_functions(db, module):
-        if (own := overload(db, function)) and own.inside:
+        if (own := overload(db, function)) and (own.inside or own.implements):
             for item in dict.fromkeys(item.partition("/")[0] for item, _ in own.members) or [""]:
                 found[item] = (*found.get(item, ()), function)
     return found
@@ -72,6 +76,10 @@ def item_functions(db: Database, module: ModuleId) -> dict[str, tuple[FunctionId
 def display(db: Database, module: ModuleId, shown: Type) -> str:
     """Prints a type with the names that this module has for types."""
     return show_type(shown, names_in(db, module, shown) if shown.children else None)
+
+
+def as_module(protocol: nodes.NamedType) -> nodes.ModuleName:
+    return nodes.ModuleName(protocol.span, protocol.name, protocol.mark)
 
 
 def _parts(*roots: object) -> Iterator[object]:
@@ -92,12 +100,14 @@ class Checked:
     among those of the written `names`, and a span has the type of the outermost node that has it.
     """
 
-    def __init__(self, names: set[Span]) -> None:
+    def __init__(self, names: set[Span], operations: set[Span]) -> None:
         self._names = names
+        self._operations = operations
         self.types: dict[Span, Type] = {}
         self.binders: dict[Span, list[Span]] = {}  # A macro may put one name under several.
         self.calls: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # By the function's name.
         self.conversions: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # By the interpolated value.
+        self.operators: dict[Span, list[tuple[typed.Dispatch, typed.Function]]] = {}  # Those that call a protocol.
         self.subjects: dict[Span, Type] = {}  # The receiver's type at each field access.
         self.heads: dict[Span, typed.Function | typed.LocalFunction] = {}  # By the name, or the whole `fn` or `&`.
         self.variables: dict[typed.Variable, Span] = {}
@@ -125,12 +135,20 @@ class Checked:
                 case typed.Call(dispatch=dispatch, name_span=span) | typed.FunctionValue(span, _, dispatch):
                     if span in self._names:
                         self.calls.setdefault(span, []).append((dispatch, function))
+                    elif span in self._operations and dispatch.chains[0].targets[0].is_protocol_function:
+                        self.operators.setdefault(span, []).append((dispatch, function))
                 case typed.Read(span, _, index) if index in binds:
                     self.binders.setdefault(span, []).append(binds[index].span)
                 case typed.Field(span, _, subject):
                     self.subjects[span] = subject.type
             if isinstance(part, typed.Node | typed.StructPattern):
                 self.types.setdefault(part.span, part.type)
+
+    def add_required(self, function: typed.Function, clause: nodes.Clause) -> None:
+        """A protocol's required function has types, but no clauses."""
+        if len(function.parameters) == len(clause.parameters):
+            self.heads[clause.name_span] = function
+            self.types.update(zip((parameter.pattern.span for parameter in clause.parameters), function.parameters))
 
 
 class Item:
@@ -140,6 +158,8 @@ class Item:
         self.name = name
         self.module = written.module
         self.node = written.node
+        self.name_span = written.name_span
+        self.owner = written.node.owner if isinstance(written.node, nodes.Clause) else ""
 
     @cached_property
     def visits(self) -> list[Visit]:
@@ -155,10 +175,27 @@ class Item:
     @cached_property
     def checked(self) -> Checked:
         named = (node for node, _ in self.visits if isinstance(node, nodes.Name | nodes.QualifiedName | nodes.Bind))
-        checked = Checked({node.span for node in named})
+        operations = (node for node, _ in self.visits if isinstance(node, Operation))
+        checked = Checked({node.span for node in named}, {node.span for node in operations})
         for function in self.functions:
             checked.add(hir(self.db, function), self.name)
+            if isinstance(self.node, nodes.Clause) and not self.node.has_body:
+                checked.add_required(hir(self.db, function), self.node)
         return checked
+
+    @cached_property
+    def header(self) -> nodes.Implementation | None:
+        """The `defimpl` that this item is, or that holds it."""
+        if isinstance(self.node, nodes.Implementation):
+            return self.node
+        return implementation_declaration(self.db, self.module, self.owner) if self.owner else None
+
+    @cached_property
+    def protocol(self) -> ModuleId | None:
+        """What the `header` implements, even if the rest of it has an error."""
+        if self.header is None:
+            return None
+        return Scope(self.db, self.module, item=self.header.item).find_module(as_module(self.header.protocol))
 
     def local_forms(self, local: typed.LocalFunction) -> list[tuple[typed.Function, int]]:
         """A local function and the short forms that its defaults give, each as its owner and its index there."""

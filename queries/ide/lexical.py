@@ -69,16 +69,16 @@ def _pattern(node: nodes.Node, before: Visible, after: Visible, found: list[Visi
 
 
 def _function(
-    node: nodes.Clause | nodes.LambdaClause, outer: Visible, found: list[Visit], result: nodes.Node | None = None
+    node: nodes.Clause | nodes.LambdaClause, outer: Visible, found: list[Visit], *rest: nodes.Node | None
 ) -> Iterator[Visit]:
-    """A default sees the parameters before it."""
+    """A default sees the parameters before it. `rest` is the result type and the bounds."""
     patterns = [parameter.pattern for parameter in node.parameters]
     inner = outer.binding(patterns)
     for index, parameter in enumerate(node.parameters):
         yield from _pattern(parameter.pattern, outer, inner, found)
         if parameter.default:
             yield parameter.default, outer.binding(patterns[:index])
-    yield from _each([*(parameter.annotation for parameter in node.parameters), result, node.guard, node.body], inner)
+    yield from _each([*(parameter.annotation for parameter in node.parameters), *rest, node.guard, node.body], inner)
 
 
 def _sequence(parts: Iterable[nodes.Node], visible: Visible) -> Iterator[Visit]:
@@ -93,9 +93,13 @@ def _sequence(parts: Iterable[nodes.Node], visible: Visible) -> Iterator[Visit]:
 def _inside(node: nodes.Node, visible: Visible, found: list[Visit]) -> Iterator[Visit]:
     match node:
         case nodes.Clause(_, keyword, _, _, parameters, result):
-            types = [*(parameter.annotation for parameter in parameters), result]
+            types = [*(parameter.annotation for parameter in parameters), result, *node.bounds]
             outer = replace(visible, macro_site=visible) if keyword == "defmacro" else visible
-            yield from _function(node, outer.naming(types), found, result)
+            yield from _function(node, outer.naming(types), found, result, *node.bounds)
+        case nodes.Implementation(_, protocol, target, bounds):
+            yield from _each(children(node), visible.naming([target]).naming([protocol, *bounds]))
+        case nodes.StructDeclaration():
+            yield from _each(children(node), visible.naming(node.parameters))
         case nodes.LambdaClause():
             yield from _function(node, visible, found)
         case nodes.Block(_, statements):

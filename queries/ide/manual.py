@@ -8,13 +8,18 @@ from operator import add
 from cache import Database
 from queries.ide.documents import Refusal
 from queries.ide.effects import EFFECTS, heading_effect
-from queries.ide.headings import Heading, declaration_heading, overloads
+from queries.ide.headings import Heading, declaration_heading, documentation, overloads
+from queries.ide.implementations import Provider, implementation_place, module_implementations, show_header
 from queries.ide.markdown import escape_comment, escape_inline, fenced
+from queries.ide.printer import printer
 from queries.ide.symbols import FIELD, FUNCTION, MACRO, TYPE, Symbol, declarations, module_symbol
 from queries.ids import ModuleId, library_module, module_name
 from queries.inputs import settings, source_files
 from queries.library import LIBRARY_MODULES
 from queries.modules.index import module_index
+from queries.scopes.functions import overload
+from queries.scopes.implementations import constructor_of
+from queries.scopes.signature import protocol_declaration, struct_declaration
 from queries.syntax.files import locate, syntax_diagnostics
 from queries.types.build import NUMBERS
 
@@ -59,34 +64,62 @@ def _functions(db: Database, symbols: list[Symbol]) -> list[str]:
         by_comment: dict[tuple[str, str], list[str]] = {}
         for heading in headings:
             effect = EFFECTS.get(heading_effect(db, heading) or "", "")
+            own = overload(db, heading.function) if heading.function else None
+            if own and own.is_protocol_function:
+                effect = f"{'Has a default' if own.has_body else 'Required'}. {effect}".rstrip()
             by_comment.setdefault((heading.documentation, effect), []).append(heading.text)
         for (comment, effect), heads in by_comment.items():
             parts += [*_block(_folded(heads), comment), effect and f"*{effect}*"]
     return parts
 
 
-def _module(db: Database, module: ModuleId) -> list[str]:
+def _implementations(db: Database, providers: list[Provider]) -> list[str]:
+    lines = []
+    for provider in providers:
+        place = implementation_place(db, provider)
+        is_written = "/" not in place.item and provider.function is None
+        lines += [f"# {text}".rstrip() for text in documentation(db, [place]).splitlines() if is_written]
+        lines.append(show_header(db, provider) + "  # stands for ToString" * bool(provider.function))
+    has_comments = len(lines) > len(providers)  # Folding would part them from their lines.
+    return ["### Implementations", fenced(lines if has_comments else _folded(lines), "zap")] if lines else []
+
+
+def _module(db: Database, module: ModuleId, providers: list[Provider]) -> list[str]:
+    """`providers` are the implementations of this protocol, and those for this module's types."""
     named = declarations(db, module).values()
-    public = list(dict.fromkeys(found.symbol for group in named for found in group if found.public))
+    public = list(
+        dict.fromkeys(found.symbol for group in named for found in group if found.public and not found.symbol.owner)
+    )
     own = declaration_heading(db, module_symbol(module))
     parts = [f"## {module_name(module) or 'Top level'}", escape_comment(own.documentation)]
-    if fields := [declaration_heading(db, symbol) for symbol in public if symbol.kind == FIELD]:
+    if protocol := protocol_declaration(db, module):
+        parts.insert(1, fenced([printer.show(protocol)], "zap"))
+    struct = struct_declaration(db, module)
+    fields = [declaration_heading(db, symbol) for symbol in public if symbol.kind == FIELD]
+    if struct and (fields or struct.parameters):
+        opening = printer.show(struct).partition("\n")[0]
         lines = [line for f in fields for line in (*(f"# {text}" for text in f.documentation.splitlines()), f.text)]
-        parts += [f"### %{module_name(module)}{{}}", *_block(["defstruct do", *(f"  {x}" for x in lines), "end"], "")]
+        parts += [f"### %{module_name(module)}{{}}", *_block([opening, *(f"  {x}" for x in lines), "end"], "")]
     for symbol in (symbol for symbol in public if symbol.kind == TYPE):
         heading = declaration_heading(db, symbol)
         parts += [f"### {symbol.name}", *_block([heading.text], heading.documentation)]
-    return parts + _functions(db, [symbol for symbol in public if symbol.kind in (FUNCTION, MACRO)])
+    parts += _functions(db, [symbol for symbol in public if symbol.kind in (FUNCTION, MACRO)])
+    return parts + _implementations(db, providers)
 
 
 def _manual(db: Database, title: str, preface: list[str], modules: list[ModuleId]) -> str:
     names = [module_name(module) or "Top level" for module in modules]
     links = (f"[{name}](#{name.lower().replace('.', '').replace(' ', '-')})" for name in names)
+    providers: dict[ModuleId, list[Provider]] = {}
+    for found in (found for module in modules for found in module_implementations(db, module)):
+        head = found.implementation.head
+        for owner in dict.fromkeys((head.protocol, constructor_of(head.subject).module)):
+            providers.setdefault(owner, []).append(found)
     parts = [
         f"# {escape_inline(' '.join(title.splitlines()))}",
         *preface,
         " · ".join(links),
-        *(part for module in modules for part in _module(db, module)),
+        *(part for module in modules for part in _module(db, module, providers.get(module, []))),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
 

@@ -9,7 +9,7 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.hir import nodes as typed
-from queries.ide.items import Item, find_item
+from queries.ide.items import Item, Operation, as_module, find_item
 from queries.ide.lexical import Visible, is_module_or_alias
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
@@ -25,16 +25,19 @@ from queries.ide.symbols import (
     clause_symbol,
     declarations_named,
     function_symbol,
+    header_variables,
     leading,
     local_symbol,
     module_symbol,
+    places_of,
+    protocol_symbols,
     scope_candidates,
     symbol_arities,
     visible_types,
 )
-from queries.ids import NO_MODULE, ModuleId, in_library, library_module
+from queries.ids import NO_MODULE, ModuleId, in_library, library_module, module_name
 from queries.modules.index import find_module
-from queries.places import Span, make_span, span_end, span_start
+from queries.places import Place, Span, make_span, span_end, span_start
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
 from queries.syntax.files import source_map, source_text
@@ -42,14 +45,16 @@ from queries.syntax.trees import descendants
 from queries.types.graph import Kind
 from queries.types.relations import visible_members
 
-USE, DECLARATION, PARAMETER, IMPLIED = range(4)
-_IMPLIED_BY: Final = {"to_string": "#{", "__using__": "use "}
+USE, DECLARATION, PARAMETER, IMPLIED, OPERATOR = range(5)
+_IMPLIED_BY: Final = {"to_string": "#{", "__using__": "use ", "__derive__": "derive "}
+_BEFORE_OPERATOR: Final = re.compile(r"(?:[\s)]|#.*)*+")
 
 
 class Reference(Record, frozen=True):
     """A call refers to every family on its chain, and a field of a union to that field of each member.
 
-    A `PARAMETER` is a declaration too. `IMPLIED` marks the `to_string` of an interpolation, on the value's span.
+    A `PARAMETER` is a declaration too. `IMPLIED` marks the `to_string` of an interpolation, on the value's span,
+    and `OPERATOR` an operator or a `[` that calls a protocol. A function of a `defimpl` declares its protocol's too.
     """
 
     span: Span
@@ -65,7 +70,7 @@ class Reference(Record, frozen=True):
 def item_references(db: Database, file: str, item: str) -> tuple[Reference, ...]:
     """The item's references, in source order."""
     found = find_item(db, file, item)
-    return tuple(sorted(_Resolver(found).run(), key=lambda reference: reference.span)) if found else ()
+    return tuple(sorted(dict.fromkeys(_Resolver(found).run()), key=lambda reference: reference.span)) if found else ()
 
 
 def items_in_order(db: Database, file: str) -> list[tuple[int, str]]:
@@ -82,7 +87,7 @@ def items_with(db: Database, file: str, kind: str, *names: str) -> dict[int, str
 
 
 def spellings(*names: str) -> re.Pattern[str]:
-    """An interpolation calls `to_string`, and `use` calls `__using__`, without naming it."""
+    """An interpolation calls `to_string`, and `use` and `derive` call a macro, without naming it."""
     return re.compile("|".join(map(re.escape, (*names, *filter(None, map(_IMPLIED_BY.get, names))))))
 
 
@@ -100,6 +105,8 @@ class _Resolver:
         self._declared: set[Span] = set()  # Module names that a directive has dealt with.
         self._unwrapped: set[Span] = set()  # `x.name!(` is one token, so the field's span takes in the `!`.
         self._keywords: dict[Span, Span] = {}  # The `use` that stands for each callee of that form.
+        self._protocols: set[Span] = set()  # Names that are parsed as types, and can only be protocols.
+        self._implemented: dict[Span, ModuleId | None] = {}  # The protocol of each `def` in an implementation.
         self._locals = {
             clause.name_span: local_symbol(visible.functions[0], clause)
             for clause, visible in item.visits
@@ -107,7 +114,13 @@ class _Resolver:
         }
 
     def run(self) -> list[Reference]:
-        for node, visible in self._item.visits:
+        item, own = self._item, self._item.node
+        if isinstance(own, nodes.MacroCall) and own.keyword == "derive":
+            self._derive(own)
+            return self._found
+        if isinstance(own, nodes.Clause) and own.owner:
+            self._note_members([own], item.protocol)
+        for node, visible in item.visits:
             self._visit(node, visible)
         return self._found
 
@@ -145,7 +158,10 @@ class _Resolver:
             case nodes.Clause():
                 self._note_parameters(node)
                 symbol = self._locals.get(node.name_span) or clause_symbol(item.module, node)
-                self._add(node.name_span, [symbol], DECLARATION)
+                required = protocol_symbols(self._db, self._implemented.get(node.name_span), node.name)
+                self._add(node.name_span, [*(s for s in required if s.arity == symbol.arity), symbol], DECLARATION)
+            case nodes.Binary() | nodes.Unary() | nodes.Index() if node.span in item.checked.operators:
+                self._add(self._operator_span(node), self._reached(item.checked.operators[node.span]), OPERATOR)
             case nodes.Interpolation(_, parts):
                 for part in parts:
                     if not isinstance(part, nodes.String):
@@ -168,6 +184,16 @@ class _Resolver:
         match node:
             case nodes.ModuleName(span, name) if node is item.node:
                 self._module(span, name, item.module, DECLARATION)
+            case nodes.ProtocolDeclaration():
+                self._module(item.name_span, module_name(item.module), item.module, DECLARATION)
+            case nodes.Bound(_, _, protocol):
+                self._protocols.add(protocol.span)
+            case nodes.Implementation(_, protocol, _, _, members):
+                self._protocols.add(protocol.span)
+                if members:
+                    self._note_members(members.statements, item.scope(visible).find_module(as_module(protocol)))
+            case nodes.Quote(_, body) if isinstance(item.node, nodes.Clause) and item.node.name == "__derive__":
+                self._note_members(body.statements, item.module)
             case nodes.ModuleName(_, name) | nodes.NamedType(_, name) if visible.quote_site and name.startswith(
                 nodes.OWN_MODULE
             ):
@@ -185,6 +211,8 @@ class _Resolver:
                 sources = list(filter(None, map(item.scope(visible).find_module, modules)))
                 for entry in entries:
                     self._import_entry(entry, sources)
+            case nodes.NamedType(span, name) if span in self._protocols:
+                self._module(leading(span, name), name, item.scope(visible).find_module(as_module(node)))
             case nodes.NamedType():
                 self._type(node, visible)
             case nodes.TypeDeclaration() if node is item.node:
@@ -192,6 +220,30 @@ class _Resolver:
                 self._type_parameters(node)
             case nodes.FieldDeclaration(span, name) if isinstance(item.node, nodes.StructDeclaration):
                 self._add(leading(span, name), [Symbol(FIELD, item.module, name)], DECLARATION)
+
+    def _derive(self, node: nodes.MacroCall) -> None:
+        """The keyword stands for the macro of each protocol."""
+        macros = []
+        for written in (part for part in descendants(node) if isinstance(part, nodes.ModuleName)):
+            if protocol := self._item.scope(Visible()).find_module(written):
+                self._module(written.span, written.name, protocol)
+                macros += callables(self._db, protocol, "__derive__")
+        self._add(leading(node.span, node.keyword), macros)
+
+    def _note_members(self, members: Iterable[nodes.Node], protocol: ModuleId | None) -> None:
+        public = (each.name_span for each in members if isinstance(each, nodes.Clause) and each.keyword == "def")
+        self._implemented |= dict.fromkeys(public, protocol)
+
+    def _operator_span(self, node: Operation) -> Span:
+        """The tree has only the operands' places."""
+        if isinstance(node, nodes.Unary):
+            return leading(node.span, node.operator)
+        left, operator = (node.left, node.operator) if isinstance(node, nodes.Binary) else (node.subject, "[")
+        file = self._item.file
+        base = source_map(self._db, file).items[self._item.name]
+        blanks = _BEFORE_OPERATOR.match(source_text(self._db, file), base + span_end(left.span))
+        assert blanks is not None
+        return make_span(blanks.end() - base, blanks.end() - base + len(operator))
 
     def _note_parameters(self, node: nodes.Clause | nodes.LambdaClause) -> None:
         self._parameters.update(part.span for part in descendants(*(each.pattern for each in node.parameters)))
@@ -224,13 +276,19 @@ class _Resolver:
         span, scope = leading(node.span, node.name), self._item.scope(visible)
         prefix, _, name = node.name.rpartition(".")
         owner = scope.find_module(nodes.ModuleName(0, prefix)) if prefix else None
-        if owner and name in type_names(self._db, owner):
+        shared = [] if visible.quote_site else header_variables(self._item, node.name)
+        if shared and node.name == nodes.SELF:
+            self._add(span, shared)
+        elif owner and name in type_names(self._db, owner):
             self._module(leading(span, prefix), prefix, owner)
             self._add(trailing(span, name), [Symbol(TYPE, owner, name)])
         elif declared := visible_types(self._item, visible).get(node.name):
             self._add(span, [declared])
         elif node.name in BUILT_IN_TYPES:
             self._add(span, [Symbol(TYPE, library_module(""), name)])
+        elif shared:
+            declares = Place(self._item.file, self._item.name, span) in places_of(self._db, shared[0])
+            self._add(span, shared, DECLARATION if declares else USE)
         elif first := visible.type_variables.get(node.name):
             self._add(span, [Symbol(TYPE_VARIABLE, NO_MODULE, name, 0, first)], DECLARATION if first == span else USE)
         elif is_module_or_alias(name):
@@ -256,6 +314,13 @@ class _Resolver:
         functions = self._functions(span, name, None, visible)
         is_macro = span in self._arities and functions and functions[0].kind == MACRO
         variables = [] if is_macro or span in checked.calls else self._variables(span, name, visible)
+        if visible.quote_site and not (variables or functions):  # The quotes of one expansion share their variables.
+            quoted = (
+                at for node, at in self._item.visits if at.quote_site and type(node) is nodes.Bind and node.name == name
+            )
+            variables = [
+                Symbol(VARIABLE, NO_MODULE, name, 0, at.variables[name]) for at in quoted if name in at.variables
+            ]
         if variables and (span in checked.binders or span not in self._arities or not functions):
             # A macro may make a pattern of its argument.
             self._add(span, variables, DECLARATION if variables[0].origin == span else USE)

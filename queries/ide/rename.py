@@ -26,6 +26,7 @@ from queries.ide.symbols import (
     declarations_named,
     module_symbol,
     places_of,
+    protocol_symbols,
 )
 from queries.ids import in_library, module_id, module_name, package_of
 from queries.inputs import settings, source_files
@@ -34,6 +35,7 @@ from queries.modules.index import module_file, module_index
 from queries.places import Place
 from queries.program import project_diagnostics
 from queries.scopes.roots import entry_point, test_functions
+from queries.syntax import nodes
 from queries.syntax.files import offsets, syntax_diagnostics
 from queries.syntax.lexer import KEYWORDS
 
@@ -42,16 +44,19 @@ _LOWER: Final = (
     r"(?!_$)[a-z_][A-Za-z0-9_?]*",
     "starts with a small letter or `_`, and has letters, digits, `_` and `?`",
 )
+_CALLED_BY: Final = {"__using__": "use", "__derive__": "derive"}
 _SPELLINGS: Final = {MODULE: _UPPER, FUNCTION: (_LOWER[0] + "!?", _LOWER[1]), MACRO: (_LOWER[0] + "!?", _LOWER[1])}
 
 
 def renamed_range(cursor: Cursor) -> Answer:
     reference = cursor.require_reference()
+    if cursor.text(reference.span) == nodes.SELF and (cursor.item.header or reference.symbols[0].owner):
+        raise Refusal("`Self` always stands for the implementing type.")
     _require_own(cursor.db, reference.symbols)
     if cursor.text(reference.span).startswith("&"):
         raise Refusal("A parameter of `&` has only a number. Write a `fn` to give it a name.")
-    if reference.symbols[0].name == "__using__":
-        raise Refusal("`use` finds this macro by the name `__using__`.")
+    if keyword := _CALLED_BY.get(reference.symbols[0].name):
+        raise Refusal(f"`{keyword}` finds this macro by the name `{reference.symbols[0].name}`.")
     if cursor.text(reference.span) != reference.symbols[0].name:
         raise Refusal("This is an alias. Rename the module where it is named in full.")
     return {"location": cursor.range(reference.span), "name": cursor.text(reference.span)}
@@ -63,12 +68,14 @@ def _is_made_by_a_macro(db: Database, symbol: Symbol) -> bool:
         return any("/" in place.item for place in places_of(db, symbol))
     modules = module_index(db) if symbol.kind in (FUNCTION, MACRO) else ()
     named = (found for m in modules if calls_macros(db, m) for found in declarations_named(db, m, symbol.name))
-    return any("/" in found.item and found.symbol.arity == symbol.arity for found in named)
+    return any("/" in found.item and found.symbol.arity == symbol.arity and not found.symbol.owner for found in named)
 
 
 def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
     for symbol in symbols:
         if in_library(symbol.module):
+            if any(other.owner for other in symbols) and symbol in protocol_symbols(db, symbol.module, symbol.name):
+                raise Refusal(f"`{symbol.name}` implements {qualified(symbol)}, which keeps its name.")
             if any(not in_library(other.module) for other in symbols):
                 raise Refusal(f"A call of `{symbol.name}` may fall back to {qualified(symbol)}, which keeps its name.")
             raise Refusal(f"`{symbol.name}` belongs to the standard library.")
@@ -102,10 +109,16 @@ def _as_renamed(symbol: Symbol, renamed: set[Symbol], name: str) -> Symbol:
 def _resolutions(
     db: Database, file: str, item: str, change: Callable[[Symbol], Symbol]
 ) -> list[list[tuple[Symbol, int]]]:
-    """Each reference's symbols. A local is identified by its first reference, since a rename moves spans."""
+    """Each reference's symbols. A local is identified by its first reference, since a rename moves spans.
+
+    An owner is left out, since the item of a `defimpl` is named after what its header says.
+    """
     first: dict[Symbol, int] = {}
     return [
-        [(replace(change(s), origin=0), 0 if s.module else first.setdefault(s, at)) for s in reference.symbols]
+        [
+            (replace(change(s), origin=0, owner=""), 0 if s.module else first.setdefault(s, at))
+            for s in reference.symbols
+        ]
         for at, reference in enumerate(item_references(db, file, item))
     ]
 
@@ -148,7 +161,7 @@ def rename(cursor: Cursor, name: str) -> Answer:
     _require_own(db, tuple(symbols))
     if any(reference.role == IMPLIED for _, reference in found):
         raise Refusal("An interpolation calls this function, and finds it by the name `to_string`.")
-    is_local = not any(symbol.module for symbol in symbols)
+    is_local = all(symbol.is_within_file for symbol in symbols)
     affected = [cursor.document] if is_local else sources.documents_matching(spellings(old, name))
     _require_readable(db, [document for document in affected if old in document.text], old)
     spans: dict[str, list[tuple[int, int]]] = {}

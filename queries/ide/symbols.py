@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
 
 from cache import Database, query
@@ -12,11 +12,13 @@ from queries.ide.lexical import Visible
 from queries.ids import NO_MODULE, ModuleId, module_name
 from queries.macros.items import expanded_items
 from queries.modules.index import module_file
-from queries.modules.scope_order import LOCAL_SCOPE, qualified_scopes, unqualified_scopes
+from queries.modules.scope_order import IMPLEMENTATION_SCOPE, LOCAL_SCOPE, qualified_scopes, unqualified_scopes
 from queries.places import Place, Span, make_span, span_start
+from queries.scopes.dynamic_protocols import mentions_self
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import overload
-from queries.scopes.signature import type_names
+from queries.scopes.members import protocol_functions
+from queries.scopes.signature import protocol_declaration, struct_declaration, type_names
 from queries.syntax import nodes
 from queries.syntax.desugar import arities
 from queries.syntax.files import file_modules
@@ -24,6 +26,8 @@ from queries.syntax.written_types import BUILT_IN, CONTAINERS
 
 MODULE, FUNCTION, MACRO, TYPE, FIELD = "module", "function", "macro", "type", "field"
 CONSTANT, VARIABLE, TYPE_VARIABLE = "constant", "variable", "type variable"
+# Only answers have these kinds: the symbol of a protocol is a module's, and an implementation has none.
+PROTOCOL, IMPLEMENTATION = "protocol", "implementation"
 BUILT_IN_TYPES: Final = (*BUILT_IN, *CONTAINERS, "AST")
 
 
@@ -31,6 +35,7 @@ class Symbol(Record, frozen=True):
     """A function or macro is a whole family, with the short forms that its defaults give.
 
     A local symbol has no module, and is identified by its first span. A constant's name has no `@`.
+    `owner` is the item of the `defimpl` that holds a function, or of the header that declares a type variable.
     """
 
     kind: str
@@ -38,6 +43,11 @@ class Symbol(Record, frozen=True):
     name: str
     arity: int = 0
     origin: Span = 0
+    owner: str = ""
+
+    @property
+    def is_within_file(self) -> bool:
+        return bool(self.owner) or not self.module
 
 
 class Declaration(Record, frozen=True):
@@ -61,13 +71,27 @@ def leading(span: Span, name: str) -> Span:
 
 def clause_symbol(module: ModuleId, clause: nodes.Clause, origin: Span = 0) -> Symbol:
     kind = MACRO if clause.keyword == "defmacro" else FUNCTION
-    return Symbol(kind, module, clause.name, len(clause.parameters), origin)
+    return Symbol(kind, module, clause.name, len(clause.parameters), origin, clause.owner)
 
 
 def local_symbol(block: tuple[nodes.Clause, ...], clause: nodes.Clause) -> Symbol:
     namesakes = (other for other in block if other.name == clause.name)
     first = next(other for other in namesakes if clause_symbol(NO_MODULE, other) == clause_symbol(NO_MODULE, clause))
     return clause_symbol(NO_MODULE, clause, first.name_span)
+
+
+def _header_variables(db: Database, module: ModuleId, header: nodes.Item) -> Iterator[tuple[str, Span]]:
+    """The type variables that a header shares with other items, `Self` among them."""
+    if isinstance(header, nodes.StructDeclaration | nodes.ProtocolDeclaration):
+        yield from ((parameter.name, parameter.span) for parameter in header.parameters)
+    if isinstance(header, nodes.ProtocolDeclaration):
+        yield nodes.SELF, header.span
+    elif isinstance(header, nodes.Implementation):
+        yield nodes.SELF, (header.type or header).span
+        struct = None if header.type else struct_declaration(db, module)
+        taken = {*BUILT_IN, *(parameter.name for parameter in (struct.parameters if struct else ()))}
+        named = Visible().naming([header.type]).naming([header.protocol, *header.bounds]).type_variables
+        yield from ((name, span) for name, span in named.items() if name not in taken)
 
 
 @query
@@ -89,6 +113,8 @@ def declarations(db: Database, module: ModuleId) -> dict[str, tuple[Declaration,
             for field in item.fields:
                 span = field.span if "/" in item.item else leading(field.span, field.name)
                 add(Symbol(FIELD, module, field.name), item.item, span)
+        for name, span in _header_variables(db, module, item):
+            add(Symbol(TYPE_VARIABLE, module, name, owner=item.item), item.item, span, public=False)
     return {name: tuple(declared) for name, declared in found.items()}
 
 
@@ -102,7 +128,32 @@ def function_symbol(db: Database, function: FunctionId) -> Symbol:
     longer = [d for d in declarations_named(db, function.module, function.name) if d.defaults]
     own = overload(db, function) if longer else None
     written = (declared.symbol for declared in longer if own and declared.item == own.item)
-    return next(written, Symbol(FUNCTION, function.module, function.name, function.arity))
+    return next(written, Symbol(FUNCTION, function.module, function.name, function.arity, owner=function.owner))
+
+
+def protocol_symbols(db: Database, protocol: ModuleId | None, name: str | None) -> list[Symbol]:
+    """A protocol's functions of this name, or of any."""
+    functions = (function.id for function in protocol_functions(db, protocol)) if protocol else ()
+    return [Symbol(FUNCTION, each.module, each.name, each.arity) for each in functions if name in (None, each.name)]
+
+
+def is_protocol(db: Database, symbol: Symbol) -> bool:
+    return symbol.kind == MODULE and protocol_declaration(db, symbol.module) is not None
+
+
+def header_variables(item: Item, name: str | None = None) -> list[Symbol]:
+    """The type variables, of this name or of any, that an item has from a `defstruct`, `defprotocol` or `defimpl`."""
+    db, node = item.db, item.node
+    headers: list[nodes.Item | None] = [item.header]
+    if isinstance(node, nodes.StructDeclaration | nodes.ProtocolDeclaration):
+        headers = [node]
+    elif item.header and item.header.type is None:
+        headers.append(struct_declaration(db, item.module))
+    elif isinstance(node, nodes.Clause) and not item.header and (name is None or mentions_self(node)):
+        headers = [protocol_declaration(db, item.module)]
+    owners = {header.item for header in headers if header}
+    found = (declared.symbol for declared in _declared(db, item.module, name)) if owners else ()
+    return [symbol for symbol in found if symbol.kind == TYPE_VARIABLE and symbol.owner in owners]
 
 
 def symbol_arities(item: Item, symbol: Symbol) -> range:
@@ -134,11 +185,16 @@ def places_of(db: Database, symbol: Symbol) -> list[Place]:
     return [Place(file, declared.item, declared.span) for declared in named if declared.symbol == symbol]
 
 
+def _declared(db: Database, module: ModuleId, name: str | None) -> Iterable[Declaration]:
+    if name is None:
+        return (declared for group in declarations(db, module).values() for declared in group)
+    return declarations_named(db, module, name)
+
+
 def callables(db: Database, module: ModuleId, name: str | None, private: bool = False) -> list[Symbol]:
     """A module's functions and macros of this name, or of any."""
-    named = declarations(db, module).values() if name is None else [declarations_named(db, module, name)]
-    found = (declared.symbol for group in named for declared in group if private or declared.public)
-    return [symbol for symbol in dict.fromkeys(found) if symbol.kind in (FUNCTION, MACRO)]
+    found = (declared.symbol for declared in _declared(db, module, name) if private or declared.public)
+    return [symbol for symbol in dict.fromkeys(found) if symbol.kind in (FUNCTION, MACRO) and not symbol.owner]
 
 
 def scope_candidates(
@@ -154,6 +210,11 @@ def scope_candidates(
         for block in visible.functions:
             named = (local_symbol(block, clause) for clause in block if name in (None, clause.name))
             yield ScopeCandidates(LOCAL_SCOPE, list(dict.fromkeys(named)))
+        if item.owner:
+            private = (declared.symbol for declared in _declared(db, item.module, name) if not declared.public)
+            helpers = [symbol for symbol in private if symbol.kind == FUNCTION and symbol.owner == item.owner]
+            own = dict.fromkeys([*helpers, *protocol_symbols(db, item.protocol, name)])
+            yield ScopeCandidates(IMPLEMENTATION_SCOPE, list(own))
     for outer in outer_scopes:
         admitted = (
             symbol

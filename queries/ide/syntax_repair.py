@@ -21,6 +21,7 @@ HOLE: Final = "__"  # Reads as an expression, a pattern, a type or a field.
 _MOST_DECLARATIONS: Final = 20
 _MOST_REPAIRS: Final = 8
 _MODULE_EDGE: Final = re.compile(r"(?:defmodule|defprotocol|end)\b")
+_MODULE_HEADER: Final = re.compile(r"^(?:defmodule|defprotocol) .*", re.MULTILINE)
 _CODE_LINE: Final = re.compile(r"^([ \t]*)([^\s#].*)", re.MULTILINE)
 _GOES_ON: Final = re.compile(r"(?:end|else|do)\b|[)\]}|]")
 _DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|defimpl|derive|type|opaque|alias|import|pure|use)\b")
@@ -72,13 +73,33 @@ class Draft:
 
 @lru_cache(maxsize=256)
 def repair(draft: Draft) -> Draft:
-    parsed, text = parse_by_sections("", draft.text), draft.text
+    parsed = parse_by_sections("", draft.text)
+    if parsed.diagnostics and (opened := _with_module_headers(draft, set(parsed.offsets.values()))) is not draft:
+        draft, parsed = opened, parse_by_sections("", opened.text)
+    text = draft.text
     faults = [span_start(found.place.span) for found in parsed.diagnostics if not is_habit(found)][:_MOST_DECLARATIONS]
     starts, limit = sorted(parsed.offsets.values()), len(text)
     for start, end in sorted({_declaration_around(text, starts, fault) for fault in faults}, reverse=True):
         if start < end <= limit:
             repaired = _repair_declaration(text[start:end], _opening(text, start))
             draft, limit = draft.with_part(start, end, repaired), start
+    return draft
+
+
+def _with_module_headers(draft: Draft, starts: set[int]) -> Draft:
+    """Finishes each `defprotocol` or `defmodule` line that has a name, and closes one that has nothing under it."""
+    for header in reversed([line for line in _MODULE_HEADER.finditer(draft.text) if line.start() in starts]):
+        if draft.text[header.end() :].lstrip("\n").startswith("    where"):
+            continue  # The header goes on below.
+        following = _CODE_LINE.search(draft.text, header.end())
+        is_closed = following is not None and (following[1] or re.match(r"end\b", following[2]))
+        line = _CODE_LINE.match(header[0])
+        assert line is not None
+        for candidate in (Draft(header[0]), *_finished_header(Draft(header[0]), line)):
+            if not parse_text("", candidate.text + "\nend").diagnostics:
+                candidate = candidate if is_closed else candidate.insert(len(candidate.text), "\nend")
+                draft = draft if candidate.text == header[0] else draft.with_part(*header.span(), candidate)
+                break
     return draft
 
 
@@ -252,6 +273,8 @@ def _tails(line: re.Match[str]) -> list[str]:
     arm = f"{body} ->\n{line[1]}{step * 2}{HOLE}"
     if re.search(r"\bfor (?!.*<-)", line[2]):
         return [f" <- {HOLE} do{body}", ""]
+    if _MODULE_HEADER.match(line[2]):
+        return [" do"]
     if _HAS_BLOCK.search(line[2]):
         return ["", body, " do", f" do{body}", arm, f" do{arm}", f"() do{body}", "() do", " ->", f" ->{body}"]
     return ["", body, " ->", f" ->{body}", f" :: {HOLE}", f".{HOLE}", "{}", f" = {HOLE}"]
@@ -264,5 +287,6 @@ def _without(draft: Draft, line: re.Match[str]) -> Draft:
     blanked = draft.blank(line.start(2), end)
     following = _CODE_LINE.search(text, end)
     opened = re.search(r"(?:\bdo|\belse|->)\s*\Z", text[: line.start()])
-    alone = opened and not (following and following[1] == line[1])
+    may_be_empty = re.search(r"\bdefimpl\b.*\s*\Z", text[: line.start()])
+    alone = opened and not may_be_empty and not (following and following[1] == line[1])
     return blanked.insert(line.start(2), HOLE) if alone else blanked

@@ -5,25 +5,37 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from queries.hir import nodes as typed
+from queries.hir.chains import Candidate
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
+from queries.ide.implementations import Choice, choices
 from queries.ide.lexical import Visible
+from queries.ide.references import OPERATOR
 from queries.ide.symbols import FUNCTION, ScopeCandidates, function_symbol, scope_candidates
 from queries.modules.scope_order import LOCAL_SCOPE, scope_title
 from queries.places import Place
+from queries.protocols.conformance import Context, Unmet
+from queries.protocols.explanation import explain, show_protocol
+from queries.protocols.instantiation import instantiate
+from queries.scopes.bounds import implied_by
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import overload
 from queries.syntax import nodes
 from queries.types.build import ERROR
 from queries.types.graph import Type
-from queries.types.inference import type_arguments
 
 _SHOWN_CANDIDATES = 6
+_SOURCES = {
+    "implementation": "by {}",
+    "default": "by {}, which leaves this function to the default",
+    "bound": "by a bound, so each caller's type chooses",
+    "value": "by the value that it holds, at run time",
+}
 
 
 class Site(NamedTuple):
-    """A call, a function's name as a value, or a value in an interpolation."""
+    """A call, a function's name as a value, a value in an interpolation, or an overloaded operator."""
 
     name: str
     qualifier: nodes.ModuleName | None
@@ -31,6 +43,7 @@ class Site(NamedTuple):
     span: int
     arguments: tuple[Type, ...]
     dispatches: list[tuple[typed.Dispatch, typed.Function]]  # Empty for a call that fails.
+    is_operator: bool = False
 
 
 def called_name(node: nodes.Node) -> nodes.Node:
@@ -42,8 +55,10 @@ def called_name(node: nodes.Node) -> nodes.Node:
 
 def find_site(cursor: Cursor) -> Site | None:
     """The innermost call site around the cursor."""
-    checked = cursor.item.checked
+    checked, named = cursor.item.checked, cursor.name_or_operator
     for node, visible in cursor.enclosing_nodes:
+        if named and named.role == OPERATOR and not cursor.holds(node.span):
+            continue  # This is an operand that ends at the operator.
         name = called_name(node)
         if isinstance(name, nodes.Name | nodes.QualifiedName) and name.span not in checked.binders:
             qualifier = name.module if isinstance(name, nodes.QualifiedName) else None
@@ -53,6 +68,8 @@ def find_site(cursor: Cursor) -> Site | None:
                 given = node.arguments if isinstance(node, nodes.Call) else ()
                 types = tuple(checked.types.get(argument.span, ERROR) for argument in given)
                 return Site(name.name, qualifier, visible, node.span, types, made)
+        if made := checked.operators.get(node.span, []):
+            return Site(made[0][0].name, None, visible, node.span, (), made, is_operator=True)
         if made := checked.conversions.get(node.span, []):
             return Site("to_string", None, visible, node.span, (), made)
     return None
@@ -79,16 +96,20 @@ def _scope_step(
     def link(heading: Heading) -> int | None:
         return next((index for index, places in enumerate(taken) if places[0] in heading.places), None)
 
-    def applies(heading: Heading) -> bool:
-        variables = tuple(sorted({name for parameter in heading.types for name in parameter.variables}))
-        given = heading.types[: len(arguments)]
-        return len(given) == len(arguments) and type_arguments(variables, given, arguments, item.module) is not None
+    def instantiated(heading: Heading) -> tuple[Type, ...] | Unmet | None:
+        mentioned = (*heading.types, *(held for bound in heading.bounds for held in bound.types))
+        variables = tuple(sorted({name for held in mentioned for name in held.variables}))
+        given = Candidate(0, variables, heading.types[: len(arguments)], None, bounds=heading.bounds)
+        context = Context(item.module, implied_by(cursor.db, cursor.bounds))
+        return instantiate(cursor.db, given, arguments, context) if len(given.parameters) == len(arguments) else None
 
     def described(heading: Heading) -> Answer:
         return {"signature": heading.text, **cursor.sources.range(heading.places[0])}
 
     chosen = next((heading for heading in headings if link(heading) is not None), None)
-    fitting = [heading for heading in headings if heading is chosen or applies(heading)]
+    outcomes = [() if heading is chosen else instantiated(heading) for heading in headings]
+    fitting = [heading for heading, outcome in zip(headings, outcomes) if isinstance(outcome, tuple)]
+    unmet = next((outcome for outcome in outcomes if isinstance(outcome, Unmet)), None)
     if chosen and link(chosen) == len(taken) - 1 and chain.covers:
         outcome, reason = "matches", "its clauses cover these arguments, so the chain ends here"
     elif chosen:
@@ -96,6 +117,8 @@ def _scope_step(
         outcome, reason = "may-fall-through", f"if none of its clauses matches at run time, the call {onward}"
     elif not headings:
         outcome, reason = "absent", f"it has no {name}/{len(arguments)}"
+    elif unmet and not fitting:
+        outcome, reason = "no-fit", explain(cursor.db, unmet, item.display, f"`{name}`").message
     elif not fitting:
         outcome, reason = "no-fit", f"no overload there takes ({', '.join(map(item.display, arguments))})"
     elif len(fitting) > 1 and not taken:
@@ -113,9 +136,9 @@ def _scope_step(
 
 def _chain(cursor: Cursor, site: Site, chain: typed.Chain, owner: typed.Function | None) -> Answer:
     taken = [target_place(cursor, target.function, owner) for target in chain.targets if owner]
-    seen = scope_candidates(cursor.item, site.visible, site.name, site.qualifier)
+    seen = () if site.is_operator else scope_candidates(cursor.item, site.visible, site.name, site.qualifier)
     scopes = [candidates for candidates in seen if candidates.symbols or candidates.scope != LOCAL_SCOPE]
-    # Interpolation goes on to the module that declares the value's type.
+    # Interpolation goes on to the module that declares the value's type, and an operator goes only to its protocol.
     last = chain.targets[-1].function if chain.targets else 0
     if not isinstance(last, int) and all(s.module != last.module for candidates in scopes for s in candidates.symbols):
         scopes.append(ScopeCandidates(scope_title(last.module), [function_symbol(cursor.db, last)]))
@@ -125,7 +148,28 @@ def _chain(cursor: Cursor, site: Site, chain: typed.Chain, owner: typed.Function
         if any(earlier["outcome"] == "matches" for earlier in steps):
             step |= {"outcome": "not-reached", "reason": "an earlier scope always matches", "overload": None}
         steps.append(step)
-    return {"arguments": list(map(cursor.item.display, chain.arguments)), "covers": chain.covers, "scopes": steps}
+    chosen = (choice for target in chain.targets for choice in choices(cursor.db, cursor.item.module, target))
+    return {
+        "arguments": list(map(cursor.item.display, chain.arguments)),
+        "covers": chain.covers,
+        "scopes": steps,
+        "implementations": [_described_choice(cursor, choice) for choice in dict.fromkeys(chosen)],
+    }
+
+
+def _described_choice(cursor: Cursor, choice: Choice) -> Answer:
+    display = cursor.item.display
+    return {
+        "type": display(choice.constraint.subject),
+        "protocol": show_protocol(choice.constraint, display),
+        "source": choice.source,
+        "header": choice.header or None,
+        "location": choice.place and cursor.sources.range(choice.place),
+    }
+
+
+def choice_line(choice: Answer) -> str:
+    return f"{choice['type']}: {choice['protocol']} " + _SOURCES[choice["source"]].format(choice["header"])
 
 
 def _lines(name: str, chain: Answer) -> list[str]:
@@ -141,7 +185,7 @@ def _lines(name: str, chain: Answer) -> list[str]:
             others = step["candidates"] if step["outcome"] != "not-reached" else []
             lines += [f"     {other['signature']}" for other in others[:_SHOWN_CANDIDATES]]
             lines += [f"     and {len(others) - _SHOWN_CANDIDATES} more"] * (len(others) > _SHOWN_CANDIDATES)
-    return lines
+    return lines + [f"  {choice_line(choice)}" for choice in chain["implementations"]]
 
 
 def dispatch(cursor: Cursor) -> Answer:

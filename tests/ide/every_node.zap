@@ -1,9 +1,42 @@
 # Every kind of syntax node is here, and `test_every_node.py` fails until a new one is too.
+defprotocol Shop.Named do
+  def title(value :: Self) :: String
+
+  defmacro __derive__(fields :: AST) :: AST do
+    [{field, _, _} | _] = fields
+    quote do
+      def title(value) do
+        value.unquote(field)
+      end
+    end
+  end
+end
+
+defmodule Shop.Box do
+  defstruct(a) do
+    content :: a
+  end
+
+  defimpl Shop.Named where a: Shop.Named do
+    def title(box :: Self) do
+      "boxed " <> title(box.content)
+    end
+  end
+
+  defimpl Negate do
+    def negate(box) do
+      box
+    end
+  end
+end
+
 defmodule Shop.Item do
   defstruct do
     name :: String
     price :: i64 = 1
   end
+
+  derive Shop.Named
 
   def free(name :: String) :: __MODULE__ do
     %__MODULE__{name: name, price: 0}
@@ -102,6 +135,8 @@ defmodule Shop do
       value
     end
     assert(same(twice(find(2)!)) == 4)
+    boxed = Shop.Named(-%Shop.Box{content: Item.free("tea")})
+    assert(Shop.Named.title(boxed) == "boxed tea")
     "#{label()} #{@size_of(i64)} #{@type_name(1)} #{accepts?(&(&1 == 0), %{})} #{forms()}"
   end
 end

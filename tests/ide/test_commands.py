@@ -24,6 +24,7 @@ def test_query(zap):
     assert found["locations"] == [{"file": "a.zap", "line": 2, "column": 5, "end_line": 2, "end_column": 10}]
     path, line, *_ = zap("query", "definition", "a.zap:7:3").stdout.split(":")
     assert "def println(" in Path(path).read_text().split("\n")[int(line) - 1]
+    assert "defimpl Add, for: i64 do" in zap("query", "implementation", "a.zap:2:16").stdout
     nothing = zap("query", "expand", "a.zap:7:15", "--json")
     assert (nothing.returncode, json.loads(nothing.stdout)["ok"]) == (1, False)
     for wrong in ("colour a.zap:1:1", "type a.zap", "type a.zap:0:1", "type a.zap:99:1", "type b.zap:1:1", "type"):

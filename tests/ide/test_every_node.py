@@ -39,10 +39,9 @@ OUTPUT = "shop 8 i64 true number 2 small [8, 12, 3] [3, -6, 12]\n"
 ITEMS = [item for module in parse_text("", TEXT).modules for item in module.items]
 FORMS = next(item for item in ITEMS if getattr(item, "name", "") == "forms")
 EXPANDED_ONLY = {nodes.Expansion, nodes.Assertion, nodes.Ascription, nodes.MacroSite}
-# The checker has no rule for these. A kind leaves this set, and joins the sample, when it gains one.
-PARSED_ONLY = {nodes.ProtocolDeclaration, nodes.Implementation, nodes.Bound, nodes.ProtocolValue, nodes.UnquotedField}
 ABBREVIATED = {nodes.Block, nodes.If, nodes.Case, nodes.Cond, nodes.With, nodes.For, nodes.Quote}
-LOWERED = re.compile(r"_&\d|\b(?:collect|reduce_until_halted|checked_step|concat|member\?|skip|cont|halt)\b")
+UNWRITTEN = (nodes.OWN_MODULE, "__using__", "__derive__", "derive")  # A keyword stands for these names.
+LOWERED = re.compile(r"_&\d|\b(?:collect|reduce_until_halted|checked_step|concat|member\?|skip|cont|halt)\b(?!\.zap)")
 
 
 def kinds(*roots):
@@ -57,6 +56,13 @@ def holds(outer, inner):
     return span_start(outer) <= span_start(inner) and span_end(inner) <= span_end(outer)
 
 
+def in_a_module(item):
+    """The printer gives only the header of a protocol or an implementation."""
+    text = printer.show(item) + " do\nend" * isinstance(item, nodes.ProtocolDeclaration | nodes.Implementation)
+    opening = "defmodule" if getattr(item, "has_body", True) else "defprotocol"
+    return text if isinstance(item, nodes.ProtocolDeclaration) else f"{opening} M do\n{indent(text, '  ')}\nend\n"
+
+
 def output(program, text, capfd):
     db = program({"a.zap": text}).db
     assert on_big_stack(lambda: [found.message for found in project_diagnostics(db)]) == []
@@ -67,18 +73,19 @@ def output(program, text, capfd):
 def test_the_sample_has_every_kind_of_node(program):
     db = program({"a.zap": TEXT}).db
     expanded = [clause for function in project_functions(db) for clause in expand(db, function).clauses]
-    assert kinds(*ITEMS) == concrete(nodes) - EXPANDED_ONLY - PARSED_ONLY - {nodes.Invalid}
+    assert kinds(*ITEMS) == concrete(nodes) - EXPANDED_ONLY - {nodes.Invalid}
     assert kinds(*expanded) >= EXPANDED_ONLY
 
 
 def test_its_function_forms_has_all_that_a_macro_can_run():
     unavailable = {nodes.Intrinsic, nodes.SizeOf, nodes.Quote, nodes.Unquote, nodes.Invalid, *EXPANDED_ONLY}
-    assert {*get_args(nodes.Expr), *get_args(nodes.Pattern)} - kinds(FORMS.body) <= unavailable | PARSED_ONLY
+    unavailable |= {nodes.UnquotedField, nodes.ProtocolValue}
+    assert {*get_args(nodes.Expr), *get_args(nodes.Pattern)} - kinds(FORMS.body) <= unavailable
 
 
 def test_the_tables_of_rules_cover_their_unions():
     assert set(check.RULES) == {*get_args(nodes.Expr), nodes.Assign}
-    assert set(forms.RULES) | PARSED_ONLY == set(get_args(nodes.Statement)) | PARSED_ONLY
+    assert set(forms.RULES) == set(get_args(nodes.Statement))
     assert {*lowering._STRAIGHT, *lowering._BRANCHING} == set(get_args(typed.Expr)) == concrete(typed)
 
 
@@ -96,8 +103,9 @@ def test_the_forms_mean_the_same_in_a(program, capfd, template):
 def test_the_formatter_and_the_printers_lose_nothing():
     assert format_source(TEXT.replace(" = ", "   =   ").replace(" do\n", "  do\n"), "a.zap") == TEXT
     for item in ITEMS:
-        [module] = parse_text("", f"defmodule M do\n{indent(printer.show(item), '  ')}\nend\n").modules
-        assert [shape(replace(again, item=item.item)) for again in module.items] == [shape(item)]
+        [module] = parse_text("", in_a_module(item)).modules
+        kept = {name: getattr(item, name) for name in ("item", "owner") if hasattr(item, name)}
+        assert [shape(replace(again, **kept)) for again in module.items[-1:]] == [shape(item)]
     expressions = [node for node in descendants(*ITEMS) if isinstance(node, nodes.Expr)]
     assert {type(node) for node in expressions if re.fullmatch(r"\w+ \.\.\.", show(node))} <= ABBREVIATED
 
@@ -131,7 +139,7 @@ def test_every_name_is_resolved(program, is_checked):
         names = {(reference.symbols[0].name, reference.span) for reference in found}
         for node in descendants(item.node):
             name = f"&{node.number}" if isinstance(node, nodes.CaptureParameter) else getattr(node, "name", "")
-            is_nameless = isinstance(node, nodes.Atom | nodes.Intrinsic) or name in (nodes.OWN_MODULE, "__using__")
+            is_nameless = isinstance(node, nodes.Atom | nodes.Intrinsic | nodes.UnquotedField) or name in UNWRITTEN
             if name and not is_nameless and (is_checked or not isinstance(node, nodes.Field)):
                 within = {own for own, span in names if holds(node.span, span)}
                 assert name.rpartition(".")[2] in within, node
@@ -141,7 +149,7 @@ def test_every_name_is_resolved(program, is_checked):
 def test_every_position_has_answers_that_show_only_what_was_written(program):
     subject, answered = program({"a.zap": TEXT}), set()
     sources, items = Sources(subject.db, {}), {}
-    for word in re.finditer(r"\w+|[^\s,]", TEXT[TEXT.index("defmodule") :].rjust(len(TEXT))):
+    for word in re.finditer(r"\w+|[^\s,]", TEXT[TEXT.index("defprotocol") :].rjust(len(TEXT))):
         cursor = Cursor(sources, sources.repaired("a.zap"), word.start())
         cursor.item = items.setdefault(cursor.item.name, cursor.item)  # Its typed tree is indexed only once.
         for kind, question in _AT_A_POSITION.items():

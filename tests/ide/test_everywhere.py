@@ -22,7 +22,8 @@ from queries.syntax.parser import parse_text
 EXAMPLES = sorted((ROOT / "examples").glob("*.zap"))
 CORPUS = [*EXAMPLES, *sorted((ROOT / "tests/language/run").glob("*/*.zap"))]
 ROUNDS = int(os.environ.get("ZAP_IDE_ROUNDS", 40))
-AT_A_POSITION = "hover definition references overloads dispatch expand captures signature completion renamable"
+AT_A_POSITION = "hover definition implementation references overloads dispatch expand captures signature completion"
+AT_A_POSITION += " renamable"
 OF_A_NAME = "hover definition references completion"
 OF_A_FILE = "outline folding hints tokens format fixes diagnostics symbols manual"
 

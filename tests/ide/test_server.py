@@ -96,6 +96,20 @@ async def test_diagnostics_follow_buffers_and_the_disk_and_builds_see_only_the_d
     await editor.shows("zap.toml", "manifest")
 
 
+async def test_protocols(client):
+    editor, text = client.editor, "lib/app/text.zap"
+    header = "defprotocol App.Text do\n  def label(n :: Self) :: String\n\n  defimpl App.Text, for: i64 do\n"
+    editor.open(text, header + "  end\nend\n")
+    await editor.shows(text, "incomplete-implementation")
+    (protocol,) = await editor.ask("documentSymbol", text)
+    assert (protocol.kind, protocol.children[1].name) == (lsp.SymbolKind.Interface, "App.Text for i64")
+    editor.type(text, 4, 0, 0, '    def label(_) do\n      "n"\n    end\n')
+    await editor.shows(text)
+    (found,) = await editor.ask("implementation", "lib/app.zap", ON_LABEL)
+    assert (found.uri, start(found)) == (editor.uri(text), (4, 8))
+    assert await editor.ask("implementation", "lib/app.zap", lsp.Position(1, 7)) is None
+
+
 async def test_reading_and_writing_in_utf16_positions(client):
     editor, app, text = client.editor, "lib/app.zap", "lib/app/text.zap"
     editor.open(app)

@@ -24,6 +24,9 @@ defmodule Pair do
   end
 end
 {outside}
+def main() do
+  nil
+end
 """
 
 
@@ -45,6 +48,12 @@ end
         ("outside", "defimpl Shape, for: Pair(k", "defimpl Shape, for: Pair(k) do"),
         ("outside", "defimpl Shape, for: [a] where a: Add +", "defimpl Shape, for: [a] where a: Add + __ do"),
         ("outside", "def", "def __() do"),
+        ("outside", "defprotocol Shape", "defprotocol Shape do"),
+        ("outside", "defprotocol Shape do", "defprotocol Shape do"),
+        ("outside", "defprotocol Shape(e,", "defprotocol Shape(e,) do"),
+        ("outside", "defprotocol Shape where", "defprotocol Shape where __: __ do"),
+        ("outside", "defprotocol Shape where Self: do", "defprotocol Shape where Self: __ do"),
+        ("outside", "defmodule Shape", "defmodule Shape do"),
     ],
 )
 def test_a_half_typed_line_is_finished_and_the_others_stay(place, typed, finished):
