@@ -11,7 +11,7 @@ from codegen.ir.instances import INITIALISER, Overload
 from codegen.lower.functions import ir
 from queries.hir.constant_values import ConstantFailure, ValueTable
 from queries.macros.values import MacroFailure, Panicked
-from queries.scopes.families import FunctionId
+from queries.scopes.families import FunctionId, is_regex
 
 MAX_STEPS: Final = 35_000_000
 MAX_DEPTH: Final = 300_000
@@ -20,7 +20,10 @@ _RUN_TIME_HINT: Final = "a constant is computed at compile time; if this work do
 
 
 def evaluate_constant(db: Database, function: FunctionId) -> ValueTable | ConstantFailure:
-    initialiser, subject = Overload(function, part=INITIALISER), f"the constant `{function.name}`"
+    initialiser, subject = (
+        Overload(function, part=INITIALISER),
+        "this regex" if is_regex(function) else f"the constant `{function.name}`",
+    )
     found = linked(db, (initialiser,))
     if not found.instances:
         return ConstantFailure(found.failure and f"{subject} cannot be computed: {found.failure}")
@@ -32,7 +35,7 @@ def evaluate_constant(db: Database, function: FunctionId) -> ValueTable | Consta
     except HoldsFunction:
         return ConstantFailure(f"{subject} holds a function", "a constant is plain data; return this from a `defp`")
     except Panicked as panic:
-        text = str(panic)
-        return ConstantFailure(f"{subject} panics: {text[:_LONGEST_PANIC]}{'...' * (len(text) > _LONGEST_PANIC)}")
+        text, verb = str(panic), "is not valid" if is_regex(function) else "panics"
+        return ConstantFailure(f"{subject} {verb}: {text[:_LONGEST_PANIC]}{'...' * (len(text) > _LONGEST_PANIC)}")
     except MacroFailure as failure:
         return ConstantFailure(f"{subject} cannot be computed: {failure}", _RUN_TIME_HINT)

@@ -38,7 +38,7 @@ _READS_NO_WHOLE_STRING: Final = (
     "string_ends_with",
     "bytes_slice",
 )
-_CONSTANT_TIME: Final = ("bytes_size", "bytes_at")
+_CONSTANT_TIME: Final = ("bytes_size", "bytes_at", "bytes_has", "bytes_check_size", "bytes_reserve", "bytes_read_")
 _TEXTS: Final = (str, bytes)
 _AGGREGATES: Final = (tuple, List, Vector, Keyed)
 _HAS_PARTS: Final = (*_AGGREGATES, Struct, Tagged)
@@ -94,7 +94,7 @@ class CostMeter(Meter):
                 names[f"primitive_{name}"] = partial(self._walking, function)
             elif name in ("vector_slice", "vector_concat"):
                 names[f"primitive_{name}"] = partial(self._copying, function, name == "vector_concat")
-            elif not (does_io or name in _CONSTANT_TIME) and (
+            elif not (does_io or name.startswith(_CONSTANT_TIME)) and (
                 name.startswith(("string_", "bytes_", "parse_"))
                 or name.endswith(("_to_list", "_finish", "format_float"))
             ):

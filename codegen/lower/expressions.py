@@ -15,6 +15,7 @@ from codegen.lower.context import Context
 from codegen.lower.conversions import check, convert
 from codegen.lower.matcher import Matcher, singleton
 from codegen.lower.protocols import make_protocol_value
+from codegen.lower.segments import build_bytes
 from codegen.lower.sizes import size_of
 from queries.hir import nodes as hir
 from queries.hir.nodes import ARITHMETIC
@@ -99,6 +100,9 @@ class Expressions:
         for entry in node.entries:
             made = collections.put(self.context, made, *self.values(entry, type.children))
         return made
+
+    def make_bytes(self, node: hir.Bytes, wanted: Type) -> ir.Local:
+        return build_bytes(self.context, node, self.natural)
 
     def make_struct(self, node: hir.Struct, wanted: Type) -> ir.Local:
         context = self.context
@@ -284,6 +288,7 @@ _STRAIGHT: dict[type, Callable[[Expressions, Any, Type], ir.Local]] = {
     hir.Tuple: Expressions.make_tuple,
     hir.List: Expressions.make_list,
     hir.Map: Expressions.make_map,
+    hir.Bytes: Expressions.make_bytes,
     hir.Struct: Expressions.make_struct,
     hir.FunctionValue: Expressions.function_value,
     hir.Apply: Expressions.apply,

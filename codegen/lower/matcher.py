@@ -9,8 +9,9 @@ from codegen.lower import collections
 from codegen.lower.builder import Exit, Join
 from codegen.lower.context import Context
 from codegen.lower.conversions import convert, require
+from codegen.lower.segments import match_bytes
 from queries.hir import nodes as hir
-from queries.types.build import ANY_ATOM, BOOL, FALSE, NEVER, STRING, TRUE, atom, base_type, union
+from queries.types.build import ANY_ATOM, BOOL, BYTES, FALSE, NEVER, STRING, TRUE, atom, base_type, union
 from queries.types.graph import SINGLETON_KINDS, Kind, Type
 from queries.types.relations import is_at_home, is_subtype, overlaps
 
@@ -35,6 +36,9 @@ def bound_variables(pattern: hir.Pattern) -> Iterator[hir.Variable]:
                 yield from bound_variables(pattern.rest)
         case hir.MapPattern(parts) | hir.StructPattern(fields=parts):
             for _, part in parts:
+                yield from bound_variables(part)
+        case hir.BytesPattern():
+            for part, _ in pattern.segments:
                 yield from bound_variables(part)
         case hir.Wildcard() | hir.Equals():
             pass
@@ -84,6 +88,8 @@ class Matcher:
             self.match(pattern.right, subject, fail)
         elif isinstance(pattern, hir.Prefix):
             self.prefix(pattern, subject, fail)
+        elif isinstance(pattern, hir.BytesPattern):
+            match_bytes(context, pattern, subject, fail, self.evaluate, self.match)
         elif not isinstance(pattern, hir.Wildcard):
             self.match_members(pattern, subject, fail)
 
@@ -124,8 +130,8 @@ class Matcher:
             return overlaps(type, self.context.concrete(pattern.type), home) and self.may_match(pattern.pattern, type)
         if isinstance(pattern, hir.Both):
             return self.may_match(pattern.left, type) and self.may_match(pattern.right, type)
-        if isinstance(pattern, hir.Prefix):
-            return overlaps(type, STRING, home)
+        if isinstance(pattern, hir.Prefix | hir.BytesPattern):
+            return overlaps(type, STRING if isinstance(pattern, hir.Prefix) else BYTES, home)
         if isinstance(pattern, hir.Wildcard | hir.Bind | hir.Equals):
             return type is not NEVER
         return any(self.has_shape(pattern, member) for member in type.members)

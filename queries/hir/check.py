@@ -13,7 +13,7 @@ from queries.hir.blocks import check_block
 from queries.hir.captures import settle_captures
 from queries.hir.clauses import Clauses
 from queries.hir.comprehensions import check_for
-from queries.hir.constants import check_constant
+from queries.hir.constants import check_constant, check_regex
 from queries.hir.context import Checker, Rule
 from queries.hir.dropped import loops_in_tail_position
 from queries.hir.early_return import check_try
@@ -23,6 +23,7 @@ from queries.hir.literals import out_of_range
 from queries.hir.narrowing import with_narrowing_hints
 from queries.hir.protocol_calls import check_protocol_value
 from queries.hir.results import joined_result, require_result_types
+from queries.hir.segments import check_bytes
 from queries.ids import in_library
 from queries.modules.index import module_file
 from queries.places import Span
@@ -59,6 +60,7 @@ RULES: Final[dict[type, Rule]] = {
     ast.Assign: control.check_assign,
     ast.Binary: _check_binary,
     ast.Block: check_block,
+    ast.Bytes: check_bytes,
     ast.Call: calls.check_call,
     ast.Case: control.check_case,
     ast.Cond: control.check_cond,
@@ -76,6 +78,7 @@ RULES: Final[dict[type, Rule]] = {
     ast.Map: expressions.check_map,
     ast.Panic: expressions.check_panic,
     ast.ProtocolValue: check_protocol_value,
+    ast.Regex: check_regex,
     ast.SizeOf: expressions.check_size_of,
     ast.Struct: structs.check_struct,
     ast.Try: check_try,

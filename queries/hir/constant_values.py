@@ -9,8 +9,9 @@ from queries.diagnostics import Diagnostic
 from queries.hir import nodes as hir
 from queries.hir.effects import direct_effects, effects
 from queries.hir.results import circular_constant_message
+from queries.hir.walk import nodes_of, targets_of
 from queries.places import Place
-from queries.scopes.families import FunctionId, is_constant
+from queries.scopes.families import FunctionId, is_constant, is_regex
 from queries.types.graph import Type
 
 # The index of a type, the text of a scalar, and the indices of the rows that are its parts.
@@ -63,8 +64,20 @@ def constant_failure(db: Database, function: FunctionId) -> ConstantFailure | No
 
 
 def constant_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic]:
+    if bad_regexes := {callee for callee in function.callees if is_regex(callee) and constant_failure(db, callee)}:
+        return _regex_diagnostics(db, function, bad_regexes)
     failure = constant_failure(db, function.id) if is_constant(function.id) else None
     if failure is None or not failure.message:
         return []
     place = Place(function.file, function.clauses[0].item, function.clauses[0].name_span)
     return [Diagnostic("constant", failure.message, place, hint=failure.hint)]
+
+
+def _regex_diagnostics(db: Database, function: hir.Function, faulty: set[FunctionId]) -> list[Diagnostic]:
+    return [
+        Diagnostic("constant", failure.message, Place(function.file, clause.item, node.span))
+        for clause in (*function.clauses, *(clause for local in function.locals for clause in local.clauses))
+        for node in nodes_of(clause)
+        for callee in faulty.intersection(targets_of(node))
+        if (failure := constant_failure(db, callee))
+    ]

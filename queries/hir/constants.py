@@ -1,4 +1,4 @@
-"""The uses of constants. Each is a call of the function `@name/0`, whose code gives the computed value."""
+"""The uses of constants and regex literals. Each calls a function `@name/0`, whose code gives the computed value."""
 
 from msgspec.structs import replace
 
@@ -6,9 +6,10 @@ from queries.hir import nodes as hir
 from queries.hir.context import Checker, Problem, suggesting
 from queries.hir.dispatch import dispatch, look_up
 from queries.macros.items import has_failed_call
+from queries.scopes.families import family
 from queries.scopes.signature import function_names, named_heads
 from queries.syntax import nodes as ast
-from queries.syntax.desugar import CONSTANT_SIGIL
+from queries.syntax.desugar import CONSTANT_SIGIL, regex_constant
 from queries.syntax.hygiene import home_module
 from queries.types.graph import Type
 
@@ -31,3 +32,11 @@ def check_constant(cx: Checker, node: ast.ConstantName, hint: Type | None) -> hi
         return cx.fail(found)
     cx.use(found.dispatch, node.span)
     return hir.Call(node.span, found.result, found.dispatch, (), node.span)
+
+
+def check_regex(cx: Checker, node: ast.Regex, _hint: Type | None) -> hir.Expr:
+    [own] = family(cx.db, cx.home, regex_constant(node), 0).overloads
+    assert own.result is not None
+    found = hir.Dispatch(own.id.name, (hir.Chain((), (hir.Target(own.id, (), (), own.result),), True, ()),))
+    cx.use(found, node.span)
+    return hir.Call(node.span, own.result, found, (), node.span)

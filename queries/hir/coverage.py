@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from cache import Database
 from queries.hir import nodes as hir
+from queries.hir.byte_lengths import bytes_shape, is_sure, spell_length, telling_lengths
 from queries.ids import ModuleId, module_name
 from queries.scopes.fields import field_types
 from queries.types.build import NEVER, base_type, int_literal, string_literal
@@ -87,7 +88,7 @@ class Coverage:
         by_tag = ByTag(rows, lambda row: pattern_tag(row[0]))
         for member in members_near(types[0], pattern_tag(probe[0]), self._home):
             near = by_tag.near(tag_of(member))
-            for parts in self._constructors(member):
+            for parts in self._constructors(member, near, probe):
                 for opened in self._open(probe[0], member, parts, None):
                     kept = [inner + row[1:] for row in near for inner in self._open(row[0], member, parts, probe[0])]
                     found = self._useful(parts + types[1:], kept, opened + probe[1:])
@@ -95,7 +96,9 @@ class Coverage:
                         return (self._spell(member, found[: len(parts)], rows), *found[len(parts) :])
         return None
 
-    def _constructors(self, member: Type) -> list[tuple[Type, ...]]:
+    def _constructors(self, member: Type, rows: Sequence[Row], probe: Row) -> list[tuple[Type, ...]]:
+        if member.kind == Kind.BYTES:  # Each length that matters is a constructor, and holds that length.
+            return [(int_literal(str(length)),) for length in telling_lengths(row[0] for row in (probe, *rows))] or [()]
         if member.kind == Kind.LIST:
             return [(), (member.children[0], member)]
         if member.kind == Kind.STRUCT and not member.is_protocol_value:
@@ -153,6 +156,9 @@ class Coverage:
                     tail = hir.ListPattern(elements[1:], rest) if elements[1:] or rest is None else rest
                     return [(elements[0], tail)] if parts else []
                 return self._open(rest, member, parts, probe) if rest is not None else [] if parts else anything
+            case hir.BytesPattern() if member.kind == Kind.BYTES:
+                if (shape := bytes_shape(pattern)).takes(int(parts[0].label)):
+                    return anything if is_sure(shape, probe) else doubtful
             case hir.MapPattern(entries) if member.kind == Kind.MAP:
                 return doubtful if entries else anything
             case hir.StructPattern(_, struct, fields) if member.kind == Kind.STRUCT and struct.label == member.label:
@@ -163,6 +169,8 @@ class Coverage:
     def _spell(self, member: Type, parts: Example, rows: list[Row]) -> str:
         if member.kind == Kind.TUPLE:
             return "{" + ", ".join(parts) + "}"
+        if member.kind == Kind.BYTES and parts:
+            return spell_length(int(parts[0]))
         if member.kind == Kind.LIST:
             if not parts:
                 return "[]"

@@ -4,11 +4,13 @@ A caller must not depend on the callee's `hir`, so this works from the written p
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 from queries.hir import nodes as hir
 from queries.hir.coverage import Coverage
 from queries.hir.literals import constant
 from queries.hir.patterns import WILDCARD, bound_names
+from queries.hir.segments import segment_format, text_constant
 from queries.ids import NO_MODULE
 from queries.scopes.annotations import resolve_type
 from queries.scopes.names import Scope
@@ -35,6 +37,13 @@ def covers(coverage: Coverage, heads: Sequence[Sequence[ast.Pattern]], arguments
     return coverage.missing(arguments, rows) is None
 
 
+def _segment_shape(segment: ast.Segment, scope: Scope) -> tuple[hir.Pattern, hir.SegmentFormat]:
+    size = constant(segment.size, None, NO_MODULE) if isinstance(segment.size, ast.Integer) else _UNSURE.value
+    text = text_constant(segment)
+    part = hir.Equals(text) if text else _shape(cast(ast.Pattern, segment.value), scope)
+    return part, segment_format(segment, None if segment.size is None else size)
+
+
 def _shape(node: ast.Pattern, scope: Scope) -> hir.Pattern:
     match node:
         case ast.Bind() | ast.Wildcard() | ast.Invalid():
@@ -48,6 +57,8 @@ def _shape(node: ast.Pattern, scope: Scope) -> hir.Pattern:
             return hir.Both(_shape(left, scope), _shape(right, scope))
         case ast.TypedPattern(_, inner, written):
             return hir.Typed(resolve_type(scope, written), _shape(inner, scope))
+        case ast.BytesPattern(_, segments):
+            return hir.BytesPattern(tuple(_segment_shape(segment, scope) for segment in segments))
         case ast.MapPattern(_, ()):
             return hir.MapPattern(())
         case ast.StructPattern(span, name, fields) if (module := scope.find_module(name)) is not None:

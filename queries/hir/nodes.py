@@ -111,6 +111,23 @@ class StructPattern(Record, frozen=True):
     fields: tuple[tuple[str, Pattern], ...]
 
 
+class SegmentFormat(Record, frozen=True):
+    """How a value of `type`, a number type or `Bytes`, is laid out in `<<...>>`.
+
+    `bits` is zero but for a bit field. Bytes with no `size` may have any.
+    """
+
+    span: Span
+    type: Type
+    bits: int
+    size: Expr | None
+    is_little: bool
+
+
+class BytesPattern(Record, frozen=True):
+    segments: tuple[tuple[Pattern, SegmentFormat], ...]
+
+
 # Expressions
 
 
@@ -120,7 +137,7 @@ class Node(Record, frozen=True):
 
 
 class Constant(Node, frozen=True):
-    """`type` is a number type, `String`, `Bool`, `Nil`, one atom or a literal type.
+    """`type` is a number type, `String`, `Bool`, `Nil`, one atom or a literal type, or `Bytes` in a segment.
 
     `text` is the decimal digits, the string, `true` or `false`, or the atom's name.
     """
@@ -143,6 +160,10 @@ class List(Node, frozen=True):
 
 class Map(Node, frozen=True):
     entries: tuple[tuple[Expr, Expr], ...]
+
+
+class Bytes(Node, frozen=True):
+    segments: tuple[tuple[Expr, SegmentFormat], ...]
 
 
 class Struct(Node, frozen=True):
@@ -354,9 +375,12 @@ class Function(Record, frozen=True):
     is_protocol_function: bool = False  # Its clauses, if it has any, are the default.
 
 
-Pattern = Wildcard | Bind | Equals | Both | Prefix | Typed | TuplePattern | ListPattern | MapPattern | StructPattern
+Pattern = (
+    Wildcard | Bind | Equals | Both | Prefix | Typed | TuplePattern | ListPattern | MapPattern | StructPattern
+    | BytesPattern
+)  # fmt: skip
 Expr = (
     Constant | Read | Tuple | List | Map | Struct | Field | Call | FunctionValue | Apply | Primitive | Operation
     | Concat | SizeOf | Unwrap | Panic | Return | EntryFailure | Assign | Block | If | Case | With | Invalid
-    | PendingLambda | Comparison | ProtocolValue
+    | PendingLambda | Comparison | ProtocolValue | Bytes
 )  # fmt: skip

@@ -1,19 +1,20 @@
 """Patterns: which members of the subject's type they can match, and what that makes of the names they bind."""
 
 from collections.abc import Sequence
-from typing import assert_type
+from typing import assert_type, cast
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.environment import name_key
 from queries.hir.literals import constant
+from queries.hir.segments import check_bytes_pattern
 from queries.hir.struct_lookup import field_type, struct_module
 from queries.ids import NO_MODULE
 from queries.scopes.variance import struct_type
 from queries.spelling import closest
 from queries.syntax import nodes as ast
 from queries.types import build
-from queries.types.build import ERROR, NEVER, STRING, substitute, union
+from queries.types.build import BYTES, ERROR, NEVER, STRING, substitute, union
 from queries.types.graph import COVARIANT, Kind, Type
 from queries.types.relations import intersect, members_near, overlaps, visible_members
 from queries.types.tags import tag_of
@@ -92,6 +93,8 @@ def _parts(node: ast.Pattern) -> Sequence[ast.Pattern]:
             return [value for _, value in entries]
         case ast.StructPattern(_, _, fields):
             return [field.pattern for field in fields]
+        case ast.BytesPattern(_, segments):
+            return [cast(ast.Pattern, segment.value) for segment in segments]
         case ast.BothPattern(_, left, right):
             return left, right
         case ast.TypedPattern(_, inner) | ast.PrefixPattern(_, _, inner):
@@ -117,6 +120,8 @@ def can_match(cx: Checker, node: ast.Pattern, subject: Type) -> bool:
             return overlaps(subject, wanted, cx.home) and can_match(cx, inner, intersect(subject, wanted, cx.home))
         case ast.PrefixPattern():
             return overlaps(subject, STRING, cx.home)
+        case ast.BytesPattern():
+            return overlaps(subject, BYTES, cx.home)
     return not isinstance(node, _Compound) or bool(_members(cx, node, subject))
 
 
@@ -206,6 +211,10 @@ def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir
         if not can_match(cx, node, subject):
             _mismatch(cx, node, subject)
         return hir.Prefix(node.prefix.value, _pattern(cx, node.rest, STRING, bound))
+    if isinstance(node, ast.BytesPattern):
+        if not can_match(cx, node, subject):
+            _mismatch(cx, node, subject)
+        return check_bytes_pattern(cx, node, bound, lambda part, held: _pattern(cx, part, held, bound))
     if isinstance(node, ast.ConstantName):
         value = cx.expr(node, subject)
         # Behind a block, a bare number covers nothing, like any other constant.

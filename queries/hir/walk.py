@@ -8,8 +8,16 @@ from msgspec.structs import astuple
 from queries.hir import nodes as hir
 from queries.scopes.families import FunctionId
 
-_BRANCHING = (hir.Arm, hir.Step, hir.Clause, hir.LocalFunction, hir.Equals, hir.Typed)
-_PATTERNS = (hir.TuplePattern, hir.ListPattern, hir.MapPattern, hir.StructPattern, hir.Both, hir.Prefix)
+_BRANCHING = (hir.Arm, hir.Step, hir.Clause, hir.LocalFunction, hir.Equals, hir.Typed, hir.SegmentFormat)
+_PATTERNS = (
+    hir.TuplePattern,
+    hir.ListPattern,
+    hir.MapPattern,
+    hir.StructPattern,
+    hir.BytesPattern,
+    hir.Both,
+    hir.Prefix,
+)
 _NODES = {kind for kind in vars(hir).values() if isinstance(kind, type) and issubclass(kind, hir.Node)}
 _CONTAINERS = {*_NODES, *_BRANCHING, *_PATTERNS}
 

@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass
 from typing import Final
 
-from queries.syntax.lexer import CHARACTER
+from queries.syntax.lexer import CHARACTER, REGEX
 
-# A raw string is one piece if it is closed. A `fn`'s head is one too, so that its commas part no arguments.
+# A raw string or a regex is one piece if it is closed. So is a `fn`'s head, whose commas part no arguments.
 _CODE_PIECE: Final = re.compile(
-    rf'{CHARACTER}|~S"""(?s:.*?)"""|~S"(?!"")[^"\n]*"|fn [\w, ]+->|"""|#\{{|\w+|\n|\S', re.ASCII
+    rf'{CHARACTER}|{REGEX}|<<|>>|~S"""(?s:.*?)"""|~S"(?!"")[^"\n]*"|fn [\w, ]+->|"""|#\{{|\w+|\n|\S', re.ASCII
 )
 _TEXT_PIECE: Final = re.compile(r'\\.|"""|#\{|\w+|\n|\S')
-_CLOSERS: Final = {"(": ")", "[": "]", "{": "}", "#{": "}", '"': '"', '"""': '"""'}
+_CLOSERS: Final = {"(": ")", "[": "]", "{": "}", "#{": "}", "<<": ">>", '"': '"', '"""': '"""'}
 
 
 @dataclass(slots=True)

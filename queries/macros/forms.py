@@ -11,10 +11,11 @@ from queries.macros.checked_code import NoResult
 from queries.macros.evaluator import EarlyReturn, Evaluator, Next, Rule
 from queries.macros.lookup import STRUCT, MacroScope, Variables
 from queries.macros.matching import ABSENT, Matcher
+from queries.macros.segments import build_bytes
 from queries.macros.values import Inapplicable, MacroFailure
 from queries.primitives.values import OK, Value, make_list
 from queries.syntax import nodes
-from queries.syntax.desugar import SUGAR, constant_call, desugar, library_name
+from queries.syntax.desugar import SUGAR, constant_call, desugar, library_name, regex_compilation
 
 _MOST_ARGUMENTS: Final = 16
 _ORDERS: Final = {"<": ("lt",), "<=": ("lt", "eq"), ">": ("gt",), ">=": ("gt", "eq")}
@@ -203,6 +204,10 @@ def _map(run: Evaluator, node: nodes.Map, scope: MacroScope) -> Value:
     return values.make_map([(run.evaluate(key, scope), run.evaluate(value, scope)) for key, value in node.entries])
 
 
+def _bytes(run: Evaluator, node: nodes.Bytes, scope: MacroScope) -> Value:
+    return build_bytes(node, lambda value: run.evaluate(value, scope), Matcher(scope, run.evaluate, run.fit).size)
+
+
 def _interpolation(run: Evaluator, node: nodes.Interpolation, scope: MacroScope) -> str:
     """Only the user's own `to_string` is called: without one, any value and any code has a text here."""
     texts = []
@@ -285,6 +290,7 @@ RULES: Final[dict[type, Rule]] = {
     nodes.Assign: _assign,
     nodes.Binary: _binary,
     nodes.Block: _block,
+    nodes.Bytes: _bytes,
     nodes.Call: _call,
     nodes.Case: lambda run, node, scope: _choose(run, node.arms, run.evaluate(node.subject, scope), scope),
     nodes.Clause: _local_function,
@@ -304,6 +310,7 @@ RULES: Final[dict[type, Rule]] = {
     nodes.Panic: _panic,
     nodes.QualifiedName: _NamedFunction,
     nodes.Quote: lambda run, node, scope: run.quote(node, scope),
+    nodes.Regex: lambda _run, node, scope: Next(regex_compilation(node), scope),
     nodes.Struct: _struct,
     nodes.Try: _try,
     nodes.Tuple: lambda run, node, scope: tuple([run.evaluate(element, scope) for element in node.elements]),

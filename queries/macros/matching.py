@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Final, assert_never
 
 from queries.macros.lookup import MacroScope, Variables
+from queries.macros.segments import match_bytes
 from queries.macros.value_types import MISFIT
 from queries.macros.values import literal_value, map_lookup, same, split_list, struct_parts, type_name
 from queries.primitives.values import Value
@@ -62,9 +63,19 @@ class Matcher:
                 return self.selects(inner, annotation, value)
             case nodes.PrefixPattern(_, nodes.String(_, prefix), rest):
                 return type(value) is str and value.startswith(prefix) and matches(rest, value[len(prefix) :])
+            case nodes.BytesPattern():
+                return type(value) is bytes and match_bytes(pattern, value, matches, self.size)
             case nodes.Unquote() | nodes.Invalid():
                 return False
         assert_never(pattern)
+
+    def size(self, node: nodes.Size) -> Value:
+        """A segment's size, which may be a variable that this row has bound."""
+        if isinstance(node, nodes.Name) and (node.name, node.mark) in self.bound:
+            return self.bound[node.name, node.mark]
+        return self._evaluate(
+            nodes.Name(node.span, node.name, node.mark) if isinstance(node, nodes.Pin) else node, self._scope
+        )
 
     def _list(self, pattern: nodes.ListPattern, value: Value) -> bool:
         for part in pattern.elements:

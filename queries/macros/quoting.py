@@ -50,6 +50,10 @@ def fill(
             return nodes.Field(span, cast(nodes.Expr, child(part.subject)), name.name)
         if not inner_depth and isinstance(part, nodes.FieldValue) and not part.name:
             return _spliced_fields(evaluate(cast(nodes.Unquote, part.value)), span)
+        if not inner_depth and isinstance(part, nodes.Segment) and getattr(part.value, "splicing", False):
+            spread = fill(nodes.Tuple(span, (cast(nodes.Unquote, part.value),)), span, mark, evaluate)
+            segment = cast(nodes.Segment, child(replace(part, value=nodes.Nil(span))))
+            return [replace(segment, value=each) for each in cast(nodes.Tuple, spread).elements]
         if inner_depth or not isinstance(part, nodes.Unquote):
             return fill(part, span, mark, evaluate, inner_depth)
         value = evaluate(part)
@@ -126,6 +130,8 @@ def _as_pattern(node: nodes.Node) -> nodes.Pattern:
         case nodes.Struct(span, module, fields, None):
             named = (nodes.FieldPattern(field.span, field.name, _as_pattern(field.value)) for field in fields)
             return nodes.StructPattern(span, module, tuple(named))
+        case nodes.Bytes(span, segments) | nodes.BytesPattern(span, segments):
+            return nodes.BytesPattern(span, tuple(replace(each, value=_as_pattern(each.value)) for each in segments))
         case nodes.BothPattern(span, left, right):
             return nodes.BothPattern(span, _as_pattern(left), _as_pattern(right))
         case nodes.PrefixPattern(span, prefix, rest) | nodes.Binary(span, "<>", nodes.String() as prefix, rest):

@@ -131,7 +131,7 @@ class ValueTypes:
         if kind == Kind.OPAQUE:
             return self.fit(value, member.children[0])
         if kind == Kind.NUMBER and own in numbers.NAMES:
-            return _at_width(value, member.label)
+            return at_width(value, member.label)
         if kind == Kind.TUPLE and own is tuple and len(value) == len(member.children):
             return self._fit_parts(value, [(part, held) for part, held in zip(value, member.children)], tuple)
         if kind == Kind.STRUCT and own is values.Struct and member.children and value.module == member.module:
@@ -163,7 +163,7 @@ class ValueTypes:
         return make(fitted) if changed else whole
 
 
-def _at_width(number: Value, width: str) -> Value:
+def at_width(number: Value, width: str) -> Value:
     if numbers.NAMES[type(number)] == width and (width != "i64" or number.bit_length() < 64):
         return number
     if isinstance(number, float) == (width in build.INTEGER_RANGES):

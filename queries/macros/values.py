@@ -133,6 +133,8 @@ def to_syntax(value: Value, span: Span) -> nodes.Expr:
             return nodes.Float(span, inspect(value))
         case "String":
             return nodes.String(span, value)
+        case "Bytes":
+            return nodes.Bytes(span, tuple([nodes.Segment(span, nodes.Integer(span, str(byte))) for byte in value]))
         case "Bool":
             return nodes.Boolean(span, value)
         case "Nil":

@@ -1,11 +1,14 @@
-"""The primitives of `Bytes`, `Base` and `Hash` that Python does not have as they are."""
+"""The primitives of `Bytes`, `Base`, `Hash` and `<<...>>` that Python does not have as they are."""
 
 import binascii
+import struct
 
-from queries.primitives.numbers import CLASSES
+from queries.primitives.numbers import CLASSES, NAMES
 from queries.primitives.values import ERROR, OK, Fault, Value
 
 _U8 = [CLASSES["u8"](byte) for byte in range(256)]
+_FORMATS = dict(zip(("i8", "i16", "i32", "i64", "isize", "u8", "u16", "u32", "u64", "usize"), "bhiqqBHIQQ"))
+_FORMATS |= {"f16": "e", "f32": "f", "f64": "d"}
 
 
 def at(data: bytes, index: int) -> Value:
@@ -47,3 +50,36 @@ def sha256(data: bytes) -> bytes:
 
 def crc32(data: bytes) -> Value:
     return CLASSES["u32"](binascii.crc32(data))
+
+
+def width_of(number_type: str) -> int:
+    """In bytes."""
+    return struct.calcsize("<" + _FORMATS[number_type])
+
+
+def push_number(is_little: bool, data: bytes, number: Value) -> bytes:
+    return data + struct.pack("><"[is_little] + _FORMATS[NAMES[type(number)]], number)
+
+
+def read_number(is_little: bool, data: bytes, offset: int, zero: Value) -> Value:
+    """`zero` has the type to read, since a primitive is not told its result type here."""
+    return type(zero)(struct.unpack_from("><"[is_little] + _FORMATS[NAMES[type(zero)]], data, offset)[0])
+
+
+def push_bits(data: bytes, value: int, used: int, count: int) -> bytes:
+    """`used` bits of the last byte are filled already, or none if the bytes are whole."""
+    if value >> count:
+        raise Fault(f"{value} is out of range for a bit field of size {count}")
+    size = (used + count + 7) // 8
+    word = value << 8 * size - used - count
+    return data[:-1] + (data[-1] << 8 * size - 8 | word).to_bytes(size) if used else data + word.to_bytes(size)
+
+
+def read_bits(data: bytes, offset: int, count: int) -> int:
+    end = offset + count
+    return int.from_bytes(data[offset // 8 : (end + 7) // 8]) >> -end % 8 & (1 << count) - 1
+
+
+def check_size(data: bytes, size: int) -> None:
+    if len(data) != size:
+        raise Fault(f"a size of {len(data)} is out of range for bytes({size})")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
-from queries.ids import ModuleId
+from queries.ids import ModuleId, library_module
 from queries.scopes.bounds import SELF
 from queries.scopes.names import Scope
 from queries.scopes.overloads import Group, Renaming, group_family
@@ -13,7 +13,7 @@ from queries.scopes.signature import named_heads
 from queries.scopes.structs import fields_by_name
 from queries.scopes.variance import struct_type
 from queries.syntax import nodes
-from queries.syntax.desugar import CONSTANT_SIGIL, at_arity
+from queries.syntax.desugar import CONSTANT_SIGIL, REGEX_SIGIL, at_arity
 from queries.types.build import NEVER
 from queries.types.constraints import Constraint
 from queries.types.graph import Type
@@ -31,6 +31,11 @@ class FunctionId(Record, frozen=True, order=True):
 
 def is_constant(function: FunctionId) -> bool:
     return function.name.startswith(CONSTANT_SIGIL)
+
+
+def is_regex(function: FunctionId) -> bool:
+    """Whether it is the constant that a regex literal stands for. Every module has one for each spelling."""
+    return function.name.startswith(REGEX_SIGIL)
 
 
 class Overload(Record, frozen=True):
@@ -73,6 +78,9 @@ def family(db: Database, module: ModuleId, name: str, arity: int) -> Family:
             return Family(())
         variables = tuple(parameter.label for parameter in (struct_type(db, module) or NEVER).children)
         return Family((Overload(FunctionId(module, name, 0, 0), variables, (), field.type, True, True, ((),), ()),))
+    if name.startswith(REGEX_SIGIL):
+        regex = struct_type(db, library_module("Regex"))
+        return Family((Overload(FunctionId(module, name, 0, 0), (), (), regex, True, False, ((),), ()),))
     clauses = named_heads(db, module, name)
     if not clauses:
         return Family(())

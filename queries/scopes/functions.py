@@ -3,13 +3,13 @@
 from cache import Database, query
 from queries.ids import ModuleId
 from queries.macros.items import expanded_items
-from queries.scopes.families import FunctionId, Overload, family
+from queries.scopes.families import FunctionId, Overload, family, is_regex
 from queries.scopes.members import member_family
 from queries.scopes.overloads import renamed
 from queries.scopes.signature import function_names, implementation_items, member_names
 from queries.scopes.structs import struct_fields
 from queries.syntax import nodes
-from queries.syntax.desugar import at_arity, constant_function
+from queries.syntax.desugar import at_arity, constant_function, regex_function
 
 
 @query
@@ -27,6 +27,8 @@ def item_positions(db: Database, module: ModuleId) -> dict[str, int]:
 
 @query
 def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, ...]:
+    if is_regex(function):
+        return (regex_function(function.name),)
     found, items = overload(db, function), expanded_items(db, function.module).items
     if found is None:
         return ()

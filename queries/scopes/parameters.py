@@ -17,6 +17,7 @@ _LITERAL_TYPES = {
     nodes.Float: build.F64,
     nodes.String: build.STRING,
     nodes.PrefixPattern: build.STRING,
+    nodes.BytesPattern: build.BYTES,
     nodes.Boolean: build.BOOL,
     nodes.Nil: build.NIL,
     nodes.Invalid: build.ERROR,
@@ -59,6 +60,8 @@ def _matches(scope: Scope, pattern: nodes.Pattern, member: Type) -> bool:
             return overlaps(_quiet_type(scope, written), member, scope.module) and can_match(scope, inner, member)
         case nodes.PrefixPattern(_, nodes.String(_, prefix)):
             return member is build.STRING or (kind == Kind.STRING_LITERAL and label.startswith(prefix))
+        case nodes.BytesPattern():
+            return member is build.BYTES
         case nodes.StructPattern(_, module):
             return kind == Kind.STRUCT and scope.find_module(module) in (member.module, None)
         case nodes.Wildcard() | nodes.Bind() | nodes.Pin() | nodes.ConstantName() | nodes.Unquote() | nodes.Invalid():

@@ -15,7 +15,7 @@ from queries.syntax.expressions import NO_BRACKET, ExpressionParser
 
 PATTERN_STARTS: Final = frozenset(
     {"name", "int", "float", "character", "atom", "quote", "true", "false", "nil"}
-    | {"(", "[", "{", "%{", "%", "^", "@", "-"}
+    | {"(", "[", "{", "%{", "<<", "%", "^", "@", "-"}
 )
 _AFTER_A_PATTERN: Final = ("=", "<-", "::", "if", "when")
 _ELSE_IF: Final = "Use `cond`, or put the `if` on its own line inside the `else`."

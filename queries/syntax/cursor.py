@@ -11,8 +11,8 @@ Element = TypeVar("Element")
 BLOCK_FORM = "Put the body on indented lines of its own:\n\n    ... do\n      body\n    end"
 CLAUSE_FORM = "Put the body on the next line, indented:\n\n    pattern ->\n      body"
 FN_FORM = "A `fn` closes with `end`, before any bracket around it: `List.map(xs, fn x -> x + 1 end)`."
-OPENERS: Final = ("(", "[", "{", "%{", "#{")
-CLOSERS: Final = (")", "]", "}")
+OPENERS: Final = ("(", "[", "{", "%{", "#{", "<<")
+CLOSERS: Final = (")", "]", "}", ">>")
 
 
 class ParseError(Exception):

@@ -286,7 +286,7 @@ class DeclarationParser(BlockParser):
         depth = commas = 0
         for index in range(opening, len(self.kinds)):
             kind = self.kinds[index]
-            depth += (kind in ("(", "[", "{", "%{")) - (kind in (")", "]", "}"))
+            depth += (kind in ("(", "[", "{", "%{", "<<")) - (kind in (")", "]", "}", ">>"))
             commas += kind == "," and depth == 1
             if not depth or kind == "do" or kind in DEFINERS:
                 break

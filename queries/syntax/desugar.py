@@ -4,6 +4,7 @@ What is made keeps the spans of what was written, so that messages speak of that
 character that no written name can.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, Final
 
@@ -15,6 +16,7 @@ from queries.syntax.hygiene import make_mark
 from queries.syntax.trees import descendants
 
 CONSTANT_SIGIL: Final = "@"
+REGEX_SIGIL: Final = "@~r"
 # A name with this mark means the standard library's, whatever the program declares.
 LIBRARY_MARK: Final = make_mark("0", library_module("Kernel"))
 
@@ -84,6 +86,31 @@ def constant_function(node: nodes.ConstantDeclaration) -> nodes.Clause:
 
 def constant_call(node: nodes.ConstantName) -> nodes.Call:
     return nodes.Call(node.span, nodes.Name(node.span, CONSTANT_SIGIL + node.name, node.mark), ())
+
+
+def regex_constant(node: nodes.Regex) -> str:
+    """The name of the constant that a regex literal stands for. It holds all that the constant's function needs."""
+    return REGEX_SIGIL + f"/{node.source}/{node.flags}"
+
+
+def regex_function(name: str) -> nodes.Clause:
+    source, _, flags = name.removeprefix(f"{REGEX_SIGIL}/").rpartition("/")
+    body = nodes.Block(0, (regex_compilation(nodes.Regex(0, source, flags)),))
+    return nodes.Clause(0, "defp", name, 0, (), None, None, body)
+
+
+def regex_compilation(node: nodes.Regex) -> nodes.Expr:
+    """`~r/a/i` becomes `case Regex.compile("(?i)a") do {:ok, x} -> x; {:error, x} -> panic(x) end`."""
+    span, source = node.span, re.sub(r"\\.", lambda escape: "/" if escape[0] == "\\/" else escape[0], node.source)
+    text = nodes.String(span, f"(?{node.flags}){source}" if node.flags else source)
+    bound, held = nodes.Bind(span, "x", LIBRARY_MARK), nodes.Name(span, "x", LIBRARY_MARK)
+    # The message counts characters, so it is taken from the pattern without its flags.
+    plain = (regex_compilation(replace(node, flags="")),) if node.flags else ()
+    arms = tuple(
+        nodes.Arm(span, nodes.TuplePattern(span, (nodes.Atom(span, tag), bound)), None, None, nodes.Block(span, body))
+        for tag, body in (("ok", (held,)), ("error", (*plain, nodes.Panic(span, held))))
+    )
+    return nodes.Case(span, nodes.Call(span, library_name(span, "Regex", "compile"), (text,)), arms)
 
 
 def arities(clause: nodes.Clause) -> range:

@@ -1,5 +1,6 @@
 """Parsing operators, calls, and the expressions that have no block."""
 
+import re
 from abc import abstractmethod
 from typing import Final
 
@@ -26,6 +27,7 @@ MAX_CHAIN: Final = 10_000
 MAX_ARITY: Final = 255
 INTRINSICS: Final = ("compile_error", "size_of", "type_name", "unreachable")
 NO_BRACKET: Final = -2
+_INTERPOLATION: Final = re.compile(r"(?:[^\\[]|\\.|\[[^]]*\])*?#\{[A-Za-z_@]")
 
 
 class ExpressionParser(PatternParser):
@@ -94,7 +96,7 @@ class ExpressionParser(PatternParser):
     def _range(self, first: int, start: nodes.Expr) -> nodes.Range:
         last, step = self.expression(PRECEDENCE[".."]), None
         if self.accept("//"):
-            if self.kind in ("do", ",", ")", "]", "}", "eof") or 0 <= self.firsts[self.at] <= self.indent:
+            if self.kind in ("do", ",", ")", "]", "}", ">>", "eof") or 0 <= self.firsts[self.at] <= self.indent:
                 self.fail("A step must follow `//`.", "Write `1..10//2`, or `1..10` for a step of 1.", self.at - 1)
             step = self.expression(PRECEDENCE[".."])
         if self.kind == ".." and self.continues():
@@ -290,6 +292,22 @@ class ExpressionParser(PatternParser):
         first, name, value = self.at, self.key(), self.expression()
         return nodes.FieldValue(self.span(first), name, value)
 
+    def _bytes(self, first: int) -> nodes.Expr:
+        segments = self.segments(self.expression)
+        return nodes.Bytes(self.span(first), segments)
+
+    def _regex(self, first: int) -> nodes.Expr:
+        source, _, flags = self.advance().removeprefix("~r/").rpartition("/")
+        if flags not in ("", "i"):
+            hint = "Others go inside it, as in `~r/(?s)a.b/`. A `/` in a regex is written `\\/`."
+            self.report(f"The only flag after a regex is `i`, but this has `{flags}`.", hint, first)
+        elif _INTERPOLATION.match(source):
+            hint = "Pass a string to `Regex.compile`. To match the characters themselves, write `#\\{`."
+            self.report("A regex literal is a constant, so it cannot hold `#{...}`.", hint, first)
+        else:
+            return nodes.Regex(self.span(first), source, flags)
+        return nodes.Invalid(self.span(first))
+
     def _intrinsic(self, first: int) -> nodes.Expr:
         if self.kinds[first + 1 : first + 3] != ["name", "("]:
             return self.constant_name()
@@ -337,6 +355,8 @@ def _call(span: int, callee: nodes.Expr, arguments: tuple[nodes.Expr, ...], pipe
 _FORMS: Final = {
     "%": ExpressionParser._struct,
     "@": ExpressionParser._intrinsic,
+    "<<": ExpressionParser._bytes,
+    "regex": ExpressionParser._regex,
     "&": ExpressionParser._capture,
     "placeholder": ExpressionParser._placeholder,
 }

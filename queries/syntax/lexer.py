@@ -15,9 +15,10 @@ MAX_NESTING: Final = 256
 TOO_DEEP: Final = f"This is nested more than {MAX_NESTING} levels deep."
 # Any other `?` ends a name, or is the operator that follows a bracket.
 CHARACTER: Final = r"(?<![\w?)\]])\?(?:\\u\{[0-9A-Fa-f]{1,6}\}|\\?\S)"
+REGEX: Final = r"~r/(?:[^/\\\n]|\\.)*+/\w*"
 _KINDS: Final = {
     "name": r"[a-z_][\w?]*(?:!(?=\(|:\s))?",
-    "symbol": r"::|->|<-|\|>|<>|<=|>=|==|!=|=>|\+\+|&&|\|\||%\{|\.\.|//|\\\\|[-+*/<>=!|^%@.,;()\[\]{}]"
+    "symbol": r"::|<<|>>|->|<-|\|>|<>|<=|>=|==|!=|=>|\+\+|&&|\|\||%\{|\.\.|//|\\\\|[-+*/<>=!|^%@.,;()\[\]{}]"
     r"|:(?![A-Za-z_])|&(?!\d)",
     "upper": r"[A-Z][\w?]*",
     "float": r"\d(?<!(?<!\.)\.\d)[\d_]*\.\d[\d_]*(?:[eE][-+]?\d+)?",  # Not the positions in `pair.0.1`.
@@ -26,19 +27,20 @@ _KINDS: Final = {
     "quote": '"""|"|~S"""|~S"',
     "placeholder": r"&\d\w*",
     "character": CHARACTER,
+    "regex": REGEX,
     "question": r"\?",
     "stray": ".",
 }
 _KIND = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 # The blanks and comments before a token, and the token, which is empty at the end.
 _TOKEN = re.compile(rf"([ \t\n]*+(?:#.*+[ \t\n]*+)*+)({'|'.join(_KINDS.values())}|)", re.ASCII)
-_UP_TO_A_STRING = re.compile(rf'(?:[^"#?]++|#.*+|{CHARACTER}|\?)*+', re.ASCII)
+_UP_TO_A_STRING = re.compile(rf'(?:[^"#?~]++|#.*+|{CHARACTER}|{REGEX}|[?~])*+', re.ASCII)
 _RAW_PIECE = re.compile(r'[^"\n]+|"""|.|\n')
 _STRING_PIECE = re.compile(r'[^"\\#\n]+|\\u\{[0-9A-Fa-f]{1,6}\}|\\.|\#\{|"""|.|\n')
 # An interpolation continues on the next line inside a bracket or a block, or after one of these.
 _CONTINUATION_TOKENS = {"#{", "+", "-", "*", "/", "<>", "++", "..", "//", "|>", "and", "or", "||"}
 _CONTINUATION_TOKENS |= {"==", "!=", "<", "<=", ">", ">="}
-_AFTER_A_STRING = re.compile(r"[ \t]*(?:[,)\]}\n]|#(?!\{)|<>|[=!]=|[-=|]>|(?:do|if|and|or|in|end)\b|\Z)")
+_AFTER_A_STRING = re.compile(r"[ \t]*(?:[,)\]}\n]|#(?!\{)|<>|[=!]=|[-=|>]>|(?:do|if|and|or|in|end)\b|\Z)")
 ESCAPES: Final = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "e": "\x1b", "\\": "\\", '"': '"', "#": "#"}
 
 
@@ -118,12 +120,12 @@ class Tokens:
                 continue
             self._add(_kind_of(text), text, start, position, first)
             braces += (text in ("{", "%{")) - (text == "}")
-            if text in ("(", "[", "do", "fn"):
+            if text in ("(", "[", "<<", "do", "fn"):
                 blocks.append(text)
             elif text == "end" and blocks[-1:] in (["do"], ["fn"]):
                 blocks.pop()
-            elif text in (")", "]"):
-                while blocks and blocks.pop() not in ("(", "["):
+            elif text in (")", "]", ">>"):
+                while blocks and blocks.pop() not in ("(", "[", "<<"):
                     pass  # That `fn` or `do` was a name.
             if braces < 0:
                 return position

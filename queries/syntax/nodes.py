@@ -16,6 +16,8 @@ from queries.places import Span
 
 OWN_MODULE: Final = "__MODULE__"
 SELF: Final = "Self"
+BITS: Final = "bits"
+BYTES: Final = "bytes"
 
 
 class Node(Record, frozen=True):
@@ -163,6 +165,26 @@ class PrefixPattern(Node, frozen=True):
     rest: Pattern
 
 
+class Segment(Node, frozen=True):
+    """A part of `<<...>>`. `format` is a number type's name, `BYTES`, `BITS`, or empty if there is no `::`.
+
+    `size` counts bytes or bits. `byte_order` is "little", "big" or empty.
+    """
+
+    value: Expr | Pattern
+    format: str = ""
+    size: Size | None = None
+    byte_order: str = ""
+
+    @property
+    def is_little(self) -> bool:
+        return self.byte_order == "little"
+
+
+class BytesPattern(Node, frozen=True):
+    segments: tuple[Segment, ...]
+
+
 # Expressions
 
 
@@ -199,6 +221,17 @@ class List(Node, frozen=True):
 
 class Map(Node, frozen=True):
     entries: tuple[tuple[Expr, Expr], ...]
+
+
+class Bytes(Node, frozen=True):
+    segments: tuple[Segment, ...]
+
+
+class Regex(Node, frozen=True):
+    """`~r/source/flags`, both as they are written."""
+
+    source: str
+    flags: str
 
 
 class FieldValue(Node, frozen=True):
@@ -569,13 +602,15 @@ TypeExpr = (
 LeafPattern = Literal | Wildcard | Bind | Pin | ConstantName | Unquote | Invalid
 Pattern = (
     LeafPattern | TuplePattern | ListPattern | MapPattern | StructPattern | BothPattern | TypedPattern | PrefixPattern
-)
+    | BytesPattern
+)  # fmt: skip
 Expr = (
     Literal | Name | QualifiedName | ConstantName | Interpolation | Tuple | List | Map | Struct | Field | TupleField
     | Index | Range | Call | Intrinsic | SizeOf | Unary | Binary | Unwrap | Try | Panic | Block | If | Case | Cond
     | With | For | Lambda | Capture | CaptureParameter | FunctionReference | Quote | Unquote | Expansion | Ascription
-    | Assertion | ProtocolValue | UnquotedField | Invalid
+    | Assertion | ProtocolValue | UnquotedField | Bytes | Regex | Invalid
 )  # fmt: skip
+Size = Expr | Pin  # Only a macro can put more than a number or a name there.
 Directive = Import | Alias
 Item = (
     Clause | ConstantDeclaration | TypeDeclaration | StructDeclaration | ProtocolDeclaration | Implementation | Alias

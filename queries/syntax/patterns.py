@@ -6,6 +6,7 @@ from queries.syntax import nodes
 from queries.syntax.cursor import Cursor
 from queries.syntax.elixir_hints import ATTRIBUTES, BOUND_FORM, CONTROL_ESCAPES, number_hint
 from queries.syntax.lexer import ESCAPES, KEYWORDS
+from queries.syntax.segments import Term, parse_segment
 
 MAX_DIGITS = 400
 Selector = tuple[nodes.Pattern, nodes.TypeExpr | None]
@@ -308,6 +309,9 @@ class PatternParser(Cursor, ABC):
             return inner
         if kind == "@":
             return self.constant_name()
+        if kind == "<<":
+            segments = self.segments(self.pattern_term)
+            return nodes.BytesPattern(self.span(first), segments)
         literal = self.literal("a pattern")
         if not isinstance(literal, nodes.String) or not self.accept("<>"):
             return literal
@@ -315,6 +319,9 @@ class PatternParser(Cursor, ABC):
         rest = self.pattern_term()
         self.depth -= 1
         return nodes.PrefixPattern(self.span(first), literal, rest)
+
+    def segments(self, value: Term) -> tuple[nodes.Segment, ...]:
+        return self.bracketed(lambda: parse_segment(self, value, self.pattern_term), ">>")
 
     def map_key(self) -> nodes.Expr:
         if self.kinds[self.at + 1] == ":":

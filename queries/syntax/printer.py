@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from queries.syntax import nodes
 from queries.syntax.expressions import PRECEDENCE
+from queries.syntax.segments import format_suffix
 from queries.types.build import string_literal
 from queries.types.display import show_type
 
@@ -38,6 +39,13 @@ class LinePrinter:
                 return f"[{listed(elements)}{' | ' + show(rest) if rest else ''}]"
             case nodes.Map() | nodes.MapType():
                 return "%{" + ", ".join(f"{show(key)} => {show(value)}" for key, value in node.entries) + "}"
+            case nodes.Bytes(_, segments) | nodes.BytesPattern(_, segments):
+                return f"<<{listed(segments)}>>"
+            case nodes.Segment(_, value, _, size):
+                shown = f"({show(value)})" if isinstance(value, nodes.TypedPattern | nodes.BothPattern) else show(value)
+                return shown + format_suffix(node, show(size) if size else "")
+            case nodes.Regex(_, source, flags):
+                return f"~r/{source}/{flags}"
             case nodes.Struct(_, module, fields, base):
                 given = listed(fields)
                 return f"%{show(module)}{{{show(base) + ' | ' if base else ''}{given}}}"

@@ -12,12 +12,13 @@ from queries.types.relations import is_subtype
 
 BOX = build.struct("Box")
 LEAVES = [build.I64, build.STRING, build.BOOL, build.F64, build.NUMBERS["u8"], build.ANY_ATOM, build.NIL, BOX]
-LEAVES += [build.I64, build.STRING, build.atom("a"), build.atom("b")]
+LEAVES += [build.I64, build.STRING, build.BYTES, build.atom("a"), build.atom("b")]
 LITERALS = {
     build.I64: ["0", "1", "-7", "42", "9223372036854775807"],
     build.F64: ["0.0", "-1.5", "2.5e-7", "1.0e20"],
     build.NUMBERS["u8"]: ["0", "1", "255"],
     build.STRING: ['""', '"a"', '"hé\\n"'],
+    build.BYTES: ["<<>>", "<<1, 255, 0>>", '<<"hé", 5 :: 3, 0 :: 13>>'],
     build.ANY_ATOM: [":a", ":b", ":c"],
     build.BOOL: ["true", "false"],
 }
@@ -163,6 +164,7 @@ class Generator:
         elif depth > 0 and self.random.random() < 0.6:
             forms = [self.branch, self.narrow, self.take_apart, self.generic, self.fall_back, self.steps]
             forms += [self.fold, self.loop, self.early_return, self.operator, self.short_form, self.both_sides]
+            forms += [self.segments]
             self.random.choice(forms)(start, type, depth - 1)
         else:
             self.write(start + self.construct(type, depth - 1))
@@ -182,12 +184,21 @@ class Generator:
             return self.value(wanted, depth)
 
         parts, count = type.children, self.random.randrange(3)
-        if type in LITERALS and (depth < 0 or type not in (build.I64, build.STRING, build.BOOL)):
+        if type in LITERALS and (depth < 0 or type not in (build.I64, build.STRING, build.BYTES, build.BOOL)):
             return self.random.choice(LITERALS[type])
         if type is build.I64:
             return f"Math.wrapping_add({made(type)}, length({made(build.list_of(self.type(1)))}))"
         if type is build.STRING:
             return f'{made(type)} <> "#{{{made(build.union([build.I64, build.ANY_ATOM, build.NIL]))}}}"'
+        if type is build.BYTES:
+            segments = [
+                lambda: f"{made(type)} :: bytes",
+                lambda: made(build.NUMBERS["u8"]),
+                lambda: f"{made(build.I64)} :: i64-little",
+                lambda: f"{made(build.F64)} :: f64",
+                lambda: f"1 :: 3, Bitwise.band({made(build.I64)}, 0x1FFF) :: 13",
+            ]
+            return f"<<{', '.join(self.random.choice(segments)() for _ in range(count + 1))}>> <> {made(type)}"
         if type is build.BOOL:
             compared = self.type(1, functions=False)
             return f"{made(compared)} == {made(compared)}"
@@ -362,6 +373,17 @@ class Generator:
         bound = (rest, build.STRING), (inner, part), (outer, pair)
         self.arm(f'{{"h" <> {rest}, {inner} :: {show_type(part)}}} = {outer}', type, depth, *bound)
         self.arm("_", type, depth)
+        self.write("end")
+
+    def segments(self, start, type, depth):
+        number, part, rest = self.fresh(), self.fresh(), self.fresh()
+        parts = (part, build.BYTES), (rest, build.BYTES)
+        self.write(f"{start}case {self.value(build.BYTES, depth)} do")
+        self.arm(f'<<"h", {number} :: 11, _ :: 5, {rest} :: bytes>>', type, depth, (number, build.I64), parts[1])
+        self.arm(f"<<{number}, {part} :: bytes({number}), {rest} :: bytes>>", type, depth, *parts)
+        self.arm(f"<<{number} :: i64-little, _ :: bytes>>", type, 0, (number, build.I64))
+        self.arm(f"<<_, {rest} :: bytes>>", type, 0, parts[1])
+        self.arm("<<>>", type, 0)
         self.write("end")
 
 

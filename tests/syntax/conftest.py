@@ -30,6 +30,7 @@ FRAGMENTS = (
         "pure ",
         "use ",
     ),
+    *("<<", ">>", "<<>>", " :: 4", " :: bytes", " :: bytes(a)", "-little", "~r/", '~r/"#/i'),
     *(";", " when ", ", do: ", ", else: ", " -> ", " = ", " <> ", "__MODULE__", "fn x -> x end", "@a "),
     *(" where ", " where a: A", ", b: B", " + A", "A(", "derive ", "derive A\n", ", for: ", "unquote(", ".unquote(a)"),
     *("defimpl A do\n", "\n  defimpl A do\n  end\n", "defprotocol A do\n", "\n  def f(a)\n", "unquote_splicing(a)"),

@@ -69,6 +69,7 @@ FORMS = {
             ":a",
             "@c",
             '~S"\\"',
+            '~r/"#\\//i',
             "M.f",
             "a_name_that_takes_up_much_of_a_line",
         ),
@@ -79,10 +80,14 @@ FORMS = {
             *("for P <- E, P = E, E do E end", "with P if E <- E do E end", "cond do E -> E end", "m(E) do E end"),
             *("if E do E else E end", "case E do P if E -> P = E end"),
             *("M(E)", "E |> M()", "quote do E end", "unquote(E)", "E.unquote(E)", "E.unquote"),
+            *("<<E, E :: u16-little>>", "<<E :: 4, E :: bytes(x)>>"),
             "quote do %M{unquote_splicing(E), a: E} end",
         ),
     ),
-    "P": (("x", "in", "_", "-1", "@c", '"a"'), ("P = P", "P :: a | b", '"a" <> P', "[P | P]", "{P, P}", "%M{a: P}")),
+    "P": (
+        ("x", "in", "_", "-1", "@c", '"a"', "<<>>"),
+        ("P = P", "P :: a | b", '"a" <> P', "[P | P]", "{P, P}", "%M{a: P}", "<<P, P :: bytes(^x)>>"),
+    ),
 }
 
 

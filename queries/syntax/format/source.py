@@ -7,6 +7,7 @@ from typing import Final
 
 from queries.places import span_end, span_start
 from queries.syntax import nodes
+from queries.syntax.cursor import CLOSERS, OPENERS
 from queries.syntax.format.documents import Break, Comment, Document, Indent
 from queries.syntax.lexer import Tokens
 
@@ -29,9 +30,9 @@ class Source:
                 self.comments += ((each.start(), each[0].rstrip()) for each in _COMMENT.finditer(text, previous, start))
             previous = tokens.ends[index]
             strings += (kind == "quote") - (kind == "unquote")
-            if kind in ("(", "[", "{", "%{", "#{"):
+            if kind in OPENERS:
                 brackets.append(index)
-            elif kind in (")", "]", "}"):
+            elif kind in CLOSERS:
                 self._closers[brackets.pop()] = start
 
     def start(self, node: nodes.Node) -> int:
@@ -104,7 +105,7 @@ class Source:
 
     def last_comments(self, before: int) -> Document:
         """The comments that end a block or bracket. Before another clause, only those indented further than it."""
-        closes = re.compile(r"(end|else)\b|[)\]}]|\Z").match(self.text, before)
+        closes = re.compile(r"(end|else)\b|[)\]}]|>>|\Z").match(self.text, before)
         return self._take_comments(before, None, -1 if closes else len(self._line_before(before)))[0]
 
 

@@ -10,6 +10,7 @@ from queries.syntax import nodes as n
 from queries.syntax.expressions import PRECEDENCE
 from queries.syntax.format.documents import Break, Document, Group, Hug, Indent
 from queries.syntax.format.source import Source, piped_subject
+from queries.syntax.segments import format_suffix
 
 _PIPE: Final = PRECEDENCE["|>"]
 _RANGE: Final = PRECEDENCE[".."]
@@ -27,7 +28,7 @@ _UNCLEAR: Final = {
     ("!=", "=="),
 }
 # As the only argument, these stay beside the parentheses: a line of their own would gain nothing.
-_HUGGED: Final = (n.String, n.Interpolation, n.List, n.Map, n.Struct, n.Tuple)
+_HUGGED: Final = (n.String, n.Interpolation, n.List, n.Map, n.Struct, n.Tuple, n.Bytes, n.Regex)
 _CLOSED_BY_A_BRACKET: Final = (
     n.Call,
     n.Index,
@@ -103,7 +104,7 @@ class TermFormatter(ABC):
         match node:
             case n.Name(name=name) | n.Bind(name=name) | n.ModuleName(name=name):
                 return name
-            case n.Integer() | n.Float() | n.Atom() | n.Boolean() | n.Nil() | n.Wildcard():
+            case n.Integer() | n.Float() | n.Atom() | n.Boolean() | n.Nil() | n.Wildcard() | n.Regex():
                 return source.spelling(node)
             case n.String() | n.Interpolation():
                 return source.string(node)
@@ -130,6 +131,12 @@ class TermFormatter(ABC):
                 return self.bracket("{", node.elements, "}", source.start(node))
             case n.List() | n.ListPattern():
                 return self.bracket("[", node.elements, "]", source.start(node), rest=node.rest)
+            case n.Bytes() | n.BytesPattern():
+                return self.bracket("<<", node.segments, ">>", source.start(node))
+            case n.Segment():
+                value = self._pattern_part(node.value, n.TypedPattern, n.BothPattern)
+                before, _, after = format_suffix(node, "?" if node.size else "").partition("?")
+                return [value, before, self.show(node.size) if node.size else "", after]
             case n.ListType():
                 return ["[", Indent(self.show(node.element)), "]"]
             case n.Map() | n.MapPattern() | n.MapType():
@@ -288,7 +295,8 @@ class TermFormatter(ABC):
         only = elements[0] if len(elements) == 1 and opener == "(" else None
         if isinstance(only, _HUGGED) and not source.has_comment(source.start(only)):
             return [opener, self.show(only), closer]
-        fill = opener == "[" and all(isinstance(each, n.Integer | n.Float | n.Atom) for each in elements)
+        values = (each.value if isinstance(each, n.Segment) and not each.format else each for each in elements)
+        fill = opener in ("[", "<<") and all(isinstance(each, n.Integer | n.Float | n.Atom) for each in values)
         parts: list[Document] = []
         if base:
             parts += source.gap(source.start(base), Break.SOFT), self.show(base), " |"
