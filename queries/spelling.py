@@ -14,6 +14,7 @@ _TYPE_SPELLINGS = {
     **dict.fromkeys(("float", "double"), "f64"),
     **dict.fromkeys(("bool", "boolean"), "Bool"),
     **dict.fromkeys(("string", "str", "binary"), "String"),
+    **{"bytes": "Bytes", "bitstring": "Bytes"},
     **{"atom": "Atom", "list": "[a]", "map": "%{k => v}", "tuple": "{a, b}", "void": "Nil", "never": "Never"},
 }
 

@@ -57,9 +57,17 @@ def _each(parts: Iterable[nodes.Node | None], visible: Visible) -> Iterator[Visi
 
 
 def _pattern(node: nodes.Node, before: Visible, after: Visible, found: list[Visit]) -> Iterator[Visit]:
-    """A pattern's variables resolve to its own bindings, but its pins and keys resolve in the outer scope."""
+    """A pattern's variables resolve to its own bindings, but its pins and keys resolve in the outer scope.
+
+    A segment's size is the pattern's own variable if that is bound further left.
+    """
     if isinstance(node, nodes.Bind):
         yield node, after
+    elif isinstance(node, nodes.Segment):
+        found.append((node, before))
+        yield from _pattern(node.value, before, after, found)
+        is_own = isinstance(node.size, nodes.Name) and after.variables.get(node.size.name, node.span) < node.span
+        yield from _each([node.size], after if is_own else before)
     elif isinstance(node, nodes.Pattern | nodes.FieldPattern) and not isinstance(node, nodes.Expr):
         found.append((node, before))
         for part in children(node):

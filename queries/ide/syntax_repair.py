@@ -23,12 +23,16 @@ _MOST_REPAIRS: Final = 8
 _MODULE_EDGE: Final = re.compile(r"(?:defmodule|defprotocol|end)\b")
 _MODULE_HEADER: Final = re.compile(r"^(?:defmodule|defprotocol) .*", re.MULTILINE)
 _CODE_LINE: Final = re.compile(r"^([ \t]*)([^\s#].*)", re.MULTILINE)
-_GOES_ON: Final = re.compile(r"(?:end|else|do)\b|[)\]}|]")
+_GOES_ON: Final = re.compile(r"(?:end|else|do)\b|>>|[)\]}|]")
 _DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|defimpl|derive|type|opaque|alias|import|pure|use)\b")
 _HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|defimpl|if|case|cond|with|for|quote)\b")
 _NAMES_PROTOCOLS: Final = re.compile(r"(?:defimpl|derive)\b|(?:pure )?def.* where\b")
 # What may finish a bound, the header of a `defimpl`, or a `derive`.
 _PROTOCOL_ENDINGS: Final = ("", f" {HOLE}", f": {HOLE}", f" {HOLE}: {HOLE}", f" for: {HOLE}")
+# A segment's type that has been begun and is none yet, as in `<<n :: u1>>`.
+_UNFINISHED_SEGMENT: Final = re.compile(
+    r"::(?! *(?:[iuf](?:8|16|32|64|size)|bytes|\d+)\b(?!-)) *[\w-]*(?= *(?:,.*)?>>|\s*$)"
+)
 _UNFINISHED_WORDS: Final = (
     (re.compile(r"(?<![\w%])(?:__MODULE__|[A-Z])[\w.]*+(?<!\.)"), f".{HOLE}"),  # A module's name, with no function yet.
     (re.compile(r"@(?!\w)"), HOLE),
@@ -216,7 +220,10 @@ def _statement_end(text: str, first: re.Match[str], goes_on: str | re.Pattern[st
 def _candidates(draft: Draft, fault: int, lines: list[re.Match[str]]) -> Iterator[Draft]:
     """Possible repairs, likeliest first. `lines` are the error's line and the one above, which may be its cause."""
     text = draft.text
-    if text[fault : fault + 1] in tuple(",)]}"):
+    for line in lines if "<<" in text[:fault] else ():
+        if segment := _UNFINISHED_SEGMENT.search(text, *line.span()):
+            yield from _finished(draft.blank(*segment.span()), line.start())
+    if text.startswith((*",)]}", ">>"), fault):
         yield draft.insert(fault, HOLE)
         yield draft.insert(fault, f" -> {HOLE}")
     if _NAMES_PROTOCOLS.match(lines[0][2]):

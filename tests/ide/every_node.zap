@@ -126,6 +126,8 @@ defmodule Shop do
       true ->
         "small"
     end
+    <<width, body :: bytes(width), 0 :: 4, _ :: 4>> = <<2, 258 :: u16-little, price :: 8>>
+    {2, "(?i)a+"} = {Bytes.size(body), ~r/a+/i.source}
     scaled = List.map([find(1)!, {sign, 0}.0, prices["milk"] || 4], &scale/1)
     "#{kind} #{found} #{size} #{inspect(bigger)} #{inspect(scaled)}"
   end

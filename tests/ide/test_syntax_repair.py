@@ -65,3 +65,19 @@ def test_a_half_typed_line_is_finished_and_the_others_stay(place, typed, finishe
     before, after = text.split("\n"), repaired.split("\n")
     assert after[number].strip() == finished
     assert after[:number] == before[:number] and repaired.endswith("\n".join(before[number + 1 :]))
+
+
+@pytest.mark.parametrize(
+    ("typed", "finished"),
+    [
+        ("<<1, a", "<<1, a>>"),
+        ("<<a ::", "<<a >>"),
+        ("<<a :: u16-", "<<a >>"),
+        ("f(<<a :: by, b>>)", "f(<<a , b>>)"),
+        ("<<a :: bytes()>>", "<<a :: bytes(__)>>"),
+        ("f(~r/(/, ", "f(~r/(/, )"),
+    ],
+)
+def test_a_half_typed_segment_is_finished_or_loses_its_type(typed, finished):
+    repaired = repair(Draft(f"def g(a) do\n  {typed}\n  a\nend\n")).text
+    assert repaired.split() == f"def g(a) do {finished} a end".split()
