@@ -108,6 +108,17 @@ defmodule Path do
     String.starts_with?(path, "/")
   end
 
+  # The path from the folder `base`, with `.` and `..` resolved. Links are not followed.
+  #
+  #     Path.expand("../a.txt", "/shop/data")  # "/shop/a.txt"
+  def expand(path :: String, base :: String) :: String do
+    if absolute?(path) do
+      join(resolved(path))
+    else
+      join(resolved(join(base, path)))
+    end
+  end
+
   defp resolved(path :: String) :: [String] do
     last_first :: [String] = List.foldl(split(path), [], fn part, before ->
       case {part, before} do

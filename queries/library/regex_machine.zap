@@ -12,51 +12,48 @@ defmodule Regex.Machine do
   # The instruction that it runs next, and the offset at which it started.
   type Thread = {i64, i64, Marks}
 
-  # What one offset has led to: the threads for the next, last first; the joins that were passed, of which the first 64
-  # are bits; and a match, which ends every thread that ranks below it.
-  type Round = {[Thread], u64, Set(i64), Match | nil}
-
-  # An offset, its code point or -1, and the offset at which no match may end.
-  type Place = {i64, i64, i64}
-
   # The first match from `offset` on that does not end at `barred`. With `any`, it is whichever is found soonest.
   def search(program :: Program, text :: String, offset :: i64, barred :: i64, any :: Bool) :: Match | nil do
-    advance(program, text, next_start(program.3, text, offset), barred, any, [], nil)
+    advance(program, text, offset, barred, any, [], nil)
   end
 
-  defp next_start({low, high, past_ascii, can_be_empty} :: Starts, text :: String, offset :: i64) :: i64 do
-    byte = Utf8.byte_at(text, offset)
+  defp can_start?({low, high, past_ascii, can_be_empty} :: Starts, byte :: i64) :: Bool do
+    can_be_empty or byte < 0 or (byte >= 128 and past_ascii) or (byte < 128 and Regex.Class.masked?(low, high, byte))
+  end
 
-    cond do
-      can_be_empty or byte < 0 ->
-        offset
-      byte < 128 and Regex.Class.masked?(low, high, byte) ->
-        offset
-      byte >= 128 and past_ascii ->
-        offset
-      true ->
-        next_start({low, high, past_ascii, can_be_empty}, text, offset + 1)
+  defp next_start(starts :: Starts, text :: String, offset :: i64) :: i64 do
+    if can_start?(starts, Utf8.byte_at(text, offset)) do
+      offset
+    else
+      next_start(starts, text, offset + 1)
     end
   end
 
+  # The threads that are `waiting` for this offset come lowest rank first.
   defp advance(
     program :: Program,
     text :: String,
-    offset :: i64,
+    from :: i64,
     barred :: i64,
     any :: Bool,
-    threads :: [Thread],
+    waiting :: [Thread],
     best :: Match | nil
   ) :: Match | nil do
-    {point, next} = Utf8.point_at(text, offset)
-    place = {offset, point, barred}
-    continued = run_all(program.0, text, place, threads, {[], 0, Set.new(), nil})
-
-    {waiting, _, _, found} = if best == nil and continued.3 == nil do
-      run(program.0, text, place, {program.1, offset, []}, continued)
+    offset = if List.empty?(waiting) do
+      next_start(program.3, text, from)
     else
-      continued
+      from
     end
+
+    {point, next} = Utf8.point_at(text, offset)
+
+    threads = if best == nil and can_start?(program.3, point) do
+      List.reverse([{program.1, offset, []} | waiting])
+    else
+      List.reverse(waiting)
+    end
+
+    {survivors, found} = run(program.0, text, offset, point, barred, -1, 0, [], threads, [], 0, Set.new())
 
     winner = if found == nil do
       best
@@ -64,60 +61,58 @@ defmodule Regex.Machine do
       found
     end
 
-    cond do
-      point < 0 or (winner != nil and (any or List.empty?(waiting))) ->
-        winner
-      List.empty?(waiting) ->
-        advance(program, text, next_start(program.3, text, next), barred, any, [], nil)
-      true ->
-        advance(program, text, next, barred, any, List.reverse(waiting), winner)
+    if point < 0 or (winner != nil and (any or List.empty?(survivors))) do
+      winner
+    else
+      advance(program, text, next, barred, any, survivors, winner)
     end
   end
 
-  defp run_all(
+  # Runs one thread from `index`, or none for -1, and then the `pending` ones, until each has taken the point or failed.
+  # A match ends those that rank below it. Of the joins that were passed at this offset, the first 64 are bits.
+  #
+  # The state is in separate parameters of one loop, so that it stays in registers.
+  defp run(
     code :: Vector(Instruction),
     text :: String,
-    place :: Place,
-    threads :: [Thread],
-    round :: Round
-  ) :: Round do
-    case {threads, round.3} do
-      {[thread | rest], nil} ->
-        run_all(code, text, place, rest, run(code, text, place, thread, round))
-      _ ->
-        round
-    end
-  end
-
-  defp run(code :: Vector(Instruction), text :: String, place :: Place, thread :: Thread, round :: Round) :: Round do
-    {index, start, marks} = thread
-    {offset, point, barred} = place
-    {waiting, passed, passed_later, found} = round
-
-    case code[index] do
-      {:class, class, next} if point >= 0 and Regex.Class.member?(class, point) ->
-        {[{next, start, marks} | waiting], passed, passed_later, found}
-      {:split, first, second} ->
-        preferred = run(code, text, place, {first, start, marks}, {waiting, passed, passed_later, found})
-
-        if preferred.3 == nil do
-          run(code, text, place, {second, start, marks}, preferred)
-        else
-          preferred
-        end
-      {:join, number, next} if number < 64 and band(bsr(passed, number), 1) == 0 ->
-        one :: u64 = 1
-        run(code, text, place, {next, start, marks}, {waiting, bor(passed, bsl(one, number)), passed_later, found})
-      {:join, number, next} if number >= 64 and not Set.member?(passed_later, number) ->
-        run(code, text, place, {next, start, marks}, {waiting, passed, Set.put(passed_later, number), found})
-      {:mark, number, next} ->
-        run(code, text, place, {next, start, [{number, offset} | marks]}, {waiting, passed, passed_later, found})
-      {:anchor, kind, next} if holds?(kind, Utf8.byte_at(text, offset - 1), point) ->
-        run(code, text, place, {next, start, marks}, {waiting, passed, passed_later, found})
-      :match if offset != barred ->
-        {waiting, passed, passed_later, {start, offset, marks}}
-      _ ->
-        {waiting, passed, passed_later, found}
+    offset :: i64,
+    point :: i64,
+    barred :: i64,
+    index :: i64,
+    start :: i64,
+    marks :: Marks,
+    pending :: [Thread],
+    waiting :: [Thread],
+    bits :: i64,
+    joins :: Set(i64)
+  ) :: {[Thread], Match | nil} do
+    if index < 0 do
+      case pending do
+        [] ->
+          {waiting, nil}
+        [{next, from, held} | rest] ->
+          run(code, text, offset, point, barred, next, from, held, rest, waiting, bits, joins)
+      end
+    else
+      case code[index] do
+        {:class, class, next} if point >= 0 and Regex.Class.member?(class, point) ->
+          run(code, text, offset, point, barred, -1, 0, [], pending, [{next, start, marks} | waiting], bits, joins)
+        {:split, first, second} ->
+          more = [{second, start, marks} | pending]
+          run(code, text, offset, point, barred, first, start, marks, more, waiting, bits, joins)
+        {:join, number, next} if number < 64 and band(bits, bsl(1, number)) == 0 ->
+          run(code, text, offset, point, barred, next, start, marks, pending, waiting, bor(bits, bsl(1, number)), joins)
+        {:join, number, next} if number >= 64 and not Set.member?(joins, number) ->
+          run(code, text, offset, point, barred, next, start, marks, pending, waiting, bits, Set.put(joins, number))
+        {:mark, number, next} ->
+          run(code, text, offset, point, barred, next, start, [{number, offset} | marks], pending, waiting, bits, joins)
+        {:anchor, kind, next} if holds?(kind, Utf8.byte_at(text, offset - 1), point) ->
+          run(code, text, offset, point, barred, next, start, marks, pending, waiting, bits, joins)
+        :match if offset != barred ->
+          {waiting, {start, offset, marks}}
+        _ ->
+          run(code, text, offset, point, barred, -1, 0, [], pending, waiting, bits, joins)
+      end
     end
   end
 
