@@ -12,7 +12,8 @@ _PUBLIC = """
     Subtract System ToString Vector
 """
 _INTERNAL = """
-    Box Calendar JSON.Parser JSON.Writer Regex.Class Regex.Compiler Regex.Escapes Regex.Machine Regex.Parser Utf8
+    Box Calendar JSON.Parser JSON.Writer Regex.Class Regex.Compiler Regex.Escapes Regex.Machine Regex.Parser
+    Regex.Program Utf8
 """
 
 

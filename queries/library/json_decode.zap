@@ -190,7 +190,7 @@ defprotocol JSON.Decode do
     end
   end
 
-  defimpl JSON.Decode, for: %{k => v} where k: JSON.Key, v: JSON.Decode do
+  defimpl JSON.Decode, for: %{k => v} where k: JSON.Key + JSON.Decode, v: JSON.Decode do
     def from_json(json) do
       members = object(json)?
       entries(members, Map.keys(members), %{})
@@ -201,7 +201,7 @@ defprotocol JSON.Decode do
     end
 
     defp entries(members :: %{String => JSON.Value}, [name | rest] :: [String], done :: Self) :: Result(Self, String) do
-      key :: Result(k, String) = JSON.Key.from_key(name)
+      key :: Result(k, String) = from_json(name)
       value :: Result(v, String) = member(members, name)
       entries(members, rest, Map.put(done, (key)?, (value)?))
     end

@@ -5,10 +5,10 @@
 defmodule Regex do
   defstruct do
     source :: String
-    program :: Program
+    program :: Compiled
   end
 
-  opaque Program = Regex.Compiler.Program
+  opaque Compiled = Regex.Program
 
   # The regex for a pattern. Groups nest 1,000 deep at most, a repetition counts to 1,000, and a pattern may have
   # 100,000 parts once its repetitions are written out.
@@ -51,7 +51,7 @@ defmodule Regex do
       nil ->
         nil
       found :: [String] ->
-        Map.delete(Map.from_list(List.zip(names(regex), found)), "")
+        Map.delete(Map.from_list(List.zip(["" | regex.program.names], found)), "")
     end
   end
 
@@ -143,12 +143,8 @@ defmodule Regex do
     end)
   end
 
-  defp names(regex :: Regex) :: [String] do
-    ["" | regex.program.2]
-  end
-
   defp groups(regex :: Regex, text :: String, found :: Regex.Machine.Match) :: [String] do
-    for number <- 0..length(regex.program.2) do
+    for number <- 0..length(regex.program.names) do
       group(text, found, number)
     end
   end

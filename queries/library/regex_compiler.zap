@@ -1,23 +1,8 @@
-# Turns a tree into the instructions of an automaton, by Thompson's construction. Each names the one that follows it.
+# Turns a tree into the instructions of an automaton, by Thompson's construction.
 defmodule Regex.Compiler do
   import Bitwise
-  import Regex.Parser, only: [type: Anchor, type: Tree]
-
-  # `:split` prefers its first way. `:mark` records an offset, under a group's number at its start and the negative at
-  # its end. Wherever two ways meet there is a `:join`, with its own number, so that only those need remembering.
-  type Instruction =
-    {:class, Regex.Class, i64}
-    | {:anchor, Anchor, i64}
-    | {:split, i64, i64}
-    | {:mark, i64, i64}
-    | {:join, i64, i64}
-    | :match
-
-  # The ASCII points that a match can start with as two masks, whether others can, and whether it can be empty.
-  type Starts = {u64, u64, Bool, Bool}
-
-  # The instructions, the first to run, the names of the groups, and how a match starts.
-  type Program = {Vector(Instruction), i64, [String], Starts}
+  import Regex.Parser, only: [type: Tree]
+  import Regex.Program
 
   # The instructions so far, and how many are joins.
   type Code = {Vector(Instruction), i64}
@@ -25,12 +10,13 @@ defmodule Regex.Compiler do
   @max_size 100_000
 
   # The program for a tree.
-  def compile(tree :: Tree, names :: [String]) :: Result(Program, String) do
+  def compile(tree :: Tree, names :: [String]) :: Result(Regex.Program, String) do
     if size(tree) > @max_size do
       {:error, "the pattern is too large: with its repetitions written out, it has more than #{@max_size} parts"}
     else
       {entry, {instructions, _}} = emit(tree, 0, {Vector.from_list([:match]), 0})
-      {:ok, {instructions, entry, names, starts(tree)}}
+      ways = starts(tree)
+      {:ok, %Regex.Program{code: instructions, entry: entry, names: names, starts: ways, first: only_start(ways)}}
     end
   end
 
@@ -73,6 +59,15 @@ defmodule Regex.Compiler do
         starts(inner)
       {:repeat, inner, least, _, _} ->
         either({0, 0, false, least == 0}, starts(inner))
+    end
+  end
+
+  defp only_start({low, high, past_ascii, can_be_empty} :: Starts) :: String do
+    case Enum.filter(0..127, &Regex.Class.masked?(low, high, &1)) do
+      [point] if not (past_ascii or can_be_empty) ->
+        String.from_charlist([point])
+      _ ->
+        ""
     end
   end
 

@@ -1,7 +1,7 @@
 # Pike's virtual machine: it follows every way through a program at once, so it reads each code point only once.
 defmodule Regex.Machine do
   import Bitwise
-  import Regex.Compiler, only: [type: Instruction, type: Program, type: Starts]
+  import Regex.Program
 
   # The number and the offset of each `:mark` that was passed, latest first.
   type Marks = [{i64, i64}]
@@ -13,12 +13,21 @@ defmodule Regex.Machine do
   type Thread = {i64, i64, Marks}
 
   # The first match from `offset` on that does not end at `barred`. With `any`, it is whichever is found soonest.
-  def search(program :: Program, text :: String, offset :: i64, barred :: i64, any :: Bool) :: Match | nil do
+  def search(program :: Regex.Program, text :: String, offset :: i64, barred :: i64, any :: Bool) :: Match | nil do
     advance(program, text, offset, barred, any, [], nil)
   end
 
   defp can_start?({low, high, past_ascii, can_be_empty} :: Starts, byte :: i64) :: Bool do
     can_be_empty or byte < 0 or (byte >= 128 and past_ascii) or (byte < 128 and Regex.Class.masked?(low, high, byte))
+  end
+
+  defp first_start(program :: Regex.Program, text :: String, offset :: i64) :: i64 do
+    case Utf8.find(text, program.first, offset) do
+      -1 ->
+        String.byte_size(text)
+      found ->
+        next_start(program.starts, text, found)
+    end
   end
 
   defp next_start(starts :: Starts, text :: String, offset :: i64) :: i64 do
@@ -31,7 +40,7 @@ defmodule Regex.Machine do
 
   # The threads that are `waiting` for this offset come lowest rank first.
   defp advance(
-    program :: Program,
+    program :: Regex.Program,
     text :: String,
     from :: i64,
     barred :: i64,
@@ -40,20 +49,20 @@ defmodule Regex.Machine do
     best :: Match | nil
   ) :: Match | nil do
     offset = if List.empty?(waiting) do
-      next_start(program.3, text, from)
+      first_start(program, text, from)
     else
       from
     end
 
     {point, next} = Utf8.point_at(text, offset)
 
-    threads = if best == nil and can_start?(program.3, point) do
-      List.reverse([{program.1, offset, []} | waiting])
+    threads = if best == nil and can_start?(program.starts, point) do
+      List.reverse([{program.entry, offset, []} | waiting])
     else
       List.reverse(waiting)
     end
 
-    {survivors, found} = run(program.0, text, offset, point, barred, -1, 0, [], threads, [], 0, Set.new())
+    {survivors, found} = run(program.code, text, offset, point, barred, -1, 0, [], threads, [], 0, Set.new())
 
     winner = if found == nil do
       best
