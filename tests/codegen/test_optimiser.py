@@ -68,7 +68,8 @@ def test_script(script, tmp_path):
         assert functions and (text in functions) == (verb == "has"), f"{verb} {text}:\n{functions}"
     done = run(files, tmp_path)
     assert done.stdout == script.with_suffix(".out").read_bytes(), done.stderr
-    assert done.returncode == (101 if b"# panic:" in source else 0) or b"# exit:" in source, done.stderr
+    status = re.search(rb"# exit: (\d+)", source)
+    assert done.returncode == (int(status[1]) if status else 101 if b"# panic:" in source else 0), done.stderr
 
 
 @pytest.mark.parametrize("seed", SEEDS)
