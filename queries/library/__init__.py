@@ -9,7 +9,7 @@ from queries.library.numeric import numeric_overloads
 _PUBLIC = """
     Access Add Base Bitwise Bytes CSV Concat Date DateTime Divide Enum Enumerable Hash IO Integer JSON JSON.Decode
     JSON.Encode JSON.Key Kernel List Map Math Multiply Negate Ordered Path Random Range Regex Result Set Stream String
-    Subtract System ToString Vector
+    Subtract Sum System ToString Vector
 """
 _INTERNAL = """
     Box Calendar JSON.Parser JSON.Writer Regex.Class Regex.Compiler Regex.Escapes Regex.Machine Regex.Parser

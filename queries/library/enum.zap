@@ -559,7 +559,12 @@ defmodule Enum do
     end
   end
 
-  # The sum of no numbers is the integer 0.
+  # The sum of the elements. That of `[]` is the integer 0.
+  def sum(items :: c) :: e where c: Enumerable(e), e: Sum do
+    zero :: e = Sum.zero()
+    reduce(items, zero, &(&2 + &1))
+  end
+
   def sum(_ :: [Never]) :: i64 do
     0
   end

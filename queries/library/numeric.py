@@ -9,7 +9,6 @@ _UNSIGNED = [name for name in INTEGER_RANGES if name.startswith("u")]
 _FLOATS = [name for name in NUMBERS if name.startswith("f")]
 _PRINTABLE = ("String", "Bool", "Atom", "Nil", *NUMBERS)
 _PAIR = "(left :: $, right :: $) :: $"
-_SUM = "sum(items :: c) :: $ where c: Enumerable($)"
 _MAGNITUDE = "The number without its sign."
 
 # Each row: the types that `$` stands for, the documentation, the header and the body.
@@ -27,10 +26,6 @@ _ROWS: dict[str, list[tuple[Iterable[str], str, str, str]]] = {
             (NUMBERS, f"The number as {to}, which it must fit.", f"$_to_{to}(number :: $) :: {to}", f"@to_{to}(number)")
             for to in NUMBERS
         ),
-    ],
-    "Enum": [
-        (types, "The sum of the numbers.", _SUM, f"total :: $ = {zero}\nreduce(items, total, &(&2 + &1))")
-        for types, zero in ((INTEGER_RANGES, "0"), (_FLOATS, "0.0"))
     ],
     "Math": [
         (INTEGER_RANGES, f"The {result}, wrapped around.", f"wrapping_{name}{_PAIR}", f"@wrapping_{name}(left, right)")
@@ -66,6 +61,7 @@ _IMPLEMENTATIONS: dict[str, list[tuple[Iterable[str], str, str]]] = {
     "Multiply": [(NUMBERS, "multiply(left, right)", "left * right")],
     "Divide": [(NUMBERS, "divide(left, right)", "left / right")],
     "Negate": [(NUMBERS, "negate(value)", "-value")],
+    "Sum": [(INTEGER_RANGES, "zero()", "0"), (_FLOATS, "zero()", "0.0")],
     "Concat": [(("String",), "concat(left, right)", "left <> right")],
     "Ordered": [(("String", *NUMBERS), "compare(left, right)", "Kernel.compare(left, right)")],
     "ToString": [(_PRINTABLE, "to_string(value)", "Kernel.to_string(value)")],
