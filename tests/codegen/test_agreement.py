@@ -3,10 +3,15 @@
 import os
 
 import pytest
-from random_programs import Generator, random_program
+from random_programs import Generator
+from random_protocols import ProtocolGenerator
 from support import zap
 
 SEEDS = range(*map(int, os.environ.get("ZAP_RANDOM_SEEDS", "30:34").split(":")))
+
+
+def generator(seed):
+    return (ProtocolGenerator if seed % 2 else Generator)(seed)
 
 
 def run(script, *flags):
@@ -18,13 +23,13 @@ def run(script, *flags):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_both_back_ends_print_the_same(seed, tmp_path):
     script = tmp_path / "random.zap"
-    script.write_text(random_program(seed), encoding="utf-8")
+    script.write_text(generator(seed).program(), encoding="utf-8")
     assert run(script) == run(script, "--interpret") != ""
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_function_gives_a_macro_what_it_gives_at_run_time(seed, tmp_path):
     script = tmp_path / "random.zap"
-    script.write_text(Generator(seed).macro_program(), encoding="utf-8")
+    script.write_text(generator(seed).macro_program(), encoding="utf-8")
     lines = run(script, "--interpret").splitlines()
     assert lines[0::2] == lines[1::2] != []
