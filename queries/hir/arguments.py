@@ -16,7 +16,7 @@ from queries.hir.literals import adapt, is_flexible
 from queries.ids import ModuleId
 from queries.places import Span
 from queries.protocols.conformance import Context, Unmet
-from queries.protocols.instantiation import fixed_so_far
+from queries.protocols.instantiation import fixed_so_far, open_variables
 from queries.scopes.implementations import constructor_of, implementation
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, NIL, function_of, substitute, union
@@ -138,6 +138,9 @@ def guesses_for(cx: Checker, candidate: Candidate, known: dict[int, hir.Expr], h
     given = tuple((value.type, candidate.parameters[index]) for index, value in known.items())
     guesses = expectations(candidate.type_variables, given, candidate.result, hint, cx.home)
     fixed = _solve(cx, candidate, known)[1] if candidate.bounds else {}
+    if hint and candidate.bounds and not fixed:  # The expected type may choose the implementation that fixes them.
+        expected = {name: guesses[name] for name in sorted(open_variables(candidate)) if guesses[name] is not UNKNOWN}
+        fixed = expected and fixed_so_far(cx.db, candidate, expected, Context(cx.home, cx.env.assumptions))
     return guesses if isinstance(fixed, Unmet) or not fixed else guesses | fixed
 
 

@@ -197,10 +197,19 @@ def _argument_hint(
 
 
 def awaits_its_type(cx: Checker, node: ast.Expr) -> bool:
-    """Whether it is a call that only its expected type can resolve."""
+    """Whether it is, or is made of, a call that only its expected type can resolve."""
+    if isinstance(node, ast.Unwrap | ast.Try):
+        return awaits_its_type(cx, node.operand)
+    if isinstance(node, ast.Tuple):
+        return any(awaits_its_type(cx, element) for element in node.elements)
+    if isinstance(node, ast.List):
+        return bool(node.elements) and all(awaits_its_type(cx, element) for element in node.elements)
     if type(node) is not ast.Call or not isinstance(node.callee, FunctionName):
         return False
-    return any(c.bounds and open_variables(c) for c in look_up(cx, node.callee, len(node.arguments)).candidates)
+    bounded = [c for c in look_up(cx, node.callee, len(node.arguments)).candidates if c.bounds]
+    if any(map(open_variables, bounded)):
+        return True
+    return bool(bounded and node.arguments) and all(awaits_its_type(cx, each) for each in reversed(node.arguments))
 
 
 def _choose(

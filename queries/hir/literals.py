@@ -12,6 +12,8 @@ from queries.hir import nodes as hir
 from queries.hir.nodes import ARITHMETIC
 from queries.hir.walk import nodes_of
 from queries.ids import ModuleId
+from queries.places import Span
+from queries.scopes.families import FunctionId
 from queries.syntax import nodes as ast
 from queries.types import build
 from queries.types.build import BOOL, F64, FALSE, I64, INTEGER_RANGES, NIL, STRING, TRUE, union
@@ -108,7 +110,7 @@ def adapt(value: hir.Expr, wanted: Type, home: ModuleId) -> hir.Expr:
     if is_subtype(value.type, wanted, home):
         return value
     match value:
-        case hir.Tuple() | hir.List() | hir.Map() | hir.Operation():
+        case hir.Tuple() | hir.List() | hir.Map() | hir.Operation() | hir.Struct():
             options = [made for m in members_near(wanted, _tag(value), home) if (made := _adapt_parts(value, m, home))]
             fitting = (option for option in options if is_subtype(option.type, wanted, home))
             return next(fitting, options[0] if len(options) == 1 else value)
@@ -151,7 +153,29 @@ def _adapt_parts(value: hir.Expr, wanted: Type, home: ModuleId) -> hir.Expr | No
             operands = tuple(adapt(operand, wanted, home) for operand in operands)
             if all(operand.type is wanted for operand in operands):
                 return hir.Operation(span, wanted, operator, wanted, operands)
+        case hir.Struct(declared=(generic, *_)) if (wanted.kind, wanted.label) == (Kind.STRUCT, generic.label):
+            return _adapt_struct(value, wanted, home)
     return None
+
+
+def _adapt_struct(value: hir.Struct, wanted: Type, home: ModuleId) -> hir.Struct | None:
+    """An argument that is not known yet stays as it is."""
+    generic, *declared = value.declared
+    arguments = [own if "?" in new.variables else new for own, new in zip(value.type.children, wanted.children)]
+    bindings = dict(zip((parameter.label for parameter in generic.children), arguments))
+    made, fields = build.substitute(generic, bindings), list[tuple[str, hir.Expr]]()
+    for (name, field), held in zip(value.fields, declared):
+        held = build.substitute(held, bindings)
+        is_default = isinstance(field, hir.Call) and field.dispatch.name == f"%{name}"
+        fields.append((name, field_default(made, name, held, field.span) if is_default else adapt(field, held, home)))
+        if not is_subtype(fields[-1][1].type, held, home):
+            return None
+    return replace(value, type=made, fields=tuple(fields))
+
+
+def field_default(struct: Type, field: str, result: Type, span: Span) -> hir.Call:
+    target = hir.Target(FunctionId(struct.module, f"%{field}", 0, 0), struct.children, (), result)
+    return hir.Call(span, result, hir.Dispatch(f"%{field}", (hir.Chain((), (target,), True, ()),)), (), span)
 
 
 def is_flexible(value: hir.Expr) -> bool:
@@ -160,4 +184,6 @@ def is_flexible(value: hir.Expr) -> bool:
         return value.type.kind not in (Kind.ATOM, Kind.NIL)
     if isinstance(value, hir.Operation):
         return value.operator in ARITHMETIC and all(map(is_flexible, reversed(value.operands)))
+    if isinstance(value, hir.Struct):
+        return bool(value.declared)
     return isinstance(value, hir.Tuple | hir.List | hir.Map | hir.Block | hir.If | hir.Case | hir.With)

@@ -171,6 +171,8 @@ class Struct(Node, frozen=True):
 
     base: Expr | None
     fields: tuple[tuple[str, Expr], ...]
+    # A new generic struct's type and those of its `fields`, in terms of its parameters. Its literals may be retyped.
+    declared: tuple[Type, ...] = ()
 
 
 class Field(Node, frozen=True):

@@ -57,7 +57,8 @@ def check_binary(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr:
         left = cx.expr(node.left, right.type)
     else:
         left = cx.expr(node.left, hint)
-        right = cx.expr(node.right, hint if type(node.left) in (ast.Integer, ast.Float) else left.type)
+        is_literal = type(node.left) in (ast.Integer, ast.Float) and (hint or not awaits_its_type(cx, node.right))
+        right = cx.expr(node.right, hint if is_literal else left.type)
     if left.type is not right.type:
         if is_flexible(left):
             left = cx.adopt(adapt(left, right.type, cx.home))

@@ -58,4 +58,6 @@ def check_protocol_value(cx: Checker, node: ast.ProtocolValue, _hint: Type | Non
     found = cx.conformance(value.type, protocol)
     if not isinstance(found, Conformance):
         return cx.fail(unmet_problem(cx, found, f"`{name}(...)`", node.span), value)
+    if cx.implementation and found.type.variables and found.type.size > cx.implementation.head.subject.size:
+        cx.wrapping.add(-1)  # The value's closures may lead back here, at this larger type.
     return hir.ProtocolValue(node.span, protocol_value(protocol, found.arguments), value, found.type)

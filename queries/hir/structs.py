@@ -6,10 +6,9 @@ from queries.hir import nodes as hir
 from queries.hir.advice import HANDLE_NIL, variable_advice
 from queries.hir.context import Checker
 from queries.hir.generic_structs import infer_struct, kept_fields
+from queries.hir.literals import field_default
 from queries.hir.struct_lookup import field_type, struct_module
 from queries.ids import in_library, module_name
-from queries.places import Span
-from queries.scopes.families import FunctionId
 from queries.scopes.structs import struct_fields
 from queries.scopes.variance import struct_type
 from queries.syntax import nodes as ast
@@ -37,6 +36,7 @@ def check_struct(cx: Checker, node: ast.Struct, hint: Type | None) -> hir.Expr:
         if field.name in declared:
             cx.error("duplicate-definition", f"the field `{field.name}` is given twice", field.span)
         declared[field.name] = ERROR if module is None else field_type(cx, own, field.name, field.span)
+    generic = own
     if own.children:
         base, own, values = _generic_fields(cx, node, own, declared, hint)
     else:
@@ -47,14 +47,16 @@ def check_struct(cx: Checker, node: ast.Struct, hint: Type | None) -> hir.Expr:
         left_out = [field for field in struct_fields(cx.db, module) if field.name not in given]
         for absent in left_out if own is not ERROR else ():
             if absent.has_default:
-                given[absent.name] = default = _default(
+                given[absent.name] = default = field_default(
                     own, absent.name, field_type(cx, own, absent.name, 0), node.span
                 )
                 cx.use(default.dispatch, node.span)
         if missing := ", ".join(f"`{absent.name}`" for absent in left_out if not absent.has_default):
             message = f"%{module_name(module)}{{}} needs a value for {missing}"
             cx.error("missing-field", message, node.span, hint="only a field with a default may be left out")
-    return cx.bounded(hir.Struct(node.span, own, base, tuple(given.items())))
+    is_open = own.children and base is None and not own.erroneous and ERROR not in declared.values()
+    types = (generic, *(field_type(cx, generic, name, 0) for name in given)) if is_open else ()
+    return cx.bounded(hir.Struct(node.span, own, base, tuple(given.items()), types))
 
 
 def _check_field_value(cx: Checker, field: ast.FieldValue, wanted: Type) -> hir.Expr:
@@ -81,11 +83,6 @@ def _generic_fields(
     if own is ERROR and cx.mistakes == before and not any(value.type.erroneous for value in values):
         cx.error("type-mismatch", "the fields that this update keeps do not agree with those that it gives", node.span)
     return base, own, values
-
-
-def _default(struct: Type, field: str, result: Type, span: Span) -> hir.Call:
-    target = hir.Target(FunctionId(struct.module, f"%{field}", 0, 0), struct.children, (), result)
-    return hir.Call(span, result, hir.Dispatch(f"%{field}", (hir.Chain((), (target,), True, ()),)), (), span)
 
 
 def check_field(cx: Checker, node: ast.Field, _hint: Type | None) -> hir.Expr:

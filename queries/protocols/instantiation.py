@@ -70,7 +70,7 @@ def instantiate(
         tries = (_checked(db, overload, arguments, given | {name: m}, unfixed - {name}, context) for m in whole.members)
         if len(fitting := [each for each in tries if isinstance(each, tuple)]) == 1:
             return fitting[0]
-    return retried if isinstance(retried, tuple) or (retried and isinstance(found, Unmet)) else found
+    return retried if isinstance(retried, tuple) or isinstance(found, Unmet) else found
 
 
 def _checked(
