@@ -5,6 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+import wasmtime
+
 from cache import Database
 from codegen.compile_time.install import install_back_end
 from queries.inputs import Settings, settings, source_bytes, source_files
@@ -32,3 +35,19 @@ def with_sources(files, db=None, name="app"):
     for file, text in files.items():
         db.set(source_bytes, (file,), text.encode() if isinstance(text, str) else text)
     return db
+
+
+def run_wasm(module, arguments, environment):
+    """Runs it in its own folder, and gives its status, output and errors."""
+    folder = module.parent
+    wasi, store = wasmtime.WasiConfig(), wasmtime.Store()
+    wasi.argv, wasi.env = [module.stem, *arguments], list(environment.items())
+    wasi.stdout_file, wasi.stderr_file = str(folder / "out"), str(folder / "err")
+    wasi.preopen_dir(str(folder), ".")
+    store.set_wasi(wasi)
+    linker = wasmtime.Linker(store.engine)
+    linker.define_wasi()
+    instance = linker.instantiate(store, wasmtime.Module.from_file(store.engine, module))
+    with pytest.raises(wasmtime.ExitTrap) as ending:
+        instance.exports(store)["_start"](store)
+    return ending.value.code, (folder / "out").read_text(), (folder / "err").read_text()

@@ -20,7 +20,7 @@ const marks = [_]Mark{
 };
 
 /// Reads a file as chunks of UTF-8, which are not yet validated and may end inside a code point.
-pub const Reader = struct {
+const Reader = struct {
     file: host.File,
     encoding: Encoding,
     /// The part of `raw` that is not yet decoded.
@@ -49,6 +49,20 @@ pub const Reader = struct {
             if (chunk.len > 0) return chunk;
             if (size == 0) return null;
         }
+    }
+
+    /// Takes the file's own bytes that have been read but not used. `unread` is the last chunk after one of its line ends.
+    pub fn takeUndecoded(self: *Reader, unread: []const u8) []const u8 {
+        defer self.start = self.end;
+        if (self.encoding == .unknown) self.encoding = .utf8;
+        if (self.encoding == .utf8) return unread;
+        var offset = self.start;
+        var line_ends = countLineEnds(unread);
+        while (unread.len > 0) : (offset -= 2) if (self.unit(offset - 2) == '\n') {
+            if (line_ends == 0) break;
+            line_ends -= 1;
+        };
+        return self.raw[offset..self.end];
     }
 
     /// Leaves the encoding unknown only while the bytes so far could be the start of a mark.
@@ -101,6 +115,70 @@ pub const Reader = struct {
     }
 };
 
+/// Reads a file by lines, which are not yet validated.
+pub const Lines = struct {
+    reader: Reader,
+    unread: []const u8,
+    /// How many lines have been taken.
+    count: u64,
+    /// Standard input shows what has been printed before it waits.
+    flushes_output: bool,
+
+    pub fn open(self: *Lines, file: host.File, flushes_output: bool) void {
+        self.reader.open(file);
+        self.unread = "";
+        self.count = 0;
+        self.flushes_output = flushes_output;
+    }
+
+    /// Returns false at the end of the file.
+    fn refill(self: *Lines) host.Error!bool {
+        if (self.unread.len > 0) return true;
+        if (self.flushes_output) output.flush();
+        self.unread = try self.reader.next() orelse return false;
+        return true;
+    }
+
+    /// The next line, without its LF or CRLF.
+    pub fn next(self: *Lines) host.Error!?String {
+        if (!try self.refill()) return null;
+        var line: String = .empty;
+        errdefer line.release();
+        while (try self.refill()) {
+            const end = std.mem.findScalar(u8, self.unread, '\n');
+            line.append(self.unread[0 .. end orelse self.unread.len]);
+            self.unread = if (end) |index| self.unread[index + 1 ..] else "";
+            if (end != null) break;
+        }
+        if (std.mem.endsWith(u8, line.bytes, "\r")) line.bytes.len -= 1;
+        self.count += 1;
+        return line;
+    }
+
+    /// `expected_size` saves copying as the text grows.
+    pub fn rest(self: *Lines, expected_size: usize) host.Error!String {
+        var text: String = .empty;
+        text.reserve(expected_size);
+        errdefer text.release();
+        while (try self.refill()) : (self.unread = "") text.append(self.unread);
+        return text;
+    }
+
+    /// The rest of the file as it is stored.
+    pub fn restUndecoded(self: *Lines, expected_size: usize) host.Error!String {
+        if (self.flushes_output) output.flush();
+        var bytes: String = .copy(self.reader.takeUndecoded(self.unread));
+        errdefer bytes.release();
+        bytes.reserve(expected_size);
+        self.unread = "";
+        while (true) {
+            const size = try host.read(self.reader.file, &self.reader.raw);
+            if (size == 0) return bytes;
+            bytes.append(self.reader.raw[0..size]);
+        }
+    }
+};
+
 /// The offset of the first byte that is not part of a UTF-8 sequence.
 pub fn firstInvalid(bytes: []const u8) ?usize {
     if (std.unicode.utf8ValidateSlice(bytes)) return null;
@@ -109,7 +187,7 @@ pub fn firstInvalid(bytes: []const u8) ?usize {
     return offset;
 }
 
-fn sequenceSize(bytes: []const u8) ?usize {
+pub fn sequenceSize(bytes: []const u8) ?usize {
     const size = std.unicode.utf8ByteSequenceLength(bytes[0]) catch return null;
     return if (size <= bytes.len and std.unicode.utf8ValidateSlice(bytes[0..size])) size else null;
 }

@@ -3,6 +3,7 @@
 const std = @import("std");
 const tag = @import("builtin").os.tag;
 const posix = std.posix;
+const file_names = @import("file_names.zig");
 const reasons = @import("reasons.zig");
 const String = @import("string.zig").String;
 const backing = @import("heap.zig").backing;
@@ -14,24 +15,24 @@ pub var environment: std.process.Init.Minimal = undefined;
 
 pub const Error = error{ BrokenPipe, Failed };
 /// The cause of this thread's last `Error`. Like C's `errno`, it is read straight after the call that failed.
-pub threadlocal var reason: []const u8 = "";
+pub threadlocal var reason: reasons.Reason = .unknown;
 
-pub fn fail(why: []const u8) Error {
+pub fn fail(why: reasons.Reason) Error {
     reason = why;
     return error.Failed;
 }
 
-fn failWithErrno(code: posix.E) Error {
+pub fn failWithErrno(code: posix.E) Error {
     reason = reasons.ofErrno(code);
     return if (code == .PIPE) error.BrokenPipe else error.Failed;
 }
 
-fn failWithError(cause: anyerror) Error {
+pub fn failWithError(cause: anyerror) Error {
     reason = reasons.ofError(cause);
     return if (cause == error.BrokenPipe) error.BrokenPipe else error.Failed;
 }
 
-fn io() std.Io {
+pub fn io() std.Io {
     return std.Io.Threaded.global_single_threaded.io();
 }
 
@@ -84,23 +85,43 @@ pub fn writeAll(file: File, bytes: []const u8) Error!void {
     }
 }
 
-pub fn open(path: []const u8, mode: Mode) Error!File {
-    if (std.mem.findScalar(u8, path, 0) != null) return fail("No such file or directory");
-    if (!is_posix) {
-        if (mode == .read) return std.Io.Dir.cwd().openFile(io(), path, .{}) catch |cause| failWithError(cause);
-        return std.Io.Dir.cwd().createFile(io(), path, .{ .read = true, .truncate = mode == .write }) catch |cause| failWithError(cause);
+/// Room for a path as the system takes it.
+pub const PathBuffer = [std.Io.Dir.max_path_bytes]u8;
+
+pub fn nativePath(path: []const u8, buffer: *PathBuffer) Error![:0]const u8 {
+    if (path.len == 0 or std.mem.findScalar(u8, path, 0) != null) return fail(.enoent);
+    const native = file_names.unescape(path, buffer) orelse return fail(.enametoolong);
+    if (tag == .wasi) {
+        // `std.Io` takes this error for a bug of its caller's.
+        var names = std.mem.splitScalar(u8, native, '/');
+        while (names.next()) |name| if (name.len > std.Io.Dir.max_name_bytes) return fail(.enametoolong);
     }
-    const terminated = posix.toPosixPath(path) catch return failWithErrno(.NAMETOOLONG);
-    const writing: posix.O = .{ .ACCMODE = .WRONLY, .CREAT = true, .TRUNC = mode == .write, .APPEND = mode == .append };
-    const flags: posix.O = if (mode == .read) .{} else writing;
+    return native;
+}
+
+/// Makes a POSIX call, again if a signal interrupts it.
+pub fn call(comptime function: anytype, arguments: anytype) Error!usize {
     while (true) {
-        const file = posix.system.openat(posix.AT.FDCWD, &terminated, flags, @as(posix.mode_t, 0o666));
-        switch (posix.errno(file)) {
-            .SUCCESS => return @intCast(file),
+        const result = @call(.auto, function, arguments);
+        switch (posix.errno(result)) {
+            .SUCCESS => return @intCast(result),
             .INTR => {},
             else => |code| return failWithErrno(code),
         }
     }
+}
+
+/// A file that has to be made gets `permissions`, less the umask.
+pub fn open(path: []const u8, mode: Mode, permissions: u16) Error!File {
+    var buffer: PathBuffer = undefined;
+    const native = try nativePath(path, &buffer);
+    if (!is_posix) {
+        if (mode == .read) return std.Io.Dir.cwd().openFile(io(), native, .{ .allow_directory = false }) catch |cause| failWithError(cause);
+        return std.Io.Dir.cwd().createFile(io(), native, .{ .read = true, .truncate = mode == .write }) catch |cause| failWithError(cause);
+    }
+    const writing: posix.O = .{ .ACCMODE = .WRONLY, .CLOEXEC = true, .CREAT = true, .TRUNC = mode == .write, .APPEND = mode == .append };
+    const flags: posix.O = if (mode == .read) .{ .CLOEXEC = true } else writing;
+    return @intCast(try call(posix.system.openat, .{ posix.AT.FDCWD, native.ptr, flags, @as(posix.mode_t, permissions) }));
 }
 
 pub fn writeAtEnd(file: File, bytes: []const u8) Error!void {
@@ -118,12 +139,6 @@ pub fn close(file: File) Error!void {
     }
 }
 
-pub fn exists(path: []const u8) bool {
-    if (std.mem.findScalar(u8, path, 0) != null) return false;
-    if (!is_posix) return if (std.Io.Dir.cwd().access(io(), path, .{})) true else |_| false;
-    return posix.system.access(&(posix.toPosixPath(path) catch return false), 0) == 0;
-}
-
 pub fn variable(name: []const u8) ?String {
     if (is_posix) return .{ .bytes = environment.environ.getPosix(name) orelse return null };
     const found = environment.environ.getAlloc(backing, name) catch return null;
@@ -131,9 +146,27 @@ pub fn variable(name: []const u8) ?String {
     return .copy(found);
 }
 
-pub fn nanoseconds() i64 {
-    if (!is_posix) return @intCast(std.Io.Clock.awake.now(io()).nanoseconds);
+pub fn nanoseconds(comptime clock: std.Io.Clock) i64 {
+    if (!is_posix) return @intCast(clock.now(io()).nanoseconds);
     var now: posix.timespec = undefined;
-    _ = posix.system.clock_gettime(.MONOTONIC, &now);
+    _ = posix.system.clock_gettime(if (clock == .real) .REALTIME else .MONOTONIC, &now);
     return @as(i64, now.sec) * 1_000_000_000 + now.nsec;
+}
+
+pub fn sleep(milliseconds: i64) void {
+    if (milliseconds <= 0) return;
+    // A year is as good as for ever, and fits every target's count of seconds.
+    const bounded = @min(milliseconds, 365 * std.time.ms_per_day);
+    if (!is_posix) return io().sleep(.fromMilliseconds(bounded), .awake) catch {};
+    var left: posix.timespec = .{ .sec = @intCast(@divTrunc(bounded, 1000)), .nsec = @intCast(@rem(bounded, 1000) * std.time.ns_per_ms) };
+    _ = call(posix.system.nanosleep, .{ &left, &left }) catch {};
+}
+
+pub fn randomBits() i64 {
+    var bits = nanoseconds(.real);
+    const bytes = std.mem.asBytes(&bits);
+    if (tag == .linux) {
+        _ = std.os.linux.getrandom(bytes, bytes.len, 0);
+    } else if (is_posix) std.c.arc4random_buf(bytes, bytes.len) else io().random(bytes);
+    return bits;
 }

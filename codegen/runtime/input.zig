@@ -1,39 +1,34 @@
-//! Standard input, as text.
+//! Standard input. Its readers of lines, text and bytes share one position.
 
-const std = @import("std");
 const encoding = @import("encoding.zig");
 const host = @import("host.zig");
 const inspect = @import("inspect.zig");
-const output = @import("output.zig");
 const process = @import("process.zig");
 const String = @import("string.zig").String;
 const Site = process.Site;
 
 /// It is set up at the first read, since an initial value would put its buffers in the binary.
-var reader: encoding.Reader = undefined;
+var shared: encoding.Lines = undefined;
 var started = false;
-var unread: []const u8 = "";
-var lines_read: u64 = 0;
 var warned = false;
 
-/// Returns false at the end of the input.
-fn refill(site: Site) bool {
-    if (unread.len > 0) return true;
-    output.flush();
-    if (!started) reader.open(host.stream(.input));
+fn lines() *encoding.Lines {
+    if (!started) shared.open(host.stream(.input), true);
     started = true;
-    const chunk = reader.next() catch process.panic(String.empty.concat(&.{ "cannot read standard input: ", host.reason }).bytes, site);
-    unread = chunk orelse return false;
-    return true;
+    return &shared;
+}
+
+fn fail(site: Site) noreturn {
+    process.panic(String.empty.concat(&.{ "cannot read standard input: ", host.reason.text() }).bytes, site);
 }
 
 /// Consumes `text`. The first bad byte of the input gets a warning with its line.
-fn validated(text: String) String {
+fn validated(text: String, first_line: u64) String {
     const offset = encoding.firstInvalid(text.bytes) orelse return text;
     defer text.release();
     if (!warned) {
         var digits: inspect.Digits = undefined;
-        const line = lines_read + 1 + encoding.countLineEnds(text.bytes[0..offset]);
+        const line = first_line + encoding.countLineEnds(text.bytes[0..offset]);
         encoding.warn("standard input at line ", inspect.formatInteger(&digits, line));
         warned = true;
     }
@@ -41,21 +36,15 @@ fn validated(text: String) String {
 }
 
 pub fn readLine(site: Site) ?String {
-    if (!refill(site)) return null;
-    var line: String = .empty;
-    while (refill(site)) {
-        const end = std.mem.findScalar(u8, unread, '\n');
-        line.append(unread[0 .. end orelse unread.len]);
-        unread = if (end) |index| unread[index + 1 ..] else "";
-        if (end != null) break;
-    }
-    if (std.mem.endsWith(u8, line.bytes, "\r")) line.bytes.len -= 1;
-    defer lines_read += 1;
-    return validated(line);
+    const line = (lines().next() catch fail(site)) orelse return null;
+    return validated(line, shared.count);
 }
 
 pub fn readAll(site: Site) String {
-    var text: String = .empty;
-    while (refill(site)) : (unread = "") text.append(unread);
-    return validated(text);
+    const text = lines().rest(0) catch fail(site);
+    return validated(text, shared.count + 1);
+}
+
+pub fn readBytes(site: Site) String {
+    return lines().restUndecoded(0) catch fail(site);
 }

@@ -7,9 +7,9 @@ from queries.ids import library_base_name, library_file_id, library_module
 from queries.library.numeric import numeric_overloads
 
 _PUBLIC = """
-    Access Add Base Bitwise Bytes CSV Concat Date DateTime Divide Enum Enumerable Hash IO Integer JSON JSON.Decode
-    JSON.Encode JSON.Key Kernel List Map Math Multiply Negate Ordered Path Random Range Regex Result Set Stream String
-    Subtract Sum System ToString Vector
+    Access Add Base Bitwise Bytes CSV Concat Date DateTime Divide Enum Enumerable File File.Stat Hash IO Integer
+    JSON JSON.Decode JSON.Encode JSON.Key Kernel List Map Math Multiply Negate OSError Ordered Path Random Range
+    Regex Result Set Stream String Subtract Sum System System.Outcome ToString Vector
 """
 _INTERNAL = """
     Box Calendar JSON.Parser JSON.Writer Regex.Class Regex.Compiler Regex.Escapes Regex.Machine Regex.Parser
@@ -21,8 +21,10 @@ def _files(names: str) -> dict[str, str]:
     return {name: library_file_id(f"{name.lower().replace('.', '_')}.zap") for name in sorted(names.split())}
 
 
-def _functions(listed: str) -> frozenset[tuple[str, int]]:
-    return frozenset((name, int(arity)) for name, arity in (entry.split("/") for entry in listed.split()))
+def _functions(listed: str) -> frozenset[tuple[str, int | None]]:
+    """An entry with no arity names a type."""
+    entries = (entry.partition("/") for entry in listed.split())
+    return frozenset((name, int(arity) if arity else None) for name, _, arity in entries)
 
 
 LIBRARY_MODULES = _files(_PUBLIC)
@@ -37,11 +39,13 @@ _NEWER = {
         member?/2 min/1 min_by/2 reduce_while/3 reject/2 reverse/1 scan/3 slice/3 sort/2 sort_by/3 split/2 split_with/2
         sum/1 take/2 take_while/2 uniq/1 uniq_by/2 unzip/1 with_index/1 with_index/2 zip/2
     """,
+    "IO": "flush/0 lines/0 read_bytes/0 write_bytes/1",
     "Map": "drop/2 filter/2 merge/3 new/0 new/1 pop/2 put_new/3 reject/2 take/2",
     "Set": "disjoint?/2 subset?/2",
     "String": """
         capitalize/1 index/2 lines/1 replace_prefix/3 replace_suffix/3 split_once/2 trim_leading/1 trim_trailing/1
     """,
+    "System": "CommandOption cmd/2 cmd/3 find_executable/1 get_env/2 os/0 sleep/1 system_ns/0",
 }
 NEWER_FUNCTIONS = {library_module(name): _functions(listed) for name, listed in _NEWER.items()}
 # The protocol and the function that each operator calls on a type that is not built in.

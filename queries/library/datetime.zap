@@ -19,6 +19,11 @@ defmodule DateTime do
   @first -62_135_596_800
   @last 253_402_300_799
 
+  # This moment, by the system's clock.
+  def now() :: DateTime do
+    from_unix(System.system_ns() / 1_000_000_000)!
+  end
+
   # The moment so many seconds after 1970 began. Leap seconds are not counted.
   def from_unix(seconds :: i64) :: {:ok, DateTime} | {:error, String} do
     if seconds < @first or seconds > @last do

@@ -9,6 +9,15 @@ defmodule Random do
     state :: u64
   end
 
+  # A generator seeded by the system, which differs in each run. It is no source of secrets.
+  def new() :: Random do
+    new(system_seed())
+  end
+
+  defp system_seed() :: i64 do
+    @random_bits()
+  end
+
   # The generator for a seed.
   def new(seed :: i64) :: Random do
     %Random{state: unsigned(seed)}

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from queries.primitives import binary, collections, inspect, numbers, ordering, strings, system
+from queries.primitives import binary, collections, commands, files, inspect, numbers, ordering, strings, system
 from queries.primitives.values import List, Map, Set, Value, make_list
 from queries.primitives.versions import Versions
 
@@ -116,14 +116,36 @@ _IO: dict[str, Callable[..., Value]] = {
     "write_error": system.write_error,
     "read_line": system.read_line,
     "read_all": system.read_all,
-    "read_file": system.read_file,
-    "write_file": partial(system.write_file, "wb"),
-    "append_file": partial(system.write_file, "ab"),
-    "file_exists": system.file_exists,
+    "write_bytes": system.write,
+    "flush": lambda: None,  # The interpreter's output has no buffer.
+    "read_bytes": system.read_bytes,
+    "file_read": files.read,
+    "file_read_bytes": files.read_bytes,
+    "file_write": files.write,
+    "file_check_readable": files.check_readable,
+    "file_open": files.open_lines,
+    "file_next_line": files.next_line,
+    "file_close": files.close,
+    "file_exists": files.exists,
+    "file_status": files.status,
+    "file_list": files.list_folder,
+    "file_make_folder": files.make_folder,
+    "file_remove": files.remove,
+    "file_rename": files.rename,
+    "file_copy": files.copy,
+    "file_make_link": files.make_link,
+    "file_read_link": files.read_link,
+    "file_set_permissions": files.set_permissions,
+    "current_folder": files.current_folder,
+    "run_command": commands.run,
     "argv": system.argv,
     "get_env": system.get_env,
     "exit_with_failure": system.exit_with_failure,
     "halt": system.halt,
     "monotonic_ns": time.monotonic_ns,
+    "system_ns": time.time_ns,
+    "sleep": system.sleep,
+    "random_bits": system.random_bits,
+    "operating_system": system.operating_system,
 }
 PRIMITIVES = {name: Primitive(function, name in _IO) for name, function in (_PURE | _IO).items()}

@@ -7,7 +7,6 @@ import codecs
 import os
 import re
 import select
-from collections.abc import Iterator
 from typing import Final
 
 _CHUNK_SIZE: Final = 1 << 15
@@ -40,24 +39,67 @@ def _read(descriptor: int) -> bytes:
 
 
 class Reader:
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor = descriptor
-        self._decoder: codecs.IncrementalDecoder | None = None
+    """Reads a file by lines, as text or as bytes, from one position."""
 
-    def chunks(self) -> Iterator[str]:
-        """The text up to the end of the file, in pieces that are never empty. A terminal may give more later."""
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor = descriptor
+        self.lines_read = 0
+        self._decoder: codecs.IncrementalDecoder | None = None
+        self._line_end = b"\n"  # In the file's encoding.
+        self._raw = b""  # What `_chunk` was decoded from, and then any part of a character.
+        self._chunk = ""
+        self._position = 0  # In `_chunk`, of the first character that is not yet read.
+
+    def _refill(self) -> bool:
+        """Returns false at the end of the file. A terminal may give more later."""
         at_end = False
-        while not at_end:
-            data = _read(self._descriptor)
+        while self._position == len(self._chunk) and not at_end:
+            data = _read(self.descriptor)
             at_end = not data
             if self._decoder is None:
                 while not at_end and any(mark.startswith(data) and mark != data for mark in _MARKS):
-                    data += (more := _read(self._descriptor))
+                    data += (more := _read(self.descriptor))
                     at_end = not more
                 (name, errors), dropped = next((_MARKS[mark] for mark in _MARKS if data.startswith(mark)), (_UTF8, 0))
                 self._decoder, data = codecs.getincrementaldecoder(name)(errors), data[dropped:]
-            if text := self._decoder.decode(data, at_end):
-                yield text
+                self._line_end = "\n".encode(name)
+            self._raw = self._decoder.getstate()[0] + data
+            self._chunk, self._position = self._decoder.decode(data, at_end), 0
+        return self._position < len(self._chunk)
+
+    def _take(self, one_line: bool) -> str:
+        pieces, line_end = [], 0
+        while not line_end and self._refill():
+            line_end = self._chunk.find("\n", self._position) + 1 if one_line else 0
+            end = line_end or len(self._chunk)
+            pieces.append(self._chunk[self._position : end])
+            self._position = end
+        return "".join(pieces)
+
+    def next_line(self) -> str | None:
+        """Without its LF or CRLF."""
+        if not (line := self._take(one_line=True)):
+            return None
+        self.lines_read += 1
+        return line.removesuffix("\n").removesuffix("\r")
+
+    def rest(self) -> str:
+        return self._take(one_line=False)
+
+    def rest_undecoded(self) -> bytes:
+        """The rest of the file as it is stored."""
+        self._decoder = self._decoder or codecs.getincrementaldecoder(_UTF8[0])(_UTF8[1])
+        held = self._decoder.getstate()[0]
+        if self._position < len(self._chunk):
+            offset, width = 0, len(self._line_end)
+            for _ in range(self._chunk.count("\n", 0, self._position)):
+                while not self._raw.startswith(self._line_end, offset):
+                    offset += width
+                offset += width
+            held = self._raw[offset:]
+        self._decoder.reset()
+        self._position = len(self._chunk)
+        return b"".join([held, *iter(lambda: _read(self.descriptor), b"")])
 
 
 def first_bad_line(text: str) -> int | None:

@@ -8,15 +8,18 @@ import os
 import select
 import signal
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Final, NoReturn, TextIO
+from typing import Final, NoReturn, TextIO, TypeVar
 
 from queries.primitives.encoding import Reader, first_bad_line, repaired
-from queries.primitives.values import ERROR, OK, EntryFailure, Fault, Halt, List, Value, atom, make_list
+from queries.primitives.values import OK, EntryFailure, Fault, Halt, List, Value, atom, make_list
 
 PANIC_STATUS: Final = 101
 BROKEN_PIPE_STATUS: Final = 128 + signal.SIGPIPE
+_YEAR_MS: Final = 365 * 24 * 3600 * 1000
+_Read = TypeVar("_Read")
 
 
 class Process:
@@ -25,9 +28,6 @@ class Process:
     def __init__(self, arguments: Sequence[str] = ()) -> None:
         self.arguments = arguments
         self.input: Reader | None = None
-        self.chunk = ""
-        self.position = 0  # In `chunk`, of the first character that is not yet read.
-        self.lines_read = 0
         self.warned: set[str] = set()
         self.lost_errors = False
 
@@ -52,8 +52,8 @@ def _descriptor(stream: TextIO | None) -> int:
     return stream.fileno()
 
 
-def _write_all(descriptor: int, text: str) -> None:
-    rest: bytes | memoryview = text.encode(errors="surrogateescape")
+def write_all(descriptor: int, data: str | bytes) -> None:
+    rest: bytes | memoryview = data.encode(errors="surrogateescape") if isinstance(data, str) else data
     while rest:
         try:
             written = os.write(descriptor, rest)
@@ -66,13 +66,13 @@ def _write_all(descriptor: int, text: str) -> None:
 def report(text: str) -> None:
     """Writes to standard error for a program that is already failing."""
     with suppress(OSError):
-        _write_all(_descriptor(sys.stderr), text)
+        write_all(_descriptor(sys.stderr), text)
 
 
-def write(text: str) -> None:
+def write(data: str | bytes) -> None:
     try:
-        if text:
-            _write_all(_descriptor(sys.stdout), text)
+        if data:
+            write_all(_descriptor(sys.stdout), data)
     except BrokenPipeError:
         raise Halt(BROKEN_PIPE_STATUS) from None
     except OSError as error:
@@ -82,7 +82,7 @@ def write(text: str) -> None:
 
 def write_error(text: str) -> None:
     try:
-        _write_all(_descriptor(sys.stderr), text)
+        write_all(_descriptor(sys.stderr), text)
     except BrokenPipeError:
         raise Halt(BROKEN_PIPE_STATUS) from None
     except OSError:
@@ -97,82 +97,47 @@ def _repaired_with_warning(text: str, kind: str, source: str) -> str:
     return repaired(text)
 
 
-def _refill() -> bool:
-    """Returns false at the end of standard input."""
-    if _process.position == len(_process.chunk):
-        try:
-            _process.input = _process.input or Reader(_descriptor(sys.stdin))
-            _process.chunk, _process.position = next(_process.input.chunks(), ""), 0
-        except OSError as error:
-            raise Fault(f"cannot read standard input: {error.strerror}") from None
-    return bool(_process.chunk)
+def _read_input(read: Callable[[Reader], _Read]) -> _Read:
+    try:
+        _process.input = _process.input or Reader(_descriptor(sys.stdin))
+        return read(_process.input)
+    except OSError as error:
+        raise Fault(f"cannot read standard input: {error.strerror}") from None
 
 
-def _take_input(one_line: bool) -> str:
-    pieces, line_end = [], 0
-    while not line_end and _refill():
-        line_end = _process.chunk.find("\n", _process.position) + 1 if one_line else 0
-        end = line_end or len(_process.chunk)
-        pieces.append(_process.chunk[_process.position : end])
-        _process.position = end
-    text = "".join(pieces)
+def _validated_input(text: str, is_counted: bool) -> str:
     if line := first_bad_line(text):
-        return _repaired_with_warning(text, "input", f"standard input at line {_process.lines_read + line}")
+        assert _process.input
+        line += _process.input.lines_read - is_counted
+        return _repaired_with_warning(text, "input", f"standard input at line {line}")
     return text
 
 
 def read_line() -> Value:
-    line = _take_input(one_line=True)
-    _process.lines_read += 1
-    return (OK, line.removesuffix("\n").removesuffix("\r")) if line else atom("eof")
+    line = _read_input(Reader.next_line)
+    return atom("eof") if line is None else (OK, _validated_input(line, is_counted=True))
 
 
 def read_all() -> str:
-    return _take_input(one_line=False)
+    return _validated_input(_read_input(Reader.rest), is_counted=False)
 
 
-def _native_path(path: str) -> bytes:
-    """A path is UTF-8 whatever the locale, as in a binary."""
-    if "\0" in path:
-        raise OSError(errno.ENOENT, os.strerror(errno.ENOENT))
-    return path.encode()
+def read_bytes() -> bytes:
+    return _read_input(Reader.rest_undecoded)
 
 
-def read_file(path: str) -> Value:
-    try:
-        with open(_native_path(path), "rb", buffering=0) as file:
-            text = "".join(Reader(file.fileno()).chunks())
-    except OSError as error:
-        return ERROR, f"cannot read {path}: {error.strerror}"
-    line = first_bad_line(text)
-    return (ERROR, f"cannot read {path}: it is not UTF-8 text (line {line})") if line else (OK, text)
-
-
-def write_file(mode: str, path: str, text: str) -> Value:
-    try:
-        with open(_native_path(path), mode, buffering=0) as file:
-            _write_all(file.fileno(), text)
-    except OSError as error:
-        return ERROR, f"cannot write {path}: {error.strerror}"
-    return OK, None
-
-
-def file_exists(path: str) -> bool:
-    return os.path.exists(path.encode())
-
-
-def _decoded(data: bytes, kind: str, source: str) -> str:
+def decoded(data: bytes, kind: str, source: str) -> str:
     text = data.decode(errors="surrogateescape")
     return _repaired_with_warning(text, kind, source) if first_bad_line(text) else text
 
 
 def argv() -> List:
-    return make_list([_decoded(os.fsencode(word), "arguments", "an argument") for word in _process.arguments])
+    return make_list([decoded(os.fsencode(word), "arguments", "an argument") for word in _process.arguments])
 
 
 def get_env(name: str) -> str | None:
     value = os.environb.get(name.encode())
-    return None if value is None else _decoded(value, "variables", f"the environment variable {name}")
+    return None if value is None else decoded(value, "variables", f"the environment variable {name}")
 
 
 def halt(status: int) -> NoReturn:
@@ -181,3 +146,15 @@ def halt(status: int) -> NoReturn:
 
 def exit_with_failure(shown: str) -> NoReturn:
     raise EntryFailure(shown)
+
+
+def sleep(milliseconds: int) -> None:
+    time.sleep(min(max(milliseconds, 0), _YEAR_MS) / 1000)
+
+
+def random_bits() -> int:
+    return int.from_bytes(os.urandom(8), signed=True)
+
+
+def operating_system() -> Value:
+    return atom("macos" if sys.platform == "darwin" else sys.platform.rstrip("0123456789"))

@@ -4,8 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-import wasmtime
-from support import zap
+from support import run_wasm, zap
 
 PORTABLE = Path(__file__).with_name("portable.zap")
 HEADS = {
@@ -33,18 +32,9 @@ def test_a_target_builds(target, tmp_path):
 def test_webassembly_runs(tmp_path):
     done = build(tmp_path, "--target", "wasm", "--release")
     assert done.returncode == 0, done.stderr
-    wasi, store = wasmtime.WasiConfig(), wasmtime.Store()
-    wasi.argv, wasi.env = ["portable", "é"], [("GREETING", "hello")]
-    wasi.stdout_file, wasi.stderr_file = str(tmp_path / "out"), str(tmp_path / "err")
-    wasi.preopen_dir(str(tmp_path), ".")
-    store.set_wasi(wasi)
-    linker = wasmtime.Linker(store.engine)
-    linker.define_wasi()
-    instance = linker.instantiate(store, wasmtime.Module.from_file(store.engine, tmp_path / "portable.wasm"))
-    with pytest.raises(wasmtime.ExitTrap) as ending:
-        instance.exports(store)["_start"](store)
-    assert (ending.value.code, (tmp_path / "out").read_text()) == (101, PORTABLE.with_suffix(".out").read_text())
-    assert "overflow" in (tmp_path / "err").read_text()
+    status, output, errors = run_wasm(tmp_path / "portable.wasm", ["é"], {"GREETING": "hello"})
+    assert (status, output) == (101, PORTABLE.with_suffix(".out").read_text())
+    assert "overflow" in errors
 
 
 @pytest.mark.parametrize("flags", [[], ["--release"], ["--atomic-rc"]], ids=str)
