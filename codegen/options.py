@@ -25,8 +25,8 @@ class Options(Record, frozen=True):
         flags = ["-fstrip", *(["-OReleaseFast", "-fomit-frame-pointer"] if self.release else ["-ODebug"])]
         if self.target:
             flags += ["-target", self.target, "-fllvm"]  # Zig's own back ends for other machines are unfinished.
-        elif not self.release:
-            flags += ["-fno-ubsan-rt", "-fno-unwind-tables"]  # Nothing uses them, and each build would compile them.
+        else:
+            flags += ["-fno-ubsan-rt", "-fno-unwind-tables"]  # Nothing uses them, and they cost time and size.
         if self.target.startswith("wasm"):
             flags += ["--stack", str(WASM_STACK_BYTES)]
         return flags

@@ -70,7 +70,7 @@ pub fn read(file: File, buffer: []u8) Error!usize {
     }
 }
 
-pub fn writeAll(file: File, bytes: []const u8) Error!void {
+pub noinline fn writeAll(file: File, bytes: []const u8) Error!void {
     if (!is_posix) return file.writeStreamingAll(io(), bytes) catch |cause| failWithError(cause);
     var rest = bytes;
     while (rest.len > 0) {

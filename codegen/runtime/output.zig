@@ -51,7 +51,7 @@ pub fn close() void {
 }
 
 fn reportFailure() void {
-    report(&.{ "panic: cannot write to standard output: ", host.reason.text(), "\n" });
+    report(&.{ "panic: cannot write to standard output: ", host.reason.textOfWrite(), "\n" });
 }
 
 fn fail(cause: host.Error) noreturn {

@@ -87,51 +87,33 @@ pub const Reason = enum {
             .unknown => "Unknown error",
         };
     }
+
+    /// As `text`, for the causes of a failed write alone. Every program can print, and need not hold the others' words.
+    pub fn textOfWrite(self: Reason) []const u8 {
+        const causes = .{ .eperm, .eio, .enxio, .ebadf, .einval, .efbig, .enospc, .econnreset, .enotconn, .etimedout, .estale, .edquot };
+        inline for (causes) |cause| if (self == cause) return comptime text(cause);
+        return comptime text(.unknown);
+    }
+};
+
+/// The `errno` of each reason but the last, in order. A `switch` would put a kilobyte of jump table in every program.
+const codes = table: {
+    @setEvalBranchQuota(10_000);
+    var found: [@backingInt(Reason.unknown)]std.posix.E = undefined;
+    for (&found, 0..) |*code, index| {
+        const reason: Reason = @fromBackingInt(index);
+        var buffer: [16]u8 = undefined;
+        code.* = if (reason == .enotsup) .OPNOTSUPP else @field(std.posix.E, std.ascii.upperString(&buffer, @tagName(reason)[1..]));
+    }
+    break :table found;
 };
 
 pub fn ofErrno(code: std.posix.E) Reason {
     if (@import("builtin").os.tag == .wasi and code == .NOTCAPABLE) return .eacces;
-    return switch (code) {
-        .PERM => .eperm,
-        .NOENT => .enoent,
-        .IO => .eio,
-        .NXIO => .enxio,
-        .BADF => .ebadf,
-        .AGAIN => .eagain,
-        .NOMEM => .enomem,
-        .ACCES => .eacces,
-        .BUSY => .ebusy,
-        .EXIST => .eexist,
-        .NODEV => .enodev,
-        .NOTDIR => .enotdir,
-        .ISDIR => .eisdir,
-        .INVAL => .einval,
-        .NFILE => .enfile,
-        .MFILE => .emfile,
-        .TXTBSY => .etxtbsy,
-        .FBIG => .efbig,
-        .NOSPC => .enospc,
-        .ROFS => .erofs,
-        .PIPE => .epipe,
-        .NAMETOOLONG => .enametoolong,
-        .LOOP => .eloop,
-        .OVERFLOW => .eoverflow,
-        .ILSEQ => .eilseq,
-        .OPNOTSUPP => .enotsup,
-        .CONNRESET => .econnreset,
-        .NOTCONN => .enotconn,
-        .TIMEDOUT => .etimedout,
-        .STALE => .estale,
-        .DQUOT => .edquot,
-        .@"2BIG" => .e2big,
-        .NOEXEC => .enoexec,
-        .CHILD => .echild,
-        .XDEV => .exdev,
-        .MLINK => .emlink,
-        .NOTEMPTY => .enotempty,
-        .NOSYS => .enosys,
-        else => .unknown,
-    };
+    var index: u8 = 0;
+    // LLVM would unroll a plain search back into the jump table.
+    while (index < codes.len and @as(*const volatile std.posix.E, &codes[index]).* != code) index += 1;
+    return @fromBackingInt(@intCast(index));
 }
 
 /// For Windows and WASI, where the runtime goes through `std.Io`.
