@@ -69,9 +69,9 @@ def main(arguments :: [String]) do
       println("hello")
       panic("boom")
     ["spin"] ->
-      IO.write_file("before", "")
+      _ = IO.write_file("before", "")
       println("ready")
-      IO.read_file("gate")
+      _ = IO.read_file("gate")
       spin()
     _ ->
       println("hello")
