@@ -1,4 +1,4 @@
-"""Runs the Zig tests of the allocator, the hash trie, the string index and the RRB tree, which are seeded."""
+"""Runs the Zig tests of file names, the allocator, the hash trie, the string index and the RRB tree, which are seeded."""
 
 import re
 import subprocess
@@ -10,7 +10,7 @@ import codegen
 from codegen.driver.zig import zig_binary
 
 
-@pytest.mark.parametrize("file", ["heap.zig", "map.zig", "string.zig", "vector.zig"])
+@pytest.mark.parametrize("file", ["file_names.zig", "heap.zig", "map.zig", "string.zig", "vector.zig"])
 def test_collection(file, tmp_path):
     source = Path(codegen.__file__).with_name("runtime") / file
     done = subprocess.run([zig_binary(), "test", source, "--cache-dir", tmp_path], capture_output=True, text=True)
