@@ -108,6 +108,21 @@ defmodule Path do
     String.starts_with?(path, "/")
   end
 
+  # The absolute path, from the current folder, with `.` and `..` resolved and a leading `~` as `$HOME`. Panics if it
+  # needs the current folder, and that has been removed.
+  def expand(path :: String) :: String do
+    home = System.get_env("HOME", "")
+
+    cond do
+      absolute?(path) ->
+        expand(path, "/")
+      absolute?(home) and (path == "~" or String.starts_with?(path, "~/")) ->
+        expand(home <> Utf8.from(path, 1), "/")
+      true ->
+        expand(path, File.cwd()!)
+    end
+  end
+
   # The path from the folder `base`, with `.` and `..` resolved. Links are not followed.
   #
   #     Path.expand("../a.txt", "/shop/data")  # "/shop/a.txt"

@@ -1,4 +1,4 @@
-"""Runs the Zig tests of file names, the allocator, the hash trie, the string index and the RRB tree, which are seeded."""
+"""Runs the seeded Zig tests of file names, the allocator, the hash trie, the string index and the RRB tree."""
 
 import re
 import subprocess

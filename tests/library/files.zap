@@ -152,6 +152,8 @@ def main([word | paths]) do
       read(paths)
     "once" ->
       Enum.each(File.lines(hd(paths))!, show)
+    "expand" ->
+      show(List.map(paths, Path.expand))
     "flush" ->
       print("first")
       IO.warn(System.cmd("cat", paths)!.output)

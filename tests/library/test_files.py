@@ -141,6 +141,12 @@ def test_commands(program):
     assert done == (0, COMMANDS, warning)
 
 
+def test_a_path_expands_from_the_current_folder_or_home(program):
+    expected = f'["{os.getcwd()}/b", "/b", "/home/kit", "/home/b", "{os.getcwd()}/~b"]\n'
+    done = run(program, "expand", "a/../b", "/a/../b/", "~", "~/../b", "~b", shell='HOME=/home/kit exec "$@"')
+    assert done == (0, expected, "")
+
+
 def test_output_is_flushed_before_a_command(program):
     assert run(program, "flush", "printed", shell='exec "$@" >printed') == (0, "", "first\n")
 

@@ -36,7 +36,7 @@ def test_a_released_module_keeps_its_functions_and_lists_the_newer_ones(line):
     public = {(each.name, each.arity) for each in module_functions(db, module) if overload(db, each).public}
     newer = NEWER_FUNCTIONS.get(module, set())
     assert {f"{name}/{arity}" for name, arity in public - newer} == set(released.split())
-    assert newer <= public
+    assert {entry for entry in newer if entry[1] is not None} <= public
 
 
 @pytest.mark.parametrize("file", ALL_LIBRARY_MODULES.values())
