@@ -249,6 +249,8 @@ _WORK_CHECKS: Final[dict[str, Callable[..., None]]] = {
     **dict.fromkeys(("set_put", "set_member", "set_delete"), _check_key),
     "string_join": lambda pieces, separator: _check_length(sum(len(piece) + len(separator) for piece in pieces)),
     "bytes_append": lambda left, right: _check_length(len(left) + len(right)),
+    "bytes_encode16": lambda data: _check_length(2 * len(data)),
+    "bytes_encode64": lambda data: _check_length(4 * len(data) // 3),
     "format_float": lambda _number, decimals: _check_length(decimals),
     "vector_concat": lambda left, right: check_size((left, right)),
 }

@@ -49,4 +49,4 @@ def test_every_public_name_is_documented(file):
 def test_every_primitive_is_used():
     written = set(re.findall(r"@(\w+)\(", "".join(library_files().values())))
     lowering = "".join(file.read_text() for file in (ROOT / "codegen/lower").glob("*.py"))
-    assert written | set(re.findall(r'Primitive\("(\w+)"', lowering)) == {*PRIMITIVES, "assert"}
+    assert written | set(re.findall(r'(?:Primitive\("|"(?=bytes_))(\w+)"', lowering)) == {*PRIMITIVES, "assert"}
