@@ -152,6 +152,8 @@ def bound_method_function(db: Database, instance: BoundMethod) -> ir.Function:
     arguments = [order.index(index) for index in range(len(order))]
 
     def emit() -> NoReturn:
+        if not function.is_protocol_function:  # A placeholder, which nothing calls.
+            context.panic(None, "this protocol has no functions")
         context.give(call_protocol(context, instance.callee, arguments, None))
 
     return context.function(instance, substitute(function.result or NEVER, bindings), emit, captures=1)

@@ -20,6 +20,7 @@ from queries.protocols.instantiation import fixed_so_far, open_variables
 from queries.scopes.implementations import constructor_of, implementation
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, NIL, function_of, substitute, union
+from queries.types.constraints import Constraint
 from queries.types.graph import Kind, Type, reachable
 from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
@@ -148,13 +149,22 @@ def _literal_hint(cx: Checker, candidate: Candidate, index: int, literal: Type, 
     """For a bounded variable, what its protocol's arguments ask: `[1]` is to be a `[u8]` where `c: Enumerable(u8)`."""
     parameter = candidate.parameters[index]
     for bound in candidate.bounds:
-        is_about_it = bound.subject is parameter and bound.arguments and literal.kind != Kind.UNION
-        if is_about_it and (found := implementation(cx.db, bound.protocol, constructor_of(literal))):
-            wanted = Bounds(found.variables)
-            for argument, pattern in zip(bound.substituted(guesses).arguments, found.head.arguments):
-                wanted.constrain(argument, pattern)
-            return substitute(found.head.subject, wanted.solve())
+        if bound.subject is parameter and (wanted := implementing_hint(cx, literal, bound.substituted(guesses))):
+            return wanted
     return substitute(parameter, guesses)
+
+
+def implementing_hint(cx: Checker, literal: Type, bound: Constraint) -> Type | None:
+    """The type of the literal's shape whose implementation has the bound's arguments."""
+    if not bound.arguments or literal.kind == Kind.UNION:
+        return None
+    found = implementation(cx.db, bound.protocol, constructor_of(literal))
+    if found is None:
+        return None
+    wanted = Bounds(found.variables)
+    for argument, pattern in zip(bound.arguments, found.head.arguments):
+        wanted.constrain(argument, pattern)
+    return substitute(found.head.subject, wanted.solve())
 
 
 def _with_functions(

@@ -291,7 +291,9 @@ def no_match(
     expected: Type | None = None,
 ) -> Problem:
     if not callee.interpolating and (unmet := _failed_bound(cx, callee, stuck, span, expected)):
-        return unmet
+        # A lone `nil` leaves `a | nil` open, and then the whole union tells more.
+        is_open = unmet.code == "needs-annotation" and stuck != arguments
+        return (is_open and _failed_bound(cx, callee, arguments, span, expected)) or unmet
     family = f"{callee.name}/{len(arguments)}"
 
     def misfits(candidate: Candidate) -> list[tuple[Type, Type]]:

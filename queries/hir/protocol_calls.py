@@ -3,10 +3,13 @@
 from typing import Final
 
 from queries.hir import nodes as hir
+from queries.hir.arguments import implementing_hint
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import unmet_problem
+from queries.hir.function_values import UNKNOWN
 from queries.hir.library_calls import call_library
-from queries.ids import library_module
+from queries.hir.literals import adapt
+from queries.ids import ModuleId, library_module
 from queries.library import OPERATOR_PROTOCOLS
 from queries.places import Span
 from queries.protocols.conformance import Conformance, Unmet
@@ -15,8 +18,9 @@ from queries.scopes.dynamic_protocols import why_not_a_type
 from queries.scopes.signature import protocol_declaration
 from queries.syntax import nodes as ast
 from queries.types.build import BOOL, protocol_value
+from queries.types.constraints import Constraint
 from queries.types.graph import Kind, Type
-from queries.types.relations import widest
+from queries.types.relations import is_subtype, visible_members, widest
 
 _MAY_IMPLEMENT: Final = (Kind.STRUCT, Kind.OPAQUE, Kind.VARIABLE)
 
@@ -42,7 +46,19 @@ def overloaded_operator(cx: Checker, operator: str, operands: list[hir.Expr], sp
     return hir.Comparison(span, BOOL, operator, call) if protocol == "Ordered" and isinstance(call, hir.Call) else call
 
 
-def check_protocol_value(cx: Checker, node: ast.ProtocolValue, _hint: Type | None) -> hir.Expr:
+def _as_expected(cx: Checker, value: hir.Expr, protocol: ModuleId, hint: Type | None) -> tuple[hir.Expr, Type]:
+    """The payload and its type, widened if that gives the protocol the arguments that are expected."""
+    for member in visible_members(hint, cx.home) if hint else ():
+        if member.is_protocol_value and member.module == protocol and UNKNOWN.label not in member.variables:
+            wanted = implementing_hint(cx, value.type, Constraint(value.type, protocol, member.children))
+            if wanted and isinstance(cx.conformance(wanted, protocol), Conformance):
+                adapted = adapt(value, wanted, cx.home)
+                if is_subtype(adapted.type, wanted, cx.home):
+                    return cx.adopt(adapted), wanted
+    return value, value.type
+
+
+def check_protocol_value(cx: Checker, node: ast.ProtocolValue, hint: Type | None) -> hir.Expr:
     scope, name = cx.scope(), node.protocol.name
     protocol = scope.require_module(node.protocol)
     cx.absorb(scope)
@@ -50,12 +66,13 @@ def check_protocol_value(cx: Checker, node: ast.ProtocolValue, _hint: Type | Non
     if protocol is None or value.type.erroneous:
         return cx.invalid(node.span, value)
     if protocol_declaration(cx.db, protocol) is None:
-        hint = f"a struct is made with `%{name}{{...}}`, and a function is called as `{name}.name(...)`"
-        return cx.fail(Problem("invalid-type", f"`{name}` is not a protocol", node.protocol.span, hint=hint), value)
+        advice = f"a struct is made with `%{name}{{...}}`, and a function is called as `{name}.name(...)`"
+        return cx.fail(Problem("invalid-type", f"`{name}` is not a protocol", node.protocol.span, hint=advice), value)
     if reason := why_not_a_type(cx.db, protocol):
         problem = Problem("invalid-type", f"the protocol `{name}` has no values", node.protocol.span, (reason,))
         return cx.fail(problem, value)
-    found = cx.conformance(value.type, protocol)
+    value, payload = _as_expected(cx, value, protocol, hint)
+    found = cx.conformance(payload, protocol)
     if not isinstance(found, Conformance):
         return cx.fail(unmet_problem(cx, found, f"`{name}(...)`", node.span), value)
     if cx.implementation and found.type.variables and found.type.size > cx.implementation.head.subject.size:

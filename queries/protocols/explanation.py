@@ -86,6 +86,8 @@ def _remedy(db: Database, missing: Constraint, subject: str) -> str:
     name, member = module_name(missing.protocol), missing.subject.members[0]
     parameters = protocol_parameters(db, missing.protocol)
     applied = f"{name}({', '.join(parameters)})" if parameters else name
+    if member.kind == Kind.VARIABLE and "/" in member.label:
+        return "a bound says nothing of a value's parts; pick a type that conforms with `pattern :: Type`"
     if member.kind == Kind.VARIABLE:
         return f"add a bound: `where {subject}: {applied}`"
     if member.kind == Kind.FUNCTION or member.is_protocol_value:

@@ -68,8 +68,8 @@ def instantiate(
         # As a literal does, it takes the one member of an expected union that it can be.
         [(name, whole)] = decided.items()
         tries = (_checked(db, overload, arguments, given | {name: m}, unfixed - {name}, context) for m in whole.members)
-        if len(fitting := [each for each in tries if isinstance(each, tuple)]) == 1:
-            return fitting[0]
+        if len(fitting := {each for each in tries if isinstance(each, tuple)}) == 1:
+            return fitting.pop()
     return retried if isinstance(retried, tuple) or isinstance(found, Unmet) else found
 
 

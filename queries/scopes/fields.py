@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator
 
 from cache import Database, query
 from cache.record import Record
+from queries.ids import PRELUDE
 from queries.scopes.bounds import SELF, implied_by, protocol_parameters
 from queries.scopes.families import FunctionId
 from queries.scopes.members import protocol_functions
 from queries.scopes.structs import StructField, struct_fields
 from queries.scopes.variance import struct_type
 from queries.syntax import nodes
-from queries.types.build import ERROR, function_of, substitute
+from queries.types.build import ERROR, STRING, function_of, substitute
 from queries.types.constraints import Constraint
 from queries.types.graph import PROTOCOL_VALUE, Kind, Type, reachable
 
@@ -24,6 +25,10 @@ class Method(Record, frozen=True):
     function: FunctionId
     type_arguments: tuple[Type, ...]
     type: Type
+
+
+# The value of a protocol with no function needs a closure too, to be inspected and compared like the others.
+_PLACEHOLDER = Method(FunctionId(PRELUDE, "inspect", 1, 0), (SELF,), function_of([], STRING))
 
 
 @query
@@ -37,7 +42,7 @@ def methods(db: Database, value: Type) -> tuple[Method, ...]:
             signature = substitute(function_of(others, function.result or ERROR), bindings)
             arguments = tuple(bindings.get(name, ERROR) for name in function.type_variables)
             found.append(Method(function.id, arguments, signature))
-    return tuple(found)
+    return tuple(found) or (_PLACEHOLDER,)
 
 
 def fields_of(db: Database, struct: Type) -> tuple[StructField, ...]:
