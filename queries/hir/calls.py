@@ -165,7 +165,9 @@ def check_arguments(
     """Functions wait for their overload, and a call like `zero()` for the others. `first` are checked already."""
     arguments: dict[int, Argument] = dict(enumerate(first))
     written = list(enumerate(map(cx.desugared, nodes), len(first)))
-    for index, node in sorted(written, key=lambda pair: awaits_its_type(cx, pair[1])) if len(written) > 1 else written:
+    if len(written) > 1 and any(awaits_its_type(cx, node) for _, node in written[:-1]):
+        written.sort(key=lambda pair: awaits_its_type(cx, pair[1]))
+    for index, node in written:
         if isinstance(node, Unchecked):
             arguments[index] = node if isinstance(node, ast.Lambda) else _argument_name(cx, node)
         elif candidates and all(other.parameters[index] is NIL for other in candidates):

@@ -52,6 +52,8 @@ def group_family(scope: Scope, named: Sequence[nodes.Clause], arity: int, outer:
     around a local family.
     """
     groups = _written_groups(scope, named, arity, outer)
+    if not any(clause.parameters and clause.parameters[-1].default for clause in named):
+        return groups
     for clause in (named[index] for group in groups for index, _ in group.members[1:]):
         if clause.parameters and (default := clause.parameters[-1].default):
             scope.item = clause.item or scope.item
