@@ -90,7 +90,7 @@ class CostMeter(Meter):
         for name, (function, does_io) in PRIMITIVES.items():
             if name in _KEYED:
                 names[f"primitive_{name}"] = partial(self._by_key, function)
-            elif name in ("inspect", "compare"):
+            elif name in ("inspect", "compare", "list_sort"):
                 names[f"primitive_{name}"] = partial(self._walking, function)
             elif name in ("vector_slice", "vector_concat"):
                 names[f"primitive_{name}"] = partial(self._copying, function, name == "vector_concat")

@@ -15,7 +15,7 @@ UPDATING_PRIMITIVES: Final = {
     **{"map_put": (0, 1, 2), "map_delete": (0,), "set_put": (0, 1), "set_delete": (0,)},
     **dict.fromkeys(("bytes_append", "bytes_reserve", "bytes_push_big", "bytes_push_little", "bytes_push_bits"), (0,)),
     **{"vector_set": (0, 2), "vector_push": (0, 1), "builder_push": (0, 1), "builder_finish": (0,)},
-    **{"box": (0,), "unbox": (0,)},
+    **{"box": (0,), "unbox": (0,), "list_sort": (0,)},
 }  # The arguments that each consumes.
 
 

@@ -23,6 +23,8 @@ pub fn to_string(comptime R: type, _: Site, value: anytype) R {
     return out;
 }
 
+pub const list_sort = @import("sorting.zig").list_sort;
+
 pub fn compare(comptime R: type, site: Site, left: anytype, right: @TypeOf(left)) R {
     ordering.blame(@TypeOf(left), site);
     return switch (ordering.compare(left, right)) {

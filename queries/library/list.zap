@@ -113,11 +113,7 @@ defmodule List do
 
   # The elements in ascending order. Equal ones keep their order.
   def sort(list :: [a]) :: [a] do
-    def is_after(left :: a, right :: a) :: Bool do
-      compare(left, right) == :gt
-    end
-    {sorted, _} = sort_front(list, length(list), is_after)
-    sorted
+    @list_sort(list)
   end
 
   # The elements in ascending order of their keys. Each key is computed once, and equal ones keep their order.

@@ -244,7 +244,7 @@ def _check_key(_collection: Value, key: Value, *_others: Value) -> None:
 
 # Each refuses what one call of its primitive could not do in reasonable time and memory.
 _WORK_CHECKS: Final[dict[str, Callable[..., None]]] = {
-    **dict.fromkeys(("inspect", "compare"), check_size),
+    **dict.fromkeys(("inspect", "compare", "list_sort"), check_size),
     **dict.fromkeys(("map_put", "map_fetch", "map_has_key", "map_delete"), _check_key),
     **dict.fromkeys(("set_put", "set_member", "set_delete"), _check_key),
     "string_join": lambda pieces, separator: _check_length(sum(len(piece) + len(separator) for piece in pieces)),

@@ -85,6 +85,7 @@ _PURE: dict[str, Callable[..., Value]] = {
     "bytes_decode64": binary.decode64,
     "bytes_sha256": binary.sha256,
     "bytes_crc32": binary.crc32,
+    "list_sort": lambda elements: make_list(sorted(elements, key=ordering.sort_key)),
     "builder_push": lambda builder, element: (List(element, builder[0]), builder[1]),  # Here it is kept in reverse.
     "builder_finish": lambda builder: make_list(reversed(list(builder[0]))),
     "box": lambda value: value,
