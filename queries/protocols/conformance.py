@@ -258,7 +258,8 @@ class Solver:
             )
             given = (each for each in known or () if each.subject is subject and each.protocol == protocol)
             return next((Conformance(members, each.arguments, (Case(members),)) for each in given), outcome)
-        if found := implementation(db, protocol, constructor):
+        found = implementation(db, protocol, constructor)
+        if found := found or (implementation(db, protocol, OPTIONAL) if members is NIL else None):
             return self._apply(found, None, members, dynamic)
         for found, function in public_to_string(db, constructor) if protocol == TO_STRING else ():
             if isinstance(outcome := self._apply(found, function, members, dynamic), Conformance):
