@@ -27,6 +27,7 @@ from codegen.passes.literals import hoist_literals
 from codegen.passes.ownership import insert_reference_counts
 from codegen.passes.result_narrowing import narrow_calls, only_member
 from codegen.passes.reuse import reuse_cells
+from codegen.passes.struct_copies import split_struct_copies
 from codegen.passes.tag_tests import hoist_tag_tests
 from codegen.passes.tail_calls import own_tail_callees, tail_cycle
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
@@ -38,7 +39,13 @@ from queries.types.graph import Kind, Type
 Roots = tuple[FunctionId, ...]
 ROUNDS: Final = 6
 _REPEATED_PASSES: Final = (hoist_tag_tests, fold_constants, specialise_closures, eliminate_dead_code)
-_FINAL_PASSES: Final = (hoist_literals, eliminate_dead_code, hoist_field_reads, tail_recursion_modulo_cons)
+_FINAL_PASSES: Final = (
+    hoist_literals,
+    eliminate_dead_code,
+    split_struct_copies,
+    hoist_field_reads,
+    tail_recursion_modulo_cons,
+)
 
 
 def _simplifying_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:

@@ -1,5 +1,6 @@
 # ir Order_before lacks: :eq | :gt | :lt = Inject
 # ir Order_before lacks: Point_compare
+# ir Order_larger has: %Point{} = Make(
 # ir Tree_walk has: -> i64
 # ir Tree_walk has: -> {:cont, i64} | {:halt, i64}
 # ir Tree_walk has: -> [String]
@@ -25,6 +26,14 @@ defmodule Label do
 end
 
 defmodule Order do
+  def larger(left :: a, right :: a) :: a where a: Ordered do
+    if right > left do
+      right
+    else
+      left
+    end
+  end
+
   def before([] :: [a], _limit :: a) :: String where a: Ordered do
     ""
   end
@@ -90,6 +99,7 @@ def main() do
   middle = %Point{x: n, y: 5}
   points = [%Point{x: n - 1, y: 9}, %Point{x: n, y: 4}, middle, %Point{x: n, y: 200}, %Point{x: n + 1, y: 0}]
   println(Order.before(points, middle) <> "|")
+  println(inspect(List.foldl(points, middle, Order.larger).x))
   label = %Label{at: middle, text: "b#{n}", weight: 1.0}
   labels = [%Label{label | at: hd(points)}, %Label{label | text: "c"}, label, %Label{label | weight: 0.5}]
   println(Order.before(labels, label) <> "|")
