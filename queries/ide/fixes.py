@@ -199,9 +199,9 @@ def _imports(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
         yield from _directive(cursor, f"Import `{node.name}` from {owner}", f"import {owner}, only: [{entry}]")
         yield Edit(f"Change to `{owner}.{node.name}`", cursor.offset, cursor.offset, f"{owner}.")
     if isinstance(node, nodes.ModuleName | nodes.NamedType):
-        endings = (module for module in modules if module.endswith("." + node.name.partition(".")[0]))
-        for module in list(endings)[:_MOST_SOURCES]:
-            yield from _directive(cursor, f"Add `alias {module}`", f"alias {module}")
+        endings = (name for name in map(module_name, modules) if name.endswith("." + node.name.partition(".")[0]))
+        for name in list(endings)[:_MOST_SOURCES]:
+            yield from _directive(cursor, f"Add `alias {name}`", f"alias {name}")
 
 
 def _suggestion(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
