@@ -20,14 +20,20 @@ defprotocol Enumerable(e) do
 
   defimpl Enumerable(a), for: Vector(a) do
     def reduce_while(vector, acc, step) do
-      reduce_from(vector, 0, acc, step)
+      reduce_from(vector, 0, Vector.size(vector), acc, step)
     end
 
-    defp reduce_from(vector :: Self, index :: i64, acc :: b, step :: (a, b -> {:cont, b} | {:halt, b})) :: b do
-      if index < Vector.size(vector) do
-        case step(vector[index], acc) do
+    defp reduce_from(
+      vector :: Self,
+      at :: i64,
+      size :: i64,
+      acc :: b,
+      step :: (a, b -> {:cont, b} | {:halt, b})
+    ) :: b do
+      if at < size do
+        case step(vector[at], acc) do
           {:cont, next} ->
-            reduce_from(vector, index + 1, next, step)
+            reduce_from(vector, at + 1, size, next, step)
           {:halt, result} ->
             result
         end
