@@ -32,6 +32,7 @@ from cache.store import Store
 
 if TYPE_CHECKING:
     from cache.overlay import Overlay
+    from cache.packs.exchange import Exchange
 
 REQUESTS_BETWEEN_RETRIES: Final = 20  # After a write has failed, as on a full disk.
 _state = attrgetter("state")
@@ -52,6 +53,7 @@ class Database:
         self.causes: dict[Memo, Memo | None] = {}
         self._stack: list[tuple[Memo, dict[Memo, None]]] = []
         self.overlay: Overlay | None = None
+        self.packs: Exchange | None = None
 
     def fetch(self, query: Query, key: tuple[Any, ...]) -> Any:
         memo = self._by_key.get((query, key)) or self._find(query, key)
@@ -66,7 +68,7 @@ class Database:
         return memo.value
 
     def _decode(self, memo: Memo) -> None:
-        if data := memo.data or (self._memo_store and self._memo_store.load_large_value(memo)):
+        if data := memo.data or self.stored_value(memo):
             memo.value, memo.data = memo.query.decode_result(data), b""
             return
         try:  # The store lost the value. Its reads are unchanged, so running it again gives the same one.
@@ -74,6 +76,8 @@ class Database:
             self._refresh(memo)
         finally:
             memo.state = CLEAN
+        if memo.value is UNDECODED:  # A pack had it.
+            self._decode(memo)
 
     def set(self, accessor: Callable[..., Any], key: tuple[Any, ...], value: object) -> None:
         memo = self._memo(accessor, key)
@@ -293,6 +297,57 @@ class Database:
                 self._memo_store.unsaved[memo] = None
         self._mark_readers(restored)
 
+    # The interface for packs
+
+    @property
+    def loaded_memos(self) -> Mapping[bytes, Memo]:
+        return self._by_id
+
+    def fingerprint(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> bytes:
+        """Of an input's value. Like `peek`, it records no read."""
+        return self._memo(accessor, key).fingerprint
+
+    def peek(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> Any:
+        return self.evaluated_memo(accessor, key).value
+
+    def memo_named(self, query: Query, encoded_key: bytes) -> Memo:
+        identity = xxh3_128_digest(query.encoded_path + encoded_key)
+        return self._by_id.get(identity) or self._load_or_create(query, encoded_key, identity)
+
+    def stored_value(self, memo: Memo) -> bytes:
+        return self._memo_store.load_large_value(memo) if self._memo_store else b""
+
+    def load_all(self) -> list[Memo]:
+        """The loaded memos and all that they read, each with its reads loaded."""
+        found = list(self._by_id.values())
+        seen = set(found)
+        for memo in found:
+            if memo.stored_reads:
+                reads = list(filter(None, self._load_by_ids(memo.stored_reads)))
+                found += [read for read in reads if read not in seen]
+                seen.update(reads)
+        return found
+
+    def adopt(self, memo: Memo, expected: Iterable[tuple[Memo, bytes]], data: bytes) -> bool:
+        """Gives a memo that is being refreshed this result, if the reads, taken in order, have these fingerprints."""
+        reads = []
+        for read, fingerprint in expected:
+            if read.state:
+                self._refresh(read)
+            if read.fingerprint != fingerprint:
+                self.causes[memo] = read
+                return False
+            reads.append(read)
+        if self.overlay:
+            self.overlay.remember(memo)
+        elif self._memo_store:
+            self._memo_store.unsaved[memo] = None
+        memo.value, memo.data, memo.fingerprint = UNDECODED, data, xxh3_128_digest(data)
+        memo.read_fingerprints = fingerprints(reads)
+        self._link(memo, reads)
+        self.causes.pop(memo, None)
+        return True
+
     # The interface for forked workers
 
     def prepare_fork(self) -> bool:
@@ -314,8 +369,7 @@ class Database:
         """Takes a forked copy's result, unless the memo is current here or one of its reads differs here."""
         path, encoded_key, fingerprint, identities, read_fingerprints, data = decode_record(record)
         query = query_named(path)
-        identity = xxh3_128_digest(query.encoded_path + encoded_key)
-        memo = self._by_id.get(identity) or self._load_or_create(query, encoded_key, identity)
+        memo = self.memo_named(query, encoded_key)
         if memo.state == CLEAN:
             return
         if query.is_input or ON_CYCLE in read_fingerprints:  # A cycle's members must finish together.
@@ -376,7 +430,7 @@ class Database:
             self._memo_store.touched.add(memo)
         try:
             try:
-                if marked and self._deep_verify(memo):
+                if (marked and self._deep_verify(memo)) or (self.packs and self.packs.reuse(memo)):
                     memo.state = CLEAN
                     return
             except MustRun as unwinding:
@@ -387,7 +441,7 @@ class Database:
             if not memo.query.is_input:
                 self.executed[memo.query.name] += 1
                 if not marked:
-                    self.causes[memo] = self._stack[-2][0] if len(self._stack) > 1 else None
+                    self.causes.setdefault(memo, self._stack[-2][0] if len(self._stack) > 1 else None)
             self._set_result(memo, memo.query.body(self, *memo.arguments()), reads)
         except Cycle as cycle:
             if memo is not next(iter(cycle.members)):

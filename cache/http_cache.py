@@ -61,6 +61,9 @@ class HttpCache:
             raise DamagedEntry
         return data
 
+    def has(self, key: bytes) -> bool:
+        return self._get(f"ac/{key.hex()}", MAX_ENTRY_BYTES) is not None
+
     def upload(self, key: bytes, data: bytes) -> None:
         """The blob goes first, so that no entry names one that is yet to come."""
         digest = digest_of(data)

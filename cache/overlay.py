@@ -14,6 +14,7 @@ from xxhash import xxh3_128_digest
 
 from cache.database import Database
 from cache.memo import Memo, Snapshot
+from cache.packs.traces import may_summarise
 from cache.query import encode
 
 Inputs = Mapping[tuple[Callable[..., Any], tuple[Any, ...]], object]
@@ -57,6 +58,10 @@ class Overlay:
 
     def pin(self, accessor: Callable[..., Any], key: tuple[Any, ...], value: object) -> None:
         """Gives a query this result, whatever it reads, until the overlay is lifted."""
+        self._pin(may_summarise, (), False)
+        self._pin(accessor, key, value)
+
+    def _pin(self, accessor: Callable[..., Any], key: tuple[Any, ...], value: object) -> None:
         memo, self.has_pins = self._db.evaluated_memo(accessor, key), True
         if memo in self._snapshots and not self._snapshots[memo].fingerprint:
             del self._snapshots[memo]  # A new memo keeps its last result, so snapshot the real one instead.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, partial, wraps
 from importlib import import_module
 from operator import methodcaller
@@ -14,6 +15,7 @@ from cache.record import Bulky
 
 Body = TypeVar("Body", bound=Callable[..., Any])
 QUERIES: dict[str, Query] = {}
+_PACKAGES: set[str] = set()
 
 # A class that msgspec does not know must define `encode()` and a classmethod `decode`.
 _encode_plainly = msgspec.msgpack.Encoder(enc_hook=methodcaller("encode")).encode
@@ -65,10 +67,24 @@ class Query:
         return self._decoders[1].decode(data)
 
 
+class UnknownQuery(Exception):
+    """A record names something that is not a query."""
+
+
+def register_packages(*names: str) -> None:
+    """Lets records name the queries in these packages before their modules have been imported."""
+    _PACKAGES.update(names)
+
+
 @cache
 def query_named(path: str) -> Query:
+    """A record may come from another machine, so it cannot have any other module imported."""
+    module = path.partition(":")[0]
+    if path not in QUERIES and module.partition(".")[0] in _PACKAGES:
+        with suppress(ModuleNotFoundError):
+            import_module(module)
     if path not in QUERIES:
-        import_module(path.partition(":")[0])
+        raise UnknownQuery(path)
     return QUERIES[path]
 
 

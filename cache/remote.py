@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Final
 
@@ -49,10 +49,6 @@ class Remote:
                 self._uploads.fail()
                 self._downloads, self._uploads = _Queue(), _Queue()
 
-    @property
-    def has_stored_all(self) -> bool:
-        return not self._uploads.threads and not self._uploads.has_failed
-
     def download(self, keys: Sequence[bytes]) -> dict[bytes, bytes]:
         found: dict[bytes, bytes] = {}
 
@@ -67,6 +63,15 @@ class Remote:
     def upload(self, entries: Mapping[bytes, bytes]) -> None:
         """Returns at once."""
         self._start(self._uploads, [partial(self._send, key, data) for key, data in entries.items()])
+
+    def offer(self, keys: Iterable[bytes], read: Callable[[bytes], bytes | None]) -> None:
+        """Uploads those that the server lacks, and returns at once."""
+
+        def send_if_missing(key: bytes) -> None:
+            if not self._server.has(key) and (data := read(key)) is not None:
+                self._send(key, data)
+
+        self._start(self._uploads, [partial(send_if_missing, key) for key in keys])
 
     def finish_uploads(self) -> None:
         self._wait_for(self._uploads)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -38,30 +38,44 @@ class TieredCache:
         return self._remote.problem if self._has_used_server else ""
 
     def begin_command(self) -> None:
-        self._on_server.clear()
+        if self.problem:
+            self._on_server.clear()
         if self._has_used_server:
             self._remote.begin_command()
 
     def get(self, keys: Sequence[bytes]) -> Mapping[bytes, Hit]:
-        local = {key: data for key in keys if (data := self.folder.read(key)) is not None}
+        local = {key: data for key in keys if (data := self.get_local(key)) is not None}
         missing = [key for key in dict.fromkeys(keys) if key not in local]
-        remote = self._remote.download(missing) if self.url and missing else {}
-        self._on_server.update(remote)
-        self._upload(local)  # The caller will not store what it has found, and the server may lack it.
-        self.folder.unrecorded.update(local=len(local), remote=len(remote), misses=len(missing) - len(remote))
+        remote = self.download(missing)
+        self.offer(local)  # The caller will not store what it has found.
+        self.folder.unrecorded.update(remote=len(remote), misses=len(missing) - len(remote))
         self.folder.write(remote)
         hits = {key: Hit(data, "local") for key, data in local.items()}
         return hits | {key: Hit(data, "remote") for key, data in remote.items()}
 
+    def get_local(self, key: bytes) -> bytes | None:
+        data = self.folder.read(key)
+        self.folder.unrecorded["local"] += data is not None
+        return data
+
+    def download(self, keys: Sequence[bytes]) -> dict[bytes, bytes]:
+        """Asks the server alone and keeps no copy, which suits an entry that writers replace."""
+        found = self._remote.download(keys) if self.url and keys else {}
+        self._on_server.update(found)
+        return found
+
     def put(self, entries: Mapping[bytes, bytes]) -> None:
         self.folder.write(entries)
-        self._upload(entries)
+        if self.may_upload:
+            self._on_server.update(entries)
+            self._remote.upload(entries)
+
+    def offer(self, keys: Iterable[bytes]) -> None:
+        """Uploads, in the background, those of the folder's entries that the server lacks."""
+        if self.may_upload and (unknown := set(keys) - self._on_server):
+            self._on_server |= unknown
+            self._remote.offer(unknown, self.folder.read)
 
     def finish_uploads(self) -> None:
         if self._has_used_server:
             self._remote.finish_uploads()
-
-    def _upload(self, entries: Mapping[bytes, bytes]) -> None:
-        if self.may_upload and (new := {key: data for key, data in entries.items() if key not in self._on_server}):
-            self._on_server.update(new)
-            self._remote.upload(new)

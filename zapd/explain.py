@@ -14,12 +14,15 @@ from queries.ids import qualified_name
 from queries.scopes.families import FunctionId
 from queries.types.display import show_type
 from queries.types.graph import Type
+from zapd.shared_results import Reused
 
 Causes = dict[Memo, Memo | None]
 MOST_LINES: Final = 200
 MOST_KEPT: Final = 1000  # A cold build runs far more queries, but the first ones explain it.
 MOST_ELEMENTS: Final = 4
+MOST_MODULES: Final = 8
 KEPT: Final = b"why"
+ORIGINS: Final = {"local": "the local cache folder", "remote": "the remote cache"}
 
 
 class Step(NamedTuple):
@@ -67,29 +70,45 @@ def _tree(steps: list[Step]) -> str:
     return "\n".join(lines or ["No rebuild is on record."])
 
 
+def _origins(reused: Reused) -> str:
+    lines = ""
+    for source, modules in reused.items():
+        if modules:
+            names = ", ".join(modules[:MOST_MODULES]) + ", …" * (len(modules) > MOST_MODULES)
+            lines += f"Reused {len(modules):,} module{'s' * (len(modules) > 1)} from {ORIGINS[source]}: {names}\n"
+    return lines
+
+
 class LastRebuild:
-    """What ran since the sources last changed. It is left in the store for the next process."""
+    """What ran, and what was reused, since the sources last changed. It is left in the store for the next process."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self._causes: Causes = {}
+        self._reused: Reused = {"local": [], "remote": []}
         self._revision = -1
         self._outdates_store = False
 
-    def add(self, causes: Causes, revision: int) -> None:
+    def add(self, causes: Causes, reused: Reused, revision: int) -> None:
         """A check and then a build of the same sources are one rebuild."""
-        if causes:
-            self._outdates_store |= not self._causes
-            self._causes = self._causes | causes if revision == self._revision else causes
-            self._revision = revision
+        if causes or any(reused.values()):
+            self._outdates_store |= self._revision < 0
+            if revision == self._revision:
+                causes = self._causes | causes
+                reused = {source: sorted({*self._reused[source], *reused[source]}) for source in reused}
+            self._causes, self._reused, self._revision = causes, reused, revision
 
     def explain(self, as_json: bool) -> str:
-        kept = None if self._causes else self._store.get(KEPT)
-        steps = msgspec.msgpack.decode(kept, type=list[Step]) if kept else _steps(self._causes)
+        if self._revision < 0 and (kept := self._store.get(KEPT)):
+            steps, reused = msgspec.msgpack.decode(kept, type=tuple[list[Step], Reused])
+        else:
+            steps, reused = _steps(self._causes), self._reused
         if not as_json:
-            return _tree(steps) + "\n"
+            origins = _origins(reused)
+            return origins + (_tree(steps) if steps or not origins else "No query ran.") + "\n"
         ran = [(step.query, None if step.cause is None else steps[step.cause].query) for step in steps if step.ran]
-        return json.dumps({"recomputed": [{"query": query, "cause": cause} for query, cause in ran]}) + "\n"
+        recomputed = [{"query": query, "cause": cause} for query, cause in ran]
+        return json.dumps({"recomputed": recomputed, "reused": reused}) + "\n"
 
     def retract_kept(self) -> None:
         """Clears the stored rebuild. If this process were killed, the next would take it for the latest."""
@@ -99,5 +118,6 @@ class LastRebuild:
                 self._store.put({KEPT: b""})
 
     def keep(self) -> None:
-        if self._causes:
-            self._store.put({KEPT: msgspec.msgpack.encode(_steps(dict(islice(self._causes.items(), MOST_KEPT))))})
+        if self._revision >= 0:
+            steps = _steps(dict(islice(self._causes.items(), MOST_KEPT)))
+            self._store.put({KEPT: msgspec.msgpack.encode((steps, self._reused))})

@@ -84,7 +84,7 @@ def keep_reply(
 def kept_reply(target: Path, request: Message) -> Message | None:
     """The reply that the compiler would give, if it gave it before and nothing has changed since."""
     name, build = reply_name(target, request), build_folder(target)
-    if not name or build.is_symlink():
+    if not name or build.is_symlink() or os.environ.get("ZAP_REMOTE_CACHE_WRITE") == "1":  # The server may lack it.
         return None
     with suppress(OSError):
         with open(build / "cache" / name, "rb", opener=_open_plain) as file:

@@ -1,5 +1,6 @@
 """Spreading the first check and the first build of a large project over the machine's cores."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Final
 
@@ -22,9 +23,13 @@ def _is_large(db: Database) -> bool:
     return len(files) > 1 and sum(len(source_bytes(db, file) or b"") for file in files) >= LARGE_BYTES
 
 
+def _needs_workers(db: Database, goal: Callable[..., object]) -> bool:
+    return bool(spare_cores()) and _is_large(db) and not (db.packs and db.packs.spares_work_of(goal.__dict__["query"]))
+
+
 def check_ahead(db: Database) -> None:
     """Checks in phases, since each module needs its imports' results from the phase before."""
-    if not db.has_result(project_diagnostics, ()) and spare_cores() and _is_large(db):
+    if not db.has_result(project_diagnostics, ()) and _needs_workers(db, project_diagnostics):
         run_in_parallel(db, partial(_read, db), source_files(db), spare_cores())
         run_in_parallel(db, partial(function_names, db), list(module_index(db)), spare_cores())
         run_in_parallel(db, partial(file_diagnostics, db), source_files(db), spare_cores())
@@ -39,6 +44,6 @@ def _read(db: Database, file: str) -> None:
 
 def build_ahead(db: Database, roots: tuple[FunctionId, ...]) -> None:
     """Generates every module outside `test/`, since which of them the roots reach is known only afterwards."""
-    if not db.has_result(plan, (roots, False)) and spare_cores() and _is_large(db):
+    if not db.has_result(plan, (roots, False)) and _needs_workers(db, plan):
         modules = [module for module, file in module_index(db).items() if not file.startswith("test/")]
         run_in_parallel(db, partial(generate_ahead, db), modules, spare_cores())

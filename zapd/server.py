@@ -85,7 +85,7 @@ class Server:
                 self.stop()
             elif _inode(path) != own_socket:
                 self.stop(will_restart=True)
-            elif self._session.workspace.db.unsaved:
+            elif self._session.workspace.db.unsaved or self._session.workspace.packs.backlog:
                 self._save_when_idle()
             self._do_a_chore()
             if self._has_closed and not self._stopping.is_set():

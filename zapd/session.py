@@ -37,6 +37,7 @@ from zapd.protocol import (
 )
 from zapd.report import Report
 from zapd.scan import Scan
+from zapd.shared_results import take_reused
 from zapd.stages import show_ir, show_stage
 from zapd.workspace import Workspace
 
@@ -121,8 +122,11 @@ class Session:
         front = time.perf_counter() - started - report.zig_seconds
         stats = _stats(db.executed, front, report.zig_seconds)
         if counted:
+            reused = take_reused(self.workspace)
+            stats["reused"] = {source: len(modules) for source, modules in reused.items()}
             db.executed.clear()
-            self._last_rebuild.add(db.causes, self.workspace.revision)
+            self._last_rebuild.add(db.causes, reused, self.workspace.revision)
+            self.workspace.packs.note_results(db.causes)
             db.causes = {}
             report.cache_warning = self.workspace.shared.take_warning()
         return report.reply(stats)
@@ -213,10 +217,15 @@ class Session:
 
     def _save_if_brief(self) -> None:
         """Saves one batch at most, since a long save would take a core from Zig."""
-        self.save(must_pause=lambda: True)
+        self._save_memos(must_pause=lambda: True)
 
     def save(self, must_pause: Callable[[], bool] = lambda: False) -> None:
-        """Does the work that can wait until after a reply: warming Zig up, saving memos and freeing memory."""
+        """Does the work that can wait until after a reply: warming Zig up, saving memos and sharing them."""
+        self.workspace.packs.begin_export()
+        self._save_memos(must_pause)
+        self.workspace.packs.export(must_pause)
+
+    def _save_memos(self, must_pause: Callable[[], bool]) -> None:
         self._binaries.warm_up()
         self._last_rebuild.retract_kept()
         db = self.workspace.db
@@ -241,6 +250,7 @@ class Session:
     def close(self) -> None:
         self._binaries.close()
         self.workspace.db.lift_overlay()
+        self.workspace.packs.begin_export()
         self.workspace.db.save()  # First, since a collection would drop what is kept next.
         self._last_rebuild.keep()
         self.keep_replies()
@@ -250,6 +260,7 @@ class Session:
 def _stats(executed: dict[str, int], front_seconds: float, zig_seconds: float) -> Message:
     return {
         "executed": dict.fromkeys(NAMED_QUERIES, 0) | executed,
+        "reused": {"local": 0, "remote": 0},
         "ms": {"front": round(front_seconds * 1000, 1), "zig": round(zig_seconds * 1000, 1)},
     }
 

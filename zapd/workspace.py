@@ -10,18 +10,21 @@ from xxhash import xxh3_128_digest
 
 from cache import Database, Store
 from cache.library_cache import LibraryCache
+from cache.packs.exchange import Exchange
+from cache.query import register_packages
 from codegen.compile_time.install import install_back_end
 from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.syntax.files import MAX_FILE_BYTES
 from zapd.cache_settings import CommandCache
 from zapd.file_names import why_a_script
-from zapd.folders import build_folder, forget_old_scripts, own_folder, user_cache
+from zapd.folders import build_folder, forget_old_scripts, own_folder
 from zapd.kept_replies import content_digest
 from zapd.manifest import manifest_name, read_manifest
 from zapd.problems import FileProblem
 from zapd.protocol import UsageError, cache_environment
 from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
+from zapd.shared_results import SharedProject
 from zapd.version import Version, user_secret
 
 # A file changed this recently could change again without its stamp showing it.
@@ -43,10 +46,10 @@ class Workspace:
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
         install_back_end()
-        self.db = Database(
-            self.store, LibraryCache(user_cache() / "library-facts", version, mark=LIBRARY_PREFIX.encode())
-        )
+        register_packages("queries", "codegen")
         self.shared = CommandCache(cache_environment())
+        self.db = Database(self.store, LibraryCache(self.shared.folder, self.version.digest, LIBRARY_PREFIX.encode()))
+        self.packs = self.db.packs = Exchange(self.db, SharedProject(self))
         self._stamps: dict[str, Stamp | None] = {}
         self._archives: set[str] = set()
         self._listed: set[str] | None = None
@@ -109,6 +112,7 @@ class Workspace:
             self._listed = found
         self.revision += db.revision != before
         db.resume()
+        self.packs.begin_request(have_inputs_changed=db.revision != before)
 
     def problems(self) -> list[FileProblem]:
         """What the last `reconcile` found wrong with the manifest and the files themselves."""
@@ -135,7 +139,9 @@ class Workspace:
         return data
 
     def close(self) -> None:
+        self.packs.begin_export()
         self.db.save()
+        self.packs.export()
         self.store.close()
         self._scanner.close()
         self.shared.finish_uploads()

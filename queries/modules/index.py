@@ -8,23 +8,23 @@ from queries.syntax import nodes
 from queries.syntax.files import file_modules
 
 
-def _module_key(module: ModuleId) -> str:
+def module_key(module: ModuleId) -> str:
     return module.replace("_", "").lower().replace(".", "/")
 
 
-def _path_key(file: str) -> str:
+def path_key(file: str) -> str:
     return file.partition("/")[2].rpartition(".")[0].replace("_", "").lower()
 
 
 def matches_path(module: ModuleId, file: str) -> bool:
-    return _module_key(module) == _path_key(file)
+    return module_key(module) == path_key(file)
 
 
 @query
 def files_by_key(db: Database) -> dict[str, tuple[str, ...]]:
     found: dict[str, tuple[str, ...]] = {}
     for file in source_files(db):
-        found[_path_key(file)] = (*found.get(_path_key(file), ()), file)
+        found[path_key(file)] = (*found.get(path_key(file), ()), file)
     return found
 
 
@@ -52,7 +52,7 @@ def module_file(db: Database, module: ModuleId) -> str:
         return ALL_LIBRARY_MODULES.get(module_name(module), "")
     if not settings(db).script:
         # Every edit marks the readers of the index, so only a missing or misplaced module may consult it.
-        for file in files_by_key(db).get(_module_key(module), ()):
+        for file in files_by_key(db).get(module_key(module), ()):
             if module in declared_modules(db, file):
                 return file
         if module in LIBRARY_MODULES:

@@ -106,18 +106,20 @@ def test_a_save_after_a_build_starts_zig_but_leaves_the_binary_until_it_is_asked
     assert project.binary().stdout == "1706\n"
 
 
-def test_the_library_is_compiled_once_for_all_projects(project, tmp_path_factory):
+def test_the_library_is_compiled_once_for_all_projects(project, tmp_path_factory, library_entry):
     def parsed_from_nothing():
         project.call("zap", "clean")
+        name = f"shop{next(numbers)}"  # So that it is another project, with no packs.
+        project.write("zap.toml", f'[project]\nname = "{name}"\nmain = "Shop"\n')
         count = project.executed()["parse"]
-        assert project.binary().stdout == "41\n"
+        assert project.output() == "41\n"
         return count
 
-    user_cache = tmp_path_factory.mktemp("user")
+    user_cache, numbers = tmp_path_factory.mktemp("user"), iter(range(3))
     project.environment["ZAP_CACHE_DIR"] = str(user_cache)
     with_the_library = parsed_from_nothing()
     assert parsed_from_nothing() == 2 < with_the_library
     project.call("zapd", "stop")
-    facts = (user_cache / "library-facts").read_bytes()
-    (user_cache / "library-facts").write_bytes(facts.replace(b"println", b"printLn"))
+    [facts] = user_cache.glob(f"shared/*/{library_entry}")
+    facts.write_bytes(facts.read_bytes().replace(b"println", b"printLn"))
     assert parsed_from_nothing() == with_the_library

@@ -33,6 +33,7 @@ def _serve(target):
     for count, line in enumerate(sys.stdin):
         signal.alarm(PATIENCE_SECONDS)
         request, session = json.loads(line), Session(target, resident=False)
+        session.workspace.db.packs = None
         reply = session.answer(request)
         if request.get("and_run") and not reply["status"]:
             reply["ran"] = _interpret(session)

@@ -10,16 +10,19 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import edits
 import pytest
-from support import zap
+from cache_server import cache_server
+from support import ZAP, zap
 
 from clients.connection import replies, tell
+from zapd.folders import build_folder, user_cache
 
 STEPS = int(os.environ.get("ZAP_FUZZ_STEPS", "20"))
 SEEDS = range(*map(int, os.environ.get("ZAP_FUZZ_SEEDS", "0-6").split("-")))
@@ -47,7 +50,8 @@ def outcome(reply):
 
 
 class Fuzzer:
-    def __init__(self, seed, root):
+    def __init__(self, seed, root, server):
+        self.server = server
         self.rng, self.root, self.tally = random.Random(seed), root, Counter()
         self.habit = edits.HABITS[seed % len(edits.HABITS)]
         self.target = str(root / "main.zap" if self.habit.start is edits.other_script else root)
@@ -113,6 +117,39 @@ class Fuzzer:
             if self.rng.random() < 0.7:
                 self.edit()
 
+    def build_a_second_checkout(self, clean):
+        """It differs from all that was built before, and works at the same time as the first, perhaps on its folder."""
+        self.tally["second checkout"] += 1
+        self.edit()
+        with tempfile.TemporaryDirectory() as folder:
+            edits.save(Path(folder, "copy"), {}, self.files, self.rng)
+            target = Path(folder, "copy", os.path.relpath(self.target, self.root))
+            environment = os.environ | ({"ZAP_CACHE_DIR": f"{folder}/cache"} if self.rng.random() < 0.4 else {})
+            command = [ZAP, "build", "--emit=zig", "--json", "--no-daemon", target]
+            with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as second:
+                first, expected = outcome(self.ask(EMIT)), outcome(clean(EMIT))
+                printed, _ = second.communicate()
+        assert first == outcome({"status": second.returncode, "stdout": printed}) == expected
+        self.tally["reused modules"] += sum(json.loads(printed)["stats"]["reused"].values())
+
+    def start_afresh(self):
+        """The edits that follow are made to results that came from the folder or the server."""
+        self.tally["fresh checkout"] += 1
+        tell(self.target, "stop")
+        shutil.rmtree(build_folder(Path(self.target)), ignore_errors=True)
+        if self.rng.random() < 0.5:
+            shutil.rmtree(user_cache() / "shared", ignore_errors=True)
+
+    def damage_what_is_shared(self):
+        self.tally["damage"] += 1
+        rng = random.Random(self.rng.random())  # Which entries there are depends on the daemon.
+        for entry in [*self.server.folder.glob("*/*"), *user_cache().glob("shared/*/*")]:
+            with suppress(OSError):
+                if (roll := rng.random()) < 0.1:
+                    entry.unlink()
+                elif roll < 0.2:
+                    os.truncate(entry, entry.stat().st_size // 2)
+
     def disturb(self, clean):
         """Does, before or after an edit, one of the things that leave the daemon in another state.
 
@@ -138,6 +175,12 @@ class Fuzzer:
             self.check_around_an_edit_with_no_daemon(clean)
         elif roll < 0.12:
             self.type_in_an_editor(clean)
+        elif roll < 0.135:
+            self.build_a_second_checkout(clean)
+        elif roll < 0.16:
+            self.start_afresh()
+        elif roll < 0.165:
+            self.damage_what_is_shared()
 
     def compare(self, clean):
         if self.rng.random() < 0.15:  # The back end then falls several edits behind.
@@ -168,10 +211,19 @@ class Fuzzer:
         self.tally["steps"] += 1
 
 
+@pytest.fixture
+def server(tmp_path_factory):
+    with cache_server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_incremental_equals_clean(seed, tmp_path, monkeypatch):
+def test_incremental_equals_clean(seed, tmp_path, monkeypatch, server):
     monkeypatch.setenv("PYTHONHASHSEED", str(seed + 1))  # For the daemon.
-    fuzzer = Fuzzer(seed, tmp_path.resolve())
+    if seed % 5 < 3:  # Each habit meets both cases, since their number is no multiple of five.
+        monkeypatch.setenv("ZAP_REMOTE_CACHE", server.url)
+        monkeypatch.setenv("ZAP_REMOTE_CACHE_WRITE", "1")
+    fuzzer = Fuzzer(seed, tmp_path.resolve(), server)
     try:
         with clean_builds(fuzzer.target, seed) as clean:
             assert fuzzer.compare(clean) or not fuzzer.has_choices

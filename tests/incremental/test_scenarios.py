@@ -7,7 +7,7 @@ A scenario is a TOML file of `files` and `steps`. A step makes one change:
 It lists the project's own keys for which `parse`, `signature`, `hir` and `constant_value` ran; one left out must not
 have run for any. It may give the number of `codegen_unit`, `family`, `fallback_chain` and `expand` runs, the codes of
 the `errors`, and what the program `prints`. Each runs against one daemon, and again with only the stored cache between
-the steps.
+the steps. Nothing is shared, since packs would hide what a step that undoes another makes out of date.
 """
 
 import json
@@ -24,6 +24,11 @@ from zapd.stack import on_big_stack
 LISTED = ("parse", "signature", "hir", "constant_value")
 COUNTED = ("codegen_unit", "family", "fallback_chain", "expand")
 SCENARIOS = sorted(Path(__file__).with_name("scenarios").glob("*.toml"))
+
+
+@pytest.fixture(autouse=True)
+def no_shared_cache(monkeypatch):
+    monkeypatch.setenv("ZAP_CACHE_SIZE", "0")
 
 
 def write(root, file, text):
