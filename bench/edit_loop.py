@@ -9,15 +9,17 @@ import tempfile
 import time
 from collections import defaultdict
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 from generate import SHAPES, Program
-from report import CASES, Results, chart, tables
-from tools import BIN, TOOLS, Tool, ZapBuild, ZapCheck, compile_bytecode, find, output_of
+from report import CASES, SHARING_CASES, Results, chart, tables
+from tools import BIN, TOOLS, Tool, ZapBuild, ZapCheck, cache_server, compile_bytecode, find, output_of
 
-SLOW_CASES = ("cold", "shared", "macro", "restart", "restart-edit")
+SLOW_CASES = ("cold", "shared", "macro", "restart", "restart-edit", *SHARING_CASES)
 EDITED = {case: case for case in ("body", "signature", "shared", "macro")}
 EDITED |= dict.fromkeys(("watch", "idle", "restart-edit"), "body")
+BRANCH_EDITS = ("body", "signature", "shared")
 HELLO = 'def main() do\n  println("Hello")\nend\n'
 
 
@@ -46,7 +48,10 @@ class Comparison:
     def run(self, case: str, runs: int) -> None:
         for _ in range(runs):
             for tool in self._programs:
-                if (case != "macro" or tool.has_macros) and case != "watch":
+                if case in SHARING_CASES:
+                    if isinstance(tool, ZapCheck):
+                        self._time_sharing(tool, case)
+                elif (case != "macro" or tool.has_macros) and case != "watch":
                     self._time_case(tool, case)
         for tool in self._programs:
             if case == "watch" and isinstance(tool, ZapBuild):
@@ -64,6 +69,8 @@ class Comparison:
     def _time_case(self, tool: Tool, case: str) -> None:
         program = self._programs[tool] = edit(self._programs[tool], case)
         if case == "cold":
+            if isinstance(tool, ZapCheck):
+                tool.forget_projects()
             tool.reset(program)
         elif case.startswith("restart"):
             tool.stop()
@@ -75,6 +82,26 @@ class Comparison:
             tool.stop()  # Or its Zig would be warming up during the next tool's turn.
         if case == "body" and isinstance(tool, ZapCheck):
             self.samples["memory"][tool.name].append(tool.megabytes())
+
+    def _time_sharing(self, tool: ZapCheck, case: str) -> None:
+        """A checkout differs in one function from all that was built before. The other branch differs in three."""
+        built = self._programs[tool]
+        if case == "branch":
+            other = reduce(edit, BRANCH_EDITS, built)
+            settle(tool.time(other))
+            self._record(tool, case, tool.time_reusing(built, "local", 0))
+            self._programs[tool] = reduce(edit, BRANCH_EDITS, other)
+            settle(tool.time(self._programs[tool]))  # So that no later edit repeats the other branch's text.
+            return
+        program = self._programs[tool] = edit(built, "body")
+        if case == "checkout":
+            tool.reset(program)
+            return self._record(tool, case, tool.time_reusing(program, "local", 1))
+        with tempfile.TemporaryDirectory() as folder, cache_server(Path(folder)) as url:
+            tool.upload(built, url)
+            tool.forget_projects()
+            tool.reset(program)
+            self._record(tool, case, tool.time_reusing(program, "remote", 1, url))
 
     def _record(self, tool: Tool, case: str, seconds: float) -> None:
         tool.verify(self._programs[tool], case)
@@ -90,6 +117,8 @@ def warm_up(tool: Tool, shape: str) -> None:
     tool.time(program)
     if not tool.rejects(replace(program, broken=True)):
         sys.exit(f"{tool.name} accepted a type error")
+    if isinstance(tool, ZapCheck):
+        tool.note_warm_cache()
 
 
 def time_script(scratch: Path, runs: int) -> dict[str, float]:
@@ -147,7 +176,7 @@ def main() -> None:
     results: Results = json.loads(options.results.read_text()) if options.results and options.results.exists() else {}
     compile_bytecode()
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["ZAP_CACHE_DIR"] = f"{folder}/cache"
+        os.environ |= {"ZAP_CACHE_DIR": f"{folder}/cache", "ZAP_REMOTE_CACHE": ""}
         for shape in options.shapes:
             for modules in options.modules:
                 results[f"{shape} {modules}"] = measure(Program(shape, modules), Path(folder), options)

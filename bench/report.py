@@ -16,8 +16,12 @@ CASES = {
     "idle": "Body edit after idling",
     "restart": "Restart",
     "restart-edit": "Restart and body edit",
+    "branch": "Back to a branch",
+    "checkout": "Fresh checkout, from the folder",
+    "server": "Fresh checkout, from a server",
 }
 MEMORY = {"memory": "Daemon's memory", "idle-memory": "Daemon's memory, once idle"}
+SHARING_CASES = ("branch", "checkout", "server")
 COLUMNS = ("zap build", "go build", "cargo build", "zap check", "dmypy run")
 RATIOS = (("zap build", "go build"), ("zap build", "cargo build"), ("zap check", "dmypy run"))
 
@@ -34,14 +38,25 @@ def _table(title: str, measured: dict[str, Any]) -> str:
     for case, label in CASES.items():
         if times := measured.get(case):
             cells = [duration(times[tool]) if tool in times else "" for tool in columns]
-            rows.append([label, *cells, *(f"{times[a] / times[b]:.2f}" if b in times else "" for a, b in ratios)])
+            rows.append(
+                [label, *cells, *(f"{times[a] / times[b]:.2f}" if {a, b} <= times.keys() else "" for a, b in ratios)]
+            )
     for row, label in MEMORY.items():
         if sizes := measured.get(row):
             cells = [f"{sizes[tool]:,.0f} MB" if tool in sizes else "" for tool in columns]
             rows.append([label, *cells, *[""] * len(ratios)])
     shape, modules = title.split()
     heading = f"### {int(modules):,} {shape} modules, {measured['lines']:,} lines of Zap\n\n"
-    return heading + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return heading + "".join(f"| {' | '.join(row)} |\n" for row in rows) + _over_cold(measured)
+
+
+def _over_cold(measured: dict[str, Any]) -> str:
+    shares = [
+        f"{measured[case]['zap build'] / measured['cold']['zap build']:.2f} from {source}"
+        for case, source in (("checkout", "the folder"), ("server", "a server"))
+        if "zap build" in measured.get(case, ())
+    ]
+    return f"\nA fresh checkout's build over a cold one: {' and '.join(shares)}.\n" if shares else ""
 
 
 def tables(results: Results) -> str:

@@ -2,7 +2,9 @@
 
 import compileall
 import json
+import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -18,11 +20,11 @@ from generate import Program, write
 BIN = Path(sys.executable).parent
 IDLE_SECONDS = 13
 # The query that a case must run, and how often. Any other case must check at least one function.
-LEAST_WORK = {"no-op": ("parse", 0), "restart": ("parse", 0), "comment": ("parse", 1)}
+LEAST_WORK = {"no-op": ("parse", 0), "restart": ("parse", 0), "comment": ("parse", 1), "branch": ("hir", 0)}
 
 
-def output_of(*command: str | Path, folder: Path | None = None) -> str:
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+def output_of(*command: str | Path, folder: Path | None = None, environment: dict[str, str] | None = None) -> str:
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{(done.stdout + done.stderr)[:2000]}")
     return done.stdout
@@ -44,6 +46,26 @@ def go() -> str:
     return output_of(find("go") or "go", "env", "GOROOT").strip() + "/bin/go"
 
 
+@contextmanager
+def cache_server(folder: Path) -> Iterator[str]:
+    """The URL of a wsgidav on the loopback address."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        host, port = probe.getsockname()
+    options = f"--host={host} --port={port} --auth=anonymous --no-config -qqq"
+    with subprocess.Popen([BIN / "wsgidav", f"--root={folder}", *options.split()], stdout=subprocess.DEVNULL) as server:
+        try:
+            while server.poll() is None and not _is_listening(host, port):
+                time.sleep(0.05)
+            yield f"http://{host}:{port}"
+        finally:
+            server.terminate()
+
+
+def _is_listening(host: str, port: int) -> bool:
+    with socket.socket() as connection:
+        return not connection.connect_ex((host, port))
+
+
 class Tool(ABC):
     name: str
     language: str
@@ -54,6 +76,7 @@ class Tool(ABC):
         self._scratch = scratch
         self.root: Path | None = None
         self._files: dict[str, str] = {}
+        self.environment = dict(os.environ)
         self._printed = ""  # By the last timed command.
 
     @abstractmethod
@@ -83,7 +106,7 @@ class Tool(ABC):
         command = self.command()
         self.save(program)
         started = time.perf_counter()
-        self._printed = output_of(*command, folder=self.root)
+        self._printed = output_of(*command, folder=self.root, environment=self.environment)
         return time.perf_counter() - started
 
     def verify(self, program: Program, case: str) -> None:
@@ -94,12 +117,44 @@ class Tool(ABC):
     def rejects(self, program: Program) -> bool:
         """Whether the tool fails and names the broken module. A crash does not count."""
         self.save(program)
-        done = subprocess.run(self.command(), cwd=self.root, capture_output=True, text=True)
+        done = subprocess.run(self.command(), cwd=self.root, env=self.environment, capture_output=True, text=True)
         return done.returncode in (1, 101) and f"part{program.modules // 2}" in done.stdout + done.stderr
 
 
 class ZapCheck(Tool):
     name, language, has_macros = "zap check", "zap", True
+
+    def __init__(self, scratch: Path) -> None:
+        super().__init__(scratch)
+        self._cache = Path(tempfile.mkdtemp(dir=scratch))  # Its own, or it would reuse the other Zap tool's work.
+        self.environment["ZAP_CACHE_DIR"] = str(self._cache)
+
+    def note_warm_cache(self) -> None:
+        """What the shared folder holds now, such as the library's facts, is all that a cold run may find in it."""
+        self.stop()
+        shutil.copytree(self._cache / "shared", self._cache / "warm")
+
+    def forget_projects(self) -> None:
+        self.discard()
+        shutil.rmtree(self._cache / "shared")
+        shutil.copytree(self._cache / "warm", self._cache / "shared")
+
+    def upload(self, program: Program, url: str) -> None:
+        """As a CI job would, in a new checkout."""
+        self.reset(program)
+        environment = self.environment | {"ZAP_REMOTE_CACHE": url, "ZAP_REMOTE_CACHE_WRITE": "1"}
+        output_of(*self.command(), "--no-daemon", folder=self.root, environment=environment)
+
+    def time_reusing(self, program: Program, source: str, most_checked: int, url: str = "") -> float:
+        """Like `time`, but ends the benchmark unless the results came from `source`."""
+        command, environment = dict.fromkeys([*self.command(), "--json"]), self.environment | {"ZAP_REMOTE_CACHE": url}
+        self.save(program)
+        started = time.perf_counter()
+        self._printed = output_of(*command, folder=self.root, environment=environment)
+        seconds, stats = time.perf_counter() - started, json.loads(self._printed)["stats"]
+        if stats["executed"]["hir"] > most_checked or not stats["reused"][source]:
+            sys.exit(f"{self.name}: too little came from the {source} cache: {stats}")
+        return seconds
 
     def command(self) -> list[str | Path]:
         return [BIN / "zap", "check", "--json"]
@@ -138,7 +193,8 @@ class ZapBuild(ZapCheck):
 
     @contextmanager
     def watching(self) -> Iterator[subprocess.Popen[bytes]]:
-        with subprocess.Popen([BIN / "zapd", "watch", "--json", self.root], stdout=subprocess.PIPE) as watcher:
+        command = [BIN / "zapd", "watch", "--json", self.root]
+        with subprocess.Popen(command, env=self.environment, stdout=subprocess.PIPE) as watcher:
             try:
                 watcher.stdout.readline()
                 yield watcher

@@ -119,6 +119,10 @@ class Exchange:
                 self._take_from(exact)
             elif is_new:
                 self._search()
+            elif self._own:
+                keys = map(shared.folder.read, sources.revision_keys(sources.files, self._own.content.files))
+                if earlier := local_index(shared, next(filter(None, keys), None)):
+                    self._take_from(earlier)
         return self._sources
 
     def _search(self) -> None:
@@ -207,5 +211,6 @@ class Exchange:
         else:
             shared.folder.write(entries)
             shared.offer(entries)
-        shared.folder.write({sources.checkout_key(project.checkout): sources.index_key})
+        left = dict.fromkeys(sources.revision_keys(before.files, sources.files), self._own.key) if self._own else {}
+        shared.folder.write(left | {sources.checkout_key(project.checkout): sources.index_key})
         self._own = Found(sources.index_key, index)

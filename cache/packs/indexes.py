@@ -3,6 +3,9 @@
 An index is stored under the digest of all its sources. Pointers to it are stored under the digests of smaller and
 smaller samples of them, down to none, and the latest writer of a pointer wins. So a checkout that differs in a few
 files finds a close index by a large sample, and any other finds the project's latest.
+
+When a checkout changes a file, it leaves a pointer from the old text to the old index. That serves when it returns to
+a branch with a change in hand, or when the watcher sees a switch of branches half done.
 """
 
 from collections.abc import Iterator
@@ -17,6 +20,7 @@ from cache.tiers import TieredCache
 
 SAMPLES: Final = ((2, 0), (2, 1), (8, 0))  # The files whose names hash to this remainder, by this divisor.
 FEW_FILES: Final = 16  # With no more than this, compiling is too quick for the choice of an index to matter.
+MOST_REVISIONS: Final = 64
 
 
 class Sources:
@@ -36,6 +40,10 @@ class Sources:
     def checkout_key(self, checkout: bytes) -> bytes:
         """Of the pointer to the index that a checkout wrote last."""
         return self._key("checkout", checkout)
+
+    def revision_keys(self, files: dict[str, bytes], others: dict[str, bytes]) -> list[bytes]:
+        """Of the pointers, for some of the `files` that `others` lacks, to the last index that had the same text."""
+        return [self._key("revision", file) for file in sorted(files.items() - others.items())[:MOST_REVISIONS]]
 
     def pointer_keys(self) -> list[bytes]:
         keys = []

@@ -134,6 +134,14 @@ def test_going_back_runs_nothing_even_if_the_export_was_put_off(tmp_path):
     assert checkout.build(TEXTS) == clean(TEXTS) and not checkout.db.executed
 
 
+def test_going_back_with_a_change_in_hand_runs_only_that(tmp_path):
+    checkout = Checkout(tmp_path, "only")
+    for texts in (TEXTS, TEXTS | {"c": "2"}, TEXTS | {"e": "5"}):
+        assert checkout.build(texts) == clean(texts)
+        checkout.db.packs.export()
+    assert checkout.db.executed == {"words": 1, "weight": 1, "inherited": 1}
+
+
 def test_a_pack_drops_what_is_no_longer_used(tmp_path, monkeypatch):
     monkeypatch.setattr(exporter, "GARBAGE_ALLOWANCE", 0)
     monkeypatch.setattr(Checkout, "group_of", staticmethod(lambda memo: "all"))
