@@ -148,7 +148,10 @@ class ZapCheck(Tool):
     def time_reusing(self, program: Program, source: str, most_checked: int, url: str = "") -> float:
         """Like `time`, but ends the benchmark unless the results came from `source`."""
         command, environment = dict.fromkeys([*self.command(), "--json"]), self.environment | {"ZAP_REMOTE_CACHE": url}
+        (lock := self.root / ".git/index.lock").parent.mkdir(exist_ok=True)
+        lock.touch()  # As Git does while it changes files.
         self.save(program)
+        lock.unlink()
         started = time.perf_counter()
         self._printed = output_of(*command, folder=self.root, environment=environment)
         seconds, stats = time.perf_counter() - started, json.loads(self._printed)["stats"]

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Final
 import msgpack
 import watchfiles
 
+from zapd.git_lock import wait_for_git
 from zapd.limits import memory_limit, no_thread
 from zapd.listening import daemon_command, listen, take_lock
 from zapd.progress import showing_progress
@@ -265,6 +266,7 @@ class Server:
                     ignore_permission_denied=True,
                 ):
                     if changes or self._missed_a_change():
+                        wait_for_git(self._session.workspace.root)
                         self._work_ahead()
                     if self._watched() != watched:
                         break

@@ -9,6 +9,12 @@ from support import ROOT
 BENCHMARK = ROOT / "bench/edit_loop.py"
 
 
+def test_it_verifies_what_is_reused():
+    options = "--modules 10 --tools check --slow-runs 1 --cases branch checkout server"
+    done = subprocess.run([sys.executable, BENCHMARK, *options.split()], capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0 and "| Fresh checkout, from a server |" in done.stdout, done.stderr
+
+
 def test_it_verifies_each_shape_and_writes_its_page(tmp_path):
     page, results = tmp_path / "page.md", tmp_path / "results.json"
     page.write_text("Before.\n<!-- edit loop -->\nOld.\n<!-- end -->\nAfter.\n")

@@ -3,9 +3,12 @@
 import json
 import shutil
 import socket
+import threading
 
 import pytest
 from cache_server import cache_server
+
+from zapd import git_lock
 
 NOTHING = {"local": 0, "remote": 0}
 
@@ -67,6 +70,19 @@ def test_going_back_to_a_branch_runs_no_query(project, flags):
     assert ran and branch != main
     assert build("- 7", "+ 1") == (main, 0)
     assert build("+ 1", "- 7") == (branch, 0)
+
+
+def test_the_watcher_leaves_a_branch_alone_until_git_has_switched_it(project, monkeypatch):
+    project.write(".git", "gitdir: ../real\n")
+    project.write("../real/index.lock", "")
+    monkeypatch.setattr(git_lock, "PATIENCE_SECONDS", 600)
+    waiting = threading.Thread(target=git_lock.wait_for_git, args=(project.root / "lib",), daemon=True)
+    waiting.start()
+    waiting.join(0.1)
+    assert waiting.is_alive()
+    (project.root / "../real/index.lock").unlink()
+    waiting.join(60)
+    assert not waiting.is_alive()
 
 
 def test_a_team_shares_through_the_server_that_each_command_names(project, second, server, tmp_path):
