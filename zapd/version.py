@@ -40,7 +40,9 @@ class Version:
     def __init__(self) -> None:
         own, zig = _own_files(), _zig_files()
         self.identities = {path: file_identity(path) for path in (*own, *zig)}
-        digest = xxh3_128(repr((sys.version, msgspec.__version__, [os.path.basename(path) for path in zig])).encode())
+        digest = xxh3_128(
+            repr((sys.implementation.cache_tag, msgspec.__version__, [os.path.basename(path) for path in zig])).encode()
+        )
         for path in own:
             with suppress(FileNotFoundError), open(path, "rb") as file:
                 digest.update(os.fsencode(path.removeprefix(INSTALLATION)) + b"\0" + file.read() + b"\0")
