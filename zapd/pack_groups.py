@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from typing import Final
+from zlib import crc32
 
 from cache.memo import Memo
 from queries.ids import ModuleId, in_library
@@ -9,7 +10,8 @@ from queries.modules.index import module_key, path_key
 from queries.types.graph import Type
 from zapd.protocol import SOURCE_SUFFIXES
 
-SHARDS: Final = 16
+INSTANCE_SHARDS: Final = 16
+KEY_SHARDS: Final = 64
 OWNER_FIELDS: Final = ("module", "function", "file", "original", "owner", "home")
 
 
@@ -29,7 +31,7 @@ def _group_of(subject: object) -> str | None:
     if members := getattr(subject, "members", None):  # A codegen unit's.
         return _group_of(members[0])
     if arguments := getattr(subject, "type_arguments", None):
-        return f"/instances {int(arguments[0].digest[:4], 16) % SHARDS}"
+        return f"/instances {int(arguments[0].digest[:4], 16) % INSTANCE_SHARDS}"
     for field in OWNER_FIELDS:
         if owner := getattr(subject, field, None):
             return _group_of(owner)
@@ -37,9 +39,9 @@ def _group_of(subject: object) -> str | None:
 
 
 def group_of(memo: Memo) -> str:
-    """A memo about many modules goes with the others of its query."""
+    """Memos about many modules are spread by their keys, so that an edit does not rewrite them all."""
     key = memo.arguments()
     subject = key[0] if key else None
-    if isinstance(subject, tuple) and len(subject) == 1 and memo.query.name == "recursive_functions":
+    if isinstance(subject, tuple) and len(subject) == 1 and isinstance(subject[0], str):  # A set of one module.
         subject = subject[0]
-    return _group_of(subject) or f"/{memo.query.name}"
+    return _group_of(subject) or f"/{memo.query.name} {crc32(memo.encoded_key) % KEY_SHARDS}"
