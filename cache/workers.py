@@ -59,6 +59,28 @@ def run_in_parallel(db: Database, work: Callable[[Task], object], tasks: Sequenc
             worker.collect(wait=True)
 
 
+def run_beside(side: Callable[[], object], main: Callable[[], object]) -> bool:
+    """Runs `side` in a forked copy, which may not use the store, and `main` here. Returns whether `side` finished."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            pid = os.fork()
+    except OSError:
+        main()
+        return False
+    if not pid:
+        try:
+            gc.disable()
+            side()
+            os._exit(0)
+        finally:
+            os._exit(1)
+    try:
+        main()
+    finally:
+        status = os.waitpid(pid, 0)[1]
+    return not status
+
+
 class _Worker:
     """A worker appends each batch's records to a file, so it never blocks, and sends their size through a pipe."""
 

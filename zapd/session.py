@@ -250,7 +250,7 @@ class Session:
     def close(self) -> None:
         self._binaries.close()
         self.workspace.db.lift_overlay()
-        self.workspace.packs.begin_export()
+        self.workspace.packs.export_beside_last_save()
         self.workspace.db.save()  # First, since a collection would drop what is kept next.
         self._last_rebuild.keep()
         self.keep_replies()

@@ -8,6 +8,7 @@ from typing import Final, Literal, Protocol
 
 from cache.database import Database
 from cache.memo import Memo
+from cache.memo_store import BATCH
 from cache.packs.encoding import Index, compress
 from cache.packs.exporter import Adopted, Export, results_of
 from cache.packs.importer import Importer
@@ -15,6 +16,7 @@ from cache.packs.indexes import Found, Sources, local_index, search
 from cache.packs.traces import is_summary, may_summarise
 from cache.query import Query
 from cache.tiers import TieredCache
+from cache.workers import run_beside, spare_cores
 
 RUNS_BEFORE_SEARCH: Final = 300  # A smaller rebuild is over before a server could answer.
 BRIEF_EXPORT_STEPS: Final = 8  # This many are taken even when a request is waiting, which is enough for one edit.
@@ -55,7 +57,7 @@ class Exchange:
         self._adopted: Adopted = {}
         self._downloaded: set[bytes] = set()
         self._reused: dict[str, Source] = {}
-        self._exports: deque[tuple[bytes, Iterator[None]]] = deque()
+        self._exports: deque[tuple[Export, Iterator[None]]] = deque()
         self._published_to: TieredCache | None = None
 
     def begin_request(self, have_inputs_changed: bool) -> None:
@@ -108,7 +110,7 @@ class Exchange:
         if self._sources is None:
             shared, is_new = self._project.shared, self._project.is_new()
             sources = self._sources = self._project.sources()
-            while any(key == sources.index_key for key, _ in self._exports):
+            while any(export.sources.index_key == sources.index_key for export, _ in self._exports):
                 self._export_step()
             if self._own is None or is_new:
                 own = local_index(shared, shared.folder.read(sources.checkout_key(self._project.checkout)))
@@ -173,7 +175,7 @@ class Exchange:
         else:
             memos = list(filter(None, map(db.loaded_memos.get, self._fresh)))
         export = Export(db, shared, sources, results_of(memos, db.loaded_memos), self._adopted)
-        self._exports.append((sources.index_key, self._publish(export, is_whole, bool(self._fresh) or is_whole)))
+        self._exports.append((export, self._publish(export, is_whole, bool(self._fresh) or is_whole)))
         self._fresh, self._adopted = {}, {}
 
     def _forget_lost_packs(self) -> None:
@@ -190,6 +192,16 @@ class Exchange:
         while self._exports and (steps < BRIEF_EXPORT_STEPS or not must_pause()):
             self._export_step()
             steps += 1
+
+    def export_beside_last_save(self) -> None:
+        """After a cold build the two take about as long, so a process that is ending gives each a core."""
+        self.begin_export()
+        is_cold = len(self._exports) == 1 and not self._own and self._db.unsaved > BATCH
+        if is_cold and spare_cores() and not (export := self._exports[0][0]).shared.may_upload:
+            export.load_stored_values()
+            if run_beside(self.export, self._db.save):
+                self._exports.clear()
+                export.shared.folder.unrecorded.clear()  # The copy has recorded them.
 
     def _export_step(self) -> None:
         if next(self._exports[0][1], "done"):

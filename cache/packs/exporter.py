@@ -57,6 +57,14 @@ class Export:
         self._read_bundle = lru_cache(4)(shared.folder.read)
         self._unwritten: dict[str, bytes] = {}
 
+    def load_stored_values(self) -> None:
+        """After this, an export with no earlier packs to merge does not use the store."""
+        self._results = [
+            result if result.data or result.value is not UNDECODED else result._replace(data=self._data(result))
+            for result in self._results
+        ]
+        self._results = [result for result in self._results if result.data or result.value is not UNDECODED]
+
     def write_packs(self, index: Index, group_of: Callable[[Memo], str]) -> Iterator[None]:
         """Brings `index` up to date, in steps of a few milliseconds."""
         groups: defaultdict[str, list[Result]] = defaultdict(list)
@@ -113,14 +121,16 @@ class Export:
     def _is_in_use(self, name: Name) -> bool:
         return name[0] in QUERIES and bool(self._db.memo_named(QUERIES[name[0]], name[1]).fingerprint)
 
+    def _data(self, result: Result) -> bytes:
+        """Empty if the value has been lost."""
+        if result.data or result.value is not UNDECODED:
+            return result.data or encode(result.value)
+        return self._db.stored_value(result.memo) if result.memo.fingerprint == result.fingerprint else b""
+
     def _trace(self, result: Result) -> Trace:
-        memo, value, data, fingerprint, reads, read_fingerprints = result
-        if not data and value is not UNDECODED:
-            data = encode(value)
-        elif not data and memo.fingerprint == fingerprint:
-            data = self._db.stored_value(memo)
+        memo, _, _, fingerprint, reads, read_fingerprints = result
         version = (memo.query.path, memo.encoded_key, fingerprint)
-        return Trace(version, tuple(zip(map(_path, reads), map(_key, reads), read_fingerprints)), data)
+        return Trace(version, tuple(zip(map(_path, reads), map(_key, reads), read_fingerprints)), self._data(result))
 
     def _write_bundle(self, index: Index) -> None:
         if self._unwritten:

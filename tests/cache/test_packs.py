@@ -8,7 +8,7 @@ import pytest
 
 from cache import Database, Store, input_query, query
 from cache.overlay import overlay
-from cache.packs import exporter
+from cache.packs import exchange, exporter
 from cache.packs.encoding import Pack, Table, compress
 from cache.packs.exchange import Exchange
 from cache.packs.indexes import Sources, local_index
@@ -116,6 +116,22 @@ def test_only_summaries_are_loaded_and_an_edit_still_runs_little(tmp_path):
     assert not second.db.has_result(words, ("c",))
     assert second.build(TEXTS | {"c": "4"}) == clean(TEXTS)
     assert second.db.executed == {"words": 1, "weight": 1, "inherited": 1}
+
+
+@pytest.mark.parametrize("copy_fails", [False, True])
+def test_a_cold_build_is_exported_by_a_forked_copy_or_else_here(tmp_path, monkeypatch, copy_fails):
+    monkeypatch.setattr(exchange, "BATCH", 0)
+    monkeypatch.setattr(exchange, "spare_cores", lambda: 1)
+    first, parent = Checkout(tmp_path, "first"), os.getpid()
+    first.group_of = lambda memo: 1 / 0 if copy_fails and os.getpid() != parent else Checkout.group_of(memo)
+    with monkeypatch.context() as patch:
+        patch.setattr(first.db, "save", lambda: None)
+        first.build(TEXTS)
+    first.db.packs.export_beside_last_save()
+    assert (first.db.packs.backlog, first.db.unsaved) == (copy_fails, 0)
+    first.finish()
+    second = Checkout(tmp_path, "second")
+    assert second.build(TEXTS) == clean(TEXTS) and not second.db.executed
 
 
 def test_a_summary_does_not_hide_a_pin(tmp_path):
