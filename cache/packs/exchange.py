@@ -20,6 +20,7 @@ from cache.workers import run_beside, spare_cores
 
 RUNS_BEFORE_SEARCH: Final = 300  # A smaller rebuild is over before a server could answer.
 BRIEF_EXPORT_STEPS: Final = 8  # This many are taken even when a request is waiting, which is enough for one edit.
+MOST_WAITING_EXPORTS: Final = 2
 Source = Literal["local", "remote"]
 
 
@@ -188,8 +189,12 @@ class Exchange:
             self._own = self._own if index.packs else None
 
     def export(self, must_pause: Callable[[], bool] = lambda: False) -> None:
+        """It pauses for a request, but requests that never let up cannot make brief exports pile up."""
         steps = 0
-        while self._exports and (steps < BRIEF_EXPORT_STEPS or not must_pause()):
+        while self._exports:
+            is_overdue = len(self._exports) > MOST_WAITING_EXPORTS and self._exports[0][0].size <= BATCH
+            if steps >= BRIEF_EXPORT_STEPS and not is_overdue and must_pause():
+                break
             self._export_step()
             steps += 1
 

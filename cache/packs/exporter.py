@@ -51,6 +51,7 @@ class Export:
     ) -> None:
         self.shared = shared
         self.sources = sources
+        self.size = len(results)
         self._db = db
         self._results = results
         self._adopted = adopted
