@@ -1,5 +1,6 @@
 """A whole program as Zig files: one for each codegen unit, and those that declare types."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -12,24 +13,27 @@ from codegen.options import DEVELOPMENT, Options
 from codegen.passes.pipeline import Roots, optimised_instances
 from codegen.zig.functions import zig_function
 from codegen.zig.types import declaration, file_of, quote
-from codegen.zig.units import first_site, unit_of
+from codegen.zig.units import first_site, group_of, groups_needed, unit_of
 from queries.diagnostics import Diagnostic
 from queries.syntax.files import positions
 from queries.types.graph import Type
 
 # Files reach one another through the main one, since Zig follows every import again in each update.
 IMPORTS = 'const rt = @import("runtime/runtime.zig");\nconst all = @import("root");\n'
-MAIN = """\
-const std = @import("std");
-{imports}
+ROOT_OPTIONS = """\
 // Stack traces would name generated code, and the machinery for them takes most of a small program's build.
 pub const panic = std.debug.FullPanic(rt.fault);
-pub const std_options: std.Options = .{{
+pub const std_options: std.Options = .{
     .enable_segfault_handler = false,
     .signal_stack_size = null,
     .unexpected_error_tracing = false,
-}};
-
+};
+"""
+RUNS_TESTS = "\npub const runs_tests = true;\n"
+MAIN = """\
+const std = @import("std");
+{imports}
+{options}
 pub const site_tables = [_]*const []const u8{{
 {tables}}};
 
@@ -53,6 +57,7 @@ class Unit(Record, frozen=True, cache_hash=True):
 
 class Plan(Record, frozen=True):
     units: tuple[Unit, ...]
+    groups: tuple[tuple[int, ...], ...]  # The indices of the units that share an object.
     diagnostics: tuple[Diagnostic, ...]
 
 
@@ -66,7 +71,11 @@ def plan(db: Database, roots: Roots, release: bool) -> Plan:
     for instance in sorted(instances, key=symbol):
         units.setdefault(unit_of(instance), []).append(instance)
     whole = roots if release else ()
-    return Plan(tuple(Unit(name, tuple(members), whole) for name, members in units.items()), diagnostics)
+    groups: list[list[int]] = [[] for _ in range(groups_needed(len(instances)))]
+    for index, name in enumerate(units):
+        groups[group_of(name, len(groups))].append(index)
+    planned = tuple(Unit(name, tuple(members), whole) for name, members in units.items())
+    return Plan(planned, tuple(map(tuple, groups)), diagnostics)
 
 
 @query
@@ -74,19 +83,19 @@ def codegen_unit(db: Database, unit: Unit) -> str:
     return "\n".join([IMPORTS, *(zig_function(db, member, unit.release).text for member in unit.members)])
 
 
-def _sites_table(db: Database, unit: Unit) -> str:
+def site_table(db: Database, unit: Unit) -> str:
     """The table that the runtime's `sites.zig` reads."""
     entries = []
     for member in unit.members:
         if places := zig_function(db, member, unit.release).sites:
             entries += [f"/{first_site(member):x}", *positions(db, places)]
-    # A variable, so that Zig analyses nothing else again when only a line number has changed.
-    return f"\npub var sites: []const u8 = {quote(chr(0).join([*entries, '']))};\n"
+    return "\0".join([*entries, ""])
 
 
 @query
 def unit_file(db: Database, unit: Unit) -> str:
-    return codegen_unit(db, unit) + _sites_table(db, unit)
+    # A variable, so that Zig analyses nothing else again when only a line number has changed.
+    return f"{codegen_unit(db, unit)}\npub var sites: []const u8 = {quote(site_table(db, unit))};\n"
 
 
 @query
@@ -95,15 +104,21 @@ def unit_types(db: Database, unit: Unit) -> tuple[Type, ...]:
     return tuple(sorted(mentioned, key=lambda held: held.digest))
 
 
-@query
-def type_files(db: Database, roots: Roots, release: bool) -> dict[str, str]:
-    needed = list(dict.fromkeys(held for unit in plan(db, roots, release).units for held in unit_types(db, unit)))
+def declared_types(db: Database, named: Iterable[Type]) -> list[Type]:
+    """These types, and all that their declarations lead to."""
+    needed = list(dict.fromkeys(named))
     seen = set(needed)
     for declared in needed:
         for held in declaration(db, declared).referenced_types:
             if held not in seen:
                 seen.add(held)
                 needed.append(held)
+    return needed
+
+
+@query
+def type_files(db: Database, roots: Roots, release: bool) -> dict[str, str]:
+    needed = declared_types(db, (held for unit in plan(db, roots, release).units for held in unit_types(db, unit)))
     files: dict[str, list[str]] = {}
     for declared in sorted(needed, key=lambda held: held.digest):
         files.setdefault(f"{file_of(declared)}.zig", [IMPORTS]).append(declaration(db, declared).text)
@@ -111,21 +126,26 @@ def type_files(db: Database, roots: Roots, release: bool) -> dict[str, str]:
 
 
 @cache
-def _runtime_files() -> dict[str, str]:
+def runtime_files() -> dict[str, str]:
     sources = sorted(Path(__file__).with_name("runtime").glob("*.zig"))
     return {f"runtime/{path.name}": path.read_text("utf-8") for path in sources}
 
 
-@query
-def main_file(db: Database, roots: Roots, release: bool) -> str:
-    starts, units = [Overload(root) for root in roots], [unit.name for unit in plan(db, roots, release).units]
+def entry_body(roots: Roots) -> str:
+    starts = [Overload(root) for root in roots]
     arguments = ["rt.system.argv(rt.List(rt.String), 0)" if root.arity else "" for root in roots]
     calls = [f"rt.release({unit_of(start)}.{symbol(start)}({given}))" for start, given in zip(starts, arguments)]
     arms = "".join(f"        {number} => {call},\n" for number, call in enumerate(calls))
-    body = f"{calls[0]};" if len(calls) == 1 else f"switch (rt.chosenRoot()) {{\n{arms}        else => {{}},\n    }}"
+    return f"{calls[0]};" if len(calls) == 1 else f"switch (rt.chosenRoot()) {{\n{arms}        else => {{}},\n    }}"
+
+
+@query
+def main_file(db: Database, roots: Roots, release: bool) -> str:
+    units = [unit.name for unit in plan(db, roots, release).units]
     files = [*type_files(db, roots, release), *(f"{unit}.zig" for unit in units)]
     imports = IMPORTS + "".join(f'pub const {file.removesuffix(".zig")} = @import("{file}");\n' for file in files)
-    return MAIN.format(imports=imports, body=body, tables="".join(f"    &{unit}.sites,\n" for unit in units))
+    tables = "".join(f"    &{unit}.sites,\n" for unit in units)
+    return MAIN.format(imports=imports, options=ROOT_OPTIONS, body=entry_body(roots), tables=tables)
 
 
 def zig_files(
@@ -135,8 +155,8 @@ def zig_files(
     if planned.diagnostics:
         return {}, planned.diagnostics
     main = main_file(db, roots, options.release) + "\npub const atomic_counts = true;\n" * options.atomic
-    main += "\npub const runs_tests = true;\n" * are_tests
-    files = {"main.zig": main, **_runtime_files(), **type_files(db, roots, options.release)}
+    main += RUNS_TESTS * are_tests
+    files = {"main.zig": main, **runtime_files(), **type_files(db, roots, options.release)}
     for unit in planned.units:
         files[f"{unit.name}.zig"] = unit_file(db, unit)
     return files, ()

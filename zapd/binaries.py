@@ -9,19 +9,32 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from codegen.driver.builder import Builder, Identity, identity_of
-from codegen.driver.zig import knows_target
+from codegen.driver.installer import install_parts
+from codegen.driver.zig import ZigError, knows_target
+from codegen.linker.elf import LinkError
+from codegen.objects.builder import GroupedProgram, ObjectBuilder
+from codegen.objects.groups import function_count, program_digests
+from codegen.objects.machine import this_machine
 from codegen.options import DEVELOPMENT, SHORTHANDS, SYSTEMS, Options
+from codegen.passes.pipeline import Roots
+from codegen.program import zig_files
+from queries.diagnostics import Diagnostic
 from queries.inputs import settings
 from zapd.build_stamps import BuildStamps
 from zapd.folders import locked, own_folder
 from zapd.outputs import protect_sources
 from zapd.protocol import UsageError
+from zapd.version import user_secret
 from zapd.workspace import Workspace
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
 
 RETRIES = 2
+FEWEST_FUNCTIONS_FOR_OBJECTS = 500  # Zig compiles a smaller program whole in about the time that it takes to start.
+OBJECT_TROUBLE = (LinkError, ZigError, OSError, RuntimeError)  # The last is for a thread that cannot start.
+# The Zig files of a whole program, or the digests of its groups.
+Program = dict[str, str] | GroupedProgram
 
 
 def options_of(request: Message) -> Options:
@@ -36,6 +49,10 @@ def options_of(request: Message) -> Options:
     return Options(bool(request.get("release")), target, bool(request.get("atomic-rc")))
 
 
+def _folder_name(options: Options, are_tests: bool) -> str:
+    return "test" if are_tests else options.folder_name()
+
+
 class Binaries:
     def __init__(self, workspace: Workspace, resident: bool) -> None:
         self._workspace = workspace
@@ -43,51 +60,119 @@ class Binaries:
         self._stamps = BuildStamps(workspace.store)
         self._not_compiled: dict[str, str] | None = None  # The source of a binary that was found up to date.
         self._builders: dict[str, Builder] = {}
+        self._object_builders: dict[str, ObjectBuilder] = {}
+        self._can_use_objects = this_machine() is not None
+        self._just_linked: set[str] = set()  # The object builder to warm up.
+        # If `link` last used objects: the functions that it compiled, and the objects that it took from each cache.
+        self.object_counts: dict[str, int] | None = None
         self._umask: int | None = None
         self.identity: Identity | None = None  # Of the binary that `link` last gave, before any other could replace it.
 
-    def begin(self, files: dict[str, str]) -> None:
+    def program(
+        self, roots: Roots, options: Options = DEVELOPMENT, are_tests: bool = False
+    ) -> tuple[Program, tuple[Diagnostic, ...]]:
+        """What `begin` and `link` take. It is empty if there are diagnostics."""
+        db = self._workspace.db
+        if (
+            options == DEVELOPMENT
+            and self._can_use_objects
+            and function_count(db, roots) >= FEWEST_FUNCTIONS_FOR_OBJECTS
+        ):
+            return GroupedProgram(db, roots, program_digests(db, roots)), ()
+        return zig_files(db, roots, options, are_tests)
+
+    def begin(self, program: Program) -> None:
         """Starts a development build that is likely to be asked for, unless `build/` has been deleted."""
         if self._resident and self._workspace.build.exists():
             with suppress(OSError, UsageError), locked(folder := own_folder(self._workspace.build, "zig")):
-                self._builder(folder / DEVELOPMENT.folder_name(), DEVELOPMENT).begin(files)
+                if isinstance(program, dict):
+                    self._builder(folder / DEVELOPMENT.folder_name(), DEVELOPMENT).begin(program)
+                else:
+                    self._object_builder(folder, are_tests=False).begin(program)
 
     def warm_up(self) -> None:
-        """After a cache hit, starts Zig in the background, so that it is ready for the first edit."""
+        """After a reply, stores new objects, and starts Zig in the background to be ready for an edit."""
         files, self._not_compiled = self._not_compiled, None
         if files:
             self.begin(files)
+        self._save_objects()
+        names, self._just_linked = self._just_linked, set()
+        for name in names & self._object_builders.keys() if self._resident and self._workspace.build.exists() else ():
+            with suppress(UsageError, *OBJECT_TROUBLE), locked(own_folder(self._workspace.build, "zig")):
+                self._object_builders[name].warm_up(self._workspace.shared)
 
     def link(
-        self, files: dict[str, str], options: Options, request: Message, meanwhile: Callable[[], object] = lambda: None
+        self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object] = lambda: None
     ) -> Path:
         """`meanwhile` is work to do while Zig compiles a whole program, if it can be left to itself."""
         for _ in range(RETRIES):
             with suppress(FileNotFoundError):  # Somebody deleted `build/`, or a part of it, during the build.
-                return self._link(files, options, request, meanwhile)
-        return self._link(files, options, request, meanwhile)
+                return self._link(program, options, request, meanwhile)
+        return self._link(program, options, request, meanwhile)
 
-    def _link(self, files: dict[str, str], options: Options, request: Message, meanwhile: Callable[[], object]) -> Path:
-        folder = own_folder(self._workspace.build, "zig")
-        output = folder / "tests" if request.get("test") else self._output(options, request)
-        builder = self._builder(folder / ("test" if request.get("test") else options.folder_name()), options)
-        self._not_compiled = None
+    def _link(self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object]) -> Path:
+        folder, are_tests = own_folder(self._workspace.build, "zig"), bool(request.get("test"))
+        output = folder / "tests" if are_tests else self._output(options, request)
+        self._not_compiled, self._just_linked, self.object_counts = None, set(), None
         if request.get("umask") != self._umask:
             self._umask = request.get("umask")
             for other in self._builders.values():
                 other.forget_installed()
         with locked(folder):
-            if not builder.has_built:
-                if self._stamps.is_fresh(files, options, output, self._umask):
-                    self._not_compiled = files if options == DEVELOPMENT and not request.get("test") else None
-                    self.identity = identity_of(output)
-                    return output
-                builder.begin(files)
-                meanwhile()
-            builder.build(files, output)
-            self._stamps.record(files, options, output, self._umask)
+            if isinstance(program, dict):
+                self._link_whole(program, options, are_tests, folder, output, meanwhile)
+            elif not self._link_objects(program, are_tests, folder, output, meanwhile):
+                files = zig_files(program.db, program.roots, options, are_tests)[0]
+                self._link_whole(files, options, are_tests, folder, output, meanwhile)
             self.identity = identity_of(output)
         return output
+
+    def _link_whole(
+        self,
+        files: dict[str, str],
+        options: Options,
+        are_tests: bool,
+        folder: Path,
+        output: Path,
+        meanwhile: Callable[[], object],
+    ) -> None:
+        name = _folder_name(options, are_tests)
+        if options == DEVELOPMENT and (unused := self._object_builders.pop(name, None)):  # The program has shrunk.
+            unused.close()
+        builder = self._builder(folder / name, options)
+        if not builder.has_built:
+            if self._stamps.is_fresh(files, options, output, self._umask):
+                self._not_compiled = files if options == DEVELOPMENT and not are_tests else None
+                return
+            builder.begin(files)
+            meanwhile()
+        builder.build(files, output)
+        self._stamps.record(files, options, output, self._umask)
+
+    def _link_objects(
+        self, program: GroupedProgram, are_tests: bool, folder: Path, output: Path, meanwhile: Callable[[], object]
+    ) -> bool:
+        """Returns false after any trouble. A whole build then either succeeds, or meets it where it is reported."""
+        name, summary = _folder_name(DEVELOPMENT, are_tests), {"groups": repr((are_tests, program.groups))}
+        if whole := self._builders.pop(name, None):  # The program has grown, or the last build fell back.
+            whole.close()
+        builder = self._object_builder(folder, are_tests)
+        self.object_counts = dict.fromkeys(("compiled", "local", "remote"), 0)
+        if not self._stamps.is_fresh(summary, DEVELOPMENT, output, self._umask):
+            try:
+                parts = builder.link(program, self._workspace.shared, meanwhile)
+            except BaseException as error:
+                self._object_builders.pop(name).close()
+                if not isinstance(error, OBJECT_TROUBLE):
+                    raise
+                self._can_use_objects &= isinstance(error, OSError)  # The others would come again with every edit.
+                self.object_counts = None
+                return False
+            install_parts(parts, output)
+            self._stamps.record(summary, DEVELOPMENT, output, self._umask)
+            self.object_counts |= builder.counts
+        self._just_linked = {name}
+        return True
 
     def _builder(self, folder: Path, options: Options) -> Builder:
         if folder.name not in self._builders:
@@ -95,10 +180,27 @@ class Binaries:
             self._builders[folder.name] = Builder(folder, options.zig_flags(), resident)
         return self._builders[folder.name]
 
+    def _object_builder(self, folder: Path, are_tests: bool) -> ObjectBuilder:
+        name, machine = _folder_name(DEVELOPMENT, are_tests), this_machine()
+        assert machine
+        if name not in self._object_builders:
+            version = self._workspace.version.digest
+            self._object_builders[name] = ObjectBuilder(
+                folder / f"{name}-objects", machine, version, user_secret(), are_tests
+            )
+        return self._object_builders[name]
+
+    def _save_objects(self) -> None:
+        for builder in self._object_builders.values():
+            builder.save(self._workspace.shared)
+
     def close(self) -> None:
         self._stamps.save()
+        self._save_objects()
         for builder in self._builders.values():
             builder.close()
+        for object_builder in self._object_builders.values():
+            object_builder.close()
 
     def _output(self, options: Options, request: Message) -> Path:
         workspace, name = self._workspace, settings(self._workspace.db).name + options.suffix()

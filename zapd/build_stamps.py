@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from xxhash import xxh3_64_digest, xxh3_128
+from xxhash import xxh3_64_digest, xxh3_128, xxh3_128_digest
 
 from cache import Store
 from codegen.driver.builder import Identity, identity_of
@@ -15,8 +15,12 @@ def _stamp(files: dict[str, str], options: Options, output: Path, umask: int | N
     digest = xxh3_128(repr((options, identity_of(output), umask, sizes)).encode())
     for text in files.values():
         digest.update(text.encode())
-    digest.update(output.read_bytes())  # A crash of the machine can leave a new file's name without its contents.
     return digest.digest()
+
+
+def _contents(output: Path) -> bytes:
+    """A crash of the machine can leave a new file's name without its contents."""
+    return xxh3_128_digest(output.read_bytes())
 
 
 def _key(options: Options) -> bytes:
@@ -37,7 +41,9 @@ class BuildStamps:
         if self._unsaved.get(options) == (files, output, umask, identity_of(output)):
             return True
         with suppress(OSError):
-            if (kept := self._store.get(_key(options))) and kept == _stamp(files, options, output, umask):
+            kept = self._store.get(_key(options))
+            stamp = kept and _stamp(files, options, output, umask)
+            if kept and stamp and kept.startswith(stamp) and kept == stamp + _contents(output):
                 self.record(files, options, output, umask)
                 return True
         return False
@@ -46,7 +52,7 @@ class BuildStamps:
         """Reads each binary, which is too slow for every edit."""
         for options, (files, output, umask, identity) in self._unsaved.items():
             with suppress(OSError):
-                stamp = _stamp(files, options, output, umask)
+                stamp = _stamp(files, options, output, umask) + _contents(output)
                 if identity_of(output) == identity:
                     self._store.put({_key(options): stamp})
         self._unsaved.clear()

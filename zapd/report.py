@@ -28,6 +28,7 @@ class Report:
         self.cache_warning = ""  # It is no diagnostic, since a cache never changes those.
         self.output: str | None = None
         self.identity: tuple[int, int, int] | None = None
+        self.objects: dict[str, int] | None = None
         self._is_out_of_memory = False
         self.tests: list[str] = []
         self.zig_seconds = 0.0

@@ -121,6 +121,8 @@ class Session:
             self._generated_ahead.clear()
         front = time.perf_counter() - started - report.zig_seconds
         stats = _stats(db.executed, front, report.zig_seconds)
+        if report.objects:
+            stats["objects"] = report.objects
         if counted:
             reused = take_reused(self.workspace)
             stats["reused"] = {source: len(modules) for source, modules in reused.items()}
@@ -187,14 +189,17 @@ class Session:
         options = options_of(request)
         if not options.release and not request.get("test"):
             build_ahead(self.workspace.db, roots)
-        files, diagnostics = zig_files(self.workspace.db, roots, options, bool(request.get("test")))
-        if report.add(diagnostics) and request.get("emit"):
-            report.printed = "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
-        elif report.ok:
+        if request.get("emit"):
+            files, diagnostics = zig_files(self.workspace.db, roots, options, bool(request.get("test")))
+            if report.add(diagnostics):
+                report.printed = "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
+            return
+        program, diagnostics = self._binaries.program(roots, options, bool(request.get("test")))
+        if report.add(diagnostics) and report.ok:
             self._begin("Optimising with Zig" if options.release else "Compiling with Zig")
             started = time.perf_counter()
-            report.output = str(self._binaries.link(files, options, request, meanwhile=self._save_if_brief))
-            report.identity = self._binaries.identity
+            report.output = str(self._binaries.link(program, options, request, meanwhile=self._save_if_brief))
+            report.identity, report.objects = self._binaries.identity, self._binaries.object_counts
             report.zig_seconds = time.perf_counter() - started
             self.is_building = options == DEVELOPMENT and not request.get("test")
 
@@ -203,8 +208,8 @@ class Session:
         db = self.workspace.db
         checked, db.executed = db.executed, self._generated_ahead
         try:
-            if (entry := entry_point(db)) and (files := zig_files(db, (entry,))[0]):
-                self._binaries.begin(files)
+            if (entry := entry_point(db)) and (program := self._binaries.program((entry,))[0]):
+                self._binaries.begin(program)
         finally:
             db.executed = checked
 

@@ -1,4 +1,4 @@
-"""From generated Zig text to a binary, touching only what changed."""
+"""From generated Zig text to a binary or an object, touching only what changed."""
 
 import errno
 import os
@@ -31,9 +31,9 @@ class Builder:
     killed process, altered by hand, or brought by a clone.
     """
 
-    def __init__(self, folder: Path, flags: list[str], resident: bool) -> None:
+    def __init__(self, folder: Path, flags: list[str], resident: bool, makes_object: bool = False) -> None:
         self._folder = folder
-        self._flags = flags
+        self._command = ["build-obj" if makes_object else "build-exe", *flags]
         self._resident = resident
         self._zig: ResidentZig | None = None
         self._written: dict[str, str] = {}
@@ -62,22 +62,46 @@ class Builder:
         if is_behind:
             self.begin(files)
         with self._installer.drafting(output) if is_behind and self._zig else nullcontext():
-            if not self._is_untouched():
-                self._start_afresh()
-            if self._binary is None or files != self._written:
-                self._binary = None
-                self._installed.clear()
-                try:
-                    self._binary = self._compile(files)
-                except BaseException:
-                    self._identities.clear()
-                    raise
-                self._remember(self._binary)
-                self.has_built = True
+            binary = self._bring_up_to_date(files)
             current = identity_of(output)
             if current is None or self._installed.get(output) != current:
-                self._installer.install(self._binary, output)
+                self._installer.install(binary, output)
                 self._installed[output] = identity_of(output)
+        self._limit_churn(files)
+
+    def read(self, files: dict[str, str]) -> bytes:
+        """What Zig makes of these files. It is fit to be cached, since nothing else wrote in the folder meanwhile."""
+        if self._binary is None or files != self._written:
+            self.begin(files)
+        data = self._bring_up_to_date(files).read_bytes()
+        if not self._is_untouched():
+            raise self._interference()
+        self._limit_churn(files)
+        return data
+
+    @property
+    def is_running(self) -> bool:
+        return self._zig is not None and self._zig.alive
+
+    def _bring_up_to_date(self, files: dict[str, str]) -> Path:
+        if not self._is_untouched():
+            self._start_afresh()
+        if self._binary is None or files != self._written:
+            self._binary = None
+            self._installed.clear()
+            try:
+                self._binary = self._compile(files)
+            except BaseException:
+                self._identities.clear()
+                raise
+            self._remember(self._binary)
+            self.has_built = True
+        return self._binary
+
+    def _interference(self) -> OSError:
+        return FileNotFoundError(errno.ENOENT, "It was changed during the build", str(self._folder))
+
+    def _limit_churn(self, files: dict[str, str]) -> None:
         if self._churn > CHURN_ALLOWANCE and self._churn > CHURN_ALLOWANCE + sum(map(len, files.values())):
             self._restart_zig(files)
 
@@ -106,12 +130,15 @@ class Builder:
         )
 
     def _start_afresh(self) -> None:
+        self.remove_folder()
+        self._folder.mkdir()
+
+    def remove_folder(self) -> None:
         self.close()
         self._written, self._identities, self._binary, self._churn = {}, {}, None, 0
         if self._folder.is_dir() and not self._folder.is_symlink():
             shutil.rmtree(self._folder)
         self._folder.unlink(missing_ok=True)
-        self._folder.mkdir()
 
     def _write(self, files: dict[str, str]) -> None:
         for name in self._written.keys() - files.keys():
@@ -133,7 +160,7 @@ class Builder:
 
     def _begin_update(self, files: dict[str, str]) -> ResidentZig:
         self._write(files)
-        self._zig = self._zig or ResidentZig(self._folder, self._flags)
+        self._zig = self._zig or ResidentZig(self._folder, self._command)
         self._zig.begin_update()
         self._identities.pop(str(self._zig.binary), None)  # The update will change it.
         return self._zig
@@ -159,8 +186,8 @@ class Builder:
         self._start_afresh()
         self._write(files)
         try:
-            return build_once(self._folder, self._flags)
+            return build_once(self._folder, self._command)
         except ZigError:
             if self._is_untouched():
                 raise
-            raise FileNotFoundError(errno.ENOENT, "It was changed during the build", str(self._folder)) from None
+            raise self._interference() from None

@@ -3,7 +3,7 @@
 import mmap
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Final
@@ -45,13 +45,7 @@ class Installer:
 
     def _draft(self, output: Path) -> None:
         self._discard(output)
-        output.parent.mkdir(parents=True, exist_ok=True)
-        with open(_partial(output), "xb", opener=_executable) as draft:
-            if sys.platform == "linux":
-                # With its blocks reserved, ext4 does not write the file out when it is renamed over another.
-                with suppress(OSError):
-                    os.posix_fallocate(draft.fileno(), 0, len(self._image))
-            draft.write(self._image)
+        _write_draft([self._image], output)
         self._drafted = output
 
     def _patch(self, partial: Path, new: mmap.mmap) -> None:
@@ -64,8 +58,32 @@ class Installer:
 
     def _discard(self, output: Path) -> None:
         self._drafted = None
-        with suppress(OSError):
-            _partial(output).unlink()
+        _remove_draft(output)
+
+
+def install_parts(parts: Sequence[bytes | bytearray], output: Path) -> None:
+    try:
+        _remove_draft(output)
+        _write_draft(parts, output)
+        _partial(output).replace(output)
+    except OSError as error:
+        _remove_draft(output)
+        raise OSError(error.errno, error.strerror, str(output)) from None
+
+
+def _write_draft(parts: Sequence[bytes | bytearray], output: Path) -> None:
+    output.parent.mkdir(parents=True, exist_ok=True)
+    with open(_partial(output), "xb", opener=_executable) as draft:
+        if sys.platform == "linux":
+            # With its blocks reserved, ext4 does not write the file out when it is renamed over another.
+            with suppress(OSError):
+                os.posix_fallocate(draft.fileno(), 0, sum(map(len, parts)))
+        draft.writelines(parts)
+
+
+def _remove_draft(output: Path) -> None:
+    with suppress(OSError):
+        _partial(output).unlink()
 
 
 def _executable(path: str, flags: int) -> int:

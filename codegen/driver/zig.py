@@ -60,12 +60,16 @@ def knows_target(triple: str) -> bool:
     return not done.returncode
 
 
+def _product(command: list[str]) -> str:
+    return "program.o" if command[0] == "build-obj" else "program"
+
+
 class _Process:
     """A Zig that cannot outlive us, however we end: a shell waits for our pipe to close, then kills their group."""
 
-    def __init__(self, folder: Path, flags: list[str], errors: int, isolated: bool = False) -> None:
+    def __init__(self, folder: Path, words: list[str], errors: int, isolated: bool = False) -> None:
         """An `isolated` Zig is slower, but needs the least of the machine: one thread, and no cache but its own."""
-        command = [str(zig_binary()), "build-exe", "main.zig", "--name", "program", "--cache-dir", ".zig-cache", *flags]
+        command = [str(zig_binary()), *words, "main.zig", "--name", "program", "--cache-dir", ".zig-cache"]
         pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
         if isolated or (os.cpu_count() or 1) < FEWEST_JOBS:
             command.append(f"-j{1 if isolated else FEWEST_JOBS}")
@@ -96,19 +100,21 @@ class _Process:
             pass
 
 
-def build_once(folder: Path, flags: list[str]) -> Path:
+def build_once(folder: Path, command: list[str]) -> Path:
+    """`command` is `build-exe` or `build-obj`, and flags."""
     try:
-        return _build(folder, flags, isolated=False)
+        return _build(folder, command, isolated=False)
     except (ZigError, OSError):  # The shared cache may be damaged or full, or there may be no room for threads.
-        return _build(folder, flags, isolated=True)
+        return _build(folder, command, isolated=True)
 
 
-def _build(folder: Path, flags: list[str], isolated: bool) -> Path:
+def _build(folder: Path, command: list[str], isolated: bool) -> Path:
+    words = [*command, f"-femit-bin={_product(command)}"]
     for _ in range(ATTEMPTS):
-        with closing(_Process(folder, [*flags, "-femit-bin=program"], subprocess.PIPE, isolated)) as process:
+        with closing(_Process(folder, words, subprocess.PIPE, isolated)) as process:
             complaint, status = process.zig.communicate()[1], process.zig.returncode
         if status == 0:
-            return folder / "program"
+            return folder / _product(command)
         if status not in KILLED:
             for name, number in SYSTEM_ERRORS.items():
                 if name in complaint:
@@ -118,11 +124,12 @@ def _build(folder: Path, flags: list[str], isolated: bool) -> Path:
 
 
 class ResidentZig:
-    def __init__(self, folder: Path, flags: list[str]) -> None:
+    def __init__(self, folder: Path, command: list[str]) -> None:
         self._folder = folder
+        self._product = _product(command)
         self.binary: Path | None = None
         self.updating = False
-        self._process = _Process(folder, [*flags, "--listen=-", "-fincremental"], subprocess.DEVNULL)
+        self._process = _Process(folder, [*command, "--listen=-", "-fincremental"], subprocess.DEVNULL)
 
     @property
     def alive(self) -> bool:
@@ -152,7 +159,7 @@ class ResidentZig:
         tag, size = HEADER.unpack(self._read(HEADER.size))
         body = self._read(size)
         if tag == EMIT_DIGEST:
-            self.binary = self._folder / ".zig-cache" / "o" / body[1:17].hex() / "program"
+            self.binary = self._folder / ".zig-cache" / "o" / body[1:17].hex() / self._product
         elif tag == ERROR_BUNDLE:
             if size > EMPTY_BUNDLE_SIZE:
                 raise ZigError("the resident Zig reported an error")

@@ -10,7 +10,7 @@ from codegen.ir.walk import statements
 from codegen.passes.pipeline import Roots, final_ir, tail_group
 from codegen.passes.tail_calls import tail_call
 from codegen.zig import inline_cost
-from codegen.zig.types import counted_parts, variant_names
+from codegen.zig.types import counted_parts, variant_names, zig_type
 from codegen.zig.values import Values, field_name, fields_literal
 from queries.places import Place
 from queries.types.build import is_integer
@@ -23,17 +23,29 @@ MAX_LINES_WITHIN_QUOTA = 20  # A shorter function cannot exceed the default quot
 _SELF_TYPED = {nodes.Call, nodes.Operation, nodes.Field, nodes.Head, nodes.Tail, nodes.IsMember, nodes.IsEmpty}
 
 
+class Prototype(Record, frozen=True):
+    """All that another function's text may use of this one: its declarations, with bodies that never run."""
+
+    text: str
+    referenced_types: tuple[Type, ...]
+    symbols: tuple[str, ...]
+
+
 class ZigFunction(Record, frozen=True):
     text: str
     referenced_types: tuple[Type, ...]
     sites: tuple[Place, ...]
+    callees: tuple[Instance, ...]  # Those that it makes closures of, too.
+    prototype: Prototype
 
 
 @query
 def zig_function(db: Database, instance: Instance, release: Roots) -> ZigFunction:
     writer = _Writer(db, instance, release)
     text = "\n".join(writer.render()) + "\n"
-    return ZigFunction(text, tuple(writer.referenced_types), tuple(writer.sites))
+    return ZigFunction(
+        text, tuple(writer.referenced_types), tuple(writer.sites), tuple(writer.callees), writer.prototype()
+    )
 
 
 class _Writer(Values):
@@ -51,6 +63,8 @@ class _Writer(Values):
         self._keyword = "fn"
         for function in self._functions.values() if release else ():
             self._limit_inlining(function)
+        self._declarations: list[str] = []  # Of the types that callers name.
+        self._stubs: dict[str, str] = {}
         self._spares: list[nodes.Local] = []
         self._results: dict[int, tuple[nodes.Local, ...]] = {}
 
@@ -88,12 +102,25 @@ class _Writer(Values):
             if count:
                 # Tuple types are structural, so closures that capture alike share the runtime's code.
                 before = [f"pub const {name}_Captures = struct {{ {', '.join(rendered[:count])} }};"]
+                self._declarations += before
                 taken = [f"{INDENT}const v{n} = captures[{n}];" for n in range(count) if n in self.used]
                 lines[:0] = [f"{INDENT}{'const captures' if taken else '_'} = closure.open({name}_Captures);", *taken]
         if len(lines) > MAX_LINES_WITHIN_QUOTA or self._release:
             lines.insert(0, RAISE_QUOTA)
         parameters += [f"{'site' if self.uses_site else '_'}: rt.Site"] * takes_site
-        return [*before, f"pub {self._keyword} {name}({', '.join(parameters)}) {result} {{", *lines, "}"]
+        return [*before, self._head(self._keyword, name, parameters, result), *lines, "}"]
+
+    def _head(self, keyword: str, name: str, parameters: list[str], result: str) -> str:
+        """A function's first line. Its stub is made here too, since a call of one must suit the other."""
+        unnamed = ", ".join(["_:" + parameter.partition(":")[2] for parameter in parameters])
+        self._stubs[name] = f"fn {name}({unnamed}) {result} {{ @trap(); }}"
+        return f"pub {keyword} {name}({', '.join(parameters)}) {result} {{"
+
+    def prototype(self) -> Prototype:
+        """Call this after `render`."""
+        types = [held for each in self._functions.values() for held in (*each.types[: each.arity], each.result)]
+        named = dict.fromkeys([declared for held in types for declared in zig_type(held)[1]])
+        return Prototype("\n".join([*self._declarations, *self._stubs.values()]), tuple(named), tuple(self._stubs))
 
     def _group_loop(self, result: str) -> list[str]:
         name = symbol(self.instance)
@@ -103,9 +130,10 @@ class _Writer(Values):
             states.append(f"{INDENT}s{index}: {_struct([self.zig_type(t) for t in function.types[: function.arity]])},")
             arms += [f"{INDENT * 2}.s{index} => {{", *self._bound(function, f"state.s{index}.f", INDENT * 3)]
             arms.append(INDENT * 2 + "},")
-        site = f", {'site' if self.uses_site else '_'}: rt.Site" * inherits_site(self.instance)
-        head = [f"pub fn {name}_group(start: {name}_State{site}) {result} {{", f"{INDENT}var state = start;"]
-        head.append(RAISE_QUOTA)
+        self._declarations += [*states, "};"]
+        site = [f"{'site' if self.uses_site else '_'}: rt.Site"] * inherits_site(self.instance)
+        head = [self._head("fn", f"{name}_group", [f"start: {name}_State", *site], result)]
+        head += [f"{INDENT}var state = start;", RAISE_QUOTA]
         head += self._link_variables(result)
         return [*states, "};", *head, f"{INDENT}while (true) switch (state) {{", *arms, INDENT + "};", "}"]
 

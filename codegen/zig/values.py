@@ -48,6 +48,7 @@ class Values:
         self.used: set[ir.Local] = set()
         self.integers: dict[ir.Local, str] = {}  # Constants, which are written where they are used.
         self.referenced_types: dict[Type, None] = {}
+        self.callees: dict[Instance, None] = {}
         self.sites: dict[Place, int] = {}
         self.uses_site = False
         self.digits = 0  # Buffers for the integers in interpolations.
@@ -72,6 +73,7 @@ class Values:
         return "site" if inherits_site(self.instance) else "0"
 
     def function(self, instance: Instance) -> str:
+        self.callees[instance] = None
         unit = unit_of(instance)
         if unit == self._unit:
             return symbol(instance)

@@ -1,0 +1,190 @@
+"""Brings a program's image up to date: from what it holds, then from the shared cache, and last by compiling."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from typing import Final, NamedTuple, TypeVar
+
+import msgspec
+
+from cache import Database
+from cache.tiers import TieredCache
+from codegen.linker.host import Host
+from codegen.linker.image import Image
+from codegen.linker.object_code import ObjectCode
+from codegen.objects.compiler import ObjectCompiler
+from codegen.objects.groups import GroupDigests, group_functions, group_sites
+from codegen.objects.journal import Journal, Objects
+from codegen.objects.machine import Machine
+from codegen.objects.sources import group_source, patch_source
+from codegen.passes.pipeline import Roots
+
+Stored = TypeVar("Stored", Host, ObjectCode)
+FEW_FUNCTIONS: Final = 64  # Compiling this many is quicker than asking a server for their group.
+# An image with more patches, or more bytes in objects that it no longer uses, is linked again with half as many.
+MAX_PATCHES: Final = 96
+MAX_UNUSED_BYTES: Final = 8 << 20
+
+
+class GroupedProgram(NamedTuple):
+    db: Database
+    roots: Roots
+    groups: tuple[GroupDigests, ...]
+
+
+def _decode(data: bytes | None, kind: type[Stored]) -> Stored | None:
+    with suppress(msgspec.DecodeError):
+        return msgspec.msgpack.decode(data or b"", type=kind)
+    return None
+
+
+class ObjectBuilder:
+    """A *group* object is shared under a key from its digest. A *patch* has the functions that an edit changed, and
+    stays on this machine. After any exception, the builder must be closed and not used again.
+    """
+
+    def __init__(self, folder: Path, machine: Machine, compiler: bytes, secret: bytes, are_tests: bool) -> None:
+        """`compiler` is a digest of this compiler, its runtime and Zig's version."""
+        self._machine = machine
+        self._are_tests = are_tests
+        self._toolchain = sha256(repr(("object", compiler, machine.object_flags, are_tests)).encode()).digest()
+        self._compiler = ObjectCompiler(folder, machine.object_flags, are_tests)
+        self._journal = Journal(folder.with_name(f"{folder.name}.journal"), secret + self._toolchain)
+        self._journalled = self._journal.read()
+        self._image: Image | None = None
+        self._selected: dict[
+            int, bytes
+        ] = {}  # For each group, the digest of the functions that the image has selected.
+        self._patches: set[bytes] = set()
+        self._unsaved: dict[bytes, bytes] = {}
+        self.counts: Counter[str] = Counter()  # What the last `link` compiled, and the objects that it found.
+
+    def _key(self, digest: bytes) -> bytes:
+        return sha256(self._toolchain + digest).digest()
+
+    def warm_up(self, cache: TieredCache) -> None:
+        """Makes ready for an edit."""
+        self._compiler.warm_up()
+        self._load(cache)
+
+    def begin(self, program: GroupedProgram) -> None:
+        """Starts Zig on the patch that `link` is likely to need."""
+        if self._image:
+            missing = _missing(self._image, program, self._changed(program))
+            if missing and all(len(names) <= FEW_FUNCTIONS for names in missing.values()):
+                self._compiler.begin(patch_source(program.db, program.roots, missing, self._are_tests))
+
+    def link(
+        self, program: GroupedProgram, cache: TieredCache, meanwhile: Callable[[], object]
+    ) -> list[bytes | bytearray]:
+        """Returns the parts of the executable. `meanwhile` is work to do while Zig compiles whole groups."""
+        db, roots, groups = program
+        keys = [self._key(group.code) for group in groups]
+        self.counts = Counter()
+        if not self._image and self._journalled.groups and not set(keys).issubset(self._journalled.groups):
+            self._compiler.warm_up()  # There has been an edit, and Zig can start while the objects are loaded.
+        image, changed = self._load(cache), self._changed(program)
+        missing = _missing(image, program, changed)
+        if sought := [group for group, names in missing.items() if _is_worth_seeking(program, group, names)]:
+            self._add_groups(image, cache, [keys[group] for group in sought])
+            missing = _missing(image, program, missing)
+        if whole := [group for group, names in missing.items() if _is_most(program, group, names)]:
+            sources = [partial(group_source, db, roots, group, self._are_tests) for group in whole]
+            for compiled, group in zip(self._compiler.compile_groups(sources, meanwhile), whole, strict=True):
+                image.add(keys[group], compiled)
+                cache.put({keys[group]: msgspec.msgpack.encode(compiled)})
+                self.counts["compiled"] += len(compiled.functions)
+                del missing[group]
+        if missing:
+            self._add_patch(image, self._compiler.compile_patch(patch_source(db, roots, missing, self._are_tests)))
+        for group in changed:
+            image.select(group_functions(db, roots, group).functions)
+        self._selected = {number: group.code for number, group in enumerate(groups)}
+        return image.executable([group_sites(db, roots, group) for group in range(len(groups))])
+
+    def _changed(self, program: GroupedProgram) -> list[int]:
+        return [number for number, group in enumerate(program.groups) if self._selected.get(number) != group.code]
+
+    def _load(self, cache: TieredCache) -> Image:
+        if self._image:
+            return self._image
+        image = Image(self._host(cache))
+        self._add_groups(image, cache, self._journalled.groups)
+        self._patches = set()
+        for key in self._journalled.patches:
+            if patch := _decode(cache.folder.read(key), ObjectCode):
+                image.add(key, patch)
+                self._patches.add(key)
+        self._image, self._selected = image, {}
+        return image
+
+    def _host(self, cache: TieredCache) -> Host:
+        key = self._key(self._machine.identity.encode())
+        if not (host := _decode(cache.folder.read(key), Host)):
+            host = self._compiler.compile_host()
+            cache.folder.write({key: msgspec.msgpack.encode(host)})
+        return host
+
+    def _add_groups(self, image: Image, cache: TieredCache, keys: list[bytes]) -> None:
+        hits = dict(cache.get(keys))
+        for key in keys:
+            if (hit := hits.pop(key, None)) and (found := _decode(hit.data, ObjectCode)):
+                image.add(key, found)
+                self.counts[hit.source] += 1
+
+    def _add_patch(self, image: Image, patch: ObjectCode) -> None:
+        data = msgspec.msgpack.encode(patch)
+        key = self._key(sha256(data).digest())
+        image.add(key, patch)
+        self._patches.add(key)
+        self._unsaved[key] = data
+        self.counts["compiled"] += len(patch.functions)
+
+    def save(self, cache: TieredCache) -> None:
+        """Stores the new patches and the journal, and drops an image that has gathered too much."""
+        if self._unsaved:
+            cache.folder.write(self._unsaved)
+            self._unsaved = {}
+        if not self._image or not self._selected:
+            return
+        image = self._image
+        unused = sum(size for key, size in image.sizes.items() if not image.selections[key])
+        is_overgrown = len(self._patches) > MAX_PATCHES or unused > MAX_UNUSED_BYTES
+        # A group can be found again by its digest, but a patch only through the journal.
+        groups = [key for key in image.sizes if key not in self._patches and image.selections[key]]
+        patches = [key for key in image.sizes if key in self._patches]
+        objects = Objects(groups, _best_patches(image, patches) if is_overgrown else patches)
+        if objects != self._journalled:
+            self._journal.write(objects)
+            self._journalled = objects
+        if is_overgrown:
+            self._image = None
+
+    def close(self) -> None:
+        self._compiler.close()
+
+
+def _missing(image: Image, program: GroupedProgram, groups: Iterable[int]) -> dict[int, set[str]]:
+    found = {group: image.missing(group_functions(program.db, program.roots, group).functions) for group in groups}
+    return {group: names for group, names in found.items() if names}
+
+
+def _is_most(program: GroupedProgram, group: int, names: set[str]) -> bool:
+    return 2 * len(names) > len(group_functions(program.db, program.roots, group).functions)
+
+
+def _is_worth_seeking(program: GroupedProgram, group: int, names: set[str]) -> bool:
+    return len(names) > FEW_FUNCTIONS or _is_most(program, group, names)
+
+
+def _best_patches(image: Image, patches: list[bytes]) -> list[bytes]:
+    """Prefers those with the most functions in use, then the newest. What the rest had in use is compiled again."""
+    kept, room = set(), MAX_UNUSED_BYTES // 2
+    for key in sorted(patches, key=image.selections.__getitem__)[::-1][: MAX_PATCHES // 2]:
+        room -= 0 if image.selections[key] else image.sizes[key]
+        if room >= 0:
+            kept.add(key)
+    return [key for key in patches if key in kept]
