@@ -18,7 +18,6 @@ from codegen.ir.instances import Overload
 from codegen.lower.functions import ir
 from codegen.lower.reachability import reachable_instances
 from codegen.options import Options
-from codegen.program import zig_files
 from codegen.verifier import InvalidIR, verify
 from queries.ide.documents import Refusal
 from queries.reporting import to_json
@@ -215,11 +214,11 @@ class Workspace:
         _run(adopt)
 
     def _link(self, entry: FunctionId, options: Options, request: dict[str, Any], has_passes: bool) -> Path:
-        files, problems = zig_files(self._db, (entry,), options)
+        program, problems = self._binaries.program((entry,), options)
         if problems:
             raise CompileError([_diagnostic(to_json(self._db, problem)) for problem in problems])
         try:
-            return self._binaries.link(files, options, request)
+            return self._binaries.link(program, options, request)
         except ZigError as error:
             if has_passes:  # The verifier does not know primitives, or the text of constants.
                 raise Error(f"Zig rejected the program that the passes gave:\n{error}") from None

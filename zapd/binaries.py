@@ -20,6 +20,7 @@ from codegen.passes.pipeline import Roots
 from codegen.program import zig_files
 from queries.diagnostics import Diagnostic
 from queries.inputs import settings
+from zapd.binary_cache import cached_binary
 from zapd.build_stamps import BuildStamps
 from zapd.folders import locked, own_folder
 from zapd.outputs import protect_sources
@@ -62,7 +63,7 @@ class Binaries:
         self._builders: dict[str, Builder] = {}
         self._object_builders: dict[str, ObjectBuilder] = {}
         self._can_use_objects = this_machine() is not None
-        self._just_linked: set[str] = set()  # The object builder to warm up.
+        self._just_linked: tuple[ObjectBuilder, GroupedProgram] | None = None
         # If `link` last used objects: the functions that it compiled, and the objects that it took from each cache.
         self.object_counts: dict[str, int] | None = None
         self._umask: int | None = None
@@ -84,11 +85,11 @@ class Binaries:
     def begin(self, program: Program) -> None:
         """Starts a development build that is likely to be asked for, unless `build/` has been deleted."""
         if self._resident and self._workspace.build.exists():
-            with suppress(OSError, UsageError), locked(folder := own_folder(self._workspace.build, "zig")):
+            with suppress(UsageError, *OBJECT_TROUBLE), locked(folder := own_folder(self._workspace.build, "zig")):
                 if isinstance(program, dict):
                     self._builder(folder / DEVELOPMENT.folder_name(), DEVELOPMENT).begin(program)
                 else:
-                    self._object_builder(folder, are_tests=False).begin(program)
+                    self._object_builder(folder, are_tests=False).begin(program, self._workspace.shared)
 
     def warm_up(self) -> None:
         """After a reply, stores new objects, and starts Zig in the background to be ready for an edit."""
@@ -96,10 +97,11 @@ class Binaries:
         if files:
             self.begin(files)
         self._save_objects()
-        names, self._just_linked = self._just_linked, set()
-        for name in names & self._object_builders.keys() if self._resident and self._workspace.build.exists() else ():
+        linked, self._just_linked = self._just_linked, None
+        if linked and self._resident and self._workspace.build.exists():
+            builder, program = linked
             with suppress(UsageError, *OBJECT_TROUBLE), locked(own_folder(self._workspace.build, "zig")):
-                self._object_builders[name].warm_up(self._workspace.shared)
+                builder.warm_up(program, self._workspace.shared)
 
     def link(
         self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object] = lambda: None
@@ -113,7 +115,7 @@ class Binaries:
     def _link(self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object]) -> Path:
         folder, are_tests = own_folder(self._workspace.build, "zig"), bool(request.get("test"))
         output = folder / "tests" if are_tests else self._output(options, request)
-        self._not_compiled, self._just_linked, self.object_counts = None, set(), None
+        self._not_compiled, self._just_linked, self.object_counts = None, None, None
         if request.get("umask") != self._umask:
             self._umask = request.get("umask")
             for other in self._builders.values():
@@ -140,9 +142,15 @@ class Binaries:
         if options == DEVELOPMENT and (unused := self._object_builders.pop(name, None)):  # The program has shrunk.
             unused.close()
         builder = self._builder(folder / name, options)
+        if options != DEVELOPMENT:
+            if not self._stamps.is_fresh(files, options, output, self._umask):
+                binary = cached_binary(self._workspace, files, options, builder)
+                install_parts([binary], output)
+                self._stamps.record(files, options, output, self._umask)
+            return
         if not builder.has_built:
             if self._stamps.is_fresh(files, options, output, self._umask):
-                self._not_compiled = files if options == DEVELOPMENT and not are_tests else None
+                self._not_compiled = None if are_tests else files
                 return
             builder.begin(files)
             meanwhile()
@@ -171,7 +179,7 @@ class Binaries:
             install_parts(parts, output)
             self._stamps.record(summary, DEVELOPMENT, output, self._umask)
             self.object_counts |= builder.counts
-        self._just_linked = {name}
+        self._just_linked = builder, program
         return True
 
     def _builder(self, folder: Path, options: Options) -> Builder:

@@ -65,13 +65,22 @@ class ObjectBuilder:
     def _key(self, digest: bytes) -> bytes:
         return sha256(self._toolchain + digest).digest()
 
-    def warm_up(self, cache: TieredCache) -> None:
-        """Makes ready for an edit."""
+    def warm_up(self, program: GroupedProgram, cache: TieredCache) -> None:
+        """Starts Zig and loads the last binary's objects, so that the next edit need not."""
         self._compiler.warm_up()
-        self._load(cache)
+        if self._image or not self._journalled.groups:
+            return
+        image = self._load(cache)
+        for group in range(len(program.groups)):
+            wanted = group_functions(program.db, program.roots, group)
+            missing = image.missing(wanted.functions)
+            image.select({name: digest for name, digest in wanted.functions.items() if name not in missing})
+            self._selected[group] = b"" if missing else wanted.digest
 
-    def begin(self, program: GroupedProgram) -> None:
+    def begin(self, program: GroupedProgram, cache: TieredCache) -> None:
         """Starts Zig on the patch that `link` is likely to need."""
+        if not self._image:
+            self.warm_up(program, cache)
         if self._image:
             missing = _missing(self._image, program, self._changed(program))
             if missing and all(len(names) <= FEW_FUNCTIONS for names in missing.values()):

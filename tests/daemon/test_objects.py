@@ -237,3 +237,15 @@ def test_tests_have_objects_of_their_own(builds, project):
     assert builds.build(command="test", test=True) == "b 41\n"
     project.edit("+ 1\n", "+ 2\n")
     assert (builds.build(command="test", test=True), builds.counts["compiled"]) == ("b 42\n", 1)
+
+
+def test_a_binary_that_is_built_whole_is_shared_by_content(project, tmp_path):
+    project.environment["ZAP_CACHE_DIR"] = str(tmp_path / "cache")
+    write_sources(project, 100)
+    first = project.output("--no-daemon", "--atomic-rc")
+    project.root = shutil.copytree(project.root, tmp_path / "second", ignore=shutil.ignore_patterns("build"))
+    assert project.output("--no-daemon", "--atomic-rc") == first and first.startswith("41 ")
+    assert not (project.root / "build/zig/debug-atomic").exists()
+    project.edit("+ 1\n", "+ 2\n")
+    assert project.output("--no-daemon", "--atomic-rc").startswith("42 ")
+    assert (project.root / "build/zig/debug-atomic").exists()
