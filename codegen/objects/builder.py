@@ -23,6 +23,7 @@ from codegen.objects.sources import group_source, patch_source
 from codegen.passes.pipeline import Roots
 
 Stored = TypeVar("Stored", Host, ObjectCode)
+KEY_SIZE: Final = 32
 FEW_FUNCTIONS: Final = 64  # Compiling this many is quicker than asking a server for their group.
 # An image with more patches, or more bytes in objects that it no longer uses, is linked again with half as many.
 MAX_PATCHES: Final = 96
@@ -65,6 +66,10 @@ class ObjectBuilder:
     def _key(self, digest: bytes) -> bytes:
         return sha256(self._toolchain + digest).digest()
 
+    def _slot(self, program: GroupedProgram, group: int) -> bytes:
+        """The entry that names the last object compiled for this group, of whatever revision. It is only a hint."""
+        return self._key(msgspec.msgpack.encode((program.roots[0], len(program.groups), group)))
+
     def warm_up(self, program: GroupedProgram, cache: TieredCache) -> None:
         """Starts Zig and loads the last binary's objects, so that the next edit need not."""
         self._compiler.warm_up()
@@ -100,11 +105,15 @@ class ObjectBuilder:
         if sought := [group for group, names in missing.items() if _is_worth_seeking(program, group, names)]:
             self._add_groups(image, cache, [keys[group] for group in sought])
             missing = _missing(image, program, missing)
+        # Whoever uploads compiles the exact groups, for everyone else's sake.
+        if not cache.may_upload and (new := [g for g, names in missing.items() if _is_most(program, g, names)]):
+            self._add_similar_groups(image, cache, program, new)
+            missing = _missing(image, program, missing)
         if whole := [group for group, names in missing.items() if _is_most(program, group, names)]:
             sources = [partial(group_source, db, roots, group, self._are_tests) for group in whole]
             for compiled, group in zip(self._compiler.compile_groups(sources, meanwhile), whole, strict=True):
                 image.add(keys[group], compiled)
-                cache.put({keys[group]: msgspec.msgpack.encode(compiled)})
+                cache.put({keys[group]: msgspec.msgpack.encode(compiled), self._slot(program, group): keys[group]})
                 self.counts["compiled"] += len(compiled.functions)
                 del missing[group]
         if missing:
@@ -143,6 +152,18 @@ class ObjectBuilder:
             if (hit := hits.pop(key, None)) and (found := _decode(hit.data, ObjectCode)):
                 image.add(key, found)
                 self.counts[hit.source] += 1
+
+    def _add_similar_groups(self, image: Image, cache: TieredCache, program: GroupedProgram, groups: list[int]) -> None:
+        """Takes the object of another revision where it has most of a group's functions. A patch then has the rest."""
+        slots = {self._slot(program, group): group for group in groups}
+        named = {hit.data: slots[slot] for slot, hit in cache.get(list(slots)).items() if len(hit.data) == KEY_SIZE}
+        for key, hit in cache.get([key for key in named if key not in image.sizes]).items():
+            if found := _decode(hit.data, ObjectCode):
+                wanted = group_functions(program.db, program.roots, named[key]).functions
+                absent = {name for name, digest in wanted.items() if found.functions.get(name, [b""])[0] != digest}
+                if not _is_most(program, named[key], absent):
+                    image.add(key, found)
+                    self.counts[hit.source] += 1
 
     def _add_patch(self, image: Image, patch: ObjectCode) -> None:
         data = msgspec.msgpack.encode(patch)

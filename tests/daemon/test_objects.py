@@ -142,6 +142,10 @@ def test_restarts_kills_and_a_second_checkout(project, tmp_path):
     project.root = shutil.copytree(project.root, tmp_path / "second", ignore=shutil.ignore_patterns("build"))
     assert counts(project, "--no-daemon") == {"compiled": 0, "local": 1, "remote": 0}
     assert project.binary().stdout.startswith("41 ")
+    shutil.rmtree(project.root / "build")
+    project.edit("+ 1\n", "+ 3\n")
+    assert counts(project, "--no-daemon") == {"compiled": 1, "local": 1, "remote": 0}
+    assert project.binary().stdout.startswith("43 ")
 
 
 class Builds:
