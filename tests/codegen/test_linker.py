@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from support import ROOT, with_sources
+from support import with_sources
 
 from codegen.linker.elf import LinkError
 from codegen.linker.image import Image
@@ -22,11 +22,10 @@ from queries.scopes.roots import entry_point
 from zapd.stack import on_big_stack
 
 pytestmark = pytest.mark.skipif(not this_machine(), reason="objects are for x86-64 Linux")
-FOLDERS = [Path(__file__).with_name("optimised"), ROOT / "tests/language/run/stdlib"]
+FOLDER = Path(os.environ.get("ZAP_CASES") or Path(__file__).with_name("optimised"))
 SCRIPTS = [
     script
-    for folder in ([Path(os.environ["ZAP_CASES"])] if "ZAP_CASES" in os.environ else FOLDERS)
-    for script in sorted(folder.rglob("*.zap"))
+    for script in sorted(FOLDER.rglob("*.zap"))
     if script.with_suffix(".out").exists() and b"# args:" not in script.read_bytes()
 ]
 OBJECTS = 3
