@@ -8,6 +8,7 @@ import subprocess
 from contextlib import closing
 
 import pytest
+from cache_server import cache_server
 from processes import zigs_of
 
 from codegen.objects import builder
@@ -253,3 +254,16 @@ def test_a_binary_that_is_built_whole_is_shared_by_content(project, tmp_path):
     project.edit("+ 1\n", "+ 2\n")
     assert project.output("--no-daemon", "--atomic-rc").startswith("42 ")
     assert (project.root / "build/zig/debug-atomic").exists()
+
+
+def test_another_machine_takes_objects_from_a_server(project, tmp_path):
+    write_sources(project, binaries.FEWEST_FUNCTIONS_FOR_OBJECTS)
+    with cache_server(tmp_path / "server") as server:
+        remote = {"ZAP_REMOTE_CACHE": server.url}
+        project.environment = remote | {"ZAP_CACHE_DIR": str(tmp_path / "first"), "ZAP_REMOTE_CACHE_WRITE": "1"}
+        assert counts(project, "--no-daemon")["remote"] == 0
+        shutil.rmtree(project.root / "build")
+        project.environment = remote | {"ZAP_CACHE_DIR": str(tmp_path / "second")}
+        project.edit("+ 1\n", "+ 2\n")
+        assert counts(project, "--no-daemon") == {"compiled": 1, "local": 0, "remote": 1}
+    assert project.binary().stdout.startswith("42 ")
