@@ -31,14 +31,14 @@ _SHARDS: Final = 64
 def function_diagnostics(db: Database, function: FunctionId) -> tuple[Diagnostic, ...]:
     """The errors and warnings in one overload, its macro expansion included."""
     checked = hir(db, function)
-    judged = (
-        refinement_diagnostics,
-        promise_diagnostics,
-        dropped_diagnostics,
-        constant_diagnostics,
-        bounded_guard_diagnostics,
+    return (
+        *checked.diagnostics,
+        *refinement_diagnostics(db, checked),
+        *promise_diagnostics(db, checked),
+        *dropped_diagnostics(db, checked),
+        *constant_diagnostics(db, checked),
+        *bounded_guard_diagnostics(db, checked),
     )
-    return (*checked.diagnostics, *(found for judge in judged for found in judge(db, checked)))
 
 
 @query

@@ -110,7 +110,7 @@ def impure_guard(db: Database, call: BoundedCall) -> tuple[FunctionId, Constrain
 
 
 def bounded_guard_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic]:
-    if not any((callee := overload(db, each)) and callee.bounds for each in function.callees):
+    if not function.calls_bounded:
         return []  # Most functions make no bounded call, and walking their trees is costly.
     found = []
     for clause in (*function.clauses, *(clause for local in function.locals for clause in local.clauses)):

@@ -38,6 +38,7 @@ _LOOKUPS = {(library_module("Map"), name) for name in ("get", "fetch", "delete",
     (library_module("Set"), name) for name in ("member?", "delete")
 }
 _MOST_REORDERED = 8
+_MAY_AWAIT = frozenset((ast.Unwrap, ast.Try, ast.Tuple, ast.List, ast.Call))
 _NONE_APPLIES = ("no-matching-function", "no-implementation")
 
 
@@ -200,6 +201,8 @@ def _argument_hint(
 
 def awaits_its_type(cx: Checker, node: ast.Expr) -> bool:
     """Whether it is, or is made of, a call that only its expected type can resolve."""
+    if type(node) not in _MAY_AWAIT:
+        return False
     if isinstance(node, ast.Unwrap | ast.Try):
         return awaits_its_type(cx, node.operand)
     if isinstance(node, ast.Tuple):

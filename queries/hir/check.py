@@ -163,6 +163,7 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         tuple(cx.suspects),
         cx.returns_early,
         overload.is_protocol_function,
+        cx.calls_bounded,
     )
 
 

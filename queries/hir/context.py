@@ -72,6 +72,7 @@ class Checker:
         self.unread: dict[int, Span] = {}
         self.refinements: list[tuple[str, hir.Expr]] = []
         self.callees: set[FunctionId] = set()
+        self.calls_bounded = False
         self.wrapping: set[FunctionId | int] = set()
         self.diagnostics: list[Diagnostic] = []
         self.mistakes = 0  # Counts those reported elsewhere too, so that their consequences stay quiet.
@@ -257,6 +258,8 @@ class Checker:
                     self.env.frame.uses.append(Use(callee, dispatch.name, span, len(self.variables), self.env))
                 else:
                     self.callees.add(target.function)
+                if target.bounds:
+                    self.calls_bounded = True
                 if target.bounds and self.implementation and _may_grow(target, self.implementation):
                     self.wrapping.add(-1)  # Which function it reaches is not known here, so it may be this one.
                 if any(part.children for own in target.type_arguments for part in own.members if part.variables):

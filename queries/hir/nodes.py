@@ -375,6 +375,7 @@ class Function(Record, frozen=True):
     dropped: tuple[tuple[str, tuple[Expr, ...]], ...] = ()  # For each statement that may drop a result: item, suspects.
     returns_early: bool = False
     is_protocol_function: bool = False  # Its clauses, if it has any, are the default.
+    calls_bounded: bool = False  # False only if it uses no function that has bounds.
 
 
 Pattern = (

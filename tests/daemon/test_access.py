@@ -3,9 +3,12 @@
 import os
 import shutil
 import tempfile
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
+from processes import eventually
 
 
 @pytest.fixture
@@ -47,6 +50,17 @@ def test_build_as_a_link_is_never_followed(project, outside):
     assert not (project.root / "build").is_symlink()
 
 
+def replace_by_link(link, target):
+    """It fails if the daemon, at work in the background, has made the file again in between."""
+    with suppress(FileExistsError, IsADirectoryError):
+        link.parent.mkdir(parents=True, exist_ok=True)
+        shutil.rmtree(link, ignore_errors=True)
+        link.unlink(missing_ok=True)
+        link.symlink_to(target)
+        return True
+    return False
+
+
 def test_links_in_build_are_never_followed(project, outside):
     folders = ["cache", "zig", "zig/debug", "zig/debug/runtime", "zig/debug/.zig-cache", "shop"]
     files = ["cache/seal", "cache/data.mdb", "cache/lock.mdb", "zig/debug/main.zig", "zig/debug/main.new"]
@@ -61,11 +75,8 @@ def test_links_in_build_are_never_followed(project, outside):
     ]
     for number, names in enumerate(rounds):
         for name in names:
-            link = project.root / "build" / name
-            link.parent.mkdir(parents=True, exist_ok=True)
-            shutil.rmtree(link, ignore_errors=True)
-            link.unlink(missing_ok=True)
-            link.symlink_to(outside if name in folders else outside / "precious")
+            target = outside if name in folders else outside / "precious"
+            eventually(partial(replace_by_link, project.root / "build" / name, target))
         project.edit('"#{', '"#{1 + ', "lib/shop.zap")
         assert project.output() == f"{42 + number}\n"
 

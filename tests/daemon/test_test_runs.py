@@ -16,7 +16,7 @@ SPIN = """\
 
   def hang() do
     println("spinning")
-    IO.write_file("stat", IO.read_file("/proc/self/stat")!)
+    _ = IO.write_file("stat", IO.read_file("/proc/self/stat")!)
     spin()
   end
 """

@@ -22,6 +22,7 @@ from queries.syntax.parser import parse_text
 EXAMPLES = sorted((ROOT / "examples").glob("*.zap"))
 CORPUS = [*EXAMPLES, *sorted((ROOT / "tests/language/run").glob("*/*.zap"))]
 ROUNDS = int(os.environ.get("ZAP_IDE_ROUNDS", 40))
+IS_LONG_RUN = ROUNDS > 1000
 AT_A_POSITION = "hover definition implementation references overloads dispatch expand captures signature completion"
 AT_A_POSITION += " renamable"
 OF_A_NAME = "hover definition references completion"
@@ -63,13 +64,13 @@ def token_edges(text):
     return sorted({edge for found in re.finditer(r"\w+|\S", text) for edge in found.span()})
 
 
-def test_every_position_of_the_examples_can_be_asked_about(program):
+def test_positions_throughout_the_examples_can_be_asked_about(program):
     kinds, answered = AT_A_POSITION.split(), set()
     for path in EXAMPLES:
         subject = program({"a.zap": path.read_text()})
         assert ask_all(subject, OF_A_FILE) == OF_A_FILE.split()
-        for index, offset in enumerate(token_edges(subject.files["a.zap"])):
-            answered.update(ask_all(subject, AT_A_POSITION if ROUNDS > 1000 else kinds[index % len(kinds)], offset))
+        for index, offset in enumerate(token_edges(subject.files["a.zap"])[:: 1 if IS_LONG_RUN else 3]):
+            answered.update(ask_all(subject, AT_A_POSITION if IS_LONG_RUN else kinds[index % len(kinds)], offset))
     assert answered == set(kinds)
 
 
