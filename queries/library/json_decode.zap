@@ -90,8 +90,10 @@ defprotocol JSON.Decode do
     case json do
       number :: i64 if number >= lowest and number <= highest ->
         {:ok, number}
-      _ ->
+      _ :: i64 | f64 ->
         expected("an integer from #{lowest} to #{highest}", json)
+      _ ->
+        expected("an integer", json)
     end
   end
 
