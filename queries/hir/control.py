@@ -45,7 +45,8 @@ def check_guard(cx: Checker, node: ast.Expr | None) -> hir.Expr | None:
     if node is None:
         return None
     guard = cx.check(node, BOOL)
-    cx.refinements.append((cx.item, guard))
+    if not _is_plain(guard):
+        cx.refinements.append((cx.item, guard))
     return guard
 
 
@@ -147,3 +148,10 @@ def check_fallback(cx: Checker, node: ast.Binary, hint: Type | None) -> hir.Expr
     value = cx.declare("", kept, None)
     arms = hir.Arm(hir.Typed(NIL, WILDCARD), None, right), hir.Arm(hir.Bind(0, value), None, cx.read(value, 0))
     return hir.Case(node.span, union((kept, right.type)), left, arms)
+
+
+def _is_plain(guard: hir.Expr) -> bool:
+    """Most guards only compare variables, so their purity needs no later check."""
+    if isinstance(guard, hir.Operation):
+        return all(map(_is_plain, guard.operands))
+    return isinstance(guard, hir.Constant) or (isinstance(guard, hir.Read) and guard.type.kind != Kind.FUNCTION)

@@ -368,7 +368,7 @@ class Function(Record, frozen=True):
     locals: tuple[LocalFunction, ...]
     diagnostics: tuple[Diagnostic, ...]
     inferred: bool = False  # No clause has a written return type.
-    refinements: tuple[tuple[str, Expr], ...] = ()  # Every guard, with its item, for the purity check.
+    refinements: tuple[tuple[str, Expr], ...] = ()  # The guards that the purity check must see, with their items.
     callees: tuple[FunctionId, ...] = ()  # All that it calls or names, in its local functions too.
     # The user's functions that it instantiates at a type built around a variable. It stands for its own local ones.
     wrapping: tuple[FunctionId, ...] = ()
