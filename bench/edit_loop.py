@@ -14,7 +14,7 @@ from pathlib import Path
 
 from generate import SHAPES, Program
 from report import CASES, SHARING_CASES, Results, chart, tables
-from tools import BIN, TOOLS, Tool, ZapBuild, ZapCheck, cache_server, compile_bytecode, find, output_of
+from tools import BIN, SETTLE_SECONDS, TOOLS, Tool, ZapBuild, ZapCheck, cache_server, compile_bytecode, find, output_of
 
 SLOW_CASES = ("cold", "shared", "macro", "restart", "restart-edit", *SHARING_CASES)
 EDITED = {case: case for case in ("body", "signature", "shared", "macro")}
@@ -31,11 +31,6 @@ def edit(program: Program, case: str) -> Program:
         old = getattr(program, field)
         return replace(program, **{field: old + 1 + (-10_000 if old > 10_000 else 10_000)})
     return program
-
-
-def settle(seconds: float) -> None:
-    """Lets a daemon finish what it does after replying, so that the next tool has the machine to itself."""
-    time.sleep(0.1 + seconds / 4)
 
 
 class Comparison:
@@ -88,10 +83,12 @@ class Comparison:
         built = self._programs[tool]
         if case == "branch":
             other = reduce(edit, BRANCH_EDITS, built)
-            settle(tool.time(other))
+            tool.time(other)
+            tool.settle()
             self._record(tool, case, tool.time_reusing(built, "local", 0))
             self._programs[tool] = reduce(edit, BRANCH_EDITS, other)
-            settle(tool.time(self._programs[tool]))  # So that no later edit repeats the other branch's text.
+            tool.time(self._programs[tool])  # So that no later edit repeats the other branch's text.
+            tool.settle()
             return
         program = self._programs[tool] = edit(built, "body")
         if case == "checkout":
@@ -107,7 +104,7 @@ class Comparison:
         tool.verify(self._programs[tool], case)
         self.samples[case][tool.name].append(seconds)
         print(f"{case}, {tool.name}: {seconds * 1000:,.0f} ms", file=sys.stderr)
-        settle(seconds if isinstance(tool, ZapCheck) else 0)
+        tool.settle()
 
 
 def warm_up(tool: Tool, shape: str) -> None:
@@ -133,7 +130,7 @@ def time_script(scratch: Path, runs: int) -> dict[str, float]:
                 if output_of(BIN / "zap", "run", script) != f"{word}\n":
                     sys.exit("the script printed the wrong result")
                 samples[case].append(time.perf_counter() - started)
-                settle(0)
+                time.sleep(SETTLE_SECONDS)
         finally:
             output_of(BIN / "zapd", "stop", script)
     return {case: statistics.median(times[1:]) for case, times in samples.items()}

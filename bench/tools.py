@@ -19,6 +19,7 @@ from generate import Program, write
 
 BIN = Path(sys.executable).parent
 IDLE_SECONDS = 13
+SETTLE_SECONDS = 0.15
 # The query that a case must run, and how often. Any other case must check at least one function.
 LEAST_WORK = {"no-op": ("parse", 0), "restart": ("parse", 0), "comment": ("parse", 1), "branch": ("hir", 0)}
 
@@ -66,6 +67,11 @@ def _is_listening(host: str, port: int) -> bool:
         return not connection.connect_ex((host, port))
 
 
+def _ticks(pid: int) -> list[str]:
+    """The user and system time of a process."""
+    return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+
+
 class Tool(ABC):
     name: str
     language: str
@@ -84,6 +90,10 @@ class Tool(ABC):
 
     def stop(self) -> None:  # noqa: B027
         """Ends the tool's daemon, if it has one."""
+
+    def settle(self) -> None:
+        """Lets the tool finish what it does after replying, so that the next has the machine to itself."""
+        time.sleep(SETTLE_SECONDS)
 
     def reset(self, program: Program) -> None:
         """Writes the program to a new folder, since Go's cache is outside the project and keyed by its path."""
@@ -171,6 +181,15 @@ class ZapCheck(Tool):
 
     def stop(self) -> None:
         output_of(BIN / "zapd", "stop", self.root)
+
+    def settle(self) -> None:
+        """Saving and sharing the results of a large rebuild can take longer than the rebuild did."""
+        super().settle()
+        status = subprocess.run([BIN / "zapd", "status", "--json", self.root], capture_output=True).stdout
+        used = None
+        if pid := json.loads(status or "{}").get("pid"):
+            while used != (used := _ticks(pid)):
+                super().settle()
 
     def megabytes(self) -> float:
         """The daemon's resident memory, without Zig's."""
