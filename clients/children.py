@@ -1,8 +1,10 @@
 """Running users' programs so that none outlives this process, however it ends."""
 
+import os
 import signal
 import subprocess
 from contextlib import suppress
+from typing import Any
 
 GRACE_SECONDS = 1  # Between SIGTERM, on which a program flushes its output, and SIGKILL.
 # The shell remembers the last line that it read: a process id, or nothing. Its input ends when this process does.
@@ -27,11 +29,25 @@ class Guard:
             start_new_session=True,
         )
 
-    def watch(self, child: subprocess.Popen[bytes] | None) -> None:
-        """Pass None once the child has ended, since another process may get its id."""
+    def start(self, command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+        """The child names itself before it runs the program, so there is no moment at which the shell could miss it."""
+        is_guarded = self._shell.poll() is None
+        try:
+            return subprocess.Popen(command, preexec_fn=self._name_self if is_guarded else None, **options)
+        except OSError:
+            self.forget()
+            raise
+
+    def _name_self(self) -> None:
+        """It takes no lock, so it is safe in the fork of a process with threads."""
+        assert self._shell.stdin
+        os.write(self._shell.stdin.fileno(), b"%d\n" % os.getpid())
+
+    def forget(self) -> None:
+        """To be called once the child has ended, since another process may get its id."""
         assert self._shell.stdin
         with suppress(BrokenPipeError):
-            self._shell.stdin.write(f"{child.pid if child else ''}\n".encode())
+            self._shell.stdin.write(b"\n")
 
     def close(self) -> None:
         self._shell.communicate()

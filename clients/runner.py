@@ -57,7 +57,7 @@ class TestBinary:
     def run(self, number: int, on_wait: Callable[[float], None]) -> tuple[bool, str]:
         """Whether the test passed, and its output. `on_wait` is given its age now and then, and may raise to end it."""
         output = BoundedOutput()
-        with subprocess.Popen(
+        with self._guard.start(
             [self._path],
             executable=self._executable,
             pass_fds=[self._descriptor],
@@ -68,7 +68,6 @@ class TestBinary:
             stderr=subprocess.STDOUT,
         ) as test:
             try:
-                self._guard.watch(test)
                 if in_time := _read_to_end(test, output, self._timeout, on_wait):
                     test.wait()
                 else:
@@ -76,7 +75,7 @@ class TestBinary:
                     _read_to_end(test, output, GRACE_SECONDS, on_wait)
             finally:
                 terminate(test)
-                self._guard.watch(None)
+                self._guard.forget()
         text, status = output.text(), test.returncode
         ended = text + "\n" * (text[-1:] not in "\n")
         if not in_time:

@@ -27,8 +27,7 @@ class Program:
     def start(self, binary: str) -> None:
         self._guard = self._guard or Guard()
         with self._lock:
-            self._process = subprocess.Popen([binary, *self._arguments])
-            self._guard.watch(self._process)
+            self._process = self._guard.start([binary, *self._arguments])
         threading.Thread(target=self._report_exit, args=(self._process,), daemon=True).start()
 
     def stop(self) -> None:
@@ -40,7 +39,7 @@ class Program:
     def _forget(self) -> None:
         assert self._guard
         self._process = None
-        self._guard.watch(None)
+        self._guard.forget()
 
     def _report_exit(self, process: subprocess.Popen[bytes]) -> None:
         status = process.wait()
