@@ -19,7 +19,7 @@ from cache.tiers import TieredCache
 from cache.workers import run_beside, spare_cores
 
 RUNS_BEFORE_SEARCH: Final = 300  # A smaller rebuild is over before a server could answer.
-BRIEF_EXPORT_STEPS: Final = 8  # This many are taken even when a request is waiting, which is enough for one edit.
+BRIEF_EXPORT_STEPS: Final = 8  # A brief export takes this many even when a request is waiting: enough for one edit.
 MOST_WAITING_EXPORTS: Final = 2
 Source = Literal["local", "remote"]
 
@@ -192,8 +192,9 @@ class Exchange:
         """It pauses for a request, but requests that never let up cannot make brief exports pile up."""
         steps = 0
         while self._exports:
-            is_overdue = len(self._exports) > MOST_WAITING_EXPORTS and self._exports[0][0].size <= BATCH
-            if steps >= BRIEF_EXPORT_STEPS and not is_overdue and must_pause():
+            is_brief = self._exports[0][0].size <= BATCH
+            goes_first = is_brief and (steps < BRIEF_EXPORT_STEPS or len(self._exports) > MOST_WAITING_EXPORTS)
+            if not goes_first and must_pause():
                 break
             self._export_step()
             steps += 1
