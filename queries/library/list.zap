@@ -70,10 +70,7 @@ defmodule List do
 
   # The elements that fail the test.
   def reject(list :: [a], test :: (a -> Bool)) :: [a] do
-    def fails(element :: a) :: Bool do
-      not test(element)
-    end
-    filter(list, fails)
+    filter(list, &(not test(&1)))
   end
 
   # The lists that `f` gives, joined.
@@ -95,10 +92,7 @@ defmodule List do
 
   # Joins a list of lists.
   def flatten(lists :: [[a]]) :: [a] do
-    def itself(list :: [a]) :: [a] do
-      list
-    end
-    flat_map(lists, itself)
+    flat_map(lists, & &1)
   end
 
   # Calls `f` on each element, in order.
@@ -170,10 +164,7 @@ defmodule List do
 
   # The first parts of the pairs, and the second parts.
   def unzip(pairs :: [{a, b}]) :: {[a], [b]} do
-    def first_part({part, _} :: {a, b}) :: a do
-      part
-    end
-    {map(pairs, first_part), seconds(pairs)}
+    {map(pairs, & &1.0), seconds(pairs)}
   end
 
   defp seconds([] :: [{a, b}]) :: [b] do
