@@ -14,8 +14,8 @@ from pathlib import Path, PurePosixPath
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from support import zap
 
+SOURCE = Path(__file__).with_name("driver.zap")
 EXAMPLES = int(os.environ.get("ZAP_EXAMPLES", "150"))
 seeded = settings(
     max_examples=EXAMPLES, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -28,12 +28,9 @@ class Refused(Exception):
 
 
 @pytest.fixture(scope="module")
-def ask(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("driver")
-    built = zap("build", "--no-daemon", Path(__file__).with_name("driver.zap"), cwd=folder)
-    assert built.returncode == 0, built.stderr
+def ask(binary):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen([folder / "driver"], env={**os.environ, "ZAP_LEAK_CHECK": "1"}, **pipes) as driver:
+    with subprocess.Popen(binary, env={**os.environ, "ZAP_LEAK_CHECK": "1"}, **pipes) as driver:
 
         def ask(*request):
             driver.stdin.write(json.dumps(list(map(str, request))).encode() + b"\n")

@@ -6,26 +6,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ZAP, run_wasm, zap
+from support import run_wasm, zap
 
 SOURCE = Path(__file__).with_name("files.zap")
 PORTABLE = SOURCE.with_suffix(".out").read_text()
-
-
-@pytest.fixture(scope="module")
-def binary(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("files")
-    done = zap("build", "--no-daemon", SOURCE, cwd=folder)
-    assert done.returncode == 0, done.stderr
-    return [folder / "files"]
-
-
-@pytest.fixture(params=["binary", "interpreter"])
-def program(request, binary, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("ZAP_LEAK_CHECK", "1")
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    return binary if request.param == "binary" else [ZAP, "run", "--interpret", SOURCE, "--"]
 
 
 def run(program, *words, given=b"", shell='exec "$@"'):

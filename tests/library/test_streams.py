@@ -13,7 +13,6 @@ import time
 from pathlib import Path
 
 import pytest
-from support import ZAP, zap
 
 SOURCE = Path(__file__).with_name("streams.zap")
 PIPE = subprocess.PIPE
@@ -21,21 +20,6 @@ FULL = "panic: cannot write to standard output: No space left on device\n"
 WARNING = "warning: {} is not UTF-8 text; each bad byte is read as U+FFFD\n"
 BAD, REPAIRED = b"a\xe2\x82z\xff\xc3\xa9", '"a\ufffd\ufffdz\ufffd\xe9"'
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full or an enforced ulimit -v")
-
-
-@pytest.fixture(scope="module")
-def binary(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("streams")
-    done = zap("build", "--no-daemon", SOURCE, cwd=folder)
-    assert done.returncode == 0, done.stderr
-    return [folder / "streams"]
-
-
-@pytest.fixture(params=["binary", "interpreter"])
-def program(request, binary, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("ZAP_LEAK_CHECK", "1")
-    return binary if request.param == "binary" else [ZAP, "run", "--interpret", SOURCE, "--"]
 
 
 def run(program, *words, shell='exec "$@"', given=b"", **options):
