@@ -19,3 +19,8 @@ class FileProblem(NamedTuple):
         place = {"file": self.file, "line": self.line, "column": 1, "end_line": self.line, "end_column": 1}
         heading = {"severity": self.severity, "code": self.code, "message": self.message}
         return heading | place | {"notes": [], "labels": [], "fixes": []}
+
+
+class ManifestError(Exception):
+    def __init__(self, problem: FileProblem) -> None:
+        self.problem = problem

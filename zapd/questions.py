@@ -27,8 +27,8 @@ from queries.ide.manual import project_manual
 from queries.program import project_diagnostics
 from queries.syntax.format import SyntaxErrors, format_source
 from zapd.library_copies import copy_paths, library_file
-from zapd.manifest import ManifestError
 from zapd.parallel_build import check_ahead
+from zapd.problems import ManifestError
 from zapd.protocol import FAILURE, SUCCESS, UsageError, printable_path
 from zapd.workspace import Workspace
 

@@ -23,10 +23,10 @@ from zapd.binaries import Binaries, options_of
 from zapd.explain import LastRebuild, describe
 from zapd.faults import internal_error
 from zapd.kept_replies import keep_reply, reply_name
-from zapd.manifest import ManifestError, manifest_name
+from zapd.manifest import manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
-from zapd.problems import FileProblem
+from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import (
     NAMED_QUERIES,
     SUCCESS,

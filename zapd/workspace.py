@@ -20,7 +20,8 @@ from zapd.cache_settings import CommandCache
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder
 from zapd.kept_replies import content_digest
-from zapd.manifest import manifest_name, read_manifest
+from zapd.manifest import Manifest, manifest_name
+from zapd.packages.package import Package
 from zapd.problems import FileProblem
 from zapd.protocol import UsageError, cache_environment
 from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
@@ -42,6 +43,7 @@ class Workspace:
         self.last_scan: Scan | None = None
         self.unreadable: dict[str, str] = {}
         self.recent: dict[str, bytes] = {}  # The digests of the files whose stamps are too new to be trusted.
+        self.packages: list[Package] = []  # The project, then its dependencies. A script has none.
         self._warnings: list[FileProblem] = []
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
@@ -87,7 +89,7 @@ class Workspace:
             with suppress(OSError):
                 if (manifest := self.root / manifest_name(self.root)).is_file():
                     self.recent[manifest.name] = content_digest(manifest)
-        chosen, self._warnings = self._script_settings() if self.is_script else read_manifest(self.root)
+        chosen, self._warnings = self._script_settings() if self.is_script else self._read_manifests()
         self.attach_store(asked)
         before = db.revision
         db.set(settings, (), chosen)
@@ -120,6 +122,11 @@ class Workspace:
         for file, reason in sorted(self.unreadable.items()):
             problems.append(FileProblem("error", "unreadable", f"{file} cannot be read: {reason}.", file))
         return problems
+
+    def _read_manifests(self) -> tuple[Settings, list[FileProblem]]:
+        manifest = Manifest(self.root)
+        self.packages = [Package(manifest.settings.name, self.root, manifest)]
+        return manifest.settings, manifest.warnings
 
     def _script_settings(self) -> tuple[Settings, list[FileProblem]]:
         name, reason = self.target.name, why_a_script(self.target)

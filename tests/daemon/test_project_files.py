@@ -9,7 +9,8 @@ from support import zap
 import zapd
 from clients.projects import STANDARD_MODULES
 from queries.library import LIBRARY_MODULES
-from zapd.manifest import ManifestError, read_manifest
+from zapd.manifest import Manifest
+from zapd.problems import ManifestError
 from zapd.protocol import UsageError, find_target, project_source
 
 UTIL = "defmodule NAME do\n  def cost() :: i64 do\n    Shop.Prices.total(1)\n  end\nend\n"
@@ -96,7 +97,8 @@ def test_a_project_works_in_a_folder_whose_name_is_not_utf8(project, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_an_ignored_key_gets_a_warning(tmp_path, text, line, advice, encoding):
     (tmp_path / "zap.toml").write_text(text, encoding, newline="\r\n")
-    settings, (warning,) = read_manifest(tmp_path)
+    manifest = Manifest(tmp_path)
+    settings, (warning,) = manifest.settings, manifest.warnings
     assert (settings.name, settings.main, warning.severity, warning.line) == ("shop", "", "warning", line)
     assert advice in warning.message
 
@@ -115,7 +117,7 @@ def test_an_ignored_key_gets_a_warning(tmp_path, text, line, advice, encoding):
 def test_a_broken_manifest_names_the_cause(tmp_path, data, line, cause):
     (tmp_path / "zap.toml").write_bytes(data)
     with pytest.raises(ManifestError) as raised:
-        read_manifest(tmp_path)
+        Manifest(tmp_path)
     assert raised.value.problem.line == line and cause in raised.value.problem.message
 
 

@@ -1,0 +1,1 @@
+"""A project's dependencies: finding, fetching and locking them."""
