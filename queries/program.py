@@ -19,6 +19,7 @@ from queries.macros.items import with_origins
 from queries.modules.index import declared_modules, module_file, module_index
 from queries.protocols.coherence import implementation_diagnostics
 from queries.scopes.declarations import declaration_diagnostics, item_diagnostics, placement_diagnostics
+from queries.scopes.exports import Export, export_diagnostics, is_in_tests, shard_exports
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import module_functions
 from queries.scopes.import_cycles import cycle_diagnostics
@@ -86,12 +87,26 @@ def mutual_callers(db: Database) -> tuple[tuple[ModuleId, ...], ...]:
 
 
 @query
+def project_exports(db: Database) -> tuple[Export, ...]:
+    """By file, and then in the order that they are written."""
+    found = (export for files in shards(db) for export in shard_exports(db, files))
+    return tuple(sorted(found, key=lambda export: export.place.file))
+
+
+@query
+def exported_functions(db: Database) -> tuple[FunctionId, ...]:
+    """What a library is built from: the project's own exports, without those in its tests."""
+    return tuple(export.function for export in project_exports(db) if not is_in_tests(db, export))
+
+
+@query
 def project_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
     found = [diagnostic for files in shards(db) for diagnostic in shard_diagnostics(db, files)]
     for modules in mutual_callers(db):
         if across := recursion_diagnostics(db, modules):
             reported = {(diagnostic.code, diagnostic.place) for diagnostic in found}
             found += [diagnostic for diagnostic in across if (diagnostic.code, diagnostic.place) not in reported]
+    found += export_diagnostics(project_exports(db))
     return tuple(sorted([*found, *cycle_diagnostics(db)], key=lambda diagnostic: diagnostic.place.file))
 
 

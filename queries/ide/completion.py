@@ -49,7 +49,7 @@ from queries.types.relations import visible_members
 KEYWORD: Final = "keyword"
 _DECLARING: Final = (
     *["def", "defp", "defmacro", "defmodule", "defstruct", "pure", "type", "opaque", "alias", "import", "use", "end"],
-    *["defprotocol", "defimpl", "derive"],
+    *["defprotocol", "defimpl", "derive", "extern", "export"],
 )
 _IN_IMPLEMENTATIONS: Final = ("def", "defp", "pure", "end")
 _BEFORE_PROTOCOL: Final = re.compile(r"\s*(?:defimpl\s+|(derive)\s+(?:[\w.]+\s*,\s*)*)")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from cache import Database, query
 from queries.hir.check import hir
 from queries.ide.items import Item, display
@@ -21,7 +23,7 @@ from queries.scopes.members import member_family, protocol_functions
 from queries.syntax import nodes
 from queries.syntax.desugar import CONSTANT_SIGIL, arities
 from queries.syntax.files import locate, source_text
-from queries.syntax.printer import show
+from queries.syntax.printer import modifiers, show
 from queries.syntax.trees import children
 from queries.types.constraints import Constraint
 from queries.types.graph import Kind, Type
@@ -101,7 +103,8 @@ def _heading(
     if result and not result.erroneous and (not shown or len({printer.show(c.result or first) for c in clauses}) > 1):
         shown = display(db, module, result)
     keyword = "def" if any(clause.keyword == "def" for clause in clauses) else first.keyword
-    keyword = f"pure {keyword}" if all(clause.pure for clause in clauses) else keyword
+    is_pure, is_export = all(clause.pure for clause in clauses), any(clause.is_export for clause in clauses)
+    keyword = modifiers(replace(first, pure=is_pure, is_export=is_export)) + keyword
     text = f"{keyword} {first.name}({', '.join(parameters)})" + (f" :: {shown}" if shown else "")
     text += printer.where(first.bounds)
     if len(clauses) == 1 and first.guard:

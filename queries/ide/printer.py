@@ -5,7 +5,7 @@ from itertools import groupby
 from textwrap import indent
 
 from queries.syntax import nodes
-from queries.syntax.printer import LinePrinter
+from queries.syntax.printer import LinePrinter, modifiers
 
 
 def _indented(text: str) -> str:
@@ -25,8 +25,7 @@ class SourcePrinter(LinePrinter):
         return "\n".join(lines) or "nil"
 
     def head(self, clause: nodes.Clause) -> str:
-        keyword = f"pure {clause.keyword}" if clause.pure else clause.keyword
-        call = f"{keyword} {self.name(clause)}({self.listed(clause.parameters)})"
+        call = f"{modifiers(clause)}{clause.keyword} {self.name(clause)}({self.listed(clause.parameters)})"
         return self._selector(call, clause.result) + self.where(clause.bounds)
 
     def where(self, bounds: Iterable[nodes.Bound]) -> str:
@@ -152,7 +151,7 @@ class SourcePrinter(LinePrinter):
                 return f"derive {self.listed(m.module for m in call.arguments if isinstance(m, nodes.QualifiedName))}"
             case nodes.MacroCall(_, call):
                 return show(call)
-            case nodes.Clause(has_body=False):
+            case nodes.Clause() if node.symbol or not node.has_body:
                 return self.head(node)
             case nodes.Clause():
                 return block(f"{self._selector(self.head(node), None, node.guard)} do", node.body) + "\nend"

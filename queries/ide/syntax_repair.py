@@ -24,9 +24,11 @@ _MODULE_EDGE: Final = re.compile(r"(?:defmodule|defprotocol|end)\b")
 _MODULE_HEADER: Final = re.compile(r"^(?:defmodule|defprotocol) .*", re.MULTILINE)
 _CODE_LINE: Final = re.compile(r"^([ \t]*)([^\s#].*)", re.MULTILINE)
 _GOES_ON: Final = re.compile(r"(?:end|else|do)\b|>>|[)\]}|]")
-_DECLARES: Final = re.compile(r"(?:def|defp|defmacro|defstruct|defimpl|derive|type|opaque|alias|import|pure|use)\b")
+_DECLARES: Final = re.compile(
+    r"(?:def|defp|defmacro|defstruct|defimpl|derive|type|opaque|alias|import|pure|extern|export|use)\b"
+)
 _HAS_BLOCK: Final = re.compile(r"\b(?:def|defp|defmacro|defstruct|defimpl|if|case|cond|with|for|quote)\b")
-_NAMES_PROTOCOLS: Final = re.compile(r"(?:defimpl|derive)\b|(?:pure )?def.* where\b")
+_NAMES_PROTOCOLS: Final = re.compile(r"(?:defimpl|derive)\b|(?:pure )?(?:export )?def.* where\b")
 # What may finish a bound, the header of a `defimpl`, or a `derive`.
 _PROTOCOL_ENDINGS: Final = ("", f" {HOLE}", f": {HOLE}", f" {HOLE}: {HOLE}", f" for: {HOLE}")
 # A segment's type that has been begun and is none yet, as in `<<n :: u1>>`.

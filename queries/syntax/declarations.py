@@ -1,5 +1,6 @@
 """Parsing one declaration or statement."""
 
+import re
 from itertools import pairwise
 from typing import NoReturn
 
@@ -14,14 +15,16 @@ from queries.syntax.expressions import INTRINSICS
 from queries.syntax.lexer import Tokens
 
 DEFINERS = ("def", "defp", "defmacro")
+# These are ordinary names, unless they lead up to a definer on their line.
+_MODIFIERS = ("pure", "extern", "export")
 # These are ordinary names, unless a token of one of these kinds follows on their line.
 _SOFT_KEYWORDS = dict.fromkeys(("type", "opaque", "alias", "import"), ("upper", "name")) | {
     **dict.fromkeys(("use", "derive", "defimpl", "defprotocol"), ("upper",)),
-    "pure": DEFINERS,
 }
-_DECLARATION_STARTS = frozenset({*DEFINERS, *_SOFT_KEYWORDS, "defstruct", "@"})
+_C_NAME = re.compile(r"[A-Za-z_$][A-Za-z0-9_$.]*")
+_DECLARATION_STARTS = frozenset({*DEFINERS, *_MODIFIERS, *_SOFT_KEYWORDS, "defstruct", "@"})
 _VALUE_STARTS = PATTERN_STARTS | {"upper", "if", "case", "cond", "with", "not", "&"}
-_MODULE_LEVEL_WORDS = ("defp", "type", "opaque", "defstruct", "use", "derive", "defimpl", "@")
+_MODULE_LEVEL_WORDS = ("defp", "type", "opaque", "defstruct", "use", "derive", "defimpl", "@", "extern", "export")
 
 
 class DeclarationParser(BlockParser):
@@ -34,11 +37,24 @@ class DeclarationParser(BlockParser):
 
     def _soft_keyword(self, token: int) -> str:
         word, after = self.texts[token], token + 1
+        if word in _MODIFIERS:
+            return word if self._definer(token) > token else ""
         if self.kinds[token] != "name" or word not in _SOFT_KEYWORDS or self.firsts[after] >= 0:
             return ""
         kind = "upper" if self.texts[after] == nodes.OWN_MODULE else self.kinds[after]
         is_operator = self.texts[after] == "rem" or (self.texts[after] == "in" and not self._names_a_type(after))
         return word if kind in _SOFT_KEYWORDS[word] and not is_operator else ""
+
+    def _definer(self, first: int) -> int:
+        """The `def` after modifiers such as `pure extern "name"`. Where there is no such header, it is `first`."""
+        at = first
+        while self.kinds[at] == "name" and self.texts[at] in _MODIFIERS:
+            at += 1
+            if self.texts[at - 1] == "extern" and self.kinds[at] == "quote":
+                while self.kinds[at - 1] != "unquote" and self.kinds[at] != "eof":
+                    at += 1
+        is_one_line = all(indent < 0 for indent in self.firsts[first + 1 : at + 1])
+        return at if self.kinds[at] in DEFINERS and is_one_line else first
 
     def _names_a_type(self, token: int) -> bool:
         """Tells `type in = ...` and `type in(a) = ...` from a test of the variable `type`."""
@@ -68,8 +84,8 @@ class DeclarationParser(BlockParser):
             if isinstance(binding, nodes.Step):
                 self.fail("`<-` can only be used in a `with` or a `for`.", "Bind a name with `=`.", first)
             return binding
-        word = self.texts[first + (self.texts[first] == "pure")]
-        if not self._in_macro and word in _MODULE_LEVEL_WORDS:
+        word = next((word for word in self.texts[first : self._definer(first) + 1] if word in _MODULE_LEVEL_WORDS), "")
+        if word and not self._in_macro:
             hint = "A local function is written with `def`." if word == "defp" else "Move it to the module."
             what = "A constant cannot be defined" if word == "@" else f"`{word}` cannot be used"
             self.fail(f"{what} inside a function.", hint, first)
@@ -93,7 +109,7 @@ class DeclarationParser(BlockParser):
         word = self._soft_keyword(first)
         if not word:
             return None
-        if word == "pure":
+        if word in _MODIFIERS:
             return self._clause(local)
         if word == "defprotocol":
             self._refuse_nested_module()
@@ -172,9 +188,12 @@ class DeclarationParser(BlockParser):
         return self.unquote() if self.at_unquote() else self._member(local=True)
 
     def _member(self, local: bool) -> nodes.Clause:
-        if self.kinds[self.at + (self._soft_keyword(self.at) == "pure")] not in ("def", "defp"):
+        definer = self._definer(self.at)
+        if self.kinds[definer] not in ("def", "defp"):
             hint = ATTRIBUTES.get(self.texts[self.at + 1]) if self.kind == "@" else ""
             self.fail("A `defimpl` holds only `def` and `defp`.", hint or "Move this out, to the module around it.")
+        if words := [word for word in self.texts[self.at : definer] if word in ("extern", "export")]:
+            self.report(f"`{words[0]}` cannot be used in a `defimpl`.", "Move it to the module.", self.at)
         return self._clause(local)
 
     def _defines_constant(self) -> bool:
@@ -237,14 +256,38 @@ class DeclarationParser(BlockParser):
                 return tuple(replace(each, default=None) for each in parameters)
         return parameters
 
+    def _modifiers(self) -> dict[str, str]:
+        """Those before a definer. `extern` has the name in its quotes, if there is one."""
+        found: dict[str, str] = {}
+        keyword = self.kinds[self._definer(self.at)]
+        while self.kind == "name":
+            token, word = self.at, self.advance()
+            symbol = self._symbol() if self.kinds[self.at] == "quote" else ""
+            if keyword == "defmacro":
+                self.report(f"A macro cannot be marked `{word}`.", "Only a function can.", token)
+            elif word in found:
+                self.report(f"This is already marked `{word}`.", "", token)
+            elif word == "export" and keyword == "defp":
+                self.report("A private function cannot be exported.", "Write `export def`.", token)
+            elif {word, *found} >= {"extern", "export"}:
+                self.report("An `extern` cannot be exported.", "Export a function that calls it.", token)
+            else:
+                found[word] = symbol
+        return found
+
+    def _symbol(self) -> str:
+        first, written = self.at, self.string()
+        if not isinstance(written, nodes.String) or not _C_NAME.fullmatch(written.value):
+            self.fail("This is not the name of a C function.", 'Write it as C does: `extern "cbrt" def ...`.', first)
+        return written.value
+
     def _clause(self, local: bool) -> nodes.Clause:
-        first, pure = self.at, self.kind == "name"
-        if pure:
-            self.advance()
-            if self.kind == "defmacro":
-                self.report("A macro cannot be marked `pure`.", "Only `def` and `defp` can.", first)
+        first = self.at
+        modifiers = self._modifiers()
         keyword = self.advance()
         name, where = self.expect("name", "a function's name"), self.span(self.at - 1)
+        symbol = (modifiers["extern"] or name) if "extern" in modifiers else ""
+        pure, is_export = "pure" in modifiers, "export" in modifiers
         no_return, self.no_return = self.no_return, ""
         in_macro, self._in_macro = self._in_macro, self._in_macro or keyword == "defmacro"
         broken, opening = nodes.Invalid(where), self.at
@@ -258,14 +301,16 @@ class DeclarationParser(BlockParser):
                 self.fail("A function always has parentheses.", f"Write `{keyword} {name}()`.", opening - 1)
             parameters = self._parameters()
             result = self.annotation()
-            if self.kind != "do":
+            if symbol:
+                self._end_extern(parameters)
+            elif self.kind != "do":
                 bounds = self.bounds()
                 guard = self.guard(before_do=True)
                 has_body = self.kind == "do" or guard is not None or not self.at_next_statement()
             if not has_body and (local or keyword != "def" or self._owner or not self._in_protocol):
                 hint = "Only a `def` directly in a `defprotocol` has no body. Defaults go on a function's first clause."
                 self.fail("I expected `do` after this.", hint, self.at - 1)
-            body = self.do_block(first) if has_body else nodes.Block(where, ())
+            body = self.do_block(first) if has_body and not symbol else nodes.Block(where, ())
         except ParseError:
             if parameters is None:
                 parameters = (nodes.Parameter(where, broken, broken),) * self._guess_arity(opening)
@@ -276,10 +321,23 @@ class DeclarationParser(BlockParser):
                 )
             raise
         self._in_macro, self.no_return = in_macro, no_return
-        span = self.span(first)
         return nodes.Clause(
-            span, keyword, name, where, parameters, result, guard, body, pure=pure, bounds=bounds, has_body=has_body
+            *(self.span(first), keyword, name, where, parameters, result, guard, body),
+            pure=pure,
+            bounds=bounds,
+            has_body=has_body,
+            is_export=is_export,
+            symbol=symbol,
         )
+
+    def _end_extern(self, parameters: tuple[nodes.Parameter, ...]) -> None:
+        if self.kind in ("do", "if") and self.firsts[self.at] < 0:
+            self.fail("An `extern` has no body or guard.", "It declares a function that is written in C.")
+        for pattern in (parameter.pattern for parameter in parameters):
+            if not isinstance(pattern, nodes.Bind | nodes.Wildcard | nodes.Unquote):
+                start, end = self.base + span_start(pattern.span), self.base + span_end(pattern.span)
+                hint = "Match in a function that calls it."
+                raise ParseError("syntax", "A parameter of an `extern` is a name, not a pattern.", start, end, hint)
 
     def _guess_arity(self, opening: int) -> int:
         """Counts commas, so that a function whose header is broken can still be called without more errors."""

@@ -145,7 +145,8 @@ def at_arity(clause: nodes.Clause, arity: int) -> nodes.Clause:
     else:
         statements = (*_default_bindings(clause, arity, held), nodes.Call(span, callee, tuple(held)))
     body = nodes.Block(span, statements)
-    return replace(clause, parameters=parameters, result=None, guard=None, body=body, has_body=True, is_short_form=True)
+    short = replace(clause, parameters=parameters, result=None, guard=None, body=body, has_body=True, symbol="")
+    return replace(short, is_short_form=True)
 
 
 def _default_bindings(clause: nodes.Clause, arity: int, held: list[nodes.Name]) -> Iterator[nodes.Assign]:

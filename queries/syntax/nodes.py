@@ -499,6 +499,8 @@ class Clause(Node, frozen=True):
     bounds: tuple[Bound, ...] = ()
     has_body: bool = True  # A protocol's required function has none, and its `body` is empty.
     owner: str = ""  # The item of the `defimpl` that holds it.
+    is_export: bool = False
+    symbol: str = ""  # The C function that an `extern` declares. Its `body` is empty.
 
 
 class ProtocolDeclaration(Node, frozen=True):

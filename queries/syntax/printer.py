@@ -125,3 +125,9 @@ class LinePrinter:
 
 
 show = LinePrinter().show
+
+
+def modifiers(clause: nodes.Clause) -> str:
+    """What stands before its `def`, with a space after each word."""
+    extern = "extern " + f'"{clause.symbol}" ' * (clause.symbol != clause.name) if clause.symbol else ""
+    return "pure " * clause.pure + "export " * clause.is_export + extern

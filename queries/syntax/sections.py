@@ -56,7 +56,7 @@ def _parse_sections(text: str) -> Parsed | None:
     if not opening or not closing:
         return None
     header, first, end = opening[1], opening.start(2), closing.start() + 1
-    starts = re.compile(rf"\n(?={opening[2]}(?:pure )?def\w* )").finditer(text, first, end)
+    starts = re.compile(rf"\n(?={opening[2]}(?:pure )?(?:export )?def\w* )").finditer(text, first, end)
     sections = [
         (start, _parse_section(header, text[start:stop]))
         for start, stop in pairwise([first, *(cut.end() for cut in starts), end])

@@ -6,7 +6,8 @@ endif
 syntax keyword zapKeyword def defp defmacro defmodule defstruct do end if else case cond with
 syntax keyword zapKeyword quote unquote unquote_splicing panic and or not rem
 syntax match zapKeyword /^\s*\zs\(type\|opaque\|alias\|import\)\ze\s\+\w/
-syntax match zapKeyword /\<pure\ze\s\+defp\=\>\|^\s*\zs\(use\|derive\|defprotocol\|defimpl\)\ze\s\+\(\u\|__MODULE__\)/
+syntax match zapKeyword /^\s*\zs\(use\|derive\|defprotocol\|defimpl\)\ze\s\+\(\u\|__MODULE__\)/
+syntax match zapKeyword /\<\(pure\|extern\|export\)\ze\(\s\+\(pure\|extern\|export\|"[^"]*"\)\)*\s\+defp\=\>/
 syntax match zapKeyword /\.\@1<!\<where\ze\s\+\w\+::\@!/
 syntax match zapKeyword /\.\@1<!\<for\ze\s\+[^ =].*<-/
 syntax match zapKeyword /\.\@1<!\<fn\ze\(\s*->\|\s*(.*)\s*\(->\|if\>\)\|\s\+[[:alnum:]_{[%:"^@?]\|\s\+<<\|\s\+-\d.*->\|\s*\(#.*\)\=$\)/

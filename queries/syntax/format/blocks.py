@@ -10,6 +10,7 @@ from queries.syntax.format.documents import WIDTH, Break, Document, Group, Inden
 from queries.syntax.format.source import Source, piped_subject
 from queries.syntax.format.terms import TermFormatter, ends_in_block, suffixed
 from queries.syntax.parser import Parsed
+from queries.syntax.printer import modifiers
 
 _Declaration = n.Module | n.Item
 
@@ -213,11 +214,11 @@ class Formatter(TermFormatter):
         source = self.source
         match node:
             case n.Clause():
-                opening = f"{'pure ' * node.pure}{node.keyword} {node.name}"
+                opening = f"{modifiers(node)}{node.keyword} {node.name}"
                 header: Document = [opening, self.arguments(node.parameters, source.start(node))]
                 result = self._result(node.result) if node.result else ""
                 header = [header, result, self._bounds(node.bounds), self._guard(node.guard)]
-                return [header, self.block_form(node.body)] if node.has_body else header
+                return [header, self.block_form(node.body)] if _has_block(node) else header
             case n.Implementation(members=n.Block(statements=members)):
                 return [self._implementation_header(node), self._do(members, node)]
             case n.ConstantDeclaration(annotation=None):
@@ -273,7 +274,7 @@ class Formatter(TermFormatter):
 
 def _has_block(declaration: _Declaration) -> bool:
     if isinstance(declaration, n.Clause):
-        return declaration.has_body
+        return declaration.has_body and not declaration.symbol
     return isinstance(declaration, n.Module | n.Implementation | n.StructDeclaration)
 
 
