@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -32,7 +33,8 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 RETRIES = 2
-FEWEST_FUNCTIONS_FOR_OBJECTS = 500  # Zig compiles a smaller program whole in about the time that it takes to start.
+# Zig compiles a smaller program whole in about the time that it takes to start. The variable is for testing objects.
+FEWEST_FUNCTIONS_FOR_OBJECTS = 1 if os.environ.get("ZAP_ALWAYS_LINK_OBJECTS") == "1" else 500
 OBJECT_TROUBLE = (LinkError, ZigError, OSError, RuntimeError)  # The last is for a thread that cannot start.
 # The Zig files of a whole program, or the digests of its groups.
 Program = dict[str, str] | GroupedProgram

@@ -56,6 +56,8 @@ class Fuzzer:
         self.habit = edits.HABITS[seed % len(edits.HABITS)]
         self.target = str(root / "main.zap" if self.habit.start is edits.other_script else root)
         self.has_choices = edits.choose in self.habit.edits
+        # In a calm run the daemon lives long, and so reaches states that restarts would cut short.
+        self.calmness = 1 if seed < len(edits.HABITS) else self.rng.choice([1, 4, 8, 16, 32])
         self.model, self.files = {}, {}
         self.become(self.habit.start({}, self.rng))
         self.good = [self.model]
@@ -63,6 +65,7 @@ class Fuzzer:
     def become(self, model):
         files = edits.contents(model)
         edits.save(self.root, self.files, files, self.rng)
+        self.tally["edits"] += files != self.files
         self.model, self.files = model, files
 
     def ask(self, request):
@@ -155,7 +158,7 @@ class Fuzzer:
 
         No draw depends on the daemon or the clock, so a seed always gives the same edits and requests.
         """
-        roll = self.rng.random()
+        roll = self.rng.random() * self.calmness
         if roll < 0.02:
             self.tally["restart"] += 1
             tell(self.target, "stop")
@@ -196,6 +199,7 @@ class Fuzzer:
         if found[1] and (run or self.rng.random() < 0.3):
             built = self.ask({"command": "run"})
             assert built["status"] == 0, built
+            self.tally["linked from objects"] += "objects" in built.get("stats", {})
             if run:
                 self.tally["ran"] += 1
                 ran = subprocess.run([built["output"]], capture_output=True, text=True, timeout=60)
@@ -223,6 +227,8 @@ def test_incremental_equals_clean(seed, tmp_path, monkeypatch, server):
     if seed % 5 < 3:  # Each habit meets both cases, since their number is no multiple of five.
         monkeypatch.setenv("ZAP_REMOTE_CACHE", server.url)
         monkeypatch.setenv("ZAP_REMOTE_CACHE_WRITE", "1")
+    if seed % 7 in (0, 3, 5):
+        monkeypatch.setenv("ZAP_ALWAYS_LINK_OBJECTS", "1")
     fuzzer = Fuzzer(seed, tmp_path.resolve(), server)
     try:
         with clean_builds(fuzzer.target, seed) as clean:
