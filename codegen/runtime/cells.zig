@@ -3,6 +3,7 @@
 const std = @import("std");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
+const Marker = @import("sharing.zig").Marker;
 const view = @import("view.zig");
 
 /// Gives up a reference to a cell, and takes over one to each field in `kept`. A cell that nothing else refers to
@@ -13,7 +14,10 @@ pub fn dismantle(cell: anytype, comptime kept: []const u8) callconv(memory.inlin
         return cell;
     }
     memory.retainFields(cell, kept);
-    memory.decrementShared(&cell.count);
+    if (memory.decrementShared(&cell.count)) {
+        memory.releaseFields(cell, "");
+        return cell;
+    }
     return null;
 }
 
@@ -61,6 +65,14 @@ pub fn Box(comptime Contents: type) type {
 
         pub fn release(self: Self) void {
             if (memory.decrement(&self.cell().count)) destroy(self.cell());
+        }
+
+        pub fn share(self: Self, marker: *Marker) void {
+            marker.visit(&self.cell().count, self.cell(), shareFields);
+        }
+
+        fn shareFields(object: *anyopaque, marker: *Marker) void {
+            marker.mark(view.cast(Cell, object).*);
         }
 
         noinline fn destroy(dead: *Cell) void {
@@ -134,6 +146,13 @@ pub fn Compact(comptime Union: type) type {
 
         pub fn release(self: Self) void {
             if (memory.decrement(self.count() orelse return)) self.destroy();
+        }
+
+        pub fn share(self: Self, marker: *Marker) void {
+            @setEvalBranchQuota(1 << 30);
+            switch (self.tag()) {
+                inline else => |which| if (comptime !isBare(which)) marker.visit(self.count().?, self.cell(which), Holder(which).shareFields),
+            }
         }
 
         noinline fn destroy(self: Self) void {

@@ -2,13 +2,15 @@
 
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
+const sharing = @import("sharing.zig");
+const threads = @import("threads.zig");
 
 /// Its code takes the closure itself, which it only borrows, then the arguments and the call's site.
 pub const Closure = struct {
     code: *const anyopaque,
     header: ?*Header = null,
 
-    const Header = struct { count: memory.Count, destructor: memory.Destructor };
+    const Header = struct { count: memory.Count, destructor: memory.Destructor, walk: if (threads.enabled) sharing.Walk else void };
 
     fn Environment(comptime Captures: type) type {
         return struct {
@@ -23,12 +25,19 @@ pub const Closure = struct {
                 memory.release(of(header).captures);
                 heap.free(of(header), @sizeOf(@This()));
             }
+
+            fn shareCaptures(header: *anyopaque, marker: *sharing.Marker) void {
+                marker.mark(of(header).captures);
+            }
         };
     }
 
     pub fn make(comptime Captures: type, code: *const anyopaque, captures: Captures) Closure {
         const environment = heap.create(Environment(Captures));
-        environment.* = .{ .header = .{ .count = 1, .destructor = Environment(Captures).destructor }, .captures = captures };
+        environment.* = .{
+            .header = .{ .count = 1, .destructor = Environment(Captures).destructor, .walk = if (threads.enabled) Environment(Captures).shareCaptures },
+            .captures = captures,
+        };
         return .{ .code = code, .header = &environment.header };
     }
 
@@ -56,6 +65,10 @@ pub const Closure = struct {
     pub fn release(self: Closure) void {
         const header = self.header orelse return;
         if (memory.decrement(&header.count)) destroy(header);
+    }
+
+    pub fn share(self: Closure, marker: *sharing.Marker) void {
+        if (self.header) |header| marker.visit(&header.count, header, header.walk);
     }
 
     noinline fn destroy(header: *Header) void {

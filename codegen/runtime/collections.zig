@@ -105,10 +105,11 @@ pub fn vector_to_list(comptime R: type, _: Site, vector: anytype) R {
 
 /// A builder is a list, and the address of the tail at which its own elements end, or 0 if it has none. Copies of a
 /// builder share the list: the first to push extends it, and the others then find their end taken.
+/// One that has crossed threads is copied.
 pub fn builder_push(comptime R: type, _: Site, builder: R, element: anytype) callconv(memory.inline_in_release) R {
     const List = @TypeOf(builder.f0);
     if (@as(?*List, @ptrFromInt(@as(usize, @intCast(builder.f1))))) |end| {
-        if ((!memory.atomic or memory.isUnique(&builder.f0.cell().count)) and end.* == .empty) {
+        if (!memory.isShared(&builder.f0.cell().count) and end.* == .empty) {
             return .{ .f0 = builder.f0, .f1 = @intFromPtr(end.extend(element)) };
         }
     }

@@ -11,6 +11,7 @@ const Site = process.Site;
 var shared: encoding.Lines = undefined;
 var started = false;
 var warned = false;
+var lock: @import("threads.zig").Mutex = .{};
 
 fn lines() *encoding.Lines {
     if (!started) shared.open(host.stream(.input), true);
@@ -36,15 +37,21 @@ fn validated(text: String, first_line: u64) String {
 }
 
 pub fn readLine(site: Site) ?String {
+    lock.lock();
+    defer lock.unlock();
     const line = (lines().next() catch fail(site)) orelse return null;
     return validated(line, shared.count);
 }
 
 pub fn readAll(site: Site) String {
+    lock.lock();
+    defer lock.unlock();
     const text = lines().rest(0) catch fail(site);
     return validated(text, shared.count + 1);
 }
 
 pub fn readBytes(site: Site) String {
+    lock.lock();
+    defer lock.unlock();
     return lines().restUndecoded(0) catch fail(site);
 }

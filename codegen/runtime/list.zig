@@ -3,6 +3,7 @@
 const cells = @import("cells.zig");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
+const Marker = @import("sharing.zig").Marker;
 const view = @import("view.zig");
 
 pub fn List(comptime T: type) type {
@@ -59,6 +60,19 @@ pub fn ListOf(comptime Held: type) type {
 
         pub fn release(self: Self) void {
             if (self.first()) |held| if (memory.decrement(&held.count)) destroy(held);
+        }
+
+        pub fn share(self: Self, marker: *Marker) void {
+            if (self.first()) |held| marker.visit(&held.count, held, shareCells);
+        }
+
+        fn shareCells(object: *anyopaque, marker: *Marker) void {
+            var held: *Cell = @ptrCast(@alignCast(object));
+            while (true) {
+                marker.mark(held.head);
+                held = held.tail.first() orelse return;
+                if (!marker.claim(&held.count)) return;
+            }
         }
 
         noinline fn destroy(dead: *Cell) void {

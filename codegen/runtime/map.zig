@@ -3,6 +3,7 @@
 const std = @import("std");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
+const Marker = @import("sharing.zig").Marker;
 const ordering = @import("ordering.zig");
 const view = @import("view.zig");
 
@@ -108,12 +109,18 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
                 node.free();
             }
 
+            fn shareParts(object: *anyopaque, marker: *Marker) void {
+                const node: *Node = @ptrCast(@alignCast(object));
+                for (node.children()) |child| marker.visit(&child.count, child, shareParts);
+                for (node.entries()) |entry| marker.mark(entry);
+            }
+
             fn unshared(node: *Node) *Node {
                 return if (memory.isUnique(&node.count)) node else node.copied();
             }
 
             noinline fn copied(node: *Node) *Node {
-                memory.decrementShared(&node.count);
+                defer if (memory.decrementShared(&node.count)) node.destroy();
                 const copy = make(node.entry_bits, node.child_bits, node.length);
                 for (copy.children(), node.children()) |*to, child| {
                     memory.increment(&child.count);
@@ -214,6 +221,10 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
         pub fn release(self: Self) void {
             if (self.rootNode()) |root| root.drop();
+        }
+
+        pub fn share(self: Self, marker: *Marker) void {
+            if (self.rootNode()) |root| marker.visit(&root.count, root, Node.shareParts);
         }
 
         pub fn find(self: Self, key: K) ?*const Entry {

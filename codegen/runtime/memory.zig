@@ -4,39 +4,90 @@
 
 const std = @import("std");
 const heap = @import("heap.zig");
+const sharing = @import("sharing.zig");
+const threads = @import("threads.zig");
 
 pub const Count = u32;
 pub const atomic = @hasDecl(@import("root"), "atomic_counts");
 /// A release build must inline these functions. A development build compiles a call faster.
 pub const inline_in_release: std.lang.CallingConvention = if (heap.counts_objects) .auto else .@"inline";
 
-pub inline fn increment(count: *Count) void {
-    if (atomic) _ = @atomicRmw(Count, count, .Add, 1, .monotonic) else count.* += 1;
+/// With threads, the count of an object that `sharing.zig` has marked has this bit set, or is `immortal`.
+pub const shared_bit: Count = 1 << 31;
+pub const immortal: Count = 0;
+
+/// It is positive if only this thread can reach the object.
+inline fn peek(count: *const Count) i32 {
+    return @bitCast(@atomicLoad(Count, count, .unordered));
 }
 
-pub inline fn isUnique(count: *const Count) bool {
+/// Whether other threads may be reading the object, which must then not be written, even to cache something.
+pub inline fn isShared(count: *const Count) bool {
+    return threads.enabled and peek(count) <= 0;
+}
+
+pub inline fn increment(count: *Count) void {
+    if (threads.enabled) {
+        const seen = peek(count);
+        if (!atomic and seen > 0) {
+            @branchHint(.likely);
+            count.* = @bitCast(seen +% 1);
+        } else if (seen != immortal) _ = @atomicRmw(Count, count, .Add, 1, .monotonic);
+    } else if (atomic) _ = @atomicRmw(Count, count, .Add, 1, .monotonic) else count.* += 1;
+}
+
+/// The caller owns a reference. If it is the only one, the object loses its mark, and may be changed.
+pub inline fn isUnique(count: *Count) bool {
+    if (threads.enabled) {
+        const seen = peek(count);
+        return seen == 1 or (seen == @as(i32, @bitCast(shared_bit | 1)) and unmark(count));
+    }
     return (if (atomic) @atomicLoad(Count, count, .acquire) else count.*) == 1;
 }
 
-/// Gives up a reference that is known not to be the last.
-pub inline fn decrementShared(count: *Count) void {
+noinline fn unmark(count: *Count) bool {
+    @branchHint(.cold);
+    // The other threads' last reads must come before our writes.
+    _ = @atomicLoad(Count, count, .acquire);
+    count.* = 1;
+    return true;
+}
+
+/// Gives up a reference to an object that was not unique. With threads it may since have become the last, so call this
+/// after the last read of the object, and destroy the object if it says so.
+pub inline fn decrementShared(count: *Count) bool {
+    if (threads.enabled) return decrement(count);
     if (atomic) _ = @atomicRmw(Count, count, .Sub, 1, .release) else count.* -= 1;
+    return false;
 }
 
 /// Gives up a reference, and says whether it was the last.
 pub inline fn decrement(count: *Count) bool {
+    if (threads.enabled) {
+        const seen = peek(count);
+        if (!atomic and seen > 1) {
+            count.* = @bitCast(seen -% 1);
+            return false;
+        }
+        return seen == 1 or decrementAtomically(count);
+    }
     if (atomic) return @atomicRmw(Count, count, .Sub, 1, .acq_rel) == 1;
     count.* -= 1;
     return count.* == 0;
 }
 
+noinline fn decrementAtomically(count: *Count) bool {
+    @branchHint(.cold);
+    return peek(count) != immortal and @atomicRmw(Count, count, .Sub, 1, .acq_rel) & ~shared_bit == 1;
+}
+
 /// Reads a cached fact that another thread may `publish`.
 pub inline fn load(comptime T: type, place: *const T) T {
-    return if (atomic) @atomicLoad(T, place, .acquire) else place.*;
+    return if (threads.enabled) @atomicLoad(T, place, .acquire) else place.*;
 }
 
 pub inline fn publish(comptime T: type, place: *T, value: T) void {
-    if (atomic) @atomicStore(T, place, value, .release) else place.* = value;
+    if (threads.enabled) @atomicStore(T, place, value, .release) else place.* = value;
 }
 
 pub fn isCounted(comptime T: type) bool {
@@ -122,25 +173,37 @@ fn isListed(name: []const u8, names: []const u8) bool {
 
 pub const Destructor = *const fn (*anyopaque) void;
 const deepest_destruction = 256;
-var destruction_depth: usize = 0;
-var postponed: std.ArrayList(struct { object: *anyopaque, destructor: Destructor }) = .empty;
+
+const Destruction = struct {
+    depth: usize = 0,
+    postponed: std.ArrayList(Postponed) = .empty,
+};
+const Postponed = struct { object: *anyopaque, destructor: Destructor };
+var process_destruction: Destruction = .{};
+threadlocal var thread_destruction: Destruction = .{};
+
+inline fn destruction() *Destruction {
+    return if (threads.enabled) &thread_destruction else &process_destruction;
+}
 
 /// Runs a destructor now or, when too many are nested, once the outermost has finished.
 pub inline fn destroy(object: *anyopaque, destructor: Destructor) void {
-    const depth = destruction_depth;
+    const depth = destruction().depth;
     if (depth == deepest_destruction) return postpone(object, destructor);
-    destruction_depth = depth + 1;
+    destruction().depth = depth + 1;
     destructor(object);
-    if (depth == 0 and postponed.items.len > 0) destroyPostponed();
-    destruction_depth = depth;
+    if (depth == 0 and destruction().postponed.items.len > 0) destroyPostponed();
+    destruction().depth = depth;
 }
 
 noinline fn postpone(object: *anyopaque, destructor: Destructor) void {
-    while (true) : (heap.makeRoom()) return postponed.append(heap.backing, .{ .object = object, .destructor = destructor }) catch continue;
+    while (true) : (heap.makeRoom()) return destruction().postponed.append(heap.backing, .{ .object = object, .destructor = destructor }) catch continue;
 }
 
 noinline fn destroyPostponed() void {
-    while (postponed.pop()) |next| next.destructor(next.object);
+    while (destruction().postponed.pop()) |next| next.destructor(next.object);
+    // The thread may end before it needs the list again.
+    if (threads.enabled) destruction().postponed.clearAndFree(heap.backing);
 }
 
 /// A container's element types. They are resolved lazily, so a recursive container can declare a struct like this one.
@@ -155,13 +218,25 @@ pub fn Holding(comptime A: type, comptime B: type) type {
 pub fn once(comptime T: type, comptime build: fn () T) T {
     const Kept = struct {
         var value: ?T = null;
+        // These two serve threads.
+        var is_built = false;
+        var lock: threads.Mutex = .{};
 
         noinline fn first() T {
-            const before = heap.live_objects;
+            // To detach would be to report the objects of an outer literal that is half built.
+            lock.lockKeepingHeap();
+            defer lock.unlock();
+            if (threads.enabled and is_built) return value.?;
+            const before = heap.objectCounter().*;
             value = build();
-            heap.live_objects = before;
+            heap.objectCounter().* = before;
+            if (threads.enabled) {
+                sharing.makeImmortal(value.?);
+                publish(bool, &is_built, true);
+            }
             return value.?;
         }
     };
+    if (threads.enabled) return if (load(bool, &Kept.is_built)) Kept.value.? else Kept.first();
     return Kept.value orelse Kept.first();
 }

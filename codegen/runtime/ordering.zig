@@ -10,7 +10,12 @@ const String = @import("string.zig").String;
 const Order = std.math.Order;
 
 /// The site to report if two functions are compared, which panics.
-pub var site: process.Site = process.nowhere;
+inline fn site() *process.Site {
+    return if (@import("threads.zig").enabled) &thread_site else &process_site;
+}
+
+var process_site = process.nowhere;
+threadlocal var thread_site = process.nowhere;
 
 /// How a type is walked. Whatever is `general` goes through a `View`, which is slower.
 const Form = enum { nothing, integer, float, boolean, string, atom, list, box, fields, members, general };
@@ -41,13 +46,18 @@ inline fn memberOf(value: anytype, comptime tag: anytype) @FieldType(cells.Membe
     return if (comptime cells.isCompact(@TypeOf(value))) value.get(tag) else @field(value, @tagName(tag));
 }
 
+/// The fields of a tuple or struct, boxed or not.
+inline fn contents(pointer: anytype) if (cells.isBoxed(@TypeOf(pointer.*))) *@TypeOf(pointer.*).Cell else @TypeOf(pointer) {
+    return if (comptime cells.isBoxed(@TypeOf(pointer.*))) pointer.cell() else pointer;
+}
+
 /// `equality` is for `==`, and `identity` for the keys of maps: their result only tells `eq` from not `eq`.
 const Purpose = enum { equality, identity, order };
 
 /// Sets `site`, if a `T` may hold a function.
 pub inline fn blame(comptime T: type, at: process.Site) void {
     switch (comptime formOf(T)) {
-        .list, .box, .fields, .members, .general => site = at,
+        .list, .box, .fields, .members, .general => site().* = at,
         else => {},
     }
 }
@@ -79,10 +89,10 @@ fn relate(left: anytype, right: @TypeOf(left), comptime purpose: Purpose) Order 
         },
         .string => return relateBytes(left.bytes, right.bytes, purpose),
         .atom => return relateBytes(left.name, right.name, purpose),
-        .box => return relate(left.cell().*, right.cell().*, purpose),
-        .fields => {
-            inline for (comptime view.fieldsOf(@TypeOf(left))) |name| {
-                const found = relate(@field(left, name), @field(right, name), purpose);
+        // A cell is read field by field, since another thread may be changing its count.
+        .box, .fields => {
+            inline for (comptime view.fieldsOf(@TypeOf(contents(&left).*))) |name| {
+                const found = relate(@field(contents(&left), name), @field(contents(&right), name), purpose);
                 if (found != .eq) return found;
             }
             return .eq;
@@ -137,7 +147,7 @@ fn orderAny(first: view.Any, second: view.Any, ieee: bool) Order {
         .record => |record| std.mem.order(u8, record.name, right.record.name).differ() orelse
             std.mem.order(u8, record.module, right.record.module).differ() orelse
             orderItems(record.fields, right.record.fields, ieee),
-        .function => process.panic("functions cannot be compared", site),
+        .function => process.panic("functions cannot be compared", site().*),
     };
 }
 
@@ -207,9 +217,8 @@ pub fn hash(value: anytype) u64 {
         .float => return hashFloat(value),
         .string => return hashBytes(value.bytes),
         .atom => return hashBytes(value.name),
-        .box => return hash(value.cell().*),
-        .fields => inline for (comptime view.fieldsOf(@TypeOf(value))) |name| {
-            state = mix(state *% 31 +% 1, hash(@field(value, name)));
+        .box, .fields => inline for (comptime view.fieldsOf(@TypeOf(contents(&value).*))) |name| {
+            state = mix(state *% 31 +% 1, hash(@field(contents(&value), name)));
         },
         .list => {
             var rest = value;

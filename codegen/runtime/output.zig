@@ -4,7 +4,10 @@ const std = @import("std");
 const host = @import("host.zig");
 const process = @import("process.zig");
 const signals = @import("signals.zig");
+const threads = @import("threads.zig");
 
+/// It guards both streams and the variables here. A thread that ends the program takes it for good.
+var lock: threads.Mutex = .{};
 var buffer: [1 << 16]u8 = undefined;
 /// A signal handler reads these two, so they are written with atomic stores.
 var buffered: usize = 0;
@@ -13,40 +16,62 @@ pub var interactive = false;
 /// Standard error could not be written. There is nowhere to say so, but the exit status shows it.
 pub var lost_errors = false;
 
-pub noinline fn write(bytes: []const u8) void {
-    if (buffered + bytes.len > buffer.len) flush();
+/// No other thread's output comes between the pieces.
+pub inline fn write(pieces: anytype) void {
+    lock.lock();
+    defer lock.unlock();
+    inline for (pieces) |piece| append(piece);
+    if (interactive) sendBuffer();
+}
+
+noinline fn append(bytes: []const u8) void {
+    if (buffered + bytes.len > buffer.len) sendBuffer();
     if (bytes.len > buffer.len) return send(bytes) catch |cause| fail(cause);
     @memcpy(buffer[buffered..][0..bytes.len], bytes);
     @atomicStore(usize, &buffered, buffered + bytes.len, .release);
-    if (interactive) flush();
 }
 
 /// Writes `bytes` and empties the buffer. A signal that arrives meanwhile waits, so that nothing is written twice.
 fn send(bytes: []const u8) host.Error!void {
     @atomicStore(bool, &writing, true, .seq_cst);
     const outcome = host.writeAll(host.stream(.output), bytes);
-    buffered = 0;
+    @atomicStore(usize, &buffered, 0, .monotonic);
     @atomicStore(bool, &writing, false, .seq_cst);
     signals.dieIfPending();
     return outcome;
 }
 
-pub fn flush() void {
+fn sendBuffer() void {
     if (buffered > 0) send(buffer[0..buffered]) catch |cause| fail(cause);
+}
+
+pub fn flush() void {
+    if (@atomicLoad(usize, &buffered, .monotonic) == 0) return;
+    lock.lock();
+    defer lock.unlock();
+    sendBuffer();
+}
+
+/// Stops every other thread at its next output. A signal or a stack overflow may have interrupted the lock's holder.
+pub inline fn seize() void {
+    if (!lock.isHeld()) lock.lockKeepingHeap();
 }
 
 /// The panic's own message must still be written, so a failure here does not end the program.
 pub fn flushBeforePanic() void {
+    seize();
     send(buffer[0..buffered]) catch |cause| if (cause != error.BrokenPipe) reportFailure();
 }
 
 /// Ends the program, unless the signal interrupted `send`, which then ends it.
 pub fn flushOnSignal() void {
+    seize();
     if (!@atomicLoad(bool, &writing, .seq_cst)) send(buffer[0..@atomicLoad(usize, &buffered, .acquire)]) catch {};
 }
 
 pub fn close() void {
-    flush();
+    seize();
+    sendBuffer();
     if (host.is_posix) host.close(host.stream(.output)) catch |cause| fail(cause);
 }
 
@@ -62,7 +87,9 @@ fn fail(cause: host.Error) noreturn {
 
 /// Writes to standard error, after all that has been printed.
 pub fn writeError(pieces: []const []const u8) void {
-    flush();
+    lock.lock();
+    defer lock.unlock();
+    sendBuffer();
     for (pieces) |piece| host.writeAll(host.stream(.errors), piece) catch |cause| {
         if (cause == error.BrokenPipe) signals.dieOfBrokenPipe();
         lost_errors = true;

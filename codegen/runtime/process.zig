@@ -33,6 +33,7 @@ pub fn fail(heading: []const u8, message: []const u8, site: Site, status: u8) no
 fn onLargeStack(entry: *const fn () void) void {
     signals.install();
     entry();
+    heap.detach();
     if (!heap.counts_objects or heap.live_objects == 0) exit(0);
     const setting = host.variable("ZAP_LEAK_CHECK") orelse exit(0);
     if (!std.mem.eql(u8, setting.bytes, "1")) exit(0);

@@ -19,6 +19,7 @@ pub const release = memory.release;
 pub const Site = process.Site;
 pub const panic = process.panic;
 pub const start = process.start;
+pub const detachThread = @import("heap.zig").detach;
 pub const Atom = @import("view.zig").Atom;
 pub const Only = @import("view.zig").Only;
 pub const String = @import("string.zig").String;

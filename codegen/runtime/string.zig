@@ -4,6 +4,7 @@ const std = @import("std");
 const code_points = @import("code_points.zig");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
+const Marker = @import("sharing.zig").Marker;
 
 /// Most pieces are short, and two overlapping moves copy one for less than a call costs.
 fn copyBytes(to: [*]u8, from: []const u8) void {
@@ -131,6 +132,10 @@ pub const String = struct {
         const buffer = self.buffer orelse return;
         if (memory.decrement(&buffer.count)) heap.free(buffer, Buffer.size(buffer.capacity));
     }
+
+    pub fn share(self: String, marker: *Marker) void {
+        if (self.buffer) |buffer| _ = marker.claim(&buffer.count);
+    }
 };
 
 /// Any bytes. They are held as a string's are, so either can share the other's buffer.
@@ -165,6 +170,10 @@ pub const Bytes = struct {
 
     pub fn release(self: Bytes) void {
         self.string().release();
+    }
+
+    pub fn share(self: Bytes, marker: *Marker) void {
+        self.string().share(marker);
     }
 };
 

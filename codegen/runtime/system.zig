@@ -11,6 +11,7 @@ const inspect = @import("inspect.zig");
 const output = @import("output.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
+const threads = @import("threads.zig");
 const Atom = @import("view.zig").Atom;
 const Bytes = @import("string.zig").Bytes;
 const String = @import("string.zig").String;
@@ -23,8 +24,7 @@ var warned_of_commands = false;
 
 fn repairedOnce(bytes: []const u8, warned: *bool, source: []const u8, name: []const u8) String {
     if (encoding.firstInvalid(bytes) == null) return .copy(bytes);
-    if (!warned.*) encoding.warn(source, name);
-    warned.* = true;
+    if (threads.raise(warned)) encoding.warn(source, name);
     return encoding.repaired(bytes);
 }
 
@@ -62,7 +62,12 @@ fn readWhole(path: String, comptime read: anytype) host.Error!String {
 }
 
 pub fn write(comptime R: type, _: Site, text: String) R {
-    output.write(text.bytes);
+    output.write(.{text.bytes});
+    return .{};
+}
+
+pub fn write_line(comptime R: type, _: Site, text: String) R {
+    output.write(.{ text.bytes, "\n" });
     return .{};
 }
 
@@ -238,6 +243,7 @@ pub fn system_ns(comptime R: type, _: Site) R {
 
 pub fn sleep(comptime R: type, _: Site, milliseconds: i64) R {
     output.flush();
+    heap.detach();
     host.sleep(milliseconds);
     return .{};
 }

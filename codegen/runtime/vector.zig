@@ -3,6 +3,7 @@
 const std = @import("std");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
+const Marker = @import("sharing.zig").Marker;
 const nodes = @import("vector_nodes.zig");
 const view = @import("view.zig");
 const Node = nodes.Node;
@@ -84,9 +85,12 @@ pub fn VectorOf(comptime Held: type) type {
 
         noinline fn copied(node: *Node) *Node {
             @branchHint(.cold);
-            memory.decrementShared(&node.count);
+            defer if (memory.decrementShared(&node.count)) destroy(node);
             const copy = blank(node.settled().height);
-            if (node.height > 0) {
+            if (memory.isShared(&node.count)) {
+                // A copy of the whole node would read its count, which other threads change.
+                copySlots(copy, node, 0, node.length);
+            } else if (node.height > 0) {
                 Branch.of(copy).* = Branch.of(node).*;
                 for (childrenOf(copy)) |child| memory.increment(&child.count);
             } else {
@@ -103,6 +107,20 @@ pub fn VectorOf(comptime Held: type) type {
 
         pub fn release(self: Self) void {
             if (self.rootNode()) |root| drop(root);
+        }
+
+        pub fn share(self: Self, marker: *Marker) void {
+            if (self.rootNode()) |root| shareNode(root, marker);
+        }
+
+        /// A marked node remembers no leaf, since its readers may not write.
+        fn shareNode(node: *Node, marker: *Marker) void {
+            marker.visit(&node.settled().count, node, shareSlots);
+        }
+
+        fn shareSlots(object: *anyopaque, marker: *Marker) void {
+            const node: *Node = @ptrCast(@alignCast(object));
+            for (0..node.length) |slot| if (node.height > 0) shareNode(childrenOf(node)[slot], marker) else marker.mark(leafOf(node).items[slot]);
         }
 
         pub fn size(self: Self) usize {
@@ -158,7 +176,7 @@ pub fn VectorOf(comptime Held: type) type {
                 node = if (changing) unshare(child) else child.*;
             }
             rest &= leaf_width - 1;
-            focusOn(root, node, index - rest, changing);
+            if (!memory.isShared(&root.count)) focusOn(root, node, index - rest, changing);
             return &leafOf(node).items[rest];
         }
 

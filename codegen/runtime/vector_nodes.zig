@@ -43,6 +43,7 @@ pub const Node = struct {
 
     /// Call this before sharing or moving the nodes below a root.
     pub fn settled(root: *Node) *Node {
+        if (memory.isShared(&root.count)) return root;
         root.flushPendingCounts();
         root.readable = 0;
         root.writable = 0;

@@ -73,8 +73,7 @@ defmodule Kernel do
 
   # Writes text and a line end to standard output.
   def println(text :: String) :: Nil do
-    print(text)
-    print("\n")
+    @write_line(text)
   end
 
   # Writes text to standard output.

@@ -114,6 +114,7 @@ _PURE: dict[str, Callable[..., Value]] = {
 }
 _IO: dict[str, Callable[..., Value]] = {
     "write": system.write,
+    "write_line": lambda text: system.write(text + "\n"),
     "write_error": system.write_error,
     "read_line": system.read_line,
     "read_all": system.read_all,
