@@ -1,5 +1,7 @@
 """The choices that shape a binary: how hard to optimise, for which machine, and how to count references."""
 
+import os
+import sys
 from typing import Final
 
 from cache.record import Record
@@ -14,6 +16,8 @@ SHORTHANDS: Final = {
 }
 SYSTEMS: Final = ("linux", "macos", "windows", "wasi", "freebsd", "netbsd", "openbsd", "native")
 WASM_STACK_BYTES: Final = 256 << 20
+# Elsewhere Zig compiles through LLVM, which is only quick when it does not optimise.
+HAS_OWN_BACK_END: Final = sys.platform == "linux" and os.uname().machine == "x86_64"
 
 
 class Options(Record, frozen=True):
@@ -22,7 +26,7 @@ class Options(Record, frozen=True):
     atomic: bool = False
 
     def zig_flags(self) -> list[str]:
-        flags = ["-fstrip", *(["-OReleaseFast", "-fomit-frame-pointer"] if self.release else ["-ODebug"])]
+        flags = ["-fstrip", *self._optimisation_flags()]
         if self.target:
             flags += ["-target", self.target, "-fllvm"]  # Zig's own back ends for other machines are unfinished.
         else:
@@ -30,6 +34,15 @@ class Options(Record, frozen=True):
         if self.target.startswith("wasm"):
             flags += ["--stack", str(WASM_STACK_BYTES)]
         return flags
+
+    def _optimisation_flags(self) -> list[str]:
+        if self.release:
+            return ["-OReleaseFast", "-fomit-frame-pointer"]
+        if HAS_OWN_BACK_END and not self.target:
+            # The mode only drops Zig's safety checks, which no Zap program can fail; Zap's own are written out.
+            # All of compiler-rt stays in the binary, since an edit may come to need any of it.
+            return ["-OReleaseFast", "-fno-llvm", "-fno-omit-frame-pointer", "-fstack-check", "--no-gc-sections"]
+        return ["-ODebug"]
 
     def folder_name(self) -> str:
         return "-".join(filter(None, ["release" if self.release else "debug", self.target, "atomic" * self.atomic]))

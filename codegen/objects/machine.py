@@ -2,11 +2,10 @@
 
 import os
 import re
-import sys
 from functools import cache
 from typing import Final, NamedTuple
 
-from codegen.options import DEVELOPMENT
+from codegen.options import DEVELOPMENT, HAS_OWN_BACK_END
 
 # The features of x86-64-v3, as Linux names them.
 _LEVEL_3: Final = "cx16 lahf_lm popcnt pni ssse3 sse4_1 sse4_2 avx avx2 bmi1 bmi2 f16c fma abm movbe xsave"
@@ -22,7 +21,7 @@ class Machine(NamedTuple):
 @cache
 def this_machine() -> Machine | None:
     """None where Zig compiles through LLVM, or to a format that the linker does not know."""
-    if sys.platform != "linux" or os.uname().machine != "x86_64":
+    if not HAS_OWN_BACK_END:
         return None
     try:
         with open("/proc/cpuinfo", encoding="ascii", errors="replace") as file:

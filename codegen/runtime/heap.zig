@@ -13,7 +13,8 @@ const stack = @import("stack.zig");
 const threads = @import("threads.zig");
 
 pub const backing = if (builtin.cpu.arch.isWasm()) std.heap.wasm_allocator else std.heap.smp_allocator;
-pub const counts_objects = builtin.mode == .debug;
+/// Whether this is a development build.
+pub const counts_objects = builtin.mode == .debug or builtin.zig_backend != .stage2_llvm;
 /// With threads, it lacks the changes of each that has not called `detach` since.
 pub var live_objects: usize = 0;
 threadlocal var unreported_objects: usize = 0;
