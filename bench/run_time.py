@@ -1,6 +1,7 @@
-"""Compares release binaries with ocamlopt's and Go's: python bench/run_time.py [NAME...].
+"""Compares release binaries with Go's, and development binaries with those and with Python.
 
-Needs `ocamlopt`, `go` and GNU `time`. It prints the table for docs/benchmarks.md.
+Run it as `python bench/run_time.py [NAME...]`. It needs `go` and GNU `time`, and prints the table for
+docs/benchmarks.md.
 """
 
 import shutil
@@ -16,6 +17,9 @@ from tools import BIN, go
 
 PROGRAMS = Path(__file__).with_name("programs")
 ROUNDS = 3
+HEADINGS = ("Release", "Time / Go", "Peak", "Peak / Go", "Development / release", "Development / Python")
+
+Command = list[str | Path]
 
 
 class Run(NamedTuple):
@@ -24,42 +28,53 @@ class Run(NamedTuple):
     kilobytes: int
 
 
-def build(name: str, folder: Path) -> list[Path]:
-    """The binaries from Zap, OCaml and Go."""
-    commands = {
-        "zap": [BIN / "zap", "build", "--release", "--no-daemon", f"{name}.zap", "-o", f"{name}_zap"],
-        "ml": ["ocamlopt", "-inline", "200", f"{name}.ml", "-o", f"{name}_ml"],
+def build(name: str, folder: Path) -> dict[str, Command]:
+    """The command that runs each form of the program."""
+    zap: Command = [BIN / "zap", "build", "--no-daemon", f"{name}.zap"]
+    builds: dict[str, Command] = {
+        "release": [*zap, "--release", "-o", f"{name}_release"],
+        "development": [*zap, "-o", f"{name}_development"],
         "go": [go(), "build", "-o", f"{name}_go", f"{name}.go"],
     }
-    for suffix, command in commands.items():
+    for suffix in ("zap", "go"):
         shutil.copy(PROGRAMS / f"{name}.{suffix}", folder)
+    for command in builds.values():
         subprocess.run(command, cwd=folder, check=True)
-    return [folder / f"{name}_{suffix}" for suffix in commands]
+    commands: dict[str, Command] = {form: [folder / f"{name}_{form}"] for form in builds}
+    if (script := PROGRAMS / f"{name}.py").exists():
+        commands["python"] = [sys.executable, script]
+    return commands
 
 
-def measure(binary: Path) -> Run:
+def measure(command: Command) -> Run:
     # A child's peak memory starts at its parent's, so the parent is `time` and not Python.
     started = time.perf_counter()
-    done = subprocess.run(["time", "-f", "%M", binary], capture_output=True, check=True)
+    done = subprocess.run(["time", "-f", "%M", *command], capture_output=True, check=True)
     return Run(done.stdout, time.perf_counter() - started, int(done.stderr))
 
 
+def time_ratio(rounds: list[dict[str, Run]], form: str, other: str) -> float:
+    return median(runs[form].seconds / runs[other].seconds for runs in rounds)
+
+
 def main() -> None:
-    print("| Program | Zap | Time / OCaml | Time / Go | Zap's peak | Peak / OCaml | Peak / Go |\n|" + "---|" * 7)
+    print(f"| Program | {' | '.join(HEADINGS)} |\n|" + "---|" * (len(HEADINGS) + 1))
     table = []
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or sorted(path.stem for path in PROGRAMS.glob("*.zap")):
-            binaries = build(name, Path(folder))
-            rounds = [[measure(binary) for binary in binaries] for _ in range(ROUNDS)]
-            if len({run.output for runs in rounds for run in runs}) > 1 or not rounds[0][0].output:
-                sys.exit(f"The outputs of {name} differ or are empty: {[run.output for run in rounds[0]]}")
-            times = [median(runs[0].seconds / runs[other].seconds for runs in rounds) for other in (1, 2)]
-            peaks = [median(runs[0].kilobytes / runs[other].kilobytes for runs in rounds) for other in (1, 2)]
-            seconds, peak = median(runs[0].seconds for runs in rounds), median(runs[0].kilobytes for runs in rounds)
-            table.append(times + peaks)
-            row = f"{seconds:.2f} s | {times[0]:.2f} | {times[1]:.2f} | {peak / 1024:.1f} MB"
-            print(f"| {name} | {row} | {peaks[0]:.2f} | {peaks[1]:.2f} |", flush=True)
-    print("| Geometric mean | | {:.2f} | {:.2f} | | {:.2f} | {:.2f} |".format(*map(geometric_mean, zip(*table))))
+            commands = build(name, Path(folder))
+            rounds = [{form: measure(command) for form, command in commands.items()} for _ in range(ROUNDS)]
+            if len({run.output for runs in rounds for run in runs.values()}) > 1 or not rounds[0]["go"].output:
+                sys.exit(f"The outputs of {name} differ or are empty: {[run.output for run in rounds[0].values()]}")
+            seconds = median(runs["release"].seconds for runs in rounds)
+            peak = median(runs["release"].kilobytes for runs in rounds)
+            memory = median(runs["release"].kilobytes / runs["go"].kilobytes for runs in rounds)
+            speed, slowdown = time_ratio(rounds, "release", "go"), time_ratio(rounds, "development", "release")
+            python = f"{time_ratio(rounds, 'development', 'python'):.2f}" if "python" in commands else ""
+            table.append((speed, memory, slowdown))
+            row = f"{seconds:.2f} s | {speed:.2f} | {peak / 1024:.1f} MB | {memory:.2f} | {slowdown:.1f} | {python}"
+            print(f"| {name} | {row} |", flush=True)
+    print("| Geometric mean | | {:.2f} | | {:.2f} | {:.1f} | |".format(*map(geometric_mean, zip(*table))))
 
 
 if __name__ == "__main__":
