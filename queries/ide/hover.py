@@ -14,6 +14,7 @@ from queries.ide.expansions import expansion
 from queries.ide.functions import captures
 from queries.ide.headings import Heading, constant_type, declaration_heading
 from queries.ide.implementations import Provider, show_bounds, show_header
+from queries.ide.markdown import fence_examples
 from queries.ide.navigation import resolved_overloads
 from queries.ide.references import OPERATOR, Reference
 from queries.ide.symbols import CONSTANT, FIELD, FUNCTION, MACRO, MODULE, TYPE, TYPE_VARIABLE, Symbol
@@ -167,7 +168,7 @@ def hover(cursor: Cursor) -> Answer:
     if reference and reference.declares and cursor.item.owner and reference.symbols[-1].owner:
         own = implementation_header(cursor.db, cursor.item.module, cursor.item.owner).implementation
         elsewhere = show_header(cursor.db, Provider(own)) if own else ""
-    parts = [_fenced(f"# {elsewhere}\n" * bool(elsewhere) + found["signature"]), found["documentation"]]
+    parts = [_fenced(f"# {elsewhere}\n" * bool(elsewhere) + found["signature"]), fence_examples(found["documentation"])]
     parts.append(EFFECTS.get(found["effect"], ""))
     if reference and symbol and symbol.kind == FIELD and _read_type(cursor, reference):
         parts.append(f"Here: `{found['type']}`")

@@ -5,7 +5,10 @@ fence that is never closed are escaped, so no comment can run in a browser or ch
 """
 
 import re
+from textwrap import dedent
 from typing import Final
+
+from queries.syntax.doctests import PROMPT
 
 _FENCE: Final = re.compile(r"( {0,3})(`{3,}(?=[^`]*$)|~{3,}) *([\w+-]*)")
 _INLINE: Final = re.compile(
@@ -33,7 +36,8 @@ def escape_comment(comment: str) -> str:
     lines, parts, at = comment.split("\n"), [], 0
     unclosed: set[str] = set()  # Searching again for the end of one of these would be quadratic.
     while at < len(lines):
-        block, end = _fenced_code(lines, at, unclosed) or _indented_code(lines, at) or (_prose(lines[at]), at + 1)
+        code = _fenced_code(lines, at, unclosed) or _examples(lines, at) or _indented_code(lines, at)
+        block, end = code or (_prose(lines[at]), at + 1)
         parts.append(block)
         at = end
     return "\n".join(parts)
@@ -51,6 +55,27 @@ def _fenced_code(lines: list[str], start: int, unclosed: set[str]) -> tuple[str,
                 return fenced([line.removeprefix(indent) for line in lines[start + 1 : end]], language), end + 1
         unclosed.add(fence)
     return None
+
+
+def _examples(lines: list[str], start: int) -> tuple[str, int] | None:
+    """A run of doctests: each line that starts with a prompt, and the value below it."""
+    end, follows_prompt = start, False
+    while end < len(lines) and (line := lines[end].strip()):
+        has_prompt = line.startswith((f"{PROMPT} ", "...>") if follows_prompt else f"{PROMPT} ")
+        if not has_prompt and not follows_prompt:
+            break
+        end, follows_prompt = end + 1, has_prompt
+    return (fenced(dedent("\n".join(lines[start:end])).split("\n"), "zap"), end) if end > start else None
+
+
+def fence_examples(comment: str) -> str:
+    """For an editor, which is given the rest of a comment as it was written."""
+    lines, parts, at = comment.split("\n"), [], 0
+    unclosed: set[str] = set()
+    while at < len(lines):
+        block, at = _fenced_code(lines, at, unclosed) or _examples(lines, at) or (lines[at], at + 1)
+        parts.append(block)
+    return "\n".join(parts)
 
 
 def _indented_code(lines: list[str], start: int) -> tuple[str, int] | None:

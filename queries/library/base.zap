@@ -6,6 +6,9 @@ defmodule Base do
   end
 
   # The bytes of hexadecimal digits in either case. An odd number of them, or any other character, is an error.
+  #
+  #     zap> Base.decode16("00Ff")
+  #     {:ok, <<0, 255>>}
   def decode16(text :: String) :: {:ok, Bytes} | {:error, String} do
     @bytes_decode16(text)
   end
@@ -16,6 +19,9 @@ defmodule Base do
   end
 
   # The reverse of `encode64`. Text that it would not write, as with white space or without padding, is an error.
+  #
+  #     zap> Base.decode64("Zm8=")
+  #     {:ok, <<102, 111>>}
   def decode64(text :: String) :: {:ok, Bytes} | {:error, String} do
     @bytes_decode64(text)
   end

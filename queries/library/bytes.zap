@@ -11,6 +11,9 @@ defmodule Bytes do
   end
 
   # Up to `count` bytes from `start`. They share the buffer of `data`, so nothing is copied.
+  #
+  #     zap> Bytes.slice(<<1, 2, 3>>, 1, 5)
+  #     <<2, 3>>
   def slice(data :: Bytes, start :: i64, count :: i64) :: Bytes do
     @bytes_slice(data, start, count)
   end
@@ -21,11 +24,17 @@ defmodule Bytes do
   end
 
   # The text as UTF-8. Nothing is copied.
+  #
+  #     zap> Bytes.from_string("é!")
+  #     <<195, 169, 33>>
   def from_string(text :: String) :: Bytes do
     @bytes_from_string(text)
   end
 
   # The text that the bytes spell, or an error if they are not UTF-8. They are checked, but not copied.
+  #
+  #     zap> Bytes.to_string(<<104, 105>>)
+  #     {:ok, "hi"}
   def to_string(data :: Bytes) :: {:ok, String} | {:error, String} do
     @bytes_to_string(data)
   end

@@ -4,7 +4,8 @@ defmodule CSV do
   #
   # A row ends with LF, CRLF or CR. Empty lines and a byte order mark are skipped. The fields share the text's buffer.
   #
-  #     CSV.parse("name,note\nfig,\"sweet, soft\"\n")  # {:ok, [["name", "note"], ["fig", "sweet, soft"]]}
+  #     zap> CSV.parse("name,note\nfig,\"sweet, soft\"\n")
+  #     {:ok, [["name", "note"], ["fig", "sweet, soft"]]}
   def parse(text :: String, separator :: String \\ ",") :: {:ok, [[String]]} | {:error, String} do
     if separator == "" or special?(separator) do
       {:error, "the separator cannot be empty, or hold a quote or a line end"}
@@ -85,6 +86,9 @@ defmodule CSV do
   end
 
   # The rows as text, each ended by LF. A field is quoted only if `parse` would otherwise misread it.
+  #
+  #     zap> CSV.encode([["fig", "sweet, soft"]])
+  #     "fig,\"sweet, soft\"\n"
   def encode(rows :: [[String]], separator :: String \\ ",") :: String do
     # Of a longer separator, a field's end and the separator after it could spell an earlier one.
     marks = ["\u{FEFF}" | String.codepoints(separator)]

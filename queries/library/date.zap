@@ -47,6 +47,9 @@ defmodule Date do
   end
 
   # The date so many days later. Panics if that is outside the years 1 to 9999.
+  #
+  #     zap> Date.new(2024, 2, 28)! |> Date.add(2) |> Date.to_iso8601()
+  #     "2024-03-01"
   def add(date :: Date, days :: i64) :: Date do
     if days < -ordinal(date) or days > Calendar.days_before(10_000, 1) - 1 - ordinal(date) do
       panic("#{days} days after #{date} is out of range")
@@ -57,11 +60,17 @@ defmodule Date do
   end
 
   # How many days `left` is after `right`.
+  #
+  #     zap> Date.diff(Date.new(2025, 1, 1)!, Date.new(2024, 1, 1)!)
+  #     366
   def diff(left :: Date, right :: Date) :: i64 do
     ordinal(left) - ordinal(right)
   end
 
   # From 1 for Monday to 7 for Sunday.
+  #
+  #     zap> Date.day_of_week(Date.new(2000, 1, 1)!)
+  #     6
   def day_of_week(date :: Date) :: i64 do
     ordinal(date) rem 7 + 1
   end

@@ -25,6 +25,9 @@ defmodule DateTime do
   end
 
   # The moment so many seconds after 1970 began. Leap seconds are not counted.
+  #
+  #     zap> DateTime.from_unix(90_061)! |> DateTime.to_iso8601()
+  #     "1970-01-02T01:01:01Z"
   def from_unix(seconds :: i64) :: {:ok, DateTime} | {:error, String} do
     if seconds < @first or seconds > @last do
       {:error, "the time is out of range: it must be in the years 1 to 9999"}
@@ -53,7 +56,8 @@ defmodule DateTime do
 
   # Reads a date, `T` or a space, `HH:MM:SS`, and `Z` or an offset. A fraction of a second is dropped.
   #
-  #     DateTime.from_iso8601("2024-03-01T01:30:00+02:00")  # 2024-02-29T23:30:00Z
+  #     zap> DateTime.from_iso8601("2024-03-01T01:30:00+02:00")! |> DateTime.to_iso8601()
+  #     "2024-02-29T23:30:00Z"
   def from_iso8601(text :: String) :: {:ok, DateTime} | {:error, String} do
     head = text |> String.slice(0, 19) |> String.replace(" ", "T")
 

@@ -22,6 +22,9 @@ defmodule Enum do
   end
 
   # The result of `f` for each element.
+  #
+  #     zap> Enum.map(1..3, &(&1 * &1))
+  #     [1, 4, 9]
   def map(items :: c, f :: (e -> b)) :: [b] where c: Enumerable(e) do
     for item <- items do
       f(item)
@@ -39,6 +42,9 @@ defmodule Enum do
   end
 
   # The elements that pass the test.
+  #
+  #     zap> Enum.filter(1..6, &(&1 rem 2 == 0))
+  #     [2, 4, 6]
   def filter(items :: c, test :: (e -> Bool)) :: [e] where c: Enumerable(e) do
     for item <- items, test(item) do
       item
@@ -57,6 +63,9 @@ defmodule Enum do
   end
 
   # Folds from the first element to the last.
+  #
+  #     zap> Enum.reduce(1..5, 1, &(&1 * &2))
+  #     120
   def reduce(items :: c, acc :: b, f :: (e, b -> b)) :: b where c: Enumerable(e) do
     Enumerable.reduce_while(items, acc, &{:cont, f(&1, &2)})
   end
@@ -118,6 +127,9 @@ defmodule Enum do
   end
 
   # The first element that passes the test, or `nil`.
+  #
+  #     zap> Enum.find([3, 8, 12], &(&1 > 5))
+  #     8
   def find(items :: c, test :: (e -> Bool)) :: e | nil where c: Enumerable(e) do
     Enumerable.reduce_while(items, nil, fn item, _ ->
       if test(item) do
@@ -156,6 +168,9 @@ defmodule Enum do
   end
 
   # The elements under their keys. Each group keeps its order.
+  #
+  #     zap> Enum.group_by(["fig", "pear", "yam"], String.length)
+  #     %{3 => ["fig", "yam"], 4 => ["pear"]}
   def group_by(items :: c, key :: (e -> b)) :: %{b => [e]} where c: Enumerable(e) do
     last_first = reduce(items, [], &[{key(&1), &1} | &2])
 
@@ -165,6 +180,9 @@ defmodule Enum do
   end
 
   # How often each element occurs.
+  #
+  #     zap> Enum.frequencies(["b", "a", "b"])
+  #     %{"a" => 1, "b" => 2}
   def frequencies(items :: c) :: %{e => i64} where c: Enumerable(e) do
     reduce(items, %{}, &Map.put(&2, &1, Map.get(&2, &1, 0) + 1))
   end
@@ -176,7 +194,8 @@ defmodule Enum do
 
   # Folds from the first element, until `step` halts.
   #
-  #     Enum.reduce_while(1..9, 0, fn n, sum -> {:halt, sum + n} end)  # 1
+  #     zap> Enum.reduce_while(1..9, 0, fn n, sum -> {:halt, sum + n} end)
+  #     1
   def reduce_while(items :: c, acc :: b, step :: (e, b -> {:cont, b} | {:halt, b})) :: b where c: Enumerable(e) do
     Enumerable.reduce_while(items, acc, step)
   end
@@ -194,6 +213,9 @@ defmodule Enum do
   end
 
   # Each accumulator of a fold, after the first.
+  #
+  #     zap> Enum.scan(1..4, 0, &(&1 + &2))
+  #     [1, 3, 6, 10]
   def scan(items :: c, acc :: b, f :: (e, b -> b)) :: [b] where c: Enumerable(e) do
     to_list(Stream.scan(items, acc, f))
   end
@@ -204,6 +226,9 @@ defmodule Enum do
   end
 
   # The elements of each result of `f`.
+  #
+  #     zap> Enum.flat_map([1, 3], &[&1, -&1])
+  #     [1, -1, 3, -3]
   def flat_map(items :: c, f :: (e -> d)) :: [b] where c: Enumerable(e), d: Enumerable(b) do
     for item <- items, result <- f(item) do
       result
@@ -221,6 +246,9 @@ defmodule Enum do
   end
 
   # The results of `f` that are not `nil`.
+  #
+  #     zap> Enum.filter_map([[1, 2], [], [3]], List.first)
+  #     [1, 3]
   def filter_map(items :: c, f :: (e -> b | nil)) :: [b] where c: Enumerable(e) do
     none :: [b] = []
 
@@ -300,6 +328,9 @@ defmodule Enum do
   end
 
   # Each element with its index, from `first`.
+  #
+  #     zap> Enum.with_index(["a", "b"], 1)
+  #     [{"a", 1}, {"b", 2}]
   def with_index(items :: c, first :: i64 \\ 0) :: [{e, i64}] where c: Enumerable(e) do
     map_reduce(items, first, fn item, index -> {{item, index}, index + 1} end).0
   end
@@ -384,6 +415,9 @@ defmodule Enum do
   end
 
   # The elements, without those that equal the one before.
+  #
+  #     zap> Enum.dedup([1, 1, 2, 1])
+  #     [1, 2, 1]
   def dedup(items :: c) :: [e] where c: Enumerable(e) do
     List.map(chunk_by(items, & &1), hd)
   end
@@ -394,6 +428,9 @@ defmodule Enum do
   end
 
   # The elements that pass the test, and those that fail it.
+  #
+  #     zap> Enum.split_with(1..5, &(&1 > 3))
+  #     {[4, 5], [1, 2, 3]}
   def split_with(items :: c, test :: (e -> Bool)) :: {[e], [e]} where c: Enumerable(e) do
     start :: {[e], [e]} = {[], []}
 
@@ -409,13 +446,17 @@ defmodule Enum do
   end
 
   # Lists of `count` elements, of which the last may be shorter. Panics unless `count` is positive.
+  #
+  #     zap> Enum.chunk_every(1..5, 2)
+  #     [[1, 2], [3, 4], [5]]
   def chunk_every(items :: c, count :: i64) :: [[e]] where c: Enumerable(e) do
     to_list(Stream.chunk_every(items, count))
   end
 
   # The runs of neighbours with equal keys.
   #
-  #     Enum.chunk_by([1, 3, 4, 7], &(&1 rem 2))  # [[1, 3], [4], [7]]
+  #     zap> Enum.chunk_by([1, 3, 4, 7], &(&1 rem 2))
+  #     [[1, 3], [4], [7]]
   def chunk_by(items :: c, key :: (e -> b)) :: [[e]] where c: Enumerable(e) do
     none :: [{b, [e]}] = []
 
@@ -440,6 +481,9 @@ defmodule Enum do
   end
 
   # The elements as text, with the separator between each two.
+  #
+  #     zap> Enum.join(1..3, ", ")
+  #     "1, 2, 3"
   def join(items :: c, separator :: String \\ "") :: String where c: Enumerable(e), e: ToString do
     map_join(items, separator, & &1)
   end
@@ -518,6 +562,9 @@ defmodule Enum do
   end
 
   # The first element with the largest key, or `nil`.
+  #
+  #     zap> Enum.max_by(["fig", "pear", "plum"], String.length)
+  #     "pear"
   def max_by(items :: c, key :: (e -> b)) :: e | nil where c: Enumerable(e) do
     extreme(items, key, :gt)
   end
@@ -545,6 +592,9 @@ defmodule Enum do
   end
 
   # The elements in either order. Equal ones keep theirs.
+  #
+  #     zap> Enum.sort([2, 3, 1], :desc)
+  #     [3, 2, 1]
   def sort(items :: c, order :: :asc | :desc) :: [e] where c: Enumerable(e) do
     sort_by(items, & &1, order)
   end
@@ -560,6 +610,9 @@ defmodule Enum do
   end
 
   # The sum of the elements. That of `[]` is the integer 0.
+  #
+  #     zap> Enum.sum(1..100)
+  #     5050
   def sum(items :: c) :: e where c: Enumerable(e), e: Sum do
     zero :: e = Sum.zero()
     reduce(items, zero, &(&2 + &1))

@@ -7,7 +7,8 @@ defmodule Integer do
 
   # The digits in a base, with capital letters past 9.
   #
-  #     Integer.to_string(-255, 16)  # "-FF"
+  #     zap> Integer.to_string(-255, 16)
+  #     "-FF"
   def to_string(number :: i64, base :: i64) :: String do
     letters = Enum.map_join(digits(number, base), "", &String.slice("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", abs(&1), 1))
 
@@ -19,6 +20,9 @@ defmodule Integer do
   end
 
   # The digits as numbers, the highest first. Those of a negative number are negative.
+  #
+  #     zap> Integer.digits(407)
+  #     [4, 0, 7]
   def digits(number :: i64, base :: i64 \\ 10) :: [i64] do
     digits_before(number, checked(base), [])
   end
@@ -33,7 +37,8 @@ defmodule Integer do
 
   # Reads an optional sign and digits in either case, which must be the whole text.
   #
-  #     Integer.parse("ff", 16)  # {:ok, 255}
+  #     zap> Integer.parse("ff", 16)
+  #     {:ok, 255}
   def parse(text :: String, base :: i64 \\ 10) :: {:ok, i64} | {:error, String} do
     sign = String.slice(text, 0, 1)
     start = if sign == "-" or sign == "+" do

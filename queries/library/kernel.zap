@@ -4,11 +4,17 @@ defmodule Kernel do
   type Result(a, e) = {:ok, a} | {:error, e}
 
   # Reads an optional sign and decimal digits.
+  #
+  #     zap> string_to_i64("-42")
+  #     {:ok, -42}
   def string_to_i64(text :: String) :: {:ok, i64} | {:error, String} do
     @parse_i64(text)
   end
 
   # Reads a decimal number, with or without a fraction and an exponent.
+  #
+  #     zap> string_to_f64("2.5e1")
+  #     {:ok, 25.0}
   def string_to_f64(text :: String) :: {:ok, f64} | {:error, String} do
     @parse_f64(text)
   end
@@ -41,6 +47,9 @@ defmodule Kernel do
   end
 
   # The number of elements, found by walking the list.
+  #
+  #     zap> length([:a, :b, :c])
+  #     3
   def length(list :: [a]) :: i64 do
     count_from(list, 0)
   end
@@ -54,6 +63,9 @@ defmodule Kernel do
   end
 
   # The first element. Panics on an empty list.
+  #
+  #     zap> hd([1, 2, 3])
+  #     1
   def hd([first | _] :: [a]) :: a do
     first
   end
@@ -63,6 +75,9 @@ defmodule Kernel do
   end
 
   # All but the first element. Panics on an empty list.
+  #
+  #     zap> tl([1, 2, 3])
+  #     [2, 3]
   def tl([_ | rest] :: [a]) :: [a] do
     rest
   end
@@ -82,11 +97,17 @@ defmodule Kernel do
   end
 
   # Any value, as it would be written in source.
+  #
+  #     zap> inspect({:ok, [1.5]})
+  #     "{:ok, [1.5]}"
   def inspect(value :: a) :: String do
     @inspect(value)
   end
 
   # Orders any two values, apart from functions.
+  #
+  #     zap> compare({1, "b"}, {1, "a"})
+  #     :gt
   def compare(left :: a, right :: a) :: :lt | :eq | :gt do
     @compare(left, right)
   end

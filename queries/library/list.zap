@@ -1,6 +1,9 @@
 # Linked lists.
 defmodule List do
   # Folds from the first element to the last.
+  #
+  #     zap> List.foldl([1, 2, 3], 0, fn n, acc -> acc * 10 + n end)
+  #     123
   def foldl([] :: [a], acc :: b, _f :: (a, b -> b)) :: b do
     acc
   end
@@ -10,6 +13,9 @@ defmodule List do
   end
 
   # Folds from the last element to the first.
+  #
+  #     zap> List.foldr([1, 2, 3], 0, fn n, acc -> acc * 10 + n end)
+  #     321
   def foldr(list :: [a], acc :: b, f :: (a, b -> b)) :: b do
     foldl(reverse(list), acc, f)
   end
@@ -47,6 +53,9 @@ defmodule List do
   end
 
   # The result of `f` for each element.
+  #
+  #     zap> List.map([1, 2, 3], &(&1 * 2))
+  #     [2, 4, 6]
   def map([] :: [a], _f :: (a -> b)) :: [b] do
     []
   end
@@ -56,6 +65,9 @@ defmodule List do
   end
 
   # The elements that pass the test.
+  #
+  #     zap> List.filter([1, 2, 3, 4], &(&1 > 2))
+  #     [3, 4]
   def filter([] :: [a], _test :: (a -> Bool)) :: [a] do
     []
   end
@@ -91,6 +103,9 @@ defmodule List do
   end
 
   # Joins a list of lists.
+  #
+  #     zap> List.flatten([[1], [], [2, 3]])
+  #     [1, 2, 3]
   def flatten(lists :: [[a]]) :: [a] do
     flat_map(lists, & &1)
   end
@@ -111,6 +126,9 @@ defmodule List do
   end
 
   # The elements in ascending order of their keys. Each key is computed once, and equal ones keep their order.
+  #
+  #     zap> List.sort_by(["pear", "fig", "plum"], String.length)
+  #     ["fig", "pear", "plum"]
   def sort_by(list :: [a], key :: (a -> b)) :: [a] do
     def keyed(element :: a) :: {b, a} do
       {key(element), element}
@@ -154,6 +172,9 @@ defmodule List do
   end
 
   # Pairs of elements, as many as the shorter list has.
+  #
+  #     zap> List.zip([1, 2, 3], ["a", "b"])
+  #     [{1, "a"}, {2, "b"}]
   def zip([x | xs] :: [a], [y | ys] :: [b]) :: [{a, b}] do
     [{x, y} | zip(xs, ys)]
   end
@@ -176,6 +197,9 @@ defmodule List do
   end
 
   # Each element with its index, counted from 0.
+  #
+  #     zap> List.with_index(["a", "b"])
+  #     [{"a", 0}, {"b", 1}]
   def with_index(list :: [a]) :: [{a, i64}] do
     numbered(list, 0)
   end
@@ -189,6 +213,9 @@ defmodule List do
   end
 
   # The first `count` elements, or all if there are fewer.
+  #
+  #     zap> List.take([1, 2, 3], 2)
+  #     [1, 2]
   def take([first | rest] :: [a], count :: i64) :: [a] if count > 0 do
     [first | take(rest, count - 1)]
   end
@@ -233,6 +260,9 @@ defmodule List do
   end
 
   # The first occurrence of each element.
+  #
+  #     zap> List.uniq([2, 1, 2, 3, 1])
+  #     [2, 1, 3]
   def uniq(list :: [a]) :: [a] do
     unseen(list, Set.new())
   end
@@ -354,6 +384,11 @@ defmodule List do
   end
 
   # The element at an index, or `nil`.
+  #
+  #     zap> List.at([10, 20], 1)
+  #     20
+  #     zap> List.at([10, 20], -1)
+  #     nil
   def at(list :: [a], index :: i64) :: a | nil do
     if index < 0 do
       nil
@@ -376,6 +411,9 @@ defmodule List do
   end
 
   # The integers from `low` to `high`, both included.
+  #
+  #     zap> List.range(3, 6)
+  #     [3, 4, 5, 6]
   def range(low :: i64, high :: i64) :: [i64] do
     cond do
       low < high ->

@@ -1,6 +1,9 @@
 # Persistent maps. Every listing is in ascending order of keys.
 defmodule Map do
   # The value of a key, or `nil`.
+  #
+  #     zap> Map.get(%{"a" => 1}, "b")
+  #     nil
   def get(map :: %{k => v}, key :: k) :: v | nil do
     case fetch(map, key) do
       {:ok, value} ->
@@ -11,6 +14,9 @@ defmodule Map do
   end
 
   # The value of a key, or the default.
+  #
+  #     zap> Map.get(%{"a" => 1}, "b", 0)
+  #     0
   def get(map :: %{k => v}, key :: k, default :: v | d) :: v | d do
     case fetch(map, key) do
       {:ok, value} ->
@@ -21,11 +27,17 @@ defmodule Map do
   end
 
   # The value of a key, or `:error`.
+  #
+  #     zap> Map.fetch(%{"a" => 1}, "a")
+  #     {:ok, 1}
   def fetch(map :: %{k => v}, key :: k) :: {:ok, v} | :error do
     @map_fetch(map, key)
   end
 
   # The map with a key set to a value.
+  #
+  #     zap> Map.put(%{"b" => 2}, "a", 1)
+  #     %{"a" => 1, "b" => 2}
   def put(map :: %{k => v}, key :: k, value :: v) :: %{k => v} do
     @map_put(map, key, value)
   end
@@ -46,6 +58,9 @@ defmodule Map do
   end
 
   # The keys.
+  #
+  #     zap> Map.keys(%{"b" => 2, "a" => 1})
+  #     ["a", "b"]
   def keys(map :: %{k => v}) :: [k] do
     {found, _} = List.unzip(to_list(map))
     found
@@ -82,6 +97,11 @@ defmodule Map do
   end
 
   # Applies `f` to the value of a key. A key that is missing gets the default as it is.
+  #
+  #     zap> Map.update(%{"a" => 1}, "a", 0, &(&1 + 10))
+  #     %{"a" => 11}
+  #     zap> Map.update(%{"a" => 1}, "b", 0, &(&1 + 10))
+  #     %{"a" => 1, "b" => 0}
   def update(map :: %{k => v}, key :: k, default :: v, f :: (v -> v)) :: %{k => v} do
     case fetch(map, key) do
       {:ok, value} ->
@@ -118,6 +138,9 @@ defmodule Map do
   end
 
   # The entries of both maps. Where both have a key, `f` gets it with the left and the right value.
+  #
+  #     zap> Map.merge(%{1 => 5}, %{1 => 2, 3 => 4}, fn _key, a, b -> a - b end)
+  #     %{1 => 3, 3 => 4}
   def merge(left :: %{k => v}, right :: %{k => v}, f :: (k, v, v -> v)) :: %{k => v} do
     List.foldl(to_list(right), left, fn {key, value}, map -> update(map, key, value, &f(key, &1, value)) end)
   end
@@ -142,6 +165,9 @@ defmodule Map do
   end
 
   # The value of a key or `nil`, and the map without that key.
+  #
+  #     zap> Map.pop(%{"a" => 1, "b" => 2}, "a")
+  #     {1, %{"b" => 2}}
   def pop(map :: %{k => v}, key :: k) :: {v | nil, %{k => v}} do
     {get(map, key), delete(map, key)}
   end

@@ -1,6 +1,9 @@
 # Mathematical functions. Angles are in radians.
 defmodule Math do
   # The square root.
+  #
+  #     zap> Math.sqrt(6.25)
+  #     2.5
   def sqrt(x :: f64) :: f64 do
     @sqrt(x)
   end
@@ -64,6 +67,9 @@ defmodule Math do
   end
 
   # Rounds to the nearest whole number, and ties away from zero.
+  #
+  #     zap> Math.round(-2.5)
+  #     -3.0
   def round(x :: f64) :: f64 do
     @round(x)
   end
@@ -74,11 +80,17 @@ defmodule Math do
   end
 
   # A number written with this many decimals.
+  #
+  #     zap> Math.format(Math.pi(), 3)
+  #     "3.142"
   def format(x :: f64, decimals :: i64) :: String do
     @format_float(x, decimals)
   end
 
   # The greatest common divisor, which is never negative.
+  #
+  #     zap> Math.gcd(12, -18)
+  #     6
   def gcd(left :: i64, right :: i64) :: i64 do
     if right == 0 do
       abs(left)
@@ -88,6 +100,9 @@ defmodule Math do
   end
 
   # The remainder that has the sign of the divisor.
+  #
+  #     zap> Math.mod(-7, 3)
+  #     2
   def mod(number :: i64, divisor :: i64) :: i64 do
     left = number rem divisor
     if left != 0 and left < 0 != (divisor < 0) do

@@ -2,7 +2,8 @@
 defmodule Path do
   # Two paths with one `/` between them.
   #
-  #     Path.join("shop/", "a.txt")  # "shop/a.txt"
+  #     zap> Path.join("shop/", "a.txt")
+  #     "shop/a.txt"
   def join(left :: String, right :: String) :: String do
     relative = right |> String.split("/") |> List.drop_while(&(&1 == "")) |> String.join("/")
 
@@ -62,6 +63,9 @@ defmodule Path do
   end
 
   # All before the last `/`, or `"."` if there is none.
+  #
+  #     zap> Path.dirname("shop/data/a.txt")
+  #     "shop/data"
   def dirname(path :: String) :: String do
     case name_start(path) do
       0 ->
@@ -83,6 +87,9 @@ defmodule Path do
   end
 
   # The last part's extension with its dot, or `""`. A name such as `.profile` has none.
+  #
+  #     zap> Path.extname("backup.tar.gz")
+  #     ".gz"
   def extname(path :: String) :: String do
     Utf8.from(path, extension_start(path))
   end
@@ -93,6 +100,9 @@ defmodule Path do
   end
 
   # The parts. The first of an absolute path is `"/"`.
+  #
+  #     zap> Path.split("/shop/a.txt")
+  #     ["/", "shop", "a.txt"]
   def split(path :: String) :: [String] do
     parts = path |> String.split("/") |> List.reject(&(&1 == ""))
 
@@ -125,7 +135,8 @@ defmodule Path do
 
   # The path from the folder `base`, with `.` and `..` resolved. Links are not followed.
   #
-  #     Path.expand("../a.txt", "/shop/data")  # "/shop/a.txt"
+  #     zap> Path.expand("../a.txt", "/shop/data")
+  #     "/shop/a.txt"
   def expand(path :: String, base :: String) :: String do
     if absolute?(path) do
       join(resolved(path))
@@ -153,7 +164,8 @@ defmodule Path do
 
   # The way from the folder `base` to a path inside it. A path that is not inside it stays as it is.
   #
-  #     Path.relative_to("/shop/data/a.txt", "/shop")  # "data/a.txt"
+  #     zap> Path.relative_to("/shop/data/a.txt", "/shop")
+  #     "data/a.txt"
   def relative_to(path :: String, base :: String) :: String do
     {parts, prefix} = {resolved(path), resolved(base)}
 

@@ -25,7 +25,9 @@ defmodule Random do
 
   # One of the range's elements, each as likely as any other. Panics if it is empty.
   #
-  #     {roll, next} = Random.int(Random.new(7), 1..6)
+  #     zap> {roll, _next} = Random.int(Random.new(7), 1..6)
+  #     zap> roll in 1..6
+  #     true
   def int(generator :: Random, range :: Range) :: {i64, Random} do
     if Range.empty?(range) do
       panic("cannot choose from the empty range #{inspect(range)}")
@@ -43,6 +45,10 @@ defmodule Random do
   end
 
   # The elements in an order that is as likely as any other.
+  #
+  #     zap> {shuffled, _next} = Random.shuffle(Random.new(7), [1, 2, 3])
+  #     zap> List.sort(shuffled)
+  #     [1, 2, 3]
   def shuffle(generator :: Random, list :: [a]) :: {[a], Random} do
     start = {Vector.from_list(list), generator}
 

@@ -19,6 +19,9 @@ defmodule Range do
   end
 
   # The number of elements, in constant time. Panics if that does not fit `i64`.
+  #
+  #     zap> Range.size(1..10//3)
+  #     4
   def size(range :: Range) :: i64 do
     if empty?(range) do
       0
@@ -34,6 +37,9 @@ defmodule Range do
   end
 
   # The elements, in order.
+  #
+  #     zap> Range.to_list(5..1//-2)
+  #     [5, 3, 1]
   def to_list(range :: Range) :: [i64] do
     for number <- range do
       number

@@ -29,13 +29,17 @@ defmodule Regex do
   end
 
   # Whether it matches anywhere in the text.
+  #
+  #     zap> Regex.match?(~r/^zap/i, "Zapd")
+  #     true
   def match?(regex :: Regex, text :: String) :: Bool do
     Regex.Machine.search(regex.program, text, 0, -1, true) != nil
   end
 
   # The first match and then each of its groups, with `""` for one that took no part. It is `nil` if there is none.
   #
-  #     Regex.run(~r/(\w+)=(\d+)/, "so w=3")  # ["w=3", "w", "3"]
+  #     zap> Regex.run(~r/(\w+)=(\d+)/, "so w=3")
+  #     ["w=3", "w", "3"]
   def run(regex :: Regex, text :: String) :: [String] | nil do
     case Regex.Machine.search(regex.program, text, 0, -1, false) do
       nil ->
@@ -56,11 +60,17 @@ defmodule Regex do
   end
 
   # What `run` gives, for each match. Each search starts where the match before it ended.
+  #
+  #     zap> Regex.scan(~r/\d+/, "3 by 14")
+  #     [["3"], ["14"]]
   def scan(regex :: Regex, text :: String) :: [[String]] do
     Enum.map(matches(regex, text), &groups(regex, text, &1))
   end
 
   # The pieces between the matches, empty ones included.
+  #
+  #     zap> Regex.split(~r/, */, "a, b,c")
+  #     ["a", "b", "c"]
   def split(regex :: Regex, text :: String) :: [String] do
     {pieces, last} = Enum.map_reduce(matches(regex, text), 0, fn {start, stop, _}, before ->
       {Utf8.between(text, before, start), stop}
@@ -71,7 +81,8 @@ defmodule Regex do
 
   # The text with every match replaced. There `\1` or `\g{1}` stands for a group, `\0` for the match and `\\` for `\`.
   #
-  #     Regex.replace(~r/(\w+)=(\d+)/, "w=3 h=4", "\\2:\\1")  # "3:w 4:h"
+  #     zap> Regex.replace(~r/(\w+)=(\d+)/, "w=3 h=4", "\\2:\\1")
+  #     "3:w 4:h"
   def replace(regex :: Regex, text :: String, replacement :: String) :: String do
     parts = template(replacement, 0)
 

@@ -3,6 +3,9 @@ defmodule Result do
   type Result(a, e) = {:ok, a} | {:error, e}
 
   # Applies `f` to a success.
+  #
+  #     zap> Result.map(string_to_i64("20"), &(&1 + 1))
+  #     {:ok, 21}
   def map({:ok, value} :: Result(a, e), f :: (a -> b)) :: Result(b, e) do
     {:ok, f(value)}
   end
@@ -30,6 +33,9 @@ defmodule Result do
   end
 
   # The value of a success, or the default.
+  #
+  #     zap> Result.unwrap_or(string_to_i64("many"), 0)
+  #     0
   def unwrap_or({:ok, value} :: Result(a, e), _default :: a) :: a do
     value
   end

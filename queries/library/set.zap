@@ -6,6 +6,9 @@ defmodule Set do
   end
 
   # A set of the elements.
+  #
+  #     zap> Set.from_list([3, 1, 3])
+  #     #Set<[1, 3]>
   def from_list(list :: [a]) :: Set(a) do
     empty :: Set(a) = @set_new()
     put_all(empty, list)
@@ -45,16 +48,25 @@ defmodule Set do
   end
 
   # The elements of either set.
+  #
+  #     zap> Set.union(Set.from_list([1, 2]), Set.from_list([2, 3]))
+  #     #Set<[1, 2, 3]>
   def union(left :: Set(a), right :: Set(a)) :: Set(a) do
     put_all(left, to_list(right))
   end
 
   # The elements of both sets.
+  #
+  #     zap> Set.intersection(Set.from_list([1, 2]), Set.from_list([2, 3]))
+  #     #Set<[2]>
   def intersection(left :: Set(a), right :: Set(a)) :: Set(a) do
     from_list(List.filter(to_list(left), &member?(right, &1)))
   end
 
   # The elements of the first set that the second lacks.
+  #
+  #     zap> Set.difference(Set.from_list([1, 2]), Set.from_list([2, 3]))
+  #     #Set<[1]>
   def difference(left :: Set(a), right :: Set(a)) :: Set(a) do
     delete_all(left, to_list(right))
   end

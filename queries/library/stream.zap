@@ -16,7 +16,8 @@ defmodule Stream do
 
   # `first`, `f(first)`, and so on without end.
   #
-  #     Stream.iterate(1, &(&1 * 2)) |> Enum.take(4)  # [1, 2, 4, 8]
+  #     zap> Stream.iterate(1, &(&1 * 2)) |> Enum.take(4)
+  #     [1, 2, 4, 8]
   def iterate(first :: a, f :: (a -> a)) :: Stream(a) do
     %Stream{walk: &iterate_from(first, f, &1, &2)}
   end
@@ -37,7 +38,8 @@ defmodule Stream do
 
   # The elements that `f` gives, each with the next state, until it gives `nil`.
   #
-  #     Stream.unfold({0, 1}, fn {a, b} -> {a, {b, a + b}} end)  # The Fibonacci numbers.
+  #     zap> Stream.unfold({0, 1}, fn {a, b} -> {a, {b, a + b}} end) |> Enum.take(7)
+  #     [0, 1, 1, 2, 3, 5, 8]
   def unfold(state :: s, f :: (s -> {a, s} | nil)) :: Stream(a) do
     resource(fn -> state end, f, fn _ -> nil end)
   end
@@ -70,6 +72,9 @@ defmodule Stream do
   end
 
   # The elements, over and over. It is empty if they are.
+  #
+  #     zap> Stream.cycle([1, 2]) |> Enum.take(5)
+  #     [1, 2, 1, 2, 1]
   def cycle(items :: c) :: Stream(e) where c: Enumerable(e) do
     %Stream{walk: &cycle_from(items, &1, &2)}
   end
@@ -157,6 +162,9 @@ defmodule Stream do
   end
 
   # The elements up to the first that fails the test.
+  #
+  #     zap> Stream.iterate(1, &(&1 * 3)) |> Stream.take_while(&(&1 < 30)) |> Enum.to_list()
+  #     [1, 3, 9, 27]
   def take_while(items :: c, test :: (e -> Bool)) :: Stream(e) where c: Enumerable(e) do
     def walk(start :: Box.Box, step :: (e, Box.Box -> Box.Step)) :: Box.Box do
       Enumerable.reduce_while(items, start, fn item, acc ->

@@ -1,11 +1,17 @@
 # UTF-8 text. Lengths and indices count code points.
 defmodule String do
   # The number of code points.
+  #
+  #     zap> String.length("naïve")
+  #     5
   def length(text :: String) :: i64 do
     @string_length(text)
   end
 
   # The number of bytes.
+  #
+  #     zap> String.byte_size("naïve")
+  #     6
   def byte_size(text :: String) :: i64 do
     @string_byte_size(text)
   end
@@ -26,6 +32,9 @@ defmodule String do
   end
 
   # The text without white space at either end.
+  #
+  #     zap> String.trim("  a b\n")
+  #     "a b"
   def trim(text :: String) :: String do
     @string_trim(text)
   end
@@ -46,6 +55,9 @@ defmodule String do
   end
 
   # Up to `count` code points from `start`.
+  #
+  #     zap> String.slice("compiler", 3, 4)
+  #     "pile"
   def slice(text :: String, start :: i64, count :: i64) :: String do
     @string_slice(text, start, count)
   end
@@ -61,16 +73,25 @@ defmodule String do
   end
 
   # The words between runs of white space.
+  #
+  #     zap> String.split(" one  two ")
+  #     ["one", "two"]
   def split(text :: String) :: [String] do
     @string_words(text)
   end
 
   # The pieces between separators, empty ones included. An empty separator gives the code points.
+  #
+  #     zap> String.split("a,,b", ",")
+  #     ["a", "", "b"]
   def split(text :: String, separator :: String) :: [String] do
     @string_split(text, separator)
   end
 
   # The text with every occurrence of `old` replaced. An empty one occurs around each code point.
+  #
+  #     zap> String.replace("a-b-c", "-", "+")
+  #     "a+b+c"
   def replace(text :: String, old :: String, new :: String) :: String do
     if old == "" do
       join(["" | List.concat(codepoints(text), [""])], new)
@@ -90,6 +111,9 @@ defmodule String do
   end
 
   # Fills the text to a width, on the left.
+  #
+  #     zap> String.pad_leading("7", 3, "0")
+  #     "007"
   def pad_leading(text :: String, width :: i64, fill :: String) :: String do
     padding(text, width, fill) <> text
   end
@@ -130,6 +154,9 @@ defmodule String do
   end
 
   # The lines, without their LF or CRLF. A line end at the very end starts no further line.
+  #
+  #     zap> String.lines("a\r\n\nb\n")
+  #     ["a", "", "b"]
   def lines(text :: String) :: [String] do
     lines_from(text, 0)
   end
@@ -170,11 +197,17 @@ defmodule String do
   end
 
   # The first code point in upper case, and the rest in lower case.
+  #
+  #     zap> String.capitalize("éCOLE")
+  #     "École"
   def capitalize(text :: String) :: String do
     upcase(slice(text, 0, 1)) <> downcase(slice(text, 1, byte_size(text)))
   end
 
   # The index of the code point at which `part` first occurs, or `nil`.
+  #
+  #     zap> String.index("banana", "na")
+  #     2
   def index(text :: String, part :: String) :: i64 | nil do
     offset = Utf8.find(text, part, 0)
 
@@ -185,7 +218,8 @@ defmodule String do
 
   # What comes before the first separator and what comes after it, or `nil`.
   #
-  #     String.split_once("k=v=w", "=")  # {"k", "v=w"}
+  #     zap> String.split_once("k=v=w", "=")
+  #     {"k", "v=w"}
   def split_once(text :: String, separator :: String) :: {String, String} | nil do
     offset = Utf8.find(text, separator, 0)
 

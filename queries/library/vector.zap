@@ -30,6 +30,9 @@ defmodule Vector do
   end
 
   # The vector with one more element at its end.
+  #
+  #     zap> Vector.from_list([1, 2]) |> Vector.push(3)
+  #     #Vector<[1, 2, 3]>
   def push(vector :: Vector(a), element :: a) :: Vector(a) do
     @vector_push(vector, element)
   end
@@ -54,16 +57,25 @@ defmodule Vector do
   end
 
   # The element at an index. Panics if there is none.
+  #
+  #     zap> Vector.from_list([10, 20]) |> Vector.get(1)
+  #     20
   def get(vector :: Vector(a), index :: i64) :: a do
     @vector_get(vector, index)
   end
 
   # The vector with the element at an index replaced. Panics if there is none.
+  #
+  #     zap> Vector.duplicate(0, 3) |> Vector.set(1, 7)
+  #     #Vector<[0, 7, 0]>
   def set(vector :: Vector(a), index :: i64, element :: a) :: Vector(a) do
     @vector_set(vector, index, element)
   end
 
   # Up to `count` elements from `start`.
+  #
+  #     zap> Vector.from_list([1, 2, 3]) |> Vector.slice(1, 5)
+  #     #Vector<[2, 3]>
   def slice(vector :: Vector(a), start :: i64, count :: i64) :: Vector(a) do
     @vector_slice(vector, start, count)
   end

@@ -1,0 +1,133 @@
+"""The examples in doc comments, each as a function that panics unless it gives the value below it.
+
+    # zap> x = 2          defp doctest() do
+    # zap> double(x)        x = 2
+    # 4                     got = inspect(double(x))
+                            if got != "4" do panic(...) end
+                          end
+
+A doctest is an item of its own, whose spans count from the first example of its paragraph. So moving it, or editing
+the prose around it, changes nothing in it.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from cache.record import Record
+from queries.diagnostics import Diagnostic
+from queries.ids import ModuleId, qualified_name, user_module
+from queries.places import span_start
+from queries.syntax import nodes
+from queries.syntax.desugar import LIBRARY_MARK, declared_name, library_name
+from queries.syntax.statements import parse_statement
+
+PROMPT: Final = "zap>"
+DOCTEST_PREFIX: Final = "doctest "  # Of its function's name, and of its item.
+_EXAMPLE: Final = re.compile(
+    r"^(?P<code>[ \t]*#[ \t]*zap>[ \t]+\S.*(?:\n[ \t]*#[ \t]*\.\.\.>.*)*)"
+    r"(?:\n[ \t]*#[ \t]*(?!zap>|```)(?P<value>\S.*))?\n",
+    re.MULTILINE,
+)
+_MARGIN: Final = re.compile(r"^[^>\n]*>[ \t]*", re.MULTILINE)
+
+
+class Doctest(Record, frozen=True):
+    module: ModuleId
+    title: str  # As `zap test` names it: `Shop.total (doctest 2)`.
+    clause: nodes.Clause
+    syntax_errors: tuple[Diagnostic, ...]
+
+
+class FileDoctests(Record, frozen=True):
+    doctests: tuple[Doctest, ...] = ()
+    offsets: dict[str, int] = {}  # Where the item of each starts.
+
+
+class _Subject(NamedTuple):
+    """A declaration that may have a doc comment."""
+
+    module: str
+    name: str
+
+
+def find_doctests(file: str, text: str, modules: tuple[nodes.Module, ...], offsets: dict[str, int]) -> FileDoctests:
+    doctests, starts, counts = [], {}, Counter[_Subject]()
+    for offset, subject in sorted(_subjects(modules, offsets).items()):
+        for paragraph in _paragraphs(text, offset):
+            setup: list[nodes.Statement] = []
+            pending: list[re.Match[str]] = []
+            for example in paragraph:
+                pending.append(example)
+                if example["value"] is None and example is not paragraph[-1]:
+                    continue
+                counts[subject] += 1
+                doctest, statements = _doctest(file, subject, counts[subject], paragraph[0].start(), setup, pending)
+                doctests.append(doctest)
+                starts[doctest.clause.item] = paragraph[0].start()
+                # Later examples see what this one has bound or declared.
+                setup += statements[:-1] if isinstance(statements[-1], nodes.Expr) else statements
+                pending = []
+    return FileDoctests(tuple(doctests), starts)
+
+
+def _subjects(modules: tuple[nodes.Module, ...], offsets: dict[str, int]) -> dict[int, _Subject]:
+    found = {}
+    for module in modules:
+        for item in module.items:
+            found[offsets[item.item]] = _Subject(module.name, declared_name(item))
+            for field in item.fields if isinstance(item, nodes.StructDeclaration) else ():
+                found[offsets[item.item] + span_start(field.span)] = _Subject(module.name, field.name)
+        if module.name:
+            found[offsets[module.item]] = _Subject(module.name, "")
+    return found
+
+
+def _paragraphs(text: str, declaration: int) -> Iterator[list[re.Match[str]]]:
+    """The runs of adjacent examples in the comment lines directly above an offset."""
+    start = end = text.rfind("\n", 0, declaration) + 1
+    while start and text[(above := text.rfind("\n", 0, start - 1) + 1) : start].lstrip().startswith("#"):
+        start = above
+    run: list[re.Match[str]] = []
+    for example in _EXAMPLE.finditer(text, start, end):
+        if run and run[-1].end() != example.start():
+            yield run
+            run = []
+        run.append(example)
+    if run:
+        yield run
+
+
+def _doctest(
+    file: str, subject: _Subject, number: int, base: int, setup: list[nodes.Statement], examples: list[re.Match[str]]
+) -> tuple[Doctest, list[nodes.Statement]]:
+    """Only the last of the examples may have a value."""
+    name = f"{DOCTEST_PREFIX}{number} of {subject.name}".removesuffix(" of ")
+    item = f"{name} in {subject.module}"
+    statements: list[nodes.Statement] = []
+    errors: list[Diagnostic] = []
+    for example in examples:
+        code = "\n" * (example.start() - base) + _MARGIN.sub(lambda margin: " " * len(margin[0]), example["code"])
+        statement, found = parse_statement(file, item, code)
+        statements.append(statement)
+        errors += found
+    body, span = [*setup, *statements], statements[-1].span
+    if expected := examples[-1]["value"]:
+        body[-1:] = _comparison(statements[-1], " ".join(line.strip() for line in code.strip().split("\n")), expected)
+    clause = nodes.Clause(span, "defp", name, span, (), None, None, nodes.Block(span, tuple(body)), item)
+    module = user_module(subject.module)
+    title = f"{qualified_name(module, subject.name).rstrip('.')} (doctest {number})".lstrip()
+    return Doctest(module, title, clause, tuple(errors)), statements
+
+
+def _comparison(statement: nodes.Statement, source: str, expected: str) -> list[nodes.Statement]:
+    span, expected = statement.span, expected.strip()
+    bound, got = nodes.Bind(span, "got", LIBRARY_MARK), nodes.Name(span, "got", LIBRARY_MARK)
+    message = nodes.String(span, f"doctest failed: {source}\n  expected: {expected}\n       got: ")
+    failure = nodes.Block(span, (nodes.Panic(span, nodes.Binary(span, "<>", message, got)),))
+    return [
+        nodes.Assign(span, bound, None, nodes.Block(span, (statement,))),
+        nodes.Assign(span, bound, None, nodes.Call(span, library_name(span, "Kernel", "inspect"), (got,))),
+        nodes.If(span, nodes.Binary(span, "!=", got, nodes.String(span, expected)), failure, None),
+    ]
