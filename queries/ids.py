@@ -1,7 +1,9 @@
-"""The ids of packages, modules and the standard library's files.
+"""The ids of packages, modules and files.
 
 A module's id is text, because type labels, hygiene marks and generated names all hold one. Only this file knows how
-it is spelt: `Geo.Point` in the user's package, `std:List` in the library, and `script:` for a script's top level.
+it is spelt: `Geo.Point` in the user's package, `shapes:Circle` in a dependency, `std:List` in the library, and
+`script:` for a script's top level. Files are alike: `lib/geo.zap`, `shapes:lib/circle.zap` and `std:list.zap`. No id
+says where a package is kept, so what is known of it holds in every project.
 """
 
 from typing import Final, NewType
@@ -42,6 +44,10 @@ def in_library(module: ModuleId) -> bool:
     return module.startswith(LIBRARY_PREFIX)
 
 
+def in_root_package(module: ModuleId) -> bool:
+    return package_of(module) == ROOT_PACKAGE
+
+
 def module_name(module: ModuleId) -> str:
     """The name that users know it by; empty for a script's top level."""
     return module.rpartition(":")[2]
@@ -49,6 +55,26 @@ def module_name(module: ModuleId) -> str:
 
 def qualified_name(module: ModuleId, name: str) -> str:
     return f"{module_name(module)}.{name}".lstrip(".")
+
+
+def file_id(package: PackageId, path: str) -> str:
+    """`path` is relative to the package's folder."""
+    return f"{package}:{path}" if package else path
+
+
+def split_file_id(file: str) -> tuple[PackageId, str]:
+    """The inverse of `file_id`, for a file outside the library. A script's name may hold a colon, but no slash."""
+    folder, slash, _ = file.partition("/")
+    package = PackageId(folder.rpartition(":")[0]) if slash else ROOT_PACKAGE
+    return package, file[len(package) + 1 :] if package else file
+
+
+def package_of_file(file: str) -> PackageId:
+    return LIBRARY if is_library_file(file) else split_file_id(file)[0]
+
+
+def module_in_file(file: str, name: str) -> ModuleId:
+    return module_id(package_of_file(file), name)
 
 
 def library_file_id(base_name: str) -> str:

@@ -2,6 +2,7 @@
 
 from cache import Database, input_query
 from cache.record import Record
+from queries.ids import PackageId
 
 
 class Settings(Record, frozen=True):
@@ -17,10 +18,35 @@ def source_bytes(db: Database, file: str) -> bytes | None:
 
 @input_query
 def source_files(db: Database) -> tuple[str, ...]:
-    """Sorted, and relative to the project."""
+    """The project's own, sorted."""
     return ()
 
 
 @input_query
 def settings(db: Database) -> Settings:
     return Settings("", "", False)
+
+
+@input_query
+def dependency_packages(db: Database) -> tuple[PackageId, ...]:
+    """Direct and indirect, sorted."""
+    return ()
+
+
+@input_query
+def direct_dependencies(db: Database, package: PackageId) -> tuple[PackageId, ...]:
+    return ()
+
+
+@input_query
+def dependency_files(db: Database, package: PackageId) -> tuple[str, ...]:
+    return ()
+
+
+def package_files(db: Database, package: PackageId) -> tuple[str, ...]:
+    return dependency_files(db, package) if package else source_files(db)
+
+
+def is_script(db: Database, package: PackageId) -> bool:
+    """A dependency must not read the project's settings, or its results would hold for that project alone."""
+    return not package and settings(db).script

@@ -1,5 +1,6 @@
 """Questions about the whole project: its diagnostics, its functions and the cycles of calls among its modules."""
 
+from collections.abc import Iterable
 from typing import Final
 from zlib import crc32
 
@@ -13,8 +14,8 @@ from queries.hir.check import hir
 from queries.hir.constant_values import constant_diagnostics
 from queries.hir.purity import dropped_diagnostics, promise_diagnostics, refinement_diagnostics
 from queries.hir.recursion import called_modules, has_growing_cycle, recursion_diagnostics
-from queries.ids import ModuleId
-from queries.inputs import source_files
+from queries.ids import ROOT_PACKAGE, ModuleId, PackageId
+from queries.inputs import dependency_packages, package_files
 from queries.macros.items import with_origins
 from queries.modules.index import declared_modules, module_file, module_index
 from queries.protocols.coherence import implementation_diagnostics
@@ -67,9 +68,9 @@ def shard_diagnostics(db: Database, files: tuple[str, ...]) -> tuple[Diagnostic,
 
 
 @query
-def shards(db: Database) -> tuple[tuple[str, ...], ...]:
+def shards(db: Database, package: PackageId) -> tuple[tuple[str, ...], ...]:
     found: dict[int, list[str]] = {}
-    for file in source_files(db):
+    for file in package_files(db, package):
         found.setdefault(crc32(file.encode(errors="replace")) % _SHARDS, []).append(file)
     return tuple(map(tuple, found.values()))
 
@@ -80,16 +81,16 @@ def shard_calls(db: Database, files: tuple[str, ...]) -> dict[ModuleId, tuple[Mo
 
 
 @query
-def mutual_callers(db: Database) -> tuple[tuple[ModuleId, ...], ...]:
+def mutual_callers(db: Database, package: PackageId) -> tuple[tuple[ModuleId, ...], ...]:
     """The groups of modules whose calls lead from each to all the others. See `called_modules` for groups of one."""
-    calls = {module: called for files in shards(db) for module, called in shard_calls(db, files).items()}
+    calls = {module: called for files in shards(db, package) for module, called in shard_calls(db, files).items()}
     return tuple(sorted(tuple(sorted(group)) for group in cycles(calls)))
 
 
 @query
 def project_exports(db: Database) -> tuple[Export, ...]:
     """By file, and then in the order that they are written."""
-    found = (export for files in shards(db) for export in shard_exports(db, files))
+    found = (export for files in shards(db, ROOT_PACKAGE) for export in shard_exports(db, files))
     return tuple(sorted(found, key=lambda export: export.place.file))
 
 
@@ -99,21 +100,50 @@ def exported_functions(db: Database) -> tuple[FunctionId, ...]:
     return tuple(export.function for export in project_exports(db) if not is_in_tests(db, export))
 
 
-@query
-def project_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
-    found = [diagnostic for files in shards(db) for diagnostic in shard_diagnostics(db, files)]
-    for modules in mutual_callers(db):
+def _package_diagnostics(db: Database, package: PackageId) -> list[Diagnostic]:
+    found = [diagnostic for files in shards(db, package) for diagnostic in shard_diagnostics(db, files)]
+    for modules in mutual_callers(db, package):
         if across := recursion_diagnostics(db, modules):
             reported = {(diagnostic.code, diagnostic.place) for diagnostic in found}
             found += [diagnostic for diagnostic in across if (diagnostic.code, diagnostic.place) not in reported]
-    found += export_diagnostics(project_exports(db))
-    return tuple(sorted([*found, *cycle_diagnostics(db)], key=lambda diagnostic: diagnostic.place.file))
+    return [*found, *cycle_diagnostics(db, package)]
+
+
+def _by_file(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    return tuple(sorted(diagnostics, key=lambda diagnostic: diagnostic.place.file))
+
+
+@query
+def package_errors(db: Database, package: PackageId) -> tuple[Diagnostic, ...]:
+    """A dependency's warnings are for its author."""
+    return _by_file(found for found in _package_diagnostics(db, package) if found.severity == "error")
+
+
+@query
+def dependency_errors(db: Database) -> tuple[Diagnostic, ...]:
+    return tuple(error for package in dependency_packages(db) for error in package_errors(db, package))
+
+
+@query
+def project_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
+    """The dependencies' errors come first, since they may be the cause of the project's."""
+    errors, own = dependency_errors(db), _package_diagnostics(db, ROOT_PACKAGE)
+    return errors + _by_file([*own, *export_diagnostics(project_exports(db))])
 
 
 def project_functions(db: Database) -> list[FunctionId]:
     return [function for module in module_index(db) for function in module_functions(db, module)]
 
 
+@query
+def dependencies_may_grow(db: Database) -> bool:
+    return any(_may_grow(db, package) for package in dependency_packages(db))
+
+
+def _may_grow(db: Database, package: PackageId) -> bool:
+    return any(has_growing_cycle(db, modules) for modules in mutual_callers(db, package))
+
+
 def may_grow_without_end(db: Database) -> bool:
     """Whether some generic function calls its way back to itself with a larger type. Only instantiating it can tell."""
-    return any(has_growing_cycle(db, modules) for modules in mutual_callers(db))
+    return _may_grow(db, ROOT_PACKAGE) or dependencies_may_grow(db)

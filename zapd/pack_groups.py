@@ -5,7 +5,7 @@ from typing import Final
 from zlib import crc32
 
 from cache.memo import Memo
-from queries.ids import ModuleId, in_library
+from queries.ids import LIBRARY, ModuleId, package_of, package_of_file
 from queries.modules.index import module_key, path_key
 from queries.types.graph import Type
 from zapd.protocol import SOURCE_SUFFIXES
@@ -18,9 +18,21 @@ OWNER_FIELDS: Final = ("module", "function", "file", "original", "owner", "home"
 @lru_cache(maxsize=1 << 14)
 def group_of_name(name: str) -> str:
     """The name is a file's or a module's. Each other kind of group starts with `/`."""
-    if in_library(ModuleId(name)):
-        return "/library"
-    return path_key(name) if name.endswith(SOURCE_SUFFIXES) else module_key(ModuleId(name))
+    if name.endswith(SOURCE_SUFFIXES):
+        package, key = package_of_file(name), path_key(name)
+    else:
+        package, key = package_of(ModuleId(name)), module_key(ModuleId(name)) or name
+    return "/library" if package == LIBRARY else package_group(package) + key
+
+
+def package_group(package: str) -> str:
+    """The group of the memos about a whole dependency. The names of its other groups start with this."""
+    return f"{package}:" if package else ""
+
+
+def package_group_of(group: str) -> str:
+    """Empty for a group of the project's own."""
+    return group[: group.find(":") + 1]
 
 
 def _group_of(subject: object) -> str | None:
@@ -42,6 +54,10 @@ def group_of(memo: Memo) -> str:
     """Memos about many modules are spread by their keys, so that an edit does not rewrite them all."""
     key = memo.arguments()
     subject = key[0] if key else None
-    if isinstance(subject, tuple) and len(subject) == 1 and isinstance(subject[0], str):  # A set of one module.
-        subject = subject[0]
-    return _group_of(subject) or f"/{memo.query.name} {crc32(memo.encoded_key) % KEY_SHARDS}"
+    if isinstance(subject, str) and "package" in memo.query.body.__annotations__:
+        group = package_group(subject)
+    elif isinstance(subject, tuple) and subject and isinstance(subject[0], str):  # A set of modules or files.
+        group = group_of_name(subject[0]) if len(subject) == 1 else package_group_of(group_of_name(subject[0]))
+    else:
+        group = _group_of(subject) or ""
+    return group or f"/{memo.query.name} {crc32(memo.encoded_key) % KEY_SHARDS}"

@@ -9,7 +9,7 @@ from cache.packs.exchange import Source
 from cache.packs.indexes import Sources
 from cache.query import encode
 from cache.tiers import TieredCache
-from queries.ids import module_name
+from queries.ids import ROOT_PACKAGE, module_name
 from queries.inputs import settings, source_bytes, source_files
 from queries.modules.index import declared_modules
 from queries.program import shards
@@ -41,7 +41,7 @@ class SharedProject:
         return Sources(self._workspace.version.digest + encode(db.peek(settings, ()).name), files)
 
     def is_new(self) -> bool:
-        return not self._workspace.db.has_result(shards, ())
+        return not self._workspace.db.has_result(shards, (ROOT_PACKAGE,))
 
 
 def take_reused(workspace: Workspace) -> Reused:

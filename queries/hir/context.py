@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Final
 
 from cache import Database
@@ -16,6 +17,7 @@ from queries.hir.dropped import loops_in_tail_position, suspects, wants_no_list
 from queries.hir.environment import Env, FixedPoint, Frame, Local, Trial, Use, name_key
 from queries.hir.literals import adapt, constant, in_range, is_flexible
 from queries.ids import ModuleId
+from queries.modules.index import distinct_name
 from queries.places import Place, Span, span_end, span_start
 from queries.protocols.conformance import Conformance, Context, Unmet, conformance, context_for
 from queries.scopes.annotations import resolve_type
@@ -268,7 +270,7 @@ class Checker:
     # Diagnostics
 
     def show(self, shown: Type) -> str:
-        text = show_type(shown, names_in(self.db, self.home, shown))
+        text = show_type(shown, names_in(self.db, self.home, shown), partial(distinct_name, self.db, self.home))
         return text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "..."
 
     def place(self, span: Span) -> Place:

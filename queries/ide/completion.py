@@ -33,10 +33,9 @@ from queries.ide.symbols import (
     visible_types,
 )
 from queries.ide.syntax_repair import HOLE
-from queries.ids import ModuleId, library_module, module_name
-from queries.library import LIBRARY_MODULES
+from queries.ids import ModuleId, module_name
 from queries.macros.items import macro_arities
-from queries.modules.index import module_index
+from queries.modules.index import visible_modules
 from queries.protocols.coherence import missing_functions
 from queries.scopes.implementations import implementation_header
 from queries.scopes.signature import directives, protocol_declaration
@@ -89,8 +88,7 @@ def _modules(
     cursor: Cursor, visible: Visible, stem: str, is_wanted: Callable[[ModuleId], bool] | None = None
 ) -> Iterator[Choice]:
     """The next part of each module's name that starts with `stem`."""
-    own = {module_name(module): module for module in module_index(cursor.db)}
-    modules = own | {name: library_module(name) for name in LIBRARY_MODULES if name not in own}
+    modules = {module_name(module): module for module in visible_modules(cursor.db, cursor.item.module)}
     names = [name for name, module in modules.items() if name and (is_wanted is None or is_wanted(module))]
     written = (*directives(cursor.db, cursor.item.module), *visible.directives)
     aliases = {short: full.name for alias in written if isinstance(alias, nodes.Alias) for full, short in alias.modules}

@@ -14,8 +14,8 @@ from typing import Any, Final
 from cache import Database
 from cache.overlay import overlay
 from queries.ide.syntax_repair import HOLE, Draft, repair
-from queries.ids import is_library_file
-from queries.inputs import source_bytes, source_files
+from queries.ids import is_library_file, package_of_file
+from queries.inputs import dependency_files, source_bytes, source_files
 from queries.library import library_files
 from queries.places import Place
 from queries.syntax.files import MAX_FILE_BYTES, decode_source, offsets, syntax_diagnostics
@@ -91,7 +91,9 @@ class Sources:
         return self.db
 
     def has(self, file: str) -> bool:
-        return file in self._buffers or file in self._layer.beneath(source_files, ()) or file in library_files()
+        if file in self._buffers or file in self._layer.beneath(source_files, ()) or file in library_files():
+            return True
+        return file in self._layer.beneath(dependency_files, (package_of_file(file),))
 
     def _bytes(self, file: str) -> bytes:
         return self._buffers[file] if file in self._buffers else self._layer.beneath(source_bytes, (file,)) or b""
@@ -107,7 +109,7 @@ class Sources:
         """Makes the queries read this file repaired. A hole is a placeholder for a name about to be typed."""
         document = self.document(file)
         wanted = hole_at is not None or file not in self._repaired
-        if wanted and not is_library_file(file) and len(self._bytes(file)) <= MAX_FILE_BYTES:
+        if wanted and not package_of_file(file) and len(self._bytes(file)) <= MAX_FILE_BYTES:
             self._repaired.add(file)
             draft = Draft(document.text)
             if hole_at is not None or not self._is_shown or syntax_diagnostics(self.db, file):

@@ -16,9 +16,8 @@ from queries.ide.headings import function_heading
 from queries.ide.outline import implementation_at
 from queries.ide.references import trailing
 from queries.ide.symbols import callables, leading, symbol_arities
-from queries.ids import SCRIPT, ModuleId, module_name
-from queries.library import LIBRARY_MODULES
-from queries.modules.index import find_module, module_index
+from queries.ids import ROOT_PACKAGE, SCRIPT, ModuleId, module_name
+from queries.modules.index import visible_modules
 from queries.places import span_end, span_start
 from queries.program import file_diagnostics, project_diagnostics
 from queries.protocols.coherence import missing_functions
@@ -167,16 +166,15 @@ def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
     else:
         at = text.index("\n", above or starts[module.item] + header)
         edit = Edit(title, at, at, f"\n{margin}{line}" + "\n" * (above is None))
-    cycles = len(cycle_diagnostics(db))
+    cycles = len(cycle_diagnostics(db, ROOT_PACKAGE))
     with cursor.sources.with_edits({file: edit.applied(text)}):
-        is_harmless = len(cycle_diagnostics(db)) <= cycles
+        is_harmless = len(cycle_diagnostics(db, ROOT_PACKAGE)) <= cycles
     if is_harmless:
         yield edit
 
 
 def _other_modules(db: Database, home: ModuleId) -> list[ModuleId]:
-    library = filter(None, (find_module(db, home, name) for name in LIBRARY_MODULES))
-    return [module for module in dict.fromkeys([*module_index(db), *library]) if module not in (home, SCRIPT)]
+    return [module for module in visible_modules(db, home) if module not in (home, SCRIPT)]
 
 
 def _imports(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:

@@ -13,9 +13,10 @@ from typing import Final, NamedTuple
 from cache import Database
 from queries.hir import nodes as typed
 from queries.ide.headings import function_heading
-from queries.ids import ModuleId, in_library, library_module, module_name
+from queries.ids import ROOT_PACKAGE, ModuleId, in_library, library_module, module_name
+from queries.inputs import dependency_packages
 from queries.library import LIBRARY_MODULES
-from queries.modules.index import module_index
+from queries.modules.index import package_index
 from queries.places import Place
 from queries.protocols.coherence import header_place
 from queries.protocols.conformance import Case, Conformance, Context, conformance, public_to_string
@@ -59,7 +60,8 @@ def module_implementations(db: Database, module: ModuleId) -> Iterator[Provider]
 
 def _everywhere(db: Database, with_library: bool) -> Iterator[Provider]:
     library = map(library_module, LIBRARY_MODULES) if with_library else ()
-    return (found for module in (*module_index(db), *library) for found in module_implementations(db, module))
+    written = (module for package in (ROOT_PACKAGE, *dependency_packages(db)) for module in package_index(db, package))
+    return (found for module in (*written, *library) for found in module_implementations(db, module))
 
 
 def implementations_of(db: Database, protocol: ModuleId) -> list[Provider]:

@@ -13,7 +13,13 @@ from cache.record import Record
 from queries.hir import nodes as typed
 from queries.hir.check import hir
 from queries.ide.lexical import Visible, Visit, visits
-from queries.ids import NO_MODULE, ModuleId, is_library_file, library_module, user_module
+from queries.ids import (
+    NO_MODULE,
+    ModuleId,
+    module_in_file,
+    package_of_file,
+    user_module,
+)
 from queries.inputs import settings
 from queries.modules.index import module_file
 from queries.places import Span
@@ -39,8 +45,8 @@ class Written(Record, frozen=True):
 
 
 def module_id(db: Database, file: str, module: nodes.Module) -> ModuleId:
-    if is_library_file(file):
-        return library_module(module.name)
+    if package_of_file(file):
+        return module_in_file(file, module.name)
     return user_module(module.name) if module.name or settings(db).script else NO_MODULE
 
 

@@ -28,7 +28,7 @@ from queries.ide.symbols import (
     places_of,
     protocol_symbols,
 )
-from queries.ids import in_library, module_id, module_name, package_of
+from queries.ids import in_library, in_root_package, module_id, module_name, package_of, package_of_file
 from queries.inputs import settings, source_files
 from queries.macros.items import calls_macros
 from queries.modules.index import module_file, module_index
@@ -53,6 +53,8 @@ def renamed_range(cursor: Cursor) -> Answer:
     if cursor.text(reference.span) == nodes.SELF and (cursor.item.header or reference.symbols[0].owner):
         raise Refusal("`Self` always stands for the implementing type.")
     _require_own(cursor.db, reference.symbols)
+    if package_of_file(cursor.item.file):
+        raise Refusal("This file is not one of the project's own.")
     if cursor.text(reference.span).startswith("&"):
         raise Refusal("A parameter of `&` has only a number. Write a `fn` to give it a name.")
     if keyword := _CALLED_BY.get(reference.symbols[0].name):
@@ -73,12 +75,13 @@ def _is_made_by_a_macro(db: Database, symbol: Symbol) -> bool:
 
 def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
     for symbol in symbols:
-        if in_library(symbol.module):
+        if package := package_of(symbol.module):
             if any(other.owner for other in symbols) and symbol in protocol_symbols(db, symbol.module, symbol.name):
                 raise Refusal(f"`{symbol.name}` implements {qualified(symbol)}, which keeps its name.")
-            if any(not in_library(other.module) for other in symbols):
+            if any(in_root_package(other.module) for other in symbols):
                 raise Refusal(f"A call of `{symbol.name}` may fall back to {qualified(symbol)}, which keeps its name.")
-            raise Refusal(f"`{symbol.name}` belongs to the standard library.")
+            owner = "the standard library" if in_library(symbol.module) else f"the package `{package}`"
+            raise Refusal(f"`{symbol.name}` belongs to {owner}.")
         if _is_made_by_a_macro(db, symbol):
             raise Refusal(f"`{symbol.name}` is declared by a macro, for whichever modules call that.")
 

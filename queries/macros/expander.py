@@ -10,6 +10,7 @@ from queries.macros.derive import derive_call, derived_fields, derived_implement
 from queries.macros.lookup import STRUCT, Layer, MacroScope
 from queries.macros.values import MAX_NODES, BrokenMacro, MacroFailure, check_size
 from queries.modules.index import module_file
+from queries.modules.missing import missing_module
 from queries.places import Place, Span
 from queries.syntax import nodes
 from queries.syntax.desugar import declared_name
@@ -136,7 +137,8 @@ class Expander:
         for macro in cast(tuple[nodes.QualifiedName, ...], call.arguments):
             each, name = derive_call(macro, struct, scope.module, call.span), macro.module.name
             if scope.find_module(macro.module) is None:
-                self._refuse("unknown-module", f"there is no module `{name}`", macro.span)
+                code, message, hint = missing_module(scope.db, scope.home(macro.module.mark).module, name)
+                self._refuse(code, message, macro.span, hint)
             elif not (layers := scope.macro_layers(each)):
                 message = f"`{name}` cannot be derived, since it has no macro `__derive__/1`"
                 self._refuse("unknown-name", message, macro.span, f"write `defimpl {name} do`")

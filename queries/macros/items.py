@@ -15,6 +15,7 @@ from queries.ids import NO_MODULE, ModuleId
 from queries.macros.expander import Expander, expansion_label, without_marks
 from queries.macros.lookup import STRUCT, MacroScope, Outline
 from queries.modules.index import module_file, written_items
+from queries.modules.missing import missing_module
 from queries.places import Place
 from queries.spelling import suggestion
 from queries.syntax import nodes
@@ -206,7 +207,8 @@ def _no_macro(scope: MacroScope, item: nodes.MacroCall, place: Place) -> Diagnos
     if item.keyword and isinstance(call.callee, nodes.QualifiedName):
         module = call.callee.module
         if scope.find_module(module) is None:
-            return Diagnostic("unknown-module", f"there is no module `{module.name}`", place)
+            code, message, hint = missing_module(scope.db, scope.module, module.name)
+            return Diagnostic(code, message, place, hint=hint)
         message = f"`{module.name}` has no macro `{name}/{len(call.arguments)}` for this `{item.keyword}` to call"
         return Diagnostic("unknown-name", message, place, hint=f"for its functions, write `import {module.name}`")
     notes = suggestion(name, scope.declarations.reachable_macros(scope.module))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic, Label
-from queries.ids import ModuleId, in_library, module_name
+from queries.ids import ModuleId, module_name, package_of
 from queries.modules.index import module_file
 from queries.places import Place
 from queries.protocols.conformance import MISSING, TO_STRING, Context, Solver, Unmet, public_to_string
@@ -43,7 +43,8 @@ def _misplaced(db: Database, own: Implementation) -> Iterator[Diagnostic]:
     what = f"`{module_name(protocol)}` for {show_type(own.head.subject)}"
     owners = list(filter(None, (protocol, constructor.module)))
     if all(module_file(db, owner) != place.file for owner in owners):
-        files = " or ".join(dict.fromkeys(module_file(db, owner) for owner in owners if not in_library(owner)))
+        nearby = (owner for owner in owners if package_of(owner) == package_of(own.module))
+        files = " or ".join(dict.fromkeys(module_file(db, owner) for owner in nearby))
         hint = f"move it to {files}" if files else "hold the value in a struct, and implement the protocol for that"
         notes = ("an implementation stands in the file of its protocol or of its type",)
         yield Diagnostic("orphan-implementation", f"{what} cannot be implemented in this file", place, notes, hint=hint)

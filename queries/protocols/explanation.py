@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from typing import Final, NamedTuple
 
 from cache import Database
-from queries.ids import in_library, module_name, qualified_name
+from queries.ids import in_root_package, module_name, qualified_name
 from queries.macros.items import macro_arities
 from queries.modules.index import module_file
 from queries.protocols.conformance import ARGUMENTS, ENDLESS, MAX_DEPTH, MIXED, NARROW, OPEN, Unmet
@@ -93,13 +93,13 @@ def _remedy(db: Database, missing: Constraint, subject: str) -> str:
     if member.kind == Kind.FUNCTION or member.is_protocol_value:
         return "no implementation can be for this kind of type; hold it in a struct"
     owners = [
-        module for module in (constructor_of(member).module, missing.protocol) if module and not in_library(module)
+        module for module in (constructor_of(member).module, missing.protocol) if module and in_root_package(module)
     ]
     if not owners:
         return "neither the protocol nor the type is yours; hold the value in a struct, and implement it for that"
     files = " or ".join(dict.fromkeys(module_file(db, module) for module in owners))
     can_derive = member.kind == Kind.STRUCT and macro_arities(db, missing.protocol, "__derive__")
-    derive = f", or `derive {name}` beside its struct" if can_derive and not in_library(member.module) else ""
+    derive = f", or `derive {name}` beside its struct" if can_derive and in_root_package(member.module) else ""
     return f"write `defimpl {applied}, for: {_shape(member)}` in {files}{derive}"
 
 

@@ -8,8 +8,9 @@ from collections.abc import Container, Sequence
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
-from queries.ids import ModuleId, module_name
+from queries.ids import ModuleId, module_name, package_of
 from queries.macros.items import has_failed_call
+from queries.modules.missing import missing_module
 from queries.scopes.directory import type_owners_by_name
 from queries.scopes.dynamic_protocols import why_not_a_type
 from queries.scopes.names import Scope
@@ -306,6 +307,10 @@ class _Resolver:
     def _unknown(self, written: nodes.NamedType) -> None:
         scope, hint = self.scope, _SPELLINGS.get(written.name, "")
         prefix, _, name = written.name.rpartition(".")
+        as_module = nodes.ModuleName(written.span, written.name, written.mark)
+        missing = missing_module(scope.db, scope.home(written.mark).module, written.name)
+        if missing.hint and not scope.find_module(as_module):  # It may be a struct of another package.
+            return scope.error(missing.code, missing.message, written.span, hint=missing.hint)
         if prefix:
             module = scope.require_module(nodes.ModuleName(written.span, prefix, written.mark))
             if module is None or has_failed_call(scope.db, module):
@@ -327,7 +332,9 @@ class _Resolver:
                     or "a type variable must come from the function's header or the type's parameters"
                 )
             elif not hint:
-                owner = next(map(module_name, type_owners_by_name(scope.db).get(name, ())), "")
+                owner = next(
+                    map(module_name, type_owners_by_name(scope.db, package_of(scope.module)).get(name, ())), ""
+                )
                 hint = f"write `{owner}.{name}`, or `import {owner}`" if owner else ""
         scope.error("unknown-type", f"there is no type `{written.name}`", written.span, suggestion(name, known), hint)
 

@@ -2,8 +2,8 @@
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic, Label
-from queries.ids import ModuleId, user_module
-from queries.inputs import settings
+from queries.ids import ModuleId, module_in_file, package_of_file
+from queries.inputs import is_script
 from queries.macros.items import expanded_items
 from queries.modules.index import matches_path, module_file
 from queries.places import Place
@@ -26,7 +26,7 @@ def placement_diagnostics(db: Database, file: str) -> list[Diagnostic]:
     """Modules that are declared twice, or in the wrong file."""
     found: list[Diagnostic] = []
     seen: dict[str, Place] = {}
-    script, modules = settings(db).script, file_modules(db, file)
+    script, modules = is_script(db, package_of_file(file)), file_modules(db, file)
     folders = file.partition("/")[2].rpartition(".")[0].split("/")
     expected = ".".join("".join(word.capitalize() for word in folder.split("_")) for folder in folders)
     hint = f"a file holds one module, named after its path: here, `{expected}`"
@@ -38,9 +38,9 @@ def placement_diagnostics(db: Database, file: str) -> list[Diagnostic]:
                 found.append(Diagnostic("module-path", "this declaration is outside any module", place, hint=hint))
         elif seen.setdefault(name, place) is not place:
             found.append(_duplicate(f"the module `{name}`", place, seen[name]))
-        elif not script and not matches_path(user_module(name), file):
+        elif not script and not matches_path(module_in_file(file, name), file):
             found.append(Diagnostic("module-path", f"`{name}` does not belong in {file}", place, hint=hint))
-        elif (other := module_file(db, user_module(name))) != file:
+        elif (other := module_file(db, module_in_file(file, name))) != file:
             found.append(Diagnostic("duplicate-definition", f"the module `{name}` is also in {other}", place))
     return found
 

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from cache import Database, query
-from queries.ids import ModuleId, library_module
-from queries.library import LIBRARY_MODULES
-from queries.modules.index import module_index
+from queries.ids import ModuleId, PackageId
+from queries.modules.index import modules_in_reach
 from queries.scopes.signature import signature, type_names
 
 
@@ -15,19 +14,21 @@ def public_functions(db: Database, module: ModuleId) -> tuple[str, ...]:
     return tuple(name for name in heads if any(head.keyword == "def" for head in heads[name]))
 
 
-def _owners(db: Database, names: Callable[[Database, ModuleId], Iterable[str]]) -> dict[str, list[ModuleId]]:
+def _owners(
+    db: Database, package: PackageId, names: Callable[[Database, ModuleId], Iterable[str]]
+) -> dict[str, list[ModuleId]]:
     found: dict[str, list[ModuleId]] = {}
-    for module in (*module_index(db), *(library_module(library) for library in LIBRARY_MODULES)):
+    for module in modules_in_reach(db, package):
         for name in names(db, module):
             found.setdefault(name, []).append(module)
     return found
 
 
 @query
-def function_owners_by_name(db: Database) -> dict[str, list[ModuleId]]:
-    return _owners(db, public_functions)
+def function_owners_by_name(db: Database, package: PackageId) -> dict[str, list[ModuleId]]:
+    return _owners(db, package, public_functions)
 
 
 @query
-def type_owners_by_name(db: Database) -> dict[str, list[ModuleId]]:
-    return _owners(db, type_names)
+def type_owners_by_name(db: Database, package: PackageId) -> dict[str, list[ModuleId]]:
+    return _owners(db, package, type_names)

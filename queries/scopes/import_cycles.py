@@ -2,8 +2,8 @@
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic
-from queries.ids import ModuleId, in_library
-from queries.modules.index import find_module, module_file, module_index, written_items
+from queries.ids import ModuleId, PackageId, module_name, package_of
+from queries.modules.index import find_module, module_file, package_index, written_items
 from queries.places import Place
 from queries.scopes.names import Scope
 from queries.scopes.signature import directives
@@ -12,7 +12,7 @@ from queries.syntax import nodes
 
 @query
 def dependencies(db: Database, module: ModuleId) -> dict[ModuleId, Place]:
-    """The user's other modules that this one imports, aliases or uses, and where it first does so.
+    """The other modules of its package that this one imports, aliases or uses, and where it first does so.
 
     Of a function, only the outermost block is looked at.
     """
@@ -35,13 +35,13 @@ def dependencies(db: Database, module: ModuleId) -> dict[ModuleId, Place]:
         else:
             targets = [imported.module for imported in Scope(db, module, item=owner).imported_by(item)]
         for target in targets:
-            if target and not in_library(target):
+            if target and package_of(target) == package_of(module):
                 found.setdefault(target, Place(module_file(db, module), owner, item.span))
     return found
 
 
 @query
-def cycle_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
+def cycle_diagnostics(db: Database, package: PackageId) -> tuple[Diagnostic, ...]:
     found: list[Diagnostic] = []
     path: dict[ModuleId, None] = {}
     finished: set[ModuleId] = set()
@@ -60,7 +60,7 @@ def cycle_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
         del path[module]
         finished.add(module)
 
-    for module in module_index(db):
+    for module in package_index(db, package):
         if module not in finished:
             visit(module)
     return tuple(found)
@@ -69,6 +69,7 @@ def cycle_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
 def _report(db: Database, cycle: list[ModuleId]) -> Diagnostic:
     start = cycle.index(min(cycle))
     ring = cycle[start:] + cycle[: start + 1]
-    message = f"these modules depend on each other in a circle: {' -> '.join(ring)}"
+    names = (module_name(module) or module for module in ring)
+    message = f"these modules depend on each other in a circle: {' -> '.join(names)}"
     hint = "drop one `import` or `alias` and use qualified names, which may go both ways"
     return Diagnostic("module-cycle", message, dependencies(db, ring[0])[ring[1]], hint=hint)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 
 from cache import Database
 from queries.diagnostics import Diagnostic
-from queries.ids import PRELUDE, ModuleId
-from queries.library import LIBRARY_MODULES
+from queries.ids import PRELUDE, ModuleId, module_name, package_of
 from queries.macros.items import has_failed_call, macro_arities
 from queries.modules.aliases import alias_target
-from queries.modules.index import find_module, module_file, module_index
+from queries.modules.index import find_module, module_file, modules_in_reach
+from queries.modules.missing import missing_module
 from queries.modules.scope_order import Imported, imported_modules
 from queries.places import Place, Span
 from queries.scopes.signature import directives, enclosing_implementation, function_names, named_heads, type_names
@@ -78,19 +78,24 @@ class Scope:
         return found
 
     def _is_prefix(self, name: str) -> bool:
-        return any(f"{module}.".startswith(f"{name}.") for module in (*module_index(self.db), *LIBRARY_MODULES))
+        is_module = find_module(self.db, self.module, name) is not None
+        return is_module or any(known.startswith(f"{name}.") for known in self._module_names())
+
+    def _module_names(self) -> list[str]:
+        return list(filter(None, map(module_name, modules_in_reach(self.db, package_of(self.module)))))
 
     def _unknown_module(self, written: nodes.ModuleName) -> None:
-        name, message = written.name, f"there is no module `{written.name}`"
+        name = written.name
+        code, message, hint = missing_module(self.db, self.home(written.mark).module, name)
         shorts = [short for item in self._directives() if isinstance(item, nodes.Alias) for _, short in item.modules]
         if name in shorts and self._alias_target(name) is None and not self._is_aliasing(written):
-            self.error(
-                "unknown-module", message, written.span, hint=f"the alias `{name}` starts further down: move it up"
-            )
+            hint = f"the alias `{name}` starts further down: move it up"
+        if hint:
+            self.error(code, message, written.span, hint=hint)
             return
-        known = [*module_index(self.db), *LIBRARY_MODULES, *shorts]
+        known = [*self._module_names(), *shorts]
         longer = tuple(f"did you mean `{other}`?" for other in known if other.endswith(f".{name}"))
-        self.error("unknown-module", message, written.span, longer[:1] or suggestion(name, known))
+        self.error(code, message, written.span, longer[:1] or suggestion(name, known))
 
     def _is_aliasing(self, written: nodes.ModuleName) -> bool:
         return any(isinstance(item, nodes.Alias) and written in modules_of(item) for item in self._directives())

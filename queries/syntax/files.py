@@ -8,8 +8,8 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
-from queries.ids import is_library_file
-from queries.inputs import settings, source_bytes
+from queries.ids import is_library_file, package_of_file
+from queries.inputs import is_script, source_bytes
 from queries.library import library_files
 from queries.places import Location, Place, make_span, span_end, span_start
 from queries.syntax import nodes
@@ -65,7 +65,7 @@ def parse(db: Database, file: str) -> Parsed:
 def file_modules(db: Database, file: str) -> tuple[nodes.Module, ...]:
     modules = parse(db, file).modules
     has_loose_items = len(modules) > 1 and not modules[-1].name
-    return with_hosted_implementations(modules, settings(db).script) if has_loose_items else modules
+    return with_hosted_implementations(modules, is_script(db, package_of_file(file))) if has_loose_items else modules
 
 
 @query
