@@ -78,6 +78,18 @@ class Editor:
         self._server.communicate()
 
 
+def timed(name: str, is_right: Callable[[int], bool], turn: int) -> float:
+    time.sleep(0.05)  # As between keystrokes.
+    started = time.perf_counter()
+    if not is_right(turn):
+        sys.exit(f"{name}: a wrong answer")
+    return (time.perf_counter() - started) * 1000
+
+
+def report(name: str, times: list[float]) -> None:
+    print(f"| {name} | {len(times)} | {statistics.median(times):,.1f} ms | {max(times):,.1f} ms |", flush=True)
+
+
 def measure(root: Path, modules: int, runs: int) -> None:
     write(root, Program(modules=modules).files("zap"))
     file = root / f"lib/large/part{modules // 5}.zap"
@@ -89,12 +101,8 @@ def measure(root: Path, modules: int, runs: int) -> None:
         for turn in range(count):
             if prepare:
                 prepare()
-            time.sleep(0.05)  # As between keystrokes.
-            started = time.perf_counter()
-            if not is_right(turn):
-                sys.exit(f"{name}: a wrong answer")
-            times.append((time.perf_counter() - started) * 1000)
-        print(f"| {name} | {count} | {statistics.median(times):,.1f} ms | {max(times):,.1f} ms |", flush=True)
+            times.append(timed(name, is_right, turn))
+        report(name, times)
 
     def toggling(before: str, stray: str, code: str) -> Callable[[int], bool]:
         """Makes a mistake and takes it back, in turn."""
@@ -113,6 +121,21 @@ def measure(root: Path, modules: int, runs: int) -> None:
     def references(_turn: int) -> bool:
         return len(editor.ask("references", "def ru", context={"includeDeclaration": False})) == 1
 
+    def while_running(what: str, *words: str) -> None:
+        """Takes turns at three requests for as long as the command runs."""
+        kinds = {"Keystroke": toggling("side * side", "s", "unknown-name"), "Hover": hover, "Completion": completion}
+        times: dict[str, list[float]] = {name: [] for name in kinds}
+        with subprocess.Popen([BIN / "zap", *words, root], stdout=subprocess.DEVNULL) as command:
+            for turn in count():
+                if turn and turn % 2 == 0 and command.poll() is not None:
+                    break
+                for name, is_right in kinds.items():
+                    times[name].append(timed(name, is_right, turn))
+        if command.returncode:
+            sys.exit(f"{what} failed")
+        for name in kinds:
+            report(f"{name} during {what}", times[name])
+
     def leave() -> None:
         editor.close()
         subprocess.run([BIN / "zapd", "stop", root], check=True)
@@ -124,7 +147,8 @@ def measure(root: Path, modules: int, runs: int) -> None:
         return editor.open() == []
 
     try:
-        case("Opening, with no cache", 1, lambda _: editor.open() == [])
+        case("Opening, with no cache, to the open file's diagnostics", 1, lambda _: editor.open() == [])
+        while_running("the first check", "check")
         time.sleep(3)  # The daemon writes its cache, and reads again the files that changed in the last two seconds.
         case("First keystroke to diagnostics", 1, lambda _: editor.type("(x * 31 +", "", " ") == [])
         case("Keystroke to diagnostics, in a body", runs, digit)
@@ -134,6 +158,8 @@ def measure(root: Path, modules: int, runs: int) -> None:
         case("Hover", runs * len(HOVERS), hover)
         case("Completion of a field", runs, completion)
         case("References of a name that every module has", 5, references)
+        while_running("a cold build", "build")
+        while_running("a release build", "build", "--release")
         case("Opening a project that was checked before", 5, reopen, leave)
         case("The first keystroke after that", 1, lambda _: editor.type("(x * 31 +", "", " ") == [])
     finally:

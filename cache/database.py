@@ -54,6 +54,8 @@ class Database:
         self._stack: list[tuple[Memo, dict[Memo, None]]] = []
         self.overlay: Overlay | None = None
         self.packs: Exchange | None = None
+        # Any thread may add to these. Each is called once, as the next query begins to be verified or run.
+        self.interrupts: set[Callable[[], None]] = set()
 
     def fetch(self, query: Query, key: tuple[Any, ...]) -> Any:
         memo = self._by_key.get((query, key)) or self._find(query, key)
@@ -90,6 +92,10 @@ class Database:
     def has_result(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> bool:
         """Whether a query has ever had a result for this key, here or in the store."""
         return bool(self._memo(accessor, key).fingerprint)
+
+    def is_current(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> bool:
+        """Whether a query's result can be had without verifying or running anything."""
+        return self._memo(accessor, key).state == CLEAN
 
     def lift_overlay(self) -> None:
         """Removes the overlay, if there is one, and restores the results that it replaced."""
@@ -348,7 +354,7 @@ class Database:
         self.causes.pop(memo, None)
         return True
 
-    # The interface for forked workers
+    # The interface for forked copies
 
     def prepare_fork(self) -> bool:
         """Returns whether a forked copy can work on this database and export its results."""
@@ -358,6 +364,15 @@ class Database:
         """In a forked copy, leaves the results that are unsaved so far to the parent."""
         assert self._memo_store
         self._memo_store.unsaved = {}
+        self.interrupts.clear()
+
+    def abandon_running_queries(self) -> None:
+        """In a forked copy that will never return to them."""
+        running, self._stack = [memo for memo, _ in self._stack], []
+        for memo in running:
+            memo.state, memo.dirty = INVALID, None
+        self._mark_readers(running)
+        self.interrupts.clear()
 
     def export_records(self) -> list[bytes]:
         """In a forked copy, the records of the memos that have run since the last call, each after its reads."""
@@ -417,6 +432,8 @@ class Database:
         return found
 
     def _refresh(self, memo: Memo) -> None:
+        while self.interrupts and not memo.query.is_input:  # Inputs are refreshed while the graph is not yet whole.
+            self.interrupts.pop()()
         if memo.state >= VERIFYING:
             frames = self._stack[[running for running, _ in self._stack].index(memo) :]
             for member, _ in frames:

@@ -43,13 +43,14 @@ class Store:
         self._seal = b""
         self._checkpoint: bytes | None = None  # As this process last saw or wrote it.
         self.is_followed = False  # Whether all that was read since `follow` is of one history of commits.
+        self._is_frozen = False
         self.is_damaged = False
         self.has_failed = False  # Whether a commit since `follow` could not be written.
 
     def attach(self, may_empty: bool = True) -> None:
         """Opens the folder if it has a valid seal for this version. Otherwise it must be emptied first."""
         self.detach_if_changed()
-        if self._environment is None:
+        if self._environment is None and not self._is_frozen:
             with suppress(OSError, lmdb.Error), self._locked():
                 if may_empty or self._is_sealed():
                     self._open()
@@ -62,7 +63,7 @@ class Store:
 
     def detach_if_changed(self) -> None:
         """Closes a file that something else has written to, replaced or removed."""
-        if self._seal != self._current_seal():
+        if not self._is_frozen and self._seal != self._current_seal():
             self.close()
 
     def get(self, key: bytes) -> bytes | None:
@@ -112,9 +113,13 @@ class Store:
         self.get(b"any")
         return self._reading is not None or self._environment is None
 
+    def freeze(self) -> None:
+        """Makes a forked child keep to its parent's read transaction. It must never write."""
+        self._is_frozen = True
+
     def stop_reading(self) -> None:
         """Reads share one snapshot until this call. While it lasts, no writer can reuse its pages."""
-        if self._reading is not None:
+        if self._reading is not None and not self._is_frozen:
             self._reading.abort()
             self._reading = None
 

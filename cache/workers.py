@@ -4,13 +4,9 @@ Workers only fill in memos ahead of need. Each result is checked against the dat
 whatever a worker fails to deliver is computed in the usual way when it is asked for.
 """
 
-import gc
 import os
-import signal
 import struct
 import tempfile
-import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from typing import Final, NoReturn, TypeVar
@@ -18,6 +14,7 @@ from typing import Final, NoReturn, TypeVar
 import msgspec
 
 from cache.database import Database
+from cache.forks import close_all_but, fork, kill_child
 from cache.query import encode
 
 Task = TypeVar("Task")
@@ -62,14 +59,12 @@ def run_in_parallel(db: Database, work: Callable[[Task], object], tasks: Sequenc
 def run_beside(side: Callable[[], object], main: Callable[[], object]) -> bool:
     """Runs `side` in a forked copy, which may not use the store, and `main` here. Returns whether `side` finished."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            pid = os.fork()
+        pid = fork()
     except OSError:
         main()
         return False
     if not pid:
         try:
-            gc.disable()
             side()
             os._exit(0)
         finally:
@@ -91,20 +86,14 @@ class _Worker:
             self._sizes, size_writer = os.pipe()
             own.callback(os.close, self._sizes)
             child_only.callback(os.close, size_writer)
-            with warnings.catch_warnings(action="ignore"):  # The child takes no other thread's locks.
-                self._pid = os.fork()
+            self._pid = fork()
             if not self._pid:
                 self._serve(queue, size_writer, batches)
             self._own = own.pop_all()
 
     def _serve(self, queue: int, size_writer: int, batches: Iterator[None]) -> NoReturn:
         try:
-            gc.disable()
-            # Close the parent's locks, sockets and pipes, since other processes wait for them to close.
-            kept = sorted((queue, size_writer, self._results.fileno()))
-            for after, before in zip([-1, *kept], [*kept, os.sysconf("SC_OPEN_MAX")]):
-                if after + 1 < before:
-                    os.closerange(after + 1, before)
+            close_all_but((queue, size_writer, self._results.fileno()))
             self._db.start_exporting()
             for _ in batches:
                 size = self._results.write(encode(self._db.export_records()))
@@ -124,5 +113,4 @@ class _Worker:
 
     def close(self) -> None:
         self._own.close()
-        os.kill(self._pid, signal.SIGKILL)
-        threading.Thread(target=os.waitpid, args=(self._pid, 0), daemon=True).start()
+        kill_child(self._pid)

@@ -146,6 +146,7 @@ class Binaries:
         builder = self._builder(folder / name, options)
         if options != DEVELOPMENT:
             if not self._stamps.is_fresh(files, options, output, self._umask):
+                meanwhile()
                 binary = cached_binary(self._workspace, files, options, builder)
                 install_parts([binary], output)
                 self._stamps.record(files, options, output, self._umask)

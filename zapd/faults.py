@@ -5,11 +5,12 @@ from __future__ import annotations
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from zapd.folders import user_cache
 from zapd.limits import memory_limit, out_of_memory
-from zapd.protocol import FAILURE, INTERNAL_ERROR
+from zapd.protocol import FAILURE, INTERNAL_ERROR, WRONG_CALL, UsageError, describe_error
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -39,3 +40,13 @@ def internal_error(preface: str = "") -> Message:
         "status": INTERNAL_ERROR,
         "stderr": f"{preface}zap: internal error, which is a bug in the compiler. {where}",
     }
+
+
+def guarded(answer: Callable[[], Message]) -> Message:
+    """Turns any exception into a reply."""
+    try:
+        return answer()
+    except (UsageError, OSError) as error:
+        return {"status": WRONG_CALL, "stderr": f"zap: {describe_error(error)}\n"}
+    except Exception:
+        return internal_error()

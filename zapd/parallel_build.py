@@ -23,6 +23,10 @@ def _is_large(db: Database) -> bool:
     return len(files) > 1 and sum(len(source_bytes(db, file) or b"") for file in files) >= LARGE_BYTES
 
 
+def is_cold_and_large(db: Database) -> bool:
+    return not db.has_result(project_diagnostics, ()) and _is_large(db)
+
+
 def _needs_workers(db: Database, goal: Callable[..., object]) -> bool:
     return bool(spare_cores()) and _is_large(db) and not (db.packs and db.packs.spares_work_of(goal.__dict__["query"]))
 

@@ -27,7 +27,7 @@ from queries.ide.manual import project_manual
 from queries.program import project_diagnostics
 from queries.syntax.format import SyntaxErrors, format_source
 from zapd.library_copies import copy_paths, library_file
-from zapd.parallel_build import check_ahead
+from zapd.parallel_build import check_ahead, is_cold_and_large
 from zapd.problems import ManifestError
 from zapd.protocol import FAILURE, SUCCESS, UsageError, printable_path
 from zapd.workspace import Workspace
@@ -46,6 +46,7 @@ class Question(msgspec.Struct):
     end_line: int = 1
     text: str = ""
     exact: bool = False  # A position beyond the end of its line is a wrong call, rather than meaning that end.
+    may_be_partial: bool = False  # Diagnostics may cover only the buffers, if those of the project would take long.
 
 
 def _formatted(sources: Sources, question: Question) -> Answer:
@@ -117,7 +118,7 @@ def answer(sources: Sources, question: Question) -> Answer:
     return _AT_A_POSITION[question.kind](cursor_at(sources, question.file, *position))
 
 
-def ask(workspace: Workspace, request: Message) -> Answer:
+def ask(workspace: Workspace, request: Message, may_check_all: bool = True) -> Answer:
     """Raises a `Refusal` if there is no answer."""
     question, db = _read(request), workspace.db
     try:
@@ -126,7 +127,11 @@ def ask(workspace: Workspace, request: Message) -> Answer:
         if question.kind == "diagnostics":
             return {"diagnostics": [error.problem.to_json()]}
         raise NotApplicable(f"{error.problem.file}:{error.problem.line}: {error.problem.message}") from None
-    if question.kind == "diagnostics" and not db.overlay:
+    if question.kind == "diagnostics" and question.may_be_partial and (not may_check_all or is_cold_and_large(db)):
+        sources = Sources(db, question.buffers, question.encoding)
+        return copy_paths(fixes.diagnostics_of(sources, question.buffers) | {"partial": True})
+    if question.kind == "diagnostics" and not (db.overlay and db.has_result(project_diagnostics, ())):
+        db.lift_overlay()
         check_ahead(db)
         project_diagnostics(db)  # Check the saved sources first, so that this work is kept and counted.
     found = answer(Sources(db, question.buffers, question.encoding), question)
@@ -135,9 +140,9 @@ def ask(workspace: Workspace, request: Message) -> Answer:
     return copy_paths(found)
 
 
-def answer_question(workspace: Workspace, request: Message) -> Message:
+def answer_question(workspace: Workspace, request: Message, may_check_all: bool = True) -> Message:
     try:
-        reply = {"status": SUCCESS, "result": ask(workspace, request)}
+        reply = {"status": SUCCESS, "result": ask(workspace, request, may_check_all)}
         if request["kind"] == "manual":  # A file that was left out is missing from the manual too.
             reply["stderr"] = "".join(problem.as_line() for problem in workspace.problems())
         return reply

@@ -24,7 +24,7 @@ from zapd.progress import showing_progress
 from zapd.protocol import FAILURE, INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
 from zapd.scan import Scan
 from zapd.session import Session
-from zapd.stack import CompilerThread
+from zapd.stack import POLL_SECONDS, CompilerThread
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -35,6 +35,8 @@ RESTART_SECONDS: Final = 10
 GRACE_SECONDS: Final = 2  # For work under way at a stop, and for a client that has stopped reading.
 OWN_THREADS: Final = 4  # The main one, the compiler's, the watcher and the acceptor.
 SMALL_STACK: Final = 1 << 20
+# A thread that serves a client waits this long for the interpreter's lock after each system call. Python's 5 ms add up.
+SWITCH_SECONDS: Final = 0.0001
 CHANGED: Final = msgpack.packb({"changed": True})
 
 
@@ -146,11 +148,15 @@ class Server:
             send(connection, {"status": SUCCESS, "pid": os.getpid()})
         elif command == "stop" or request.get("installation", INSTALLATION) != INSTALLATION:
             self._shut_down(will_restart=False)
+        elif command == "query" and (reply := self._ask_replica(request)):
+            _deliver(connection, reply)
         elif self._session.workspace.version.is_outdated():
             self._shut_down(will_restart=True)
         elif command == "listen":
             self._listeners.add(connection)
             send(connection, {"status": SUCCESS})
+        elif command == "query":
+            self._serve_query(connection, request)
         else:
             with self._progress(connection, request):
                 self._acquire_session()
@@ -166,11 +172,41 @@ class Server:
             finally:
                 self._release_session()
 
-    def _acquire_session(self) -> None:
+    def _ask_replica(self, request: Message) -> Message | None:
+        """The replica takes one question at a time, so it is spared those that must check the whole project."""
+        is_slow = request.get("kind") in ("diagnostics", "manual") and not request.get("may_be_partial")
+        return None if is_slow else self._session.replica.ask(request)
+
+    def _serve_query(self, connection: socket.socket, request: Message) -> None:
+        def is_settled() -> bool:
+            if reply := self._ask_replica(request):
+                _deliver(connection, reply)
+            return bool(reply) or _has_hung_up(connection)
+
+        def cancel_if_unwanted() -> None:
+            if _has_hung_up(connection):
+                self._session.cancel_query()
+
+        with self._progress(connection, request):
+            if not self._acquire_session(unless=is_settled):
+                return
+        try:
+            _deliver(connection, self._answer(connection, request, cancel_if_unwanted))
+            self._save()
+        finally:
+            self._release_session()
+
+    def _acquire_session(self, unless: Callable[[], bool] | None = None) -> bool:
+        """It gives up if `unless` turns true while it waits."""
         self._waiting.add(threading.get_ident())
-        self._busy.acquire()
-        self._waiting.discard(threading.get_ident())
+        try:
+            while not self._busy.acquire(timeout=POLL_SECONDS if unless else -1):
+                if unless and unless():
+                    return False
+        finally:
+            self._waiting.discard(threading.get_ident())
         self._chores = [(LULL_SECONDS, self._session.keep_replies), (RESTART_SECONDS, self._free_memory)]
+        return True
 
     def _release_session(self) -> None:
         self._last_worked = time.monotonic()
@@ -206,11 +242,11 @@ class Server:
 
         return showing_progress(self._session.activity, show if request.get("progress") else None)
 
-    def _answer(self, connection: socket.socket, request: Message) -> Message:
+    def _answer(self, connection: socket.socket, request: Message, poll: Callable[[], None] | None = None) -> Message:
         if "umask" in request:  # It holds for the whole process, but requests are answered one at a time.
             os.umask(request["umask"])
         with self._progress(connection, request):
-            return self._compiler.run(lambda: self._session.answer(request))
+            return self._compiler.run(lambda: self._session.answer(request), poll)
 
     def _update(self, connection: socket.socket, subscription: Subscription) -> None:
         """One save may come as several events, and makes one report."""
@@ -296,6 +332,15 @@ class Server:
             self._release_session()
 
 
+def _has_hung_up(connection: socket.socket) -> bool:
+    """A client that has only closed its own side still reads, so this tries a write."""
+    try:
+        connection.send(b"")
+    except OSError:
+        return True
+    return False
+
+
 def _deliver(connection: socket.socket, message: Message) -> None:
     """A client that has gone, or does not read, is cut off, since it may have half a message."""
     try:
@@ -319,6 +364,7 @@ def main(target: str, lock_descriptor: str = "", socket_descriptor: str = "", la
             return  # Another daemon won the race.
         if memory_limit():
             threading.stack_size(SMALL_STACK)
+        sys.setswitchinterval(SWITCH_SECONDS)
         server = Server(Path(target))
         # The handler runs between any two steps of `serve`, so it must not take the lock of the event that it sets.
         signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=server.stop).start())

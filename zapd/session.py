@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,20 +22,20 @@ from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point, test_functions
 from zapd.binaries import Binaries, options_of
 from zapd.explain import LastRebuild, describe
-from zapd.faults import internal_error
+from zapd.faults import guarded, internal_error
 from zapd.kept_replies import keep_reply, reply_name
 from zapd.manifest import manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import (
+    FAILURE,
     NAMED_QUERIES,
     SUCCESS,
-    WRONG_CALL,
     UsageError,
-    describe_error,
     module_named_after,
 )
+from zapd.replica import Replica
 from zapd.report import Report
 from zapd.scan import Scan
 from zapd.shared_results import take_reused
@@ -53,9 +54,15 @@ class StaleResults(Exception):
     """What `--verify` finds if the cache is wrong."""
 
 
+class Cancelled(BaseException):
+    """Unwinds the queries of a request whose client has gone."""
+
+
 class Session:
     def __init__(self, target: Path, resident: bool) -> None:
         self.workspace = Workspace(target)
+        self.replica = Replica(self.workspace)
+        self._is_resident = resident
         self._binaries = Binaries(self.workspace, resident)
         self._last_rebuild = LastRebuild(self.workspace.store)
         self.is_building = False  # Whether the last request was for a development binary.
@@ -67,28 +74,39 @@ class Session:
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
-        try:
-            self.workspace.begin_command(request.get("environment"))
-            if request["command"] == "query":
-                from zapd.questions import answer_question
+        with self.replica.offered() if self._is_resident else nullcontext():
+            try:
+                return guarded(lambda: self._answer(request, counted))
+            except Cancelled:
+                return {"status": FAILURE, "message": "The request was cancelled.", "nothing": True}
 
-                return answer_question(self.workspace, request)
-            self.workspace.db.lift_overlay()
-            if request["command"] == "why":
-                self.workspace.attach_store()
-                return {"status": SUCCESS, "stdout": self._last_rebuild.explain(bool(request.get("json")))}
-            if request["command"] not in COMMANDS:
-                raise UsageError(f"There is no command `{request['command']}`.")
-            is_first = request["command"] not in self._commands_seen  # It loads or computes a whole graph.
-            self._commands_seen.add(request["command"])
+    def _answer(self, request: Message, counted: bool) -> Message:
+        self.workspace.begin_command(request.get("environment"))
+        if request["command"] == "query":
+            from zapd.questions import answer_question
+
+            return answer_question(self.workspace, request)
+        self.workspace.db.lift_overlay()
+        if request["command"] == "why":
+            self.workspace.attach_store()
+            return {"status": SUCCESS, "stdout": self._last_rebuild.explain(bool(request.get("json")))}
+        if request["command"] not in COMMANDS:
+            raise UsageError(f"There is no command `{request['command']}`.")
+        is_first = request["command"] not in self._commands_seen  # It loads or computes a whole graph.
+        self._commands_seen.add(request["command"])
+        try:
             with long_lived() if is_first else nullcontext():
                 return self._compile(request, counted)
-        except (UsageError, OSError) as error:
-            return {"status": WRONG_CALL, "stderr": f"zap: {describe_error(error)}\n"}
         except StaleResults as error:
             return internal_error(f"zap: these reused results differ from fresh ones:\n{error}\n")
-        except Exception:
-            return internal_error()
+
+    def cancel_query(self) -> None:
+        """Ends the work on unsaved text, and keeps what it has finished. Any thread may call this."""
+        self.workspace.db.interrupts.add(self._cancel_under_overlay)
+
+    def _cancel_under_overlay(self) -> None:
+        if self.workspace.db.overlay:  # A check of the saved sources will be wanted whatever is typed next.
+            raise Cancelled
 
     def activity(self) -> str:
         """What the request under way is doing. Any thread may ask."""
@@ -198,7 +216,8 @@ class Session:
         if report.add(diagnostics) and report.ok:
             self._begin("Optimising with Zig" if options.release else "Compiling with Zig")
             started = time.perf_counter()
-            report.output = str(self._binaries.link(program, options, request, meanwhile=self._save_if_brief))
+            meanwhile = partial(self._while_zig_runs, is_slow=options != DEVELOPMENT)
+            report.output = str(self._binaries.link(program, options, request, meanwhile))
             report.identity, report.objects = self._binaries.identity, self._binaries.object_counts
             report.zig_seconds = time.perf_counter() - started
             self.is_building = options == DEVELOPMENT and not request.get("test")
@@ -220,9 +239,12 @@ class Session:
         assert entry is not None
         return interpret(self.workspace.db, entry, arguments)
 
-    def _save_if_brief(self) -> None:
-        """Saves one batch at most, since a long save would take a core from Zig."""
-        self._save_memos(must_pause=lambda: True)
+    def _while_zig_runs(self, is_slow: bool) -> None:
+        """No query runs during the wait, so a replica that editors may need is forked now."""
+        self.replica.stop()
+        self._save_memos(must_pause=lambda: True)  # One batch at most, since a long save would take a core from Zig.
+        if is_slow or self.replica.has_been_long():
+            self.replica.start()
 
     def save(self, must_pause: Callable[[], bool] = lambda: False) -> None:
         """Does the work that can wait until after a reply: warming Zig up, saving memos and sharing them."""

@@ -5,7 +5,7 @@ import gc
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Final, TypeVar
 
 from zapd.c_recursion import allow_c_recursion
@@ -17,6 +17,7 @@ LARGEST_STACK: Final = 1 << 30
 SMALLEST_STACK: Final = 8 << 20
 BYTES_PER_FRAME: Final = 1 << 10
 M_ARENA_MAX: Final = -8
+POLL_SECONDS: Final = 0.01
 
 
 class CompilerThread:
@@ -35,8 +36,12 @@ class CompilerThread:
         sys.setrecursionlimit(size // BYTES_PER_FRAME)
         gc.set_threshold(200_000, 50, 1000)  # Memos live long, so looking through them for cycles wastes time.
 
-    def run(self, work: Callable[[], Result]) -> Result:
-        return self._pool.submit(work).result()
+    def run(self, work: Callable[[], Result], poll: Callable[[], object] | None = None) -> Result:
+        """The caller's thread calls `poll` now and then while it waits."""
+        future = self._pool.submit(work)
+        while poll and not wait([future], POLL_SECONDS).done:
+            poll()
+        return future.result()
 
     def close(self) -> None:
         self._pool.shutdown()

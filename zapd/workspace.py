@@ -145,6 +145,13 @@ class Workspace:
             self.db.set(source_bytes, (file,), data)
         return data
 
+    def become_replica(self) -> None:
+        """In a forked copy, lets go of all that it shares with its parent."""
+        self._scanner.close()
+        self.store.freeze()
+        self.db.packs = None
+        self.db.abandon_running_queries()
+
     def close(self) -> None:
         self.packs.begin_export()
         self.db.save()

@@ -10,13 +10,29 @@ from contextlib import suppress
 from socket import SHUT_RDWR
 from typing import TYPE_CHECKING, Final
 
-from clients.connection import Connection, connect, replies
+from clients.connection import Connection, connect, connect_or_start, replies
 from zapd.protocol import INSTALLATION, UsageError, receive, send
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
 
 RETRY_SECONDS: Final = 0.5
+
+
+def _hang_up(connection: Connection | None) -> None:
+    if connection:
+        with suppress(OSError):
+            connection.shutdown(SHUT_RDWR)
+
+
+class _Call:
+    def __init__(self) -> None:
+        self.is_wanted = True
+        self.connection: Connection | None = None
+
+    def cancel(self) -> None:
+        self.is_wanted = False
+        _hang_up(self.connection)
 
 
 class DaemonClient:
@@ -26,27 +42,37 @@ class DaemonClient:
         self._target = target
         self._loop = asyncio.get_running_loop()
         self._on_change = on_change
-        self._queue = ThreadPoolExecutor(1)
+        # Diagnostics have a queue of their own, so that no other request waits for a long check.
+        self._queue, self._diagnostics_queue = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._closed = threading.Event()
         self._listener: threading.Thread | None = None
+        self._starting_listener = threading.Lock()
         self._listening: Connection | None = None
 
     async def ask(self, question: Message) -> Message:
-        """Requests go in order. One that is cancelled before its turn is never sent."""
-        return await self._loop.run_in_executor(self._queue, self._ask, question | {"command": "query"})
+        """One that is cancelled before its turn is never sent. After that, hanging up makes the daemon drop it."""
+        queue, call = self._diagnostics_queue if question["kind"] == "diagnostics" else self._queue, _Call()
+        try:
+            return await self._loop.run_in_executor(queue, self._ask, question | {"command": "query"}, call)
+        except asyncio.CancelledError:
+            call.cancel()
+            raise
 
     def close(self) -> None:
         self._closed.set()
-        self._queue.shutdown(wait=False, cancel_futures=True)
-        if connection := self._listening:
-            with suppress(OSError):
-                connection.shutdown(SHUT_RDWR)
+        for queue in (self._queue, self._diagnostics_queue):
+            queue.shutdown(wait=False, cancel_futures=True)
+        _hang_up(self._listening)
 
-    def _ask(self, request: Message) -> Message:
-        reply = next(replies(self._target, request))
-        if self._listener is None or not self._listener.is_alive():
-            self._listener = threading.Thread(target=self._listen, daemon=True)
-            self._listener.start()
+    def _ask(self, request: Message, call: _Call) -> Message:
+        call.connection = connect_or_start(self._target)
+        if not call.is_wanted:
+            _hang_up(call.connection)
+        reply = next(replies(self._target, request, lambda: call.is_wanted, call.connection), {})
+        with self._starting_listener:
+            if self._listener is None or not self._listener.is_alive():
+                self._listener = threading.Thread(target=self._listen, daemon=True)
+                self._listener.start()
         return reply
 
     def _listen(self) -> None:

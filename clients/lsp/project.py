@@ -42,7 +42,6 @@ class Project:
         self._daemon = DaemonClient(target, self.disk_changed)
         self._links: dict[str, str] | None = None
         self._awaited: set[str] = set()  # Documents that get a report even if it is the same as the last.
-        self._is_stale = False
         self._refreshing: asyncio.Task[None] | None = None
 
     def key(self, file: str) -> str:
@@ -102,32 +101,32 @@ class Project:
         self.refresh()
 
     def refresh(self, *keys: str) -> None:
-        """Checks the project again. Changes that come while a check is under way share the next one."""
+        """Checks the project again, and cancels the check that is under way."""
         self._awaited.update(keys)
-        self._is_stale = True
-        if self._server.projects.get(self.target) is self and (self._refreshing is None or self._refreshing.done()):
+        if self._server.projects.get(self.target) is self:
+            if self._refreshing:
+                self._refreshing.cancel()
             self._refreshing = asyncio.ensure_future(self._refresh())
 
     async def _refresh(self) -> None:
-        while self._is_stale:
-            self._is_stale = False
-            asked = self._versions()
-            try:
+        try:
+            answer = await self.ask("diagnostics", may_be_partial=True)
+            if answer and answer.get("partial"):
+                self._publish(answer["diagnostics"], is_partial=True)
                 answer = await self.ask("diagnostics")
-            except JsonRpcException as error:
-                self._server.log_error(str(error.message))
-            else:
-                if asked == self._versions():
-                    self._publish(answer["diagnostics"] if answer else [])
+        except JsonRpcException as error:
+            self._server.log_error(str(error.message))
+        else:
+            self._publish(answer["diagnostics"] if answer else [])
 
-    def _versions(self) -> list[tuple[str, int, str]]:
-        buffers = self._server.buffers
-        return [(key, buffers[key].version, buffers[key].text) for key in self.documents]
-
-    def _publish(self, diagnostics: list[Message]) -> None:
-        before, self.diagnostics = self.diagnostics, {}
+    def _publish(self, diagnostics: list[Message], is_partial: bool = False) -> None:
+        """A partial answer covers the open documents, so the other files keep what they had."""
+        before = self.diagnostics
+        self.diagnostics = {key: before[key] for key in before.keys() - self.documents.keys()} if is_partial else {}
+        for file in {found["file"] for found in diagnostics}:
+            self.diagnostics[self.key(file)] = []
         for found in diagnostics:
-            self.diagnostics.setdefault(self.key(found["file"]), []).append(self.diagnostic(found))
+            self.diagnostics[self.key(found["file"])].append(self.diagnostic(found))
         changed = {key for key in before | self.diagnostics if before.get(key) != self.diagnostics.get(key)}
         # Clear first: an editor may show a link and its target in one buffer.
         for key in sorted(changed | self._awaited, key=lambda key: (key in self.diagnostics, key)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from textwrap import dedent, indent
 from typing import Final, NamedTuple
 
@@ -60,6 +60,12 @@ def _described(sources: Sources, found: Diagnostic) -> Answer:
 
 def diagnostics(sources: Sources) -> Answer:
     return {"diagnostics": [_described(sources, found) for found in project_diagnostics(sources.show())]}
+
+
+def diagnostics_of(sources: Sources, files: Iterable[str]) -> Answer:
+    """Without those that only the whole project shows, such as a cycle of imports."""
+    db = sources.show()
+    return {"diagnostics": [_described(sources, found) for file in files for found in file_diagnostics(db, file)]}
 
 
 def _margin(text: str, offset: int) -> str:

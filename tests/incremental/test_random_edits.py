@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -84,7 +85,7 @@ class Fuzzer:
                 self.tally[edit.__name__] += 1
                 self.become(edited)
 
-    def type_in_an_editor(self, clean):
+    def type_in_an_editor(self, clean, first="diagnostics"):
         """Unsaved text must give an editor the right answers, and leave no trace for the build that follows."""
         rng, model = self.rng, self.model
         self.tally["editor"] += 1
@@ -95,11 +96,21 @@ class Fuzzer:
             buffers = {file: text for file, text in texts.items() if model[file] is not self.model[file]}
             file = rng.choice(list(buffers or texts))
             line = rng.randint(1, texts[file].count("\n") + 1)
-            for kind in ("diagnostics", rng.choice(["hover", "references", "completion", "hints", "dispatch"])):
+            for kind in (first, rng.choice(["hover", "references", "completion", "hints", "dispatch"])):
                 place = {"file": file, "line": line, "column": rng.randint(1, 30)}
                 request = {"command": "query", "kind": kind, "buffers": buffers, **place}
                 found = json.loads(json.dumps(self.ask(request)))
                 assert found == clean(request) and found["status"] != 70, request
+
+    def type_during_a_build(self, clean):
+        """A build that takes long enough leaves the editor's questions to a replica."""
+        self.tally["editor during a build"] += 1
+        self.start_afresh()
+        self.ask({"command": "status"})
+        with ThreadPoolExecutor(1) as pool:
+            building = pool.submit(self.ask, EMIT)
+            self.type_in_an_editor(clean, first="outline")
+        assert outcome(building.result()) == outcome(clean(EMIT))
 
     def kill_while_saving(self):
         """The save follows the reply, and takes some milliseconds."""
@@ -176,6 +187,8 @@ class Fuzzer:
             assert outcome({"status": done.returncode, "stdout": done.stdout}) == outcome(clean(EMIT))
         elif roll < 0.075:
             self.check_around_an_edit_with_no_daemon(clean)
+        elif roll < 0.085:
+            self.type_during_a_build(clean)
         elif roll < 0.12:
             self.type_in_an_editor(clean)
         elif roll < 0.135:
