@@ -6,7 +6,8 @@ from typing import Final
 from cache import Database
 from codegen.ir.instances import Instance, Overload, all_type_arguments
 from codegen.lower.reachability import uses
-from codegen.zig.functions import zig_function
+from codegen.options import DEVELOPMENT
+from codegen.program import instrumented_function
 from queries.ids import ModuleId
 from queries.scopes.functions import module_functions, overload
 
@@ -22,7 +23,7 @@ def generate_ahead(db: Database, module: ModuleId) -> None:
     seen = set(pending)
     with suppress(Exception):  # A fault is reported if the program turns out to need that function.
         for instance in pending:
-            zig_function(db, instance, ())
+            instrumented_function(db, instance, DEVELOPMENT.instrumentation())
             fresh = [used for used in uses(db, instance) if used not in seen and _belongs(used, module)]
             seen.update(fresh)
             pending += fresh[: max(MOST_INSTANCES - len(pending), 0)]

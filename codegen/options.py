@@ -2,7 +2,7 @@
 
 import os
 import sys
-from typing import Final
+from typing import Final, Literal
 
 from cache.record import Record
 
@@ -18,6 +18,9 @@ SYSTEMS: Final = ("linux", "macos", "windows", "wasi", "freebsd", "netbsd", "ope
 WASM_STACK_BYTES: Final = 256 << 20
 # Elsewhere Zig compiles through LLVM, which is only quick when it does not optimise.
 HAS_OWN_BACK_END: Final = sys.platform == "linux" and os.uname().machine == "x86_64"
+
+# What a development build adds to the user's functions. `codegen/zig/tracing.py` describes each.
+Instrumentation = Literal["return markers", "shadow stack"]
 
 
 class Options(Record, frozen=True):
@@ -43,6 +46,10 @@ class Options(Record, frozen=True):
             # All of compiler-rt stays in the binary, since an edit may come to need any of it.
             return ["-OReleaseFast", "-fno-llvm", "-fno-omit-frame-pointer", "-fstack-check", "--no-gc-sections"]
         return ["-ODebug"]
+
+    def instrumentation(self) -> Instrumentation:
+        """A release build has none, whatever this says."""
+        return "return markers" if self.release or (HAS_OWN_BACK_END and not self.target) else "shadow stack"
 
     def folder_name(self) -> str:
         return "-".join(filter(None, ["release" if self.release else "debug", self.target, "atomic" * self.atomic]))

@@ -4,18 +4,20 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from cache import Database, query
 from cache.record import Record
 from codegen.ir.instances import Instance, Overload
 from codegen.ir.names import symbol
 from codegen.lower.reachability import reachable_instances
-from codegen.options import DEVELOPMENT, Options
+from codegen.options import DEVELOPMENT, Instrumentation, Options
 from codegen.passes.pipeline import Roots, optimised_instances
-from codegen.zig.functions import zig_function
+from codegen.zig.functions import ZigFunction, shadow_stack_function, zig_function
+from codegen.zig.site_tables import encode_sites
 from codegen.zig.types import declaration, file_of, quote
 from codegen.zig.units import first_site, group_of, groups_needed, unit_of
 from queries.diagnostics import Diagnostic
-from queries.syntax.files import positions
 from queries.types.graph import Type
 
 # Files reach one another through the main one, since Zig follows every import again in each update.
@@ -53,6 +55,7 @@ class Unit(Record, frozen=True, cache_hash=True):
     name: str
     members: tuple[Instance, ...]
     release: Roots
+    instrumentation: Instrumentation = "return markers"
 
 
 class Plan(Record, frozen=True):
@@ -78,18 +81,28 @@ def plan(db: Database, roots: Roots, release: bool) -> Plan:
     return Plan(planned, tuple(map(tuple, groups)), diagnostics)
 
 
+def _units(db: Database, roots: Roots, release: bool, instrumentation: Instrumentation) -> list[Unit]:
+    return [replace(unit, instrumentation=instrumentation) for unit in plan(db, roots, release).units]
+
+
+def instrumented_function(db: Database, instance: Instance, instrumentation: Instrumentation) -> ZigFunction:
+    """For a development build."""
+    return shadow_stack_function(db, instance) if instrumentation == "shadow stack" else zig_function(db, instance, ())
+
+
+def _functions(db: Database, unit: Unit) -> list[ZigFunction]:
+    if unit.release:
+        return [zig_function(db, member, unit.release) for member in unit.members]
+    return [instrumented_function(db, member, unit.instrumentation) for member in unit.members]
+
+
 @query
 def codegen_unit(db: Database, unit: Unit) -> str:
-    return "\n".join([IMPORTS, *(zig_function(db, member, unit.release).text for member in unit.members)])
+    return "\n".join([IMPORTS, *(function.text for function in _functions(db, unit))])
 
 
 def site_table(db: Database, unit: Unit) -> str:
-    """The table that the runtime's `sites.zig` reads."""
-    entries = []
-    for member in unit.members:
-        if places := zig_function(db, member, unit.release).sites:
-            entries += [f"/{first_site(member):x}", *positions(db, places)]
-    return "\0".join([*entries, ""])
+    return encode_sites(db, zip(map(first_site, unit.members), (function.sites for function in _functions(db, unit))))
 
 
 @query
@@ -100,7 +113,7 @@ def unit_file(db: Database, unit: Unit) -> str:
 
 @query
 def unit_types(db: Database, unit: Unit) -> tuple[Type, ...]:
-    mentioned = {held for member in unit.members for held in zig_function(db, member, unit.release).referenced_types}
+    mentioned = {held for function in _functions(db, unit) for held in function.referenced_types}
     return tuple(sorted(mentioned, key=lambda held: held.digest))
 
 
@@ -117,8 +130,9 @@ def declared_types(db: Database, named: Iterable[Type]) -> list[Type]:
 
 
 @query
-def type_files(db: Database, roots: Roots, release: bool) -> dict[str, str]:
-    needed = declared_types(db, (held for unit in plan(db, roots, release).units for held in unit_types(db, unit)))
+def type_files(db: Database, roots: Roots, release: bool, instrumentation: Instrumentation) -> dict[str, str]:
+    units = _units(db, roots, release, instrumentation)
+    needed = declared_types(db, (held for unit in units for held in unit_types(db, unit)))
     files: dict[str, list[str]] = {}
     for declared in sorted(needed, key=lambda held: held.digest):
         files.setdefault(f"{file_of(declared)}.zig", [IMPORTS]).append(declaration(db, declared).text)
@@ -140,9 +154,9 @@ def entry_body(roots: Roots) -> str:
 
 
 @query
-def main_file(db: Database, roots: Roots, release: bool) -> str:
+def main_file(db: Database, roots: Roots, release: bool, instrumentation: Instrumentation) -> str:
     units = [unit.name for unit in plan(db, roots, release).units]
-    files = [*type_files(db, roots, release), *(f"{unit}.zig" for unit in units)]
+    files = [*type_files(db, roots, release, instrumentation), *(f"{unit}.zig" for unit in units)]
     imports = IMPORTS + "".join(f'pub const {file.removesuffix(".zig")} = @import("{file}");\n' for file in files)
     tables = "".join(f"    &{unit}.sites,\n" for unit in units)
     return MAIN.format(imports=imports, options=ROOT_OPTIONS, body=entry_body(roots), tables=tables)
@@ -154,9 +168,10 @@ def zig_files(
     planned = plan(db, roots, options.release)
     if planned.diagnostics:
         return {}, planned.diagnostics
-    main = main_file(db, roots, options.release) + "\npub const atomic_counts = true;\n" * options.atomic
+    key = roots, options.release, options.instrumentation()
+    main = main_file(db, *key) + "\npub const atomic_counts = true;\n" * options.atomic
     main += RUNS_TESTS * are_tests
-    files = {"main.zig": main, **runtime_files(), **type_files(db, roots, options.release)}
-    for unit in planned.units:
+    files = {"main.zig": main, **runtime_files(), **type_files(db, *key)}
+    for unit in _units(db, *key):
         files[f"{unit.name}.zig"] = unit_file(db, unit)
     return files, ()

@@ -7,6 +7,7 @@ from traceback import walk_tb
 from typing import Final
 
 from cache import Database
+from codegen.interpreter.stack_trace import caller_lines, origin_line
 from codegen.interpreter.support import SUPPORT, complete
 from codegen.interpreter.translation import Line, Translation
 from codegen.ir.instances import Instance, Overload, inherits_site
@@ -15,9 +16,9 @@ from codegen.lower.functions import ir
 from codegen.lower.reachability import reachable_instances
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from codegen.verifier import verify
+from queries.places import Place
 from queries.primitives import system, values
 from queries.scopes.families import FunctionId
-from queries.syntax.files import locate
 
 MAX_DEPTH: Final = 2_500_000
 _FILE: Final = "<zap>"
@@ -56,12 +57,12 @@ class Program:
         except values.Halt as halt:
             return system.exit_status(halt.status)
         except values.EntryFailure as failure:
-            system.report(f"error: {failure}\n{self._place(failure)}")
+            system.report(f"error: {failure}\n{self._trace(failure)}")
             return 1
         except values.Fault as fault:
-            message = f"{fault}\n{self._place(fault)}"
-        except RecursionError:
-            message = "stack overflow\n"
+            message = f"{fault}\n{self._trace(fault)}"
+        except RecursionError as overflow:
+            message = f"stack overflow\n{caller_lines(self._db, self._sites(overflow))}"
         except MemoryError:
             message = "out of memory\n"
         finally:
@@ -71,15 +72,14 @@ class Program:
         system.report(f"panic: {message}")
         return system.PANIC_STATUS
 
-    def _place(self, fault: values.Fault) -> str:
-        """The innermost site in the user's source."""
-        lines = [line for frame, line in walk_tb(fault.__traceback__) if frame.f_code.co_filename == _FILE]
-        for line in reversed(lines):
-            site = self._lines[line - 1][1]
-            if site:
-                location = locate(self._db, site)
-                return f"  at {location.file}:{location.line}:{location.column}\n"
-        return ""
+    def _trace(self, fault: values.Fault) -> str:
+        sites = self._sites(fault)
+        return origin_line(self._db, sites[0]) + caller_lines(self._db, sites[1:]) if sites else ""
+
+    def _sites(self, error: BaseException) -> list[Place]:
+        """Where each frame is in the user's source, innermost first."""
+        lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == _FILE]
+        return [site for line in reversed(lines) if (site := self._lines[line - 1][1])]
 
 
 def interpret(db: Database, entry: FunctionId, argv: Sequence[str]) -> int:

@@ -12,6 +12,7 @@ from codegen.ir.instances import Overload
 from codegen.ir.names import symbol
 from codegen.ir.tags import leading_atom, tagged_members
 from codegen.ir.walk import statements
+from codegen.passes.pipeline import tail_group
 from queries.places import Place
 from queries.primitives.values import atom
 from queries.scopes.fields import fields_of
@@ -120,6 +121,8 @@ class Translation:
         home = caller.function.module if isinstance(caller, Overload) else None
         if self.links or not isinstance(callee, Overload) or callee.function.module != home:
             return False
+        if type(value.site) is ir.CallSite and callee not in tail_group(self.db, caller, ()):
+            return False  # A stack trace lists this call, so it keeps its frame.
         self.write(depth, f"return [{symbol(callee)}, ({_names(value.arguments)})]")
         return True
 

@@ -16,8 +16,17 @@ from queries.hir.constant_values import ValueTable
 from queries.places import Place
 from queries.types.graph import Type
 
+
+class CallSite(Place, frozen=True):
+    """The place of a call that a stack trace lists. `caller` names the function that makes it, as `Module.name/1`."""
+
+    caller: str
+
+
 Local = int  # Indexes `Function.types`.
-Site = Place | None  # The place that a panic reports. `None` stands for the caller's site: see `inherits_site`.
+Site = (
+    Place | CallSite | None
+)  # The place that a panic reports. `None` stands for the caller's site: see `inherits_site`.
 
 
 # Values. The type of each is that of the local that it is bound to.

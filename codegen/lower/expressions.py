@@ -10,6 +10,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.layout import representation
 from codegen.lower import collections
 from codegen.lower.builder import Finish, Join
+from codegen.lower.call_sites import call_site
 from codegen.lower.calls import call_target, dispatch_call, function_value
 from codegen.lower.context import Context
 from codegen.lower.conversions import check, convert
@@ -40,6 +41,7 @@ class Expressions:
         self.context = context
         self.result = result
         self.matcher = Matcher(context, self.natural)
+        self._tail: hir.Expr | None = None  # The last expression that was found to give the function's value.
 
     def natural(self, node: hir.Expr) -> ir.Local:
         return self.value(node, self.context.concrete(node.type))
@@ -58,6 +60,8 @@ class Expressions:
         return tuple([self.value(node, self.context.concrete(wanted)) for node, wanted in zip(nodes, types)])
 
     def into(self, node: hir.Expr, destination: Destination) -> NoReturn:
+        if destination is self.result:
+            self._tail = node
         lower = _BRANCHING.get(type(node))
         if lower:
             lower(self, node, destination)
@@ -140,14 +144,13 @@ class Expressions:
         return function_value(self.context, node.dispatch, representation(self.context.concrete(node.type)))
 
     def direct_call(self, node: hir.Call) -> ir.Local:
-        target = node.dispatch.chains[0].targets[0]
-        arguments = self.values(node.arguments, target.parameters)
-        return call_target(self.context, target, arguments, self.context.site(node.name_span))
+        target, site = node.dispatch.chains[0].targets[0], call_site(self.context, node, node is self._tail)
+        return call_target(self.context, target, self.values(node.arguments, target.parameters), site)
 
     def apply(self, node: hir.Apply, wanted: Type) -> ir.Local:
-        signature = self.context.concrete(node.signature)
+        signature, site = self.context.concrete(node.signature), call_site(self.context, node, node is self._tail)
         callee = self.value(node.callee, signature)
-        call = ir.Apply(callee, self.values(node.arguments, signature.children), self.context.site(node.span))
+        call = ir.Apply(callee, self.values(node.arguments, signature.children), site)
         return self.context.let(signature.children[-1], call)
 
     def primitive(self, node: hir.Primitive, wanted: Type) -> ir.Local:
@@ -211,8 +214,8 @@ class Expressions:
     def call(self, node: hir.Call, destination: Destination) -> NoReturn:
         if _is_direct(node.dispatch):
             self.deliver(destination, self.direct_call(node))
+        site = call_site(self.context, node, node is self._tail)
         arguments = [self.natural(argument) for argument in node.arguments]
-        site = self.context.site(node.name_span)
         dispatch_call(self.context, node.dispatch, arguments, site, partial(self.deliver, destination))
 
     def field(self, node: hir.Field, destination: Destination) -> NoReturn:

@@ -12,6 +12,10 @@ pub const Site = sites.Site;
 pub const nowhere = sites.nowhere;
 pub const panic_status = 101;
 
+const has_traces = heap.counts_objects;
+/// Only `start` names the function, so that an object, which has a copy of all that it reaches, does without it.
+var write_trace: ?*const fn (Site) void = null;
+
 /// A program that lost some of its output never exits with 0.
 pub fn exit(status: u8) noreturn {
     output.close();
@@ -26,7 +30,8 @@ pub noinline fn panic(message: []const u8, site: Site) noreturn {
 pub fn fail(heading: []const u8, message: []const u8, site: Site, status: u8) noreturn {
     output.flushBeforePanic();
     output.report(&.{ heading, message, "\n" });
-    if (sites.find(site)) |place| output.report(&.{ "  at ", place, "\n" });
+    if (sites.find(site)) |place| output.report(&.{ "  at ", place.file, ":", place.position, "\n" });
+    if (has_traces) if (write_trace) |write| write(site);
     std.process.exit(status);
 }
 
@@ -50,6 +55,7 @@ threadlocal var aligner: usize = 0;
 pub fn start(given: std.process.Init.Minimal, entry: *const fn () void) void {
     @as(*volatile usize, &aligner).* = 0;
     host.environment = given;
+    if (has_traces) write_trace = @import("stack_trace.zig").write;
     output.interactive = host.isTerminal(host.stream(.output));
     stack.run(onLargeStack, entry);
 }

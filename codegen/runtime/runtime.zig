@@ -18,6 +18,7 @@ pub const retain = memory.retain;
 pub const release = memory.release;
 pub const Site = process.Site;
 pub const panic = process.panic;
+pub const call_stack = @import("call_stack.zig");
 pub const start = process.start;
 pub const detachThread = @import("heap.zig").detach;
 pub const Atom = @import("view.zig").Atom;

@@ -10,6 +10,7 @@ from codegen.ir.walk import statements
 from codegen.passes.pipeline import Roots, final_ir, tail_group
 from codegen.passes.tail_calls import tail_call
 from codegen.zig import inline_cost
+from codegen.zig.tracing import ReturnMarkers, ShadowStack, Tracer
 from codegen.zig.types import counted_parts, variant_names, zig_type
 from codegen.zig.values import Values, field_name, fields_literal
 from queries.places import Place
@@ -34,25 +35,28 @@ class Prototype(Record, frozen=True):
 class ZigFunction(Record, frozen=True):
     text: str
     referenced_types: tuple[Type, ...]
-    sites: tuple[Place, ...]
+    sites: tuple[Place | nodes.CallSite, ...]
     callees: tuple[Instance, ...]  # Those that it makes closures of, too.
     prototype: Prototype
 
 
 @query
 def zig_function(db: Database, instance: Instance, release: Roots) -> ZigFunction:
-    writer = _Writer(db, instance, release)
-    text = "\n".join(writer.render()) + "\n"
-    return ZigFunction(
-        text, tuple(writer.referenced_types), tuple(writer.sites), tuple(writer.callees), writer.prototype()
-    )
+    return Writer(db, instance, release, Tracer() if release else ReturnMarkers()).write()
 
 
-class _Writer(Values):
+@query
+def shadow_stack_function(db: Database, instance: Instance) -> ZigFunction:
+    """The function in a development build that LLVM compiles."""
+    return Writer(db, instance, (), ShadowStack()).write()
+
+
+class Writer(Values):
     """Writes statements last to first, since Zig must be told whether each constant is ever used."""
 
-    def __init__(self, db: Database, instance: Instance, release: Roots) -> None:
+    def __init__(self, db: Database, instance: Instance, release: Roots, tracer: Tracer) -> None:
         super().__init__(db, instance)
+        self._tracer = tracer
         self._release = release
         self._group = tail_group(db, instance, release)
         written = self._group if self._group[:1] == [instance] else [instance]
@@ -76,7 +80,13 @@ class _Writer(Values):
         self.outlines |= heap >= inline_cost.INLINES_NOTHING_FROM
         self.outlines_arithmetic |= checked >= inline_cost.OUTLINES_ARITHMETIC_FROM
 
-    def render(self) -> list[str]:
+    def write(self) -> ZigFunction:
+        text = "\n".join(self._render()) + "\n"
+        return ZigFunction(
+            text, tuple(self.referenced_types), tuple(self.sites), tuple(self.callees), self._prototype()
+        )
+
+    def _render(self) -> list[str]:
         function, name = self._functions[self.instance], symbol(self.instance)
         rendered = [self.zig_type(held) for held in function.types[: function.arity]]
         result, takes_site = self.zig_type(function.result), inherits_site(self.instance)
@@ -91,9 +101,10 @@ class _Writer(Values):
             inner = self._bound(function, "p", INDENT * 2)
             names = [f"a{index}" for index in range(function.arity)]
             lines = [f"{INDENT}var p{index} = a{index};" for index in range(function.arity)]
-            lines += [*self._link_variables(result), f"{INDENT}while (true) {{", *inner, INDENT + "}"]
+            lines += [*self._variables(result), f"{INDENT}while (true) {{", *inner, INDENT + "}"]
         else:
             lines = self._lines(function, INDENT)
+            lines[:0] = self._variables(result)
             names = [name if index in self.used else "_" for index, name in enumerate(names)]
         parameters = [f"{parameter}: {held}" for parameter, held in zip(names, rendered)]
         if isinstance(self.instance, ClosureCode):
@@ -116,8 +127,7 @@ class _Writer(Values):
         self._stubs[name] = f"fn {name}({unnamed}) {result} {{ @trap(); }}"
         return f"pub {keyword} {name}({', '.join(parameters)}) {result} {{"
 
-    def prototype(self) -> Prototype:
-        """Call this after `render`."""
+    def _prototype(self) -> Prototype:
         types = [held for each in self._functions.values() for held in (*each.types[: each.arity], each.result)]
         named = dict.fromkeys([declared for held in types for declared in zig_type(held)[1]])
         return Prototype("\n".join([*self._declarations, *self._stubs.values()]), tuple(named), tuple(self._stubs))
@@ -134,13 +144,13 @@ class _Writer(Values):
         site = [f"{'site' if self.uses_site else '_'}: rt.Site"] * inherits_site(self.instance)
         head = [self._head("fn", f"{name}_group", [f"start: {name}_State", *site], result)]
         head += [f"{INDENT}var state = start;", RAISE_QUOTA]
-        head += self._link_variables(result)
+        head += self._variables(result)
         return [*states, "};", *head, f"{INDENT}while (true) switch (state) {{", *arms, INDENT + "};", "}"]
 
-    def _link_variables(self, result: str) -> list[str]:
-        lines = [f"var result: {result} = undefined;", "var hole = &result;"]
-        lines += ["var depth: u32 = 0;"] * (not inherits_site(self.instance))
-        return [INDENT + line for line in lines] if self._links else []
+    def _variables(self, result: str) -> list[str]:
+        """Call this once the statements have been written."""
+        links = [f"var result: {result} = undefined;", "var hole = &result;"] if self._links else []
+        return [INDENT + line for line in (*links, *self._tracer.variables())]
 
     def _bound(self, function: nodes.Function, source: str, indent: str) -> list[str]:
         lines = self._lines(function, indent)
@@ -197,7 +207,7 @@ class _Writer(Values):
                     out.append(indent + (f"hole.* = {given}; return result;" if self._links else f"return {given};"))
                 case nodes.Link(value, cell, index):
                     # The library's loops end with their input; a user's may not.
-                    count = " rt.deepen(&depth);" * (not inherits_site(self.instance))
+                    count = "" if inherits_site(self.instance) else " " + self._recursive_call(call)
                     out.append(f"{indent}hole.* = {self.local(value)}; hole = &{self.field(cell, index)};{count}")
                 case nodes.Dismantle():
                     out.append(indent + self._dismantle(statement))
@@ -211,6 +221,10 @@ class _Writer(Values):
                     out.append(f"{indent}rt.panic({self.local(message)}.bytes, {self.site(site)});")
                 case nodes.Unreachable():
                     out.append(indent + "unreachable;")
+
+    def _recursive_call(self, call: nodes.Call | None) -> str:
+        site = None if self._release or not call else call.site
+        return self._tracer.recursive_call(self.site_number(site) if type(site) is nodes.CallSite else None)
 
     def _count(self, change: str, value: str, held: Type) -> str:
         steps = ("@",) if held.kind in ON_HEAP else counted_parts(self.db, held)
@@ -249,6 +263,8 @@ class _Writer(Values):
         local, value = statement.local, statement.value
         held, is_used = self.types[local], local in self.used
         text = self.value(value, held)
+        if isinstance(value, nodes.Call | nodes.Apply) and type(value.site) is nodes.CallSite and not self._release:
+            text = self._tracer.call(text, self.site_number(value.site))
         if is_used and type(value) in _SELF_TYPED:
             return f"const v{local} = {text};"
         if is_used and isinstance(value, nodes.Inject) and not is_compact(self.db, held):

@@ -66,9 +66,12 @@ class Values:
         self.used.add(local)
         return f"v{local}"
 
+    def site_number(self, site: Place) -> int:
+        return self._first_site + self.sites.setdefault(site, len(self.sites))
+
     def site(self, site: ir.Site) -> str:
         if site is not None:
-            return hex(self._first_site + self.sites.setdefault(site, len(self.sites)))
+            return hex(self.site_number(site))
         self.uses_site |= inherits_site(self.instance)
         return "site" if inherits_site(self.instance) else "0"
 

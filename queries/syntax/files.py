@@ -92,7 +92,7 @@ def locate(db: Database, place: Place) -> Location:
 
 
 def positions(db: Database, places: Iterable[Place]) -> list[str]:
-    """Where each starts, as `FILE:LINE:COLUMN`. For many places it is far cheaper than `locate`."""
+    """Where each starts, as `LINE:COLUMN`. For many places it is far cheaper than `locate`."""
     found, file, item = [], None, None
     for place in places:
         if place.item != item or place.file != file:
@@ -100,5 +100,5 @@ def positions(db: Database, places: Iterable[Place]) -> list[str]:
             base, lines = known.items.get(item.partition("/")[0], 0), known.lines
         start = base + span_start(place.span)
         line = bisect_right(lines, start)
-        found.append(f"{file}:{line}:{start - lines[line - 1] + 1}")
+        found.append(f"{line}:{start - lines[line - 1] + 1}")
     return found

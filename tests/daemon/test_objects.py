@@ -129,7 +129,8 @@ def test_restarts_kills_and_a_second_checkout(project, tmp_path):
     assert counts(project)["compiled"] == 1
     project.edit("defmodule", "# Moved.\ndefmodule")
     assert counts(project)["compiled"] == 0
-    assert f"{PRICES}:8:" in project.binary().stderr
+    trace = f"  at {PRICES}:8:5\n  from Shop.Prices.total/1 at {PRICES}:4:13\n  from Shop.main/0 at {MAIN}:4:16\n"
+    assert project.binary().stderr.endswith(trace)
 
     project.call("zapd", "stop")
     project.edit("100 / 0", "100 / 4")

@@ -172,4 +172,5 @@ def test_bad_bytes_in_arguments_and_variables(program):
     ],
 )
 def test_stack_and_heap_share_a_memory_limit(binary, limit, word, expected):
-    assert run(binary, word, shell=f'ulimit {limit}; exec "$@"') == expected
+    status, output, errors = run(binary, word, shell=f'ulimit {limit}; exec "$@"')
+    assert (status, output, errors.partition("  from ")[0]) == expected
