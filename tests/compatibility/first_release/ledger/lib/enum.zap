@@ -1,0 +1,5 @@
+defmodule Enum do
+  def count(n :: i64) :: String do
+    "my Enum #{n}"
+  end
+end
