@@ -69,6 +69,7 @@ class Server:
         self._listeners: set[socket.socket] = set()  # Editors, which are told only that the disk has changed.
         self._announced: Scan | None = None
         self._last_used = time.monotonic()
+        self._version_checked = 0.0
         self._last_worked = self._last_used  # For a request or for the watcher.
         self._chores: list[tuple[int, Callable[[], None]]] = []  # Each waits for that many idle seconds.
 
@@ -150,7 +151,7 @@ class Server:
             self._shut_down(will_restart=False)
         elif command == "query" and (reply := self._ask_replica(request)):
             _deliver(connection, reply)
-        elif self._session.workspace.version.is_outdated():
+        elif self._is_outdated(command):
             self._shut_down(will_restart=True)
         elif command == "listen":
             self._listeners.add(connection)
@@ -171,6 +172,13 @@ class Server:
                 self._save()
             finally:
                 self._release_session()
+
+    def _is_outdated(self, command: str) -> bool:
+        """Looking takes a fifth of a keystroke's time, so an editor's questions do it once a second."""
+        if command == "query" and time.monotonic() - self._version_checked < 1:
+            return False
+        self._version_checked = time.monotonic()
+        return self._session.workspace.version.is_outdated()
 
     def _ask_replica(self, request: Message) -> Message | None:
         """The replica takes one question at a time, so it is spared those that must check the whole project."""
