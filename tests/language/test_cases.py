@@ -7,7 +7,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import ROOT, zap
+from fork_server import forked_zap
+from support import ROOT
 
 HERE = Path(__file__).parent
 MARKER = re.compile(r"# (args|panic|stderr|exit|error|warning|says): (.*\S)")
@@ -34,7 +35,7 @@ def markers(case):
 
 
 def outcome(folder, *words, stdin=b""):
-    done = zap(*words, cwd=folder, stdin=stdin)
+    done = forked_zap(*words, cwd=folder, stdin=stdin)
     return done.returncode, done.stdout, done.stderr
 
 
