@@ -28,6 +28,9 @@ class Options(Record, frozen=True):
     target: str = ""  # A Zig triple, or empty for this machine.
     atomic: bool = False
 
+    def zig_command(self) -> str:
+        return "build-exe"
+
     def zig_flags(self) -> list[str]:
         flags = ["-fstrip", *self._optimisation_flags()]
         if self.target:

@@ -39,6 +39,8 @@ const std = @import("std");
 pub const site_tables = [_]*const []const u8{{
 {tables}}};
 
+"""
+START = """\
 fn entry() void {{
     {body}
 }}
@@ -159,18 +161,19 @@ def main_file(db: Database, roots: Roots, release: bool, instrumentation: Instru
     files = [*type_files(db, roots, release, instrumentation), *(f"{unit}.zig" for unit in units)]
     imports = IMPORTS + "".join(f'pub const {file.removesuffix(".zig")} = @import("{file}");\n' for file in files)
     tables = "".join(f"    &{unit}.sites,\n" for unit in units)
-    return MAIN.format(imports=imports, options=ROOT_OPTIONS, body=entry_body(roots), tables=tables)
+    return MAIN.format(imports=imports, options=ROOT_OPTIONS, tables=tables)
 
 
 def zig_files(
-    db: Database, roots: Roots, options: Options = DEVELOPMENT, are_tests: bool = False
+    db: Database, roots: Roots, options: Options = DEVELOPMENT, are_tests: bool = False, entry: str = ""
 ) -> tuple[dict[str, str], tuple[Diagnostic, ...]]:
+    """`entry` is the Zig by which another language calls the roots. Without it, the program has a `main`."""
     planned = plan(db, roots, options.release)
     if planned.diagnostics:
         return {}, planned.diagnostics
     key = roots, options.release, options.instrumentation()
-    main = main_file(db, *key) + "\npub const atomic_counts = true;\n" * options.atomic
-    main += RUNS_TESTS * are_tests
+    main = main_file(db, *key) + (entry or START.format(body=entry_body(roots)))
+    main += "\npub const atomic_counts = true;\n" * options.atomic + RUNS_TESTS * are_tests
     files = {"main.zig": main, **runtime_files(), **type_files(db, *key)}
     for unit in _units(db, *key):
         files[f"{unit.name}.zig"] = unit_file(db, unit)

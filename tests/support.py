@@ -27,6 +27,12 @@ def zap(*words, cwd=None, stdin="", program="zap"):
     return subprocess.CompletedProcess(words, done.returncode, done.stdout.decode(), done.stderr.decode())
 
 
+def require(is_there, what):
+    """Skips a test that needs a missing tool. CI installs them all, so there it fails."""
+    if not is_there:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
 def with_sources(files, db=None, name="app"):
     """A file named like `lib/a.zap` makes it a project."""
     db = db or Database()

@@ -188,7 +188,7 @@ class Binaries:
     def _builder(self, folder: Path, options: Options) -> Builder:
         if folder.name not in self._builders:
             resident = self._resident and options == DEVELOPMENT
-            self._builders[folder.name] = Builder(folder, options.zig_flags(), resident)
+            self._builders[folder.name] = Builder(folder, options.zig_flags(), resident, options.zig_command())
         return self._builders[folder.name]
 
     def _object_builder(self, folder: Path, are_tests: bool) -> ObjectBuilder:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 COMMANDS = ("check", "build", "run")
-OPTIONS = ("command", "json", "colour", "umask", "release", "target", "atomic-rc")
+OPTIONS = ("command", "json", "colour", "umask", "release", "target", "atomic-rc", "lib")
 IRRELEVANT = ("path", "arguments", "cwd", "progress", "no-daemon", "installation", "environment")
 CHECKSUM_SIZE = 16
 
@@ -65,15 +65,20 @@ def content_digest(path: Path | str) -> bytes:
     return digest.digest()
 
 
+def _written(reply: Message) -> dict[str, object]:
+    """Each file that the build wrote, and its identity."""
+    return dict(reply.get("written") or ({reply["output"]: reply["identity"]} if reply["output"] else {}))
+
+
 def keep_reply(
     target: Path, name: str, reply: Message, scan: Scan, recent: Mapping[str, bytes], compiler: Mapping[str, object]
 ) -> None:
     """`recent` has digests of files as they were compiled, and `compiler` the identities of its own files."""
     build, digests, identities = build_folder(target), dict(recent), dict(compiler)
     with suppress(OSError):
-        if output := reply["output"]:
+        for path, identity in _written(reply).items():
             # A crash of the machine can leave a new file's name without its contents.
-            digests[output], identities[output] = content_digest(output), reply["identity"]
+            digests[path], identities[path] = content_digest(path), identity
         data = _pack([reply, _scan_digest(target, scan), identities, digests])
         if not build.is_symlink() and not (build / "cache").is_symlink():
             (build / "cache" / name).unlink(missing_ok=True)
@@ -97,7 +102,7 @@ def kept_reply(target: Path, request: Message) -> Message | None:
             scanned == _scan_digest(target, Scanner(target, root != target).scan())
             and all(file_identity(path) == identity for path, identity in identities.items())
             and all(content_digest(root / path) == digest for path, digest in digests.items())
-            and not (reply["output"] and os.path.islink(reply["output"]))
+            and not any(map(os.path.islink, _written(reply)))
         ):
             if root != target:
                 os.utime(build)  # A script's folder is removed after a month without use.

@@ -47,6 +47,11 @@ def show_ir(db: Database, roots: Roots, release: bool) -> str:
     return "".join(show_function(function) + "\n\n" for function in functions)
 
 
+def show_zig(files: dict[str, str]) -> str:
+    """The generated files, without the runtime."""
+    return "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
+
+
 def show_stage(db: Database, stage: str) -> str:
     if stage == "ast":
         parts = [_outline(module) for file in source_files(db) for module in file_modules(db, file)]

@@ -31,9 +31,9 @@ class Builder:
     killed process, altered by hand, or brought by a clone.
     """
 
-    def __init__(self, folder: Path, flags: list[str], resident: bool, makes_object: bool = False) -> None:
+    def __init__(self, folder: Path, flags: list[str], resident: bool, command: str = "build-exe") -> None:
         self._folder = folder
-        self._command = ["build-obj" if makes_object else "build-exe", *flags]
+        self._command = [command, *flags]
         self._resident = resident
         self._zig: ResidentZig | None = None
         self._written: dict[str, str] = {}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Final
 
 BLOCK: Final = 1 << 16
+EXECUTABLE: Final = 0o777  # The umask takes from this.
 
 
 class Installer:
@@ -61,19 +62,19 @@ class Installer:
         _remove_draft(output)
 
 
-def install_parts(parts: Sequence[bytes | bytearray], output: Path) -> None:
+def install_parts(parts: Sequence[bytes | bytearray], output: Path, mode: int = EXECUTABLE) -> None:
     try:
         _remove_draft(output)
-        _write_draft(parts, output)
+        _write_draft(parts, output, mode)
         _partial(output).replace(output)
     except OSError as error:
         _remove_draft(output)
         raise OSError(error.errno, error.strerror, str(output)) from None
 
 
-def _write_draft(parts: Sequence[bytes | bytearray], output: Path) -> None:
+def _write_draft(parts: Sequence[bytes | bytearray], output: Path, mode: int = EXECUTABLE) -> None:
     output.parent.mkdir(parents=True, exist_ok=True)
-    with open(_partial(output), "xb", opener=_executable) as draft:
+    with open(_partial(output), "xb", opener=lambda path, flags: os.open(path, flags, mode)) as draft:
         if sys.platform == "linux":
             # With its blocks reserved, ext4 does not write the file out when it is renamed over another.
             with suppress(OSError):
@@ -84,10 +85,6 @@ def _write_draft(parts: Sequence[bytes | bytearray], output: Path) -> None:
 def _remove_draft(output: Path) -> None:
     with suppress(OSError):
         _partial(output).unlink()
-
-
-def _executable(path: str, flags: int) -> int:
-    return os.open(path, flags, 0o777)  # The umask takes from this.
 
 
 def _partial(output: Path) -> Path:

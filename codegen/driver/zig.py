@@ -37,6 +37,7 @@ SYSTEM_ERRORS: Final = {
     b"ThreadQuotaExceeded": errno.EAGAIN,
     b"FdQuotaExceeded": errno.EMFILE,
 }
+EMIT_FLAG: Final = "-femit-bin="
 KILLED: Final = (-signal.SIGKILL, -signal.SIGTERM)
 
 
@@ -61,7 +62,8 @@ def knows_target(triple: str) -> bool:
 
 
 def _product(command: list[str]) -> str:
-    return "program.o" if command[0] == "build-obj" else "program"
+    named = (word.removeprefix(EMIT_FLAG) for word in command if word.startswith(EMIT_FLAG))
+    return next(named, "program.o" if command[0] == "build-obj" else "program")
 
 
 class _Process:
@@ -101,7 +103,7 @@ class _Process:
 
 
 def build_once(folder: Path, command: list[str]) -> Path:
-    """`command` is `build-exe` or `build-obj`, and flags."""
+    """`command` is `build-exe`, `build-lib` or `build-obj`, and flags."""
     try:
         return _build(folder, command, isolated=False)
     except (ZigError, OSError):  # The shared cache may be damaged or full, or there may be no room for threads.
@@ -109,7 +111,7 @@ def build_once(folder: Path, command: list[str]) -> Path:
 
 
 def _build(folder: Path, command: list[str], isolated: bool) -> Path:
-    words = [*command, f"-femit-bin={_product(command)}"]
+    words = [*command, EMIT_FLAG + _product(command)]
     for _ in range(ATTEMPTS):
         with closing(_Process(folder, words, subprocess.PIPE, isolated)) as process:
             complaint, status = process.zig.communicate()[1], process.zig.returncode

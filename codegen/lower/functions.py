@@ -35,6 +35,7 @@ from codegen.lower.protocols import bound_method_function, dispatching_function
 from queries.hir import nodes as hir
 from queries.hir.check import hir as typed_function
 from queries.hir.constant_values import ValueTable, constant_value
+from queries.scopes.exports import is_exported
 from queries.scopes.roots import may_be_root
 from queries.types.build import BOOL, I64
 
@@ -89,9 +90,10 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
         expressions.matcher.bind(clause.patterns, subjects, None)
         expressions.into(clause.body, result)
 
-    # A caller knows that a clause matches, unless it is the program's start or goes through a protocol.
+    # A caller knows that a clause matches, unless it is the program's start, is outside Zap or goes through a protocol.
     is_unchecked = may_be_root(instance.function) or bool(instance.function.owner) or instance.part == DEFAULT
-    may_miss = instance.part in (WHOLE, DEFAULT) and instance.local < 0 and not function.total and is_unchecked
+    is_partial = instance.part in (WHOLE, DEFAULT) and instance.local < 0 and not function.total
+    may_miss = is_partial and (is_unchecked or is_exported(db, instance.function))
 
     def emit() -> NoReturn:
         for number, clause in enumerate(function.clauses):

@@ -28,7 +28,7 @@ class ObjectCompiler:
         self._folder = folder
         self._flags = flags
         self._are_tests = are_tests
-        self._resident = Builder(folder, flags, resident=True, makes_object=True)
+        self._resident = Builder(folder, flags, resident=True, command="build-obj")
 
     def warm_up(self) -> None:
         if not self._resident.is_running:
@@ -60,14 +60,16 @@ class ObjectCompiler:
             pool.shutdown(cancel_futures=True)
 
     def compile_host(self) -> Host:
-        return read_host(self._read_once(host_source(self._are_tests), "host", DEVELOPMENT.zig_flags(), False))
+        return read_host(self._read_once(host_source(self._are_tests), "host", DEVELOPMENT.zig_flags(), "build-exe"))
 
     def _compile_once(self, source: Source, number: int) -> ObjectCode:
-        return extract(self._read_once(source.text, str(number), self._flags, True), source.digests, source.stubs)
+        return extract(
+            self._read_once(source.text, str(number), self._flags, "build-obj"), source.digests, source.stubs
+        )
 
-    def _read_once(self, text: str, name: str, flags: list[str], makes_object: bool) -> bytes:
+    def _read_once(self, text: str, name: str, flags: list[str], command: str) -> bytes:
         folder = self._folder.with_name(f"{self._folder.name}-{name}")
-        with closing(Builder(folder, flags, resident=False, makes_object=makes_object)) as builder:
+        with closing(Builder(folder, flags, resident=False, command=command)) as builder:
             data = builder.read(_files(text))
             builder.remove_folder()  # After a failure it stays, to be looked at.
         return data

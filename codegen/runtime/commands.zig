@@ -47,7 +47,7 @@ fn nameOf(setting: ?[*:0]const u8) []const u8 {
 
 fn changedEnvironment(arena: std.mem.Allocator, changes: Words) Words {
     var all: std.ArrayList(?[*:0]const u8) = .empty;
-    for (host.environment.environ.block.slice) |inherited| {
+    for (host.environ().block.slice) |inherited| {
         for (changes) |change| {
             if (std.mem.eql(u8, nameOf(change), nameOf(inherited))) break;
         } else all.append(arena, inherited) catch heap.outOfMemory();
@@ -150,9 +150,9 @@ fn execute(argv: Words, environment: Words) posix.E {
 }
 
 fn runOnWindows(arena: std.mem.Allocator, argv: Words, folder: ?[:0]const u8, changes: Words) !Outcome {
-    var threaded: std.Io.Threaded = .init(arena, .{ .environ = host.environment.environ });
+    var threaded: std.Io.Threaded = .init(arena, .{ .environ = host.environ() });
     defer threaded.deinit();
-    var environment = try host.environment.environ.createMap(arena);
+    var environment = try host.environ().createMap(arena);
     for (changes) |change| try environment.put(nameOf(change), std.mem.span(change.?)[nameOf(change).len + 1 ..]);
     const words = try arena.alloc([]const u8, argv.len);
     for (words, argv) |*word, given| word.* = std.mem.span(given.?);

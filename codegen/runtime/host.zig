@@ -11,6 +11,8 @@ const backing = @import("heap.zig").backing;
 pub const is_posix = tag != .windows and tag != .wasi;
 pub const File = if (is_posix) posix.fd_t else std.Io.File;
 pub const Mode = enum { read, write, append };
+/// Whether this is a shared library in another program's process. It then has no `environment`.
+pub const is_library = @hasDecl(@import("root"), "is_library");
 pub var environment: std.process.Init.Minimal = undefined;
 
 pub const Error = error{ BrokenPipe, Failed };
@@ -139,9 +141,27 @@ pub fn close(file: File) Error!void {
     }
 }
 
+pub fn environ() std.process.Environ {
+    if (!is_library) return environment.environ;
+    if (!is_posix) return .{ .block = .global };
+    const entries = @as(?[*:null]?[*:0]u8, std.c.environ) orelse return .empty;
+    return .{ .block = .{ .slice = std.mem.span(entries) } };
+}
+
+/// Writes out what the program around a library has printed through C, so that both keep their order.
+pub fn flushCallerOutput() void {
+    const name = switch (tag) {
+        .linux => "stdout",
+        .macos, .freebsd => "__stdoutp",
+        else => return,
+    };
+    const fflush = @extern(*const fn (*anyopaque) callconv(.c) c_int, .{ .name = "fflush" });
+    _ = fflush(@extern(*const *anyopaque, .{ .name = name }).*);
+}
+
 pub fn variable(name: []const u8) ?String {
-    if (is_posix) return .{ .bytes = environment.environ.getPosix(name) orelse return null };
-    const found = environment.environ.getAlloc(backing, name) catch return null;
+    if (is_posix) return .{ .bytes = environ().getPosix(name) orelse return null };
+    const found = environ().getAlloc(backing, name) catch return null;
     defer backing.free(found);
     return .copy(found);
 }

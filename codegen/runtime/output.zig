@@ -1,6 +1,7 @@
 //! Standard output, which is buffered, and standard error. No failure to write goes unreported.
 
 const std = @import("std");
+const root = @import("root");
 const host = @import("host.zig");
 const process = @import("process.zig");
 const signals = @import("signals.zig");
@@ -33,6 +34,7 @@ noinline fn append(bytes: []const u8) void {
 
 /// Writes `bytes` and empties the buffer. A signal that arrives meanwhile waits, so that nothing is written twice.
 fn send(bytes: []const u8) host.Error!void {
+    if (host.is_library) host.flushCallerOutput();
     @atomicStore(bool, &writing, true, .seq_cst);
     const outcome = host.writeAll(host.stream(.output), bytes);
     @atomicStore(usize, &buffered, 0, .monotonic);
@@ -61,6 +63,7 @@ pub inline fn seize() void {
 pub fn flushBeforePanic() void {
     seize();
     send(buffer[0..buffered]) catch |cause| if (cause != error.BrokenPipe) reportFailure();
+    if (@hasDecl(root, "beforePanicReport")) root.beforePanicReport();
 }
 
 /// Ends the program, unless the signal interrupted `send`, which then ends it.
@@ -72,7 +75,7 @@ pub fn flushOnSignal() void {
 pub fn close() void {
     seize();
     sendBuffer();
-    if (host.is_posix) host.close(host.stream(.output)) catch |cause| fail(cause);
+    if (host.is_posix and !host.is_library) host.close(host.stream(.output)) catch |cause| fail(cause);
 }
 
 fn reportFailure() void {

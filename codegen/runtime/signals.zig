@@ -87,7 +87,7 @@ pub fn dieIfPending() void {
 
 /// The reader has gone, as `head` does. The program ends quietly, the way other filters do.
 pub fn dieOfBrokenPipe() noreturn {
-    if (host.is_posix) die(.PIPE) else std.process.exit(141);
+    if (host.is_posix and !host.is_library) die(.PIPE) else std.process.exit(141);
 }
 
 fn die(signal: posix.SIG) noreturn {

@@ -207,6 +207,7 @@ pub fn run_command(comptime R: type, _: Site, words: anytype, folder: String, se
 }
 
 pub fn argv(comptime R: type, _: Site) R {
+    if (host.is_library) return .empty;
     var list: R = .empty;
     var end = &list;
     var words = host.environment.args.iterateAllocator(heap.backing) catch heap.outOfMemory();

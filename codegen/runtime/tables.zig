@@ -10,8 +10,8 @@ const memory = @import("memory.zig");
 const results = @import("results.zig");
 const view = @import("view.zig");
 
-const Form = enum { singleton, boolean, number, string, atom, sealed, fields, member, list, vector, set, map };
-const RowType = struct { form: Form, T: type };
+pub const Form = enum { singleton, boolean, number, string, atom, sealed, fields, member, list, vector, set, map };
+pub const RowType = struct { form: Form, T: type };
 
 /// Every row keeps a reference for ever, so no part of the value is updated in place or freed.
 pub fn read(comptime R: type, comptime types: []const RowType, numbers: []const u8, texts: []const u8) R {
@@ -33,7 +33,7 @@ pub fn read(comptime R: type, comptime types: []const RowType, numbers: []const 
         offset.* = end;
         const which = reader.index();
         inline for (types, 0..) |row, index| if (index == which) {
-            reader.slot(row.T, end).* = reader.build(row.form, row.T);
+            reader.slot(row.T, end).* = build(&reader, row.form, row.T);
             end += @sizeOf(row.T);
         };
     }
@@ -71,49 +71,51 @@ const Reader = struct {
     fn part(self: *Reader, comptime T: type) T {
         return memory.retained(self.slot(T, self.offsets[self.index()]).*);
     }
-
-    fn build(self: *Reader, comptime form: Form, comptime T: type) T {
-        @setEvalBranchQuota(1 << 30);
-        switch (form) {
-            .singleton => return .{},
-            .boolean => return self.number() != 0,
-            .number => return @bitCast(@as(@Int(.unsigned, @bitSizeOf(T)), @truncate(self.number()))),
-            .string => return .copy(self.text()),
-            .atom => return .{ .name = self.text() },
-            .sealed => return self.part(T),
-            .fields => {
-                const Fields = if (comptime cells.isBoxed(T)) T.Cell else T;
-                var fields: Fields = undefined;
-                _ = &fields;
-                inline for (comptime view.fieldsOf(Fields)) |name| @field(fields, name) = self.part(@FieldType(Fields, name));
-                return if (comptime cells.isBoxed(T)) .make(fields) else fields;
-            },
-            .member => {
-                const Members = cells.MembersOf(T);
-                const which = self.index();
-                inline for (@typeInfo(Members).@"union".field_names, 0..) |name, position| {
-                    if (position == which) return results.member(T, name, self.part(@FieldType(Members, name)));
-                }
-                unreachable;
-            },
-            .list => {
-                if (self.index() == 0) return .empty;
-                const head = self.part(T.Element);
-                return .prepend(head, self.part(T));
-            },
-            .vector => {
-                var vector: T = .empty;
-                for (0..self.index()) |_| vector = vector.push(self.part(@TypeOf(vector.at(0).?.*)));
-                return vector;
-            },
-            .set, .map => {
-                var map: T = .empty;
-                for (0..self.index() / if (form == .map) 2 else 1) |_| {
-                    const key = self.part(@FieldType(T.Entry, "key"));
-                    map = map.put(key, if (form == .map) self.part(@FieldType(T.Entry, "value")) else .{});
-                }
-                return map;
-            },
-        }
-    }
 };
+
+/// Makes one value. `reader` gives its numbers, its text, and a reference to each of its parts.
+pub fn build(reader: anytype, comptime form: Form, comptime T: type) T {
+    @setEvalBranchQuota(1 << 30);
+    switch (form) {
+        .singleton => return .{},
+        .boolean => return reader.number() != 0,
+        .number => return @bitCast(@as(@Int(.unsigned, @bitSizeOf(T)), @truncate(reader.number()))),
+        .string => return .copy(reader.text()),
+        .atom => return .{ .name = reader.text() },
+        .sealed => return reader.part(T),
+        .fields => {
+            const Fields = if (comptime cells.isBoxed(T)) T.Cell else T;
+            var fields: Fields = undefined;
+            _ = &fields;
+            if (comptime cells.isBoxed(T)) fields.count = 1;
+            inline for (comptime view.fieldsOf(Fields)) |name| @field(fields, name) = reader.part(@FieldType(Fields, name));
+            return if (comptime cells.isBoxed(T)) .make(fields) else fields;
+        },
+        .member => {
+            const Members = cells.MembersOf(T);
+            const which = reader.index();
+            inline for (@typeInfo(Members).@"union".field_names, 0..) |name, position| {
+                if (position == which) return results.member(T, name, reader.part(@FieldType(Members, name)));
+            }
+            unreachable;
+        },
+        .list => {
+            if (reader.index() == 0) return .empty;
+            const head = reader.part(T.Element);
+            return .prepend(head, reader.part(T));
+        },
+        .vector => {
+            var vector: T = .empty;
+            for (0..reader.index()) |_| vector = vector.push(reader.part(@TypeOf(vector.at(0).?.*)));
+            return vector;
+        },
+        .set, .map => {
+            var map: T = .empty;
+            for (0..reader.index() / if (form == .map) 2 else 1) |_| {
+                const key = reader.part(@FieldType(T.Entry, "key"));
+                map = map.put(key, if (form == .map) reader.part(@FieldType(T.Entry, "value")) else .{});
+            }
+            return map;
+        },
+    }
+}

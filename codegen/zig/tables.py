@@ -4,7 +4,7 @@ Zig and LLVM pass over a string in no time, where a statement for each row would
 """
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from codegen.zig.types import quote
@@ -27,8 +27,17 @@ _FORMS: Final = {
 }
 
 
+def _form(held: Type) -> str:
+    return "boolean" if held is BOOL else _FORMS[held.kind]
+
+
+def row_types(types: Iterable[Type], zig_type: Callable[[Type], str]) -> str:
+    rows = ", ".join(f".{{ .form = .{_form(held)}, .T = {zig_type(held)} }}" for held in types)
+    return f"&.{{ {rows} }}"
+
+
 def table_expression(table: ValueTable, zig_type: Callable[[Type], str]) -> str:
-    forms = ["boolean" if held is BOOL else _FORMS[held.kind] for held in table.types]
+    forms = [_form(held) for held in table.types]
     counts = [0] * len(forms)
     numbers: list[int] = []
     texts: list[bytes] = []
@@ -48,9 +57,8 @@ def table_expression(table: ValueTable, zig_type: Callable[[Type], str]) -> str:
         elif form in ("list", "vector", "set", "map"):
             numbers.append(len(parts))
         numbers += parts
-    types = ", ".join(f".{{ .form = .{form}, .T = {zig_type(held)} }}" for form, held in zip(forms, table.types))
-    written = " ".join(map(str, counts + numbers))
-    return f'rt.readTable({zig_type(table.type)}, &.{{ {types} }}, "{written} ", {quote(b"".join(texts))})'
+    types, written = row_types(table.types, zig_type), " ".join(map(str, counts + numbers))
+    return f'rt.readTable({zig_type(table.type)}, {types}, "{written} ", {quote(b"".join(texts))})'
 
 
 def _bits(number: Type, text: str) -> int:

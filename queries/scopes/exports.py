@@ -31,6 +31,11 @@ def module_exports(db: Database, module: ModuleId) -> tuple[Export, ...]:
     return tuple(found.values())
 
 
+def is_exported(db: Database, function: FunctionId) -> bool:
+    is_own = package_of(function.module) == ROOT_PACKAGE
+    return is_own and any(export.function == function for export in module_exports(db, function.module))
+
+
 @query
 def shard_exports(db: Database, files: tuple[str, ...]) -> tuple[Export, ...]:
     modules = ((file, module) for file in files for module in declared_modules(db, file))

@@ -7,8 +7,7 @@ import subprocess
 import tomllib
 import zipfile
 
-import pytest
-from support import BIN, ROOT
+from support import BIN, ROOT, require
 
 CLIENTS = ROOT / "clients"
 SESSION = """
@@ -44,11 +43,6 @@ def run(*command, cwd):
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=240)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout + done.stderr
-
-
-def require(is_there, what):
-    if not is_there:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
 
 
 def test_neovim(tmp_path):
