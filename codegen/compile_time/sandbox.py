@@ -47,7 +47,7 @@ class Sandbox:
     def load(self, instances: Iterable[Instance]) -> None:
         for instance in instances:
             if (name := symbol(instance)) not in self._names:
-                function = tail_recursion_modulo_cons(self._db, ir(self._db, instance))
+                function = tail_recursion_modulo_cons(self._db, ir(self._db, instance), only_lists=True)
                 lines = Translation(self._db, function, partial(self._keep, name, []), self._cost).lines
                 exec(_compiled("\n".join(text for text, _ in lines)), self._names)
 

@@ -35,7 +35,7 @@ class Program:
             function = ir(db, instance)
             if inherits_site(instance):
                 # The library's list functions need this pass to handle lists of any length.
-                function = tail_recursion_modulo_cons(db, function)
+                function = tail_recursion_modulo_cons(db, function, only_lists=True)
             verify(function, db)
             self._lines += Translation(db, function, self._keep).lines
         exec(compile("\n".join(text for text, _ in self._lines), _FILE, "exec"), self._names)

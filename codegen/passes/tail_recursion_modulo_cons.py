@@ -17,18 +17,20 @@ _BUILDING = (ir.Constant, ir.Static, ir.Make, ir.MakeList, ir.Inject, ir.Seal)
 TAIL = 1  # The index of a list cell's tail; its head is 0.
 
 
-def tail_recursion_modulo_cons(db: Database, function: ir.Function) -> ir.Function:
+def tail_recursion_modulo_cons(db: Database, function: ir.Function, only_lists: bool = False) -> ir.Function:
+    """`only_lists` is for the interpreter, whose other cells cannot be filled in later."""
     result = function.result
     if not any(is_cell(db, member) for member in (result, *result.children)):
         return function
-    transformer = _Transformer(db, function)
+    transformer = _Transformer(db, function, only_lists)
     body = transformer.body(function.body)
     return replace(function, body=body, types=tuple(transformer.types))
 
 
 class _Transformer:
-    def __init__(self, db: Database, function: ir.Function) -> None:
+    def __init__(self, db: Database, function: ir.Function, only_lists: bool) -> None:
         self._db = db
+        self._only_lists = only_lists
         self._instance = function.instance
         self.types = list(function.types)
 
@@ -72,7 +74,7 @@ class _Transformer:
                 cell = self._fresh(cell)
                 inner, outer = ir.MakeList(value.elements[-1:], value.rest), ir.MakeList(value.elements[:-1], cell)
                 after[place : place + 1] = [ir.Let(cell, inner), ir.Let(user.local, outer)]
-        elif isinstance(value, ir.Make) and is_boxed(self._db, self.types[user.local]):
+        elif isinstance(value, ir.Make) and not self._only_lists and is_boxed(self._db, self.types[user.local]):
             cell, index = user.local, value.fields.index(call.local)
         else:
             return []
