@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from cache import Database, query
 from cache.record import Record
-from codegen.ir.instances import Instance, Overload
+from codegen.ir.instances import Extern, Instance, Overload
 from codegen.ir.names import symbol
 from codegen.lower.reachability import reachable_instances
 from codegen.options import DEVELOPMENT, Instrumentation, Options
@@ -64,12 +64,14 @@ class Plan(Record, frozen=True):
     units: tuple[Unit, ...]
     groups: tuple[tuple[int, ...], ...]  # The indices of the units that share an object.
     diagnostics: tuple[Diagnostic, ...]
+    externs: tuple[Extern, ...]
 
 
 @query
 def plan(db: Database, roots: Roots, release: bool) -> Plan:
     """Runs again only when some function starts or stops using another."""
     instances, diagnostics = reachable_instances(db, map(Overload, roots))
+    externs = tuple(sorted((each for each in instances if type(each) is Extern), key=symbol))
     if release and not diagnostics:
         instances = optimised_instances(db, roots)
     units: dict[str, list[Instance]] = {}
@@ -80,7 +82,13 @@ def plan(db: Database, roots: Roots, release: bool) -> Plan:
     for index, name in enumerate(units):
         groups[group_of(name, len(groups))].append(index)
     planned = tuple(Unit(name, tuple(members), whole) for name, members in units.items())
-    return Plan(planned, tuple(map(tuple, groups)), diagnostics)
+    return Plan(planned, tuple(map(tuple, groups)), diagnostics, externs)
+
+
+@query
+def reachable_externs(db: Database, roots: Roots, release: bool) -> tuple[Extern, ...]:
+    """A program that has none is not linked with libc."""
+    return plan(db, roots, release).externs
 
 
 def _units(db: Database, roots: Roots, release: bool, instrumentation: Instrumentation) -> list[Unit]:

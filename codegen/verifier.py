@@ -11,6 +11,7 @@ from codegen.ir.walk import operands
 from codegen.lower.functions import ir as lowered
 from queries.hir.nodes import ARITHMETIC
 from queries.types.build import BOOL, NEVER, STRING, function_of, is_integer, list_of
+from queries.types.c_types import c_type
 from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 
@@ -151,5 +152,8 @@ class _Verifier:
                 return result is table.type
             case ir.Rebuild(spare, built):
                 return spare in self.spares and self.fits(built, given, result)
+            case ir.ForeignCall(_, _, callbacks):
+                takes = all(map(c_type, (*given, result)))
+                return takes and len(callbacks) == sum(held.kind == Kind.FUNCTION for held in given)
             case ir.Primitive() | ir.Hole():
                 return True

@@ -6,25 +6,28 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from codegen.driver.builder import Builder, Identity, identity_of
 from codegen.driver.installer import install_parts
+from codegen.driver.linkage import Linkage, LinkFailure
 from codegen.driver.zig import ZigError, knows_target
 from codegen.linker.elf import LinkError
 from codegen.objects.builder import GroupedProgram, ObjectBuilder
 from codegen.objects.groups import function_count, program_digests
 from codegen.objects.machine import this_machine
-from codegen.options import DEVELOPMENT, SHORTHANDS, SYSTEMS, Options
+from codegen.options import DEVELOPMENT, HAS_OWN_BACK_END, SHORTHANDS, SYSTEMS, Options
 from codegen.passes.pipeline import Roots
-from codegen.program import zig_files
+from codegen.program import reachable_externs, zig_files
 from queries.diagnostics import Diagnostic
 from queries.inputs import settings
 from zapd.binary_cache import cached_binary
 from zapd.build_stamps import BuildStamps
 from zapd.folders import locked, own_folder
 from zapd.outputs import protect_sources
+from zapd.problems import CErrors
 from zapd.protocol import UsageError
 from zapd.version import user_secret
 from zapd.workspace import Workspace
@@ -36,6 +39,7 @@ RETRIES = 2
 # Zig compiles a smaller program whole in about the time that it takes to start. The variable is for testing objects.
 FEWEST_FUNCTIONS_FOR_OBJECTS = 1 if os.environ.get("ZAP_ALWAYS_LINK_OBJECTS") == "1" else 500
 OBJECT_TROUBLE = (LinkError, ZigError, OSError, RuntimeError)  # The last is for a thread that cannot start.
+AHEAD_TROUBLE = (UsageError, LinkFailure, *OBJECT_TROUBLE)  # The build that is asked for will report these.
 # The Zig files of a whole program, or the digests of its groups.
 Program = dict[str, str] | GroupedProgram
 
@@ -64,6 +68,8 @@ class Binaries:
         self._not_compiled: dict[str, str] | None = None  # The source of a binary that was found up to date.
         self._builders: dict[str, Builder] = {}
         self._object_builders: dict[str, ObjectBuilder] = {}
+        self._linkages: dict[str, Linkage | None] = {}  # What each builder's program is linked with.
+        self._explain_link: Callable[[LinkFailure], CErrors] | None = None
         self._can_use_objects = this_machine() is not None
         self._just_linked: tuple[ObjectBuilder, GroupedProgram] | None = None
         # If `link` last used objects: the functions that it compiled, and the objects that it took from each cache.
@@ -76,20 +82,41 @@ class Binaries:
     ) -> tuple[Program, tuple[Diagnostic, ...]]:
         """What `begin` and `link` take. It is empty if there are diagnostics."""
         db = self._workspace.db
-        if (
-            options == DEVELOPMENT
-            and self._can_use_objects
-            and function_count(db, roots) >= FEWEST_FUNCTIONS_FOR_OBJECTS
-        ):
+        # Even a small program with C is linked from objects, so that an edit to either side keeps the other's code.
+        fewest = 1 if self.prepare_c(roots, options, are_tests) else FEWEST_FUNCTIONS_FOR_OBJECTS
+        if options == DEVELOPMENT and self._can_use_objects and function_count(db, roots) >= fewest:
             return GroupedProgram(db, roots, program_digests(db, roots)), ()
         return zig_files(db, roots, options, are_tests)
+
+    def prepare_c(self, roots: Roots, options: Options, are_tests: bool = False) -> bool:
+        """Compiles the C for the next `link`, and returns whether the program calls any. Raises `CErrors`."""
+        workspace, name = self._workspace, _folder_name(options, are_tests)
+        externs = reachable_externs(workspace.db, roots, options.release)
+        built = workspace.c.build(options.target, workspace.shared) if externs or workspace.c.tables else None
+        linkage = built.linkage(externs) if built and externs else None
+        self._explain_link = partial(built.errors, workspace.db, externs=externs) if built and externs else None
+        before, self._linkages[name] = self._linkages.get(name), linkage
+        if (before and before.digest) != (linkage and linkage.digest) and name in self._builders:
+            self._builders.pop(name).close()
+        if objects := self._object_builders.get(name):
+            if bool(objects.linkage) == bool(linkage):
+                objects.linkage = linkage
+            else:
+                self._object_builders.pop(name).close()
+        return linkage is not None
+
+    def _with_c(self, files: dict[str, str], name: str) -> dict[str, str]:
+        """Stamps and cached binaries are known by the files that they were built from, so the C is made one more."""
+        linkage = self._linkages.get(name)
+        return files | {"linkage": linkage.digest.hex()} if linkage else files
 
     def begin(self, program: Program) -> None:
         """Starts a development build that is likely to be asked for, unless `build/` has been deleted."""
         if self._resident and self._workspace.build.exists():
-            with suppress(UsageError, *OBJECT_TROUBLE), locked(folder := own_folder(self._workspace.build, "zig")):
+            with suppress(*AHEAD_TROUBLE), locked(folder := own_folder(self._workspace.build, "zig")):
                 if isinstance(program, dict):
-                    self._builder(folder / DEVELOPMENT.folder_name(), DEVELOPMENT).begin(program)
+                    name = DEVELOPMENT.folder_name()
+                    self._builder(folder / name, DEVELOPMENT).begin(self._with_c(program, name))
                 else:
                     self._object_builder(folder, are_tests=False).begin(program, self._workspace.shared)
 
@@ -102,17 +129,20 @@ class Binaries:
         linked, self._just_linked = self._just_linked, None
         if linked and self._resident and self._workspace.build.exists():
             builder, program = linked
-            with suppress(UsageError, *OBJECT_TROUBLE), locked(own_folder(self._workspace.build, "zig")):
+            with suppress(*AHEAD_TROUBLE), locked(own_folder(self._workspace.build, "zig")):
                 builder.warm_up(program, self._workspace.shared)
 
     def link(
         self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object] = lambda: None
     ) -> Path:
         """`meanwhile` is work to do while Zig compiles a whole program, if it can be left to itself."""
-        for _ in range(RETRIES):
-            with suppress(FileNotFoundError):  # Somebody deleted `build/`, or a part of it, during the build.
-                return self._link(program, options, request, meanwhile)
-        return self._link(program, options, request, meanwhile)
+        try:
+            for _ in range(RETRIES):
+                with suppress(FileNotFoundError):  # Somebody deleted `build/`, or a part of it, during the build.
+                    return self._link(program, options, request, meanwhile)
+            return self._link(program, options, request, meanwhile)
+        except LinkFailure as failure:
+            raise self._explain_link(failure) if self._explain_link else failure from None
 
     def _link(self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object]) -> Path:
         folder, are_tests = own_folder(self._workspace.build, "zig"), bool(request.get("test"))
@@ -143,7 +173,7 @@ class Binaries:
         name = _folder_name(options, are_tests)
         if options == DEVELOPMENT and (unused := self._object_builders.pop(name, None)):  # The program has shrunk.
             unused.close()
-        builder = self._builder(folder / name, options)
+        builder, files = self._builder(folder / name, options), self._with_c(files, name)
         if options != DEVELOPMENT:
             if not self._stamps.is_fresh(files, options, output, self._umask):
                 meanwhile()
@@ -165,6 +195,7 @@ class Binaries:
     ) -> bool:
         """Returns false after any trouble. A whole build then either succeeds, or meets it where it is reported."""
         name, summary = _folder_name(DEVELOPMENT, are_tests), {"groups": repr((are_tests, program.groups))}
+        summary = self._with_c(summary, name)
         if whole := self._builders.pop(name, None):  # The program has grown, or the last build fell back.
             whole.close()
         builder = self._object_builder(folder, are_tests)
@@ -187,8 +218,12 @@ class Binaries:
 
     def _builder(self, folder: Path, options: Options) -> Builder:
         if folder.name not in self._builders:
-            resident = self._resident and options == DEVELOPMENT
-            self._builders[folder.name] = Builder(folder, options.zig_flags(), resident, options.zig_command())
+            linkage = self._linkages.get(folder.name)
+            flags, inputs = (linkage.zig_flags(), linkage.objects) if linkage else ([], {})
+            # With Zig's own back end, a program with C comes here only if the object linker has refused it.
+            resident = self._resident and options == DEVELOPMENT and not (linkage and HAS_OWN_BACK_END)
+            builder = Builder(folder, options.zig_flags() + flags, resident, options.zig_command(), inputs)
+            self._builders[folder.name] = builder
         return self._builders[folder.name]
 
     def _object_builder(self, folder: Path, are_tests: bool) -> ObjectBuilder:
@@ -197,7 +232,7 @@ class Binaries:
         if name not in self._object_builders:
             version = self._workspace.version.digest
             self._object_builders[name] = ObjectBuilder(
-                folder / f"{name}-objects", machine, version, user_secret(), are_tests
+                folder / f"{name}-objects", machine, version, user_secret(), are_tests, self._linkages.get(name)
             )
         return self._object_builders[name]
 

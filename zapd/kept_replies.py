@@ -71,10 +71,10 @@ def _written(reply: Message) -> dict[str, object]:
 
 
 def keep_reply(
-    target: Path, name: str, reply: Message, scan: Scan, recent: Mapping[str, bytes], compiler: Mapping[str, object]
+    target: Path, name: str, reply: Message, scan: Scan, recent: Mapping[str, bytes], others: Mapping[str, object]
 ) -> None:
-    """`recent` has digests of files as they were compiled, and `compiler` the identities of its own files."""
-    build, digests, identities = build_folder(target), dict(recent), dict(compiler)
+    """`recent` has digests of files as they were compiled, and `others` the identities of the compiler's and C's."""
+    build, digests, identities = build_folder(target), dict(recent), dict(others)
     with suppress(OSError):
         for path, identity in _written(reply).items():
             # A crash of the machine can leave a new file's name without its contents.

@@ -15,7 +15,7 @@ from zapd.toml_file import TomlFile
 
 MAX_NAME_LENGTH: Final = 200
 MAX_WARNINGS: Final = 20
-KNOWN_TABLES: Final = ("project",)  # Each but the first has a reader in a file of its own.
+KNOWN_TABLES: Final = ("project", "c")  # Each but the first has a reader in a file of its own.
 PROJECT_KEYS: Final = ("name", "version", "main")
 
 

@@ -1,6 +1,11 @@
 """Diagnostics about a project's files and manifest, which have no span in any Zap source."""
 
-from typing import Any, Literal, NamedTuple
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from queries.diagnostics import Diagnostic
 
 
 class FileProblem(NamedTuple):
@@ -10,17 +15,27 @@ class FileProblem(NamedTuple):
     file: str
     line: int = 1
     excerpt: str = ""
+    column: int = 0  # 0 stands for the whole line.
+    notes: tuple[str, ...] = ()
 
     def as_line(self) -> str:
         """For the commands that show no diagnostics."""
         return f"zap: {self.severity}: {self.file}:{self.line}: {self.message}\n"
 
     def to_json(self) -> dict[str, Any]:
-        place = {"file": self.file, "line": self.line, "column": 1, "end_line": self.line, "end_column": 1}
+        column = self.column or 1
+        place = {"file": self.file, "line": self.line, "column": column, "end_line": self.line, "end_column": column}
         heading = {"severity": self.severity, "code": self.code, "message": self.message}
-        return heading | place | {"notes": [], "labels": [], "fixes": []}
+        return heading | place | {"notes": list(self.notes), "labels": [], "fixes": []}
 
 
 class ManifestError(Exception):
     def __init__(self, problem: FileProblem) -> None:
         self.problem = problem
+
+
+class CErrors(Exception):
+    """A build's C does not compile or link. The diagnostics stand at `extern` declarations."""
+
+    def __init__(self, problems: list[FileProblem], diagnostics: tuple[Diagnostic, ...]) -> None:
+        self.problems, self.diagnostics = problems, diagnostics

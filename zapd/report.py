@@ -49,8 +49,13 @@ class Report:
         title, margin = f"{problem.severity}[{problem.code}]", " " * len(str(problem.line))
         if self._request.get("colour"):
             title = f"\x1b[1;{31 if problem.severity == 'error' else 33}m{title}\x1b[0m"
-        self._text += f"{title}: {_visible(problem.message)}\n{margin}--> {_visible(problem.file)}:{problem.line}\n"
-        self._text += f"{problem.line} | {_visible(problem.excerpt[:120])}\n\n" if problem.excerpt.strip() else "\n"
+        place = f"{_visible(problem.file)}:{problem.line}" + f":{problem.column}" * bool(problem.column)
+        lines = [f"{title}: {_visible(problem.message)}", f"{margin}--> {place}"]
+        if problem.excerpt.strip():
+            lines.append(f"{problem.line} | {_visible(problem.excerpt[:120])}")
+            lines += [f"{margin} | {'^':>{problem.column}}"] * (0 < problem.column <= 120)
+        lines += (f"{margin} = note: {_visible(note)}" for note in problem.notes)
+        self._text += "\n".join(lines) + "\n\n"
 
     def add_failure(self, error: OSError, root: os.PathLike[str], build: os.PathLike[str]) -> None:
         """Adds a failure of the machine's, such as a full disk."""

@@ -21,6 +21,8 @@ Identity = tuple[int, int]
 ZIP_MAGIC: Final = (b"PK\x03\x04", b"PK\x05\x06")
 MANY_FILES: Final = 300  # Fewer take about a millisecond to look at.
 MONITOR_ATTEMPTS: Final = 3
+# A file changed this recently could change again without its stamp showing it.
+SETTLING_NS: Final = 2_000_000_000
 
 
 def _stamp(status: os.stat_result) -> Stamp:

@@ -290,7 +290,7 @@ class Server:
         paths = (
             [workspace.root]
             if workspace.is_script
-            else [workspace.root / name for name in (*SOURCE_FOLDERS, *MANIFESTS)]
+            else [workspace.root / name for name in (*SOURCE_FOLDERS, *MANIFESTS, *workspace.c.watched_paths())]
         )
         return {path: inode for path in paths if (inode := _inode(path))}
 
@@ -320,7 +320,10 @@ class Server:
 
     def _missed_a_change(self) -> bool:
         """Watch events can be lost, so the disk is polled while any client waits for changes."""
-        return bool(self._subscribers or self._listeners) and self._session.workspace.scan() != self._announced
+        workspace = self._session.workspace
+        if not self._subscribers and not self._listeners:
+            return False
+        return workspace.scan() != self._announced or workspace.c.may_have_changed()
 
     def _work_ahead(self) -> None:
         workspace = self._session.workspace

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
@@ -27,7 +27,7 @@ from zapd.kept_replies import keep_reply, reply_name
 from zapd.manifest import manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
-from zapd.problems import FileProblem, ManifestError
+from zapd.problems import CErrors, FileProblem, ManifestError
 from zapd.protocol import (
     FAILURE,
     NAMED_QUERIES,
@@ -70,7 +70,7 @@ class Session:
         self._stage = ("Reading the sources", "", "", 0)
         self._commands_seen: set[str] = set()
         self._heap_is_fragmented = False
-        self._replies_to_keep: dict[str, tuple[Report, Scan, dict[str, bytes]]] = {}
+        self._replies_to_keep: dict[str, tuple[Report, Scan, dict[str, bytes], Mapping[str, object]]] = {}
 
     def answer(self, request: Message, counted: bool = True) -> Message:
         """Never raises. Work that is not `counted` shows in the statistics of the next answer that is."""
@@ -132,6 +132,10 @@ class Session:
                 self._note_reply(request, report)
         except ManifestError as error:
             report.add_problem(error.problem)
+        except CErrors as errors:
+            for problem in errors.problems:
+                report.add_problem(problem)
+            report.add(errors.diagnostics)
         except OSError as error:
             report.add_failure(error, self.workspace.root, self.workspace.build)
         if counted and request["command"] != "check":
@@ -142,6 +146,8 @@ class Session:
         if report.objects:
             stats["objects"] = report.objects
         if counted:
+            if self.workspace.c.tables:
+                stats["c_compiled"], self.workspace.c.compiled = self.workspace.c.compiled, 0
             reused = take_reused(self.workspace)
             stats["reused"] = {source: len(modules) for source, modules in reused.items()}
             db.executed.clear()
@@ -153,16 +159,20 @@ class Session:
 
     def _note_reply(self, request: Message, report: Report) -> None:
         workspace = self.workspace
+        if not workspace.c.is_settled:
+            return
         if (name := reply_name(workspace.target, request)) and workspace.last_scan and not workspace.unreadable:
-            self._replies_to_keep[name] = report, workspace.last_scan, workspace.recent
+            recent = workspace.recent | workspace.c.files.recent_digests()
+            identities = {**workspace.version.identities, **workspace.c.files.identities()}
+            self._replies_to_keep[name] = report, workspace.last_scan, recent, identities
 
     def keep_replies(self) -> None:
         """Leaves the latest replies for commands that find no daemon. It reads each binary, so it waits for a lull."""
-        target, compiler = self.workspace.target, self.workspace.version.identities
+        target = self.workspace.target
         while self._replies_to_keep:
-            name, (report, scan, recent) = self._replies_to_keep.popitem()
+            name, (report, scan, recent, identities) = self._replies_to_keep.popitem()
             report.cache_warning = ""
-            keep_reply(target, name, report.reply(_stats({}, 0, 0)), scan, recent, compiler)
+            keep_reply(target, name, report.reply(_stats({}, 0, 0)), scan, recent, identities)
 
     def _check(self, request: Message, report: Report) -> bool:
         db, unreadable = self.workspace.db, self.workspace.unreadable
@@ -198,6 +208,10 @@ class Session:
                 report.add_problem(FileProblem("error", "no-entry-point", _no_entry_point(settings(db)), file))
         elif request.get("interpret") or request.get("emit") == "ir":
             _, diagnostics = reachable_instances(db, [Overload(entry)])
+            if request.get("interpret") and not request.get("emit") and not diagnostics:
+                from codegen.interpreter.native_only import native_only_diagnostics
+
+                diagnostics = native_only_diagnostics(db, Overload(entry))
             if report.add(tuple(diagnostics)) and request.get("emit"):
                 report.printed = show_ir(db, (entry,), bool(request.get("release")))
         else:

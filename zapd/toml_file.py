@@ -41,6 +41,12 @@ class TomlFile:
                     return number
         return self.line_of(*path[:-1]) if path else 1
 
+    def line_of_string(self, text: str, *path: str) -> int:
+        """Where one string is in the list under a key, or else the key's line."""
+        first = self.line_of(*path)
+        lines = enumerate(self._lines[first - 1 :], first)
+        return next((n for n, line in lines if re.match(rf"""[^#]*["']{re.escape(text)}["']""", line)), first)
+
     def _read(self, path: Path) -> str:
         try:
             status = path.stat()

@@ -4,7 +4,6 @@ import os
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Final
 
 from xxhash import xxh3_128_digest
 
@@ -16,6 +15,7 @@ from codegen.compile_time.install import install_back_end
 from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes, source_files
 from queries.syntax.files import MAX_FILE_BYTES
+from zapd.c.project import CProject
 from zapd.cache_settings import CommandCache
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder
@@ -24,12 +24,9 @@ from zapd.manifest import Manifest, manifest_name
 from zapd.packages.package import Package
 from zapd.problems import FileProblem
 from zapd.protocol import UsageError, cache_environment
-from zapd.scan import ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
+from zapd.scan import SETTLING_NS, ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.shared_results import SharedProject
 from zapd.version import Version, user_secret
-
-# A file changed this recently could change again without its stamp showing it.
-SETTLING_NS: Final = 2_000_000_000
 
 
 class Workspace:
@@ -52,6 +49,7 @@ class Workspace:
         self.shared = CommandCache(cache_environment())
         self.db = Database(self.store, LibraryCache(self.shared.folder, self.version.digest, LIBRARY_PREFIX.encode()))
         self.packs = self.db.packs = Exchange(self.db, SharedProject(self))
+        self.c = CProject(self.version.digest)
         self._stamps: dict[str, Stamp | None] = {}
         self._archives: set[str] = set()
         self._listed: set[str] | None = None
@@ -112,13 +110,14 @@ class Workspace:
         if found != self._listed:
             db.set(source_files, (), tuple(sorted(found)))
             self._listed = found
-        self.revision += db.revision != before
+        self.revision += self.c.reconcile(self.packages) or db.revision != before
         db.resume()
         self.packs.begin_request(have_inputs_changed=db.revision != before)
 
     def problems(self) -> list[FileProblem]:
         """What the last `reconcile` found wrong with the manifest and the files themselves."""
         problems = self._warnings + (self.last_scan.warnings() if self.last_scan else [])
+        problems += self.c.problems
         for file, reason in sorted(self.unreadable.items()):
             problems.append(FileProblem("error", "unreadable", f"{file} cannot be read: {reason}.", file))
         return problems

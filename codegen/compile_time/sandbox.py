@@ -24,6 +24,7 @@ _GUARDED: Final[dict[str, Any]] = {
     **{f"primitive_{name}": partial(guarded.call_primitive, name) for name in PRIMITIVES if guarded.needs_guard(name)},
     "join": guarded.concatenate,
     "equal": guarded.same,
+    "call_c": guarded.refuse_c,
 }
 _SPARE_FRAMES: Final = 200_000  # The meter looks at the depth only now and then.
 

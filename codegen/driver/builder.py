@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Final
@@ -31,7 +32,16 @@ class Builder:
     killed process, altered by hand, or brought by a clone.
     """
 
-    def __init__(self, folder: Path, flags: list[str], resident: bool, command: str = "build-exe") -> None:
+    def __init__(
+        self,
+        folder: Path,
+        flags: list[str],
+        resident: bool,
+        command: str = "build-exe",
+        inputs: Mapping[str, bytes] = {},
+    ) -> None:
+        """`inputs` are files that the flags name, such as C objects."""
+        self._inputs = inputs
         self._folder = folder
         self._command = [command, *flags]
         self._resident = resident
@@ -132,6 +142,10 @@ class Builder:
     def _start_afresh(self) -> None:
         self.remove_folder()
         self._folder.mkdir()
+        for name, data in self._inputs.items():
+            with open(self._folder / name, "xb") as file:
+                file.write(data)
+            self._remember(self._folder / name)
 
     def remove_folder(self) -> None:
         self.close()

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Final
 
 from codegen.driver.environment import shared_cache, zig_environment
+from codegen.driver.linkage import LinkFailure
 
 UPDATE: Final = 1
 ERROR_BUNDLE, EMIT_DIGEST = 1, 2
@@ -38,6 +39,7 @@ SYSTEM_ERRORS: Final = {
     b"FdQuotaExceeded": errno.EMFILE,
 }
 EMIT_FLAG: Final = "-femit-bin="
+LINK_ONLY: Final = "-flld"  # A command with this flag names objects, and has no Zig source.
 KILLED: Final = (-signal.SIGKILL, -signal.SIGTERM)
 
 
@@ -69,21 +71,16 @@ def _product(command: list[str]) -> str:
 class _Process:
     """A Zig that cannot outlive us, however we end: a shell waits for our pipe to close, then kills their group."""
 
-    def __init__(self, folder: Path, words: list[str], errors: int, isolated: bool = False) -> None:
-        """An `isolated` Zig is slower, but needs the least of the machine: one thread, and no cache but its own."""
-        command = [str(zig_binary()), *words, "main.zig", "--name", "program", "--cache-dir", ".zig-cache"]
+    def __init__(self, folder: Path, words: list[str], errors: int, environment: dict[str, str]) -> None:
         pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
-        if isolated or (os.cpu_count() or 1) < FEWEST_JOBS:
-            command.append(f"-j{1 if isolated else FEWEST_JOBS}")
-        global_cache = (None if isolated else shared_cache()) or folder.absolute() / ".zig-cache" / "global"
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", "read line; kill -s KILL 0"], stdin=pipe, stdout=nowhere, stderr=nowhere, process_group=0
         )
         try:
             self.zig = subprocess.Popen(
-                command,
+                [str(zig_binary()), *words],
                 cwd=folder,
-                env=zig_environment(zig_binary(), global_cache),
+                env=environment,
                 stdin=pipe,
                 stdout=pipe,
                 stderr=errors,
@@ -102,6 +99,29 @@ class _Process:
             pass
 
 
+def _start_build(folder: Path, words: list[str], errors: int, isolated: bool = False) -> _Process:
+    """An `isolated` Zig is slower, but needs the least of the machine: one thread, and no cache but its own."""
+    root = ["main.zig"] * (LINK_ONLY not in words)
+    words = [*words, *root, "--name", "program", "--cache-dir", ".zig-cache"]
+    if isolated or (os.cpu_count() or 1) < FEWEST_JOBS:
+        words.append(f"-j{1 if isolated else FEWEST_JOBS}")
+    global_cache = (None if isolated else shared_cache()) or folder.absolute() / ".zig-cache" / "global"
+    return _Process(folder, words, errors, zig_environment(zig_binary(), global_cache))
+
+
+def run_zig(words: list[str], folder: Path, scratch: Path) -> tuple[int, bytes]:
+    """Gives its status and its standard error. It keeps nothing, but in `scratch`."""
+    environment = zig_environment(zig_binary(), scratch) | {"ZIG_LOCAL_CACHE_DIR": str(scratch)}
+    with closing(_Process(folder, words, subprocess.PIPE, environment)) as process:
+        complaint = process.zig.communicate()[1]
+        return process.zig.returncode, complaint
+
+
+def system_error(complaint: bytes, folder: Path) -> OSError | None:
+    numbers = (number for name, number in SYSTEM_ERRORS.items() if name in complaint)
+    return next((OSError(number, os.strerror(number), str(folder)) for number in numbers), None)
+
+
 def build_once(folder: Path, command: list[str]) -> Path:
     """`command` is `build-exe`, `build-lib` or `build-obj`, and flags."""
     try:
@@ -113,14 +133,15 @@ def build_once(folder: Path, command: list[str]) -> Path:
 def _build(folder: Path, command: list[str], isolated: bool) -> Path:
     words = [*command, EMIT_FLAG + _product(command)]
     for _ in range(ATTEMPTS):
-        with closing(_Process(folder, words, subprocess.PIPE, isolated)) as process:
+        with closing(_start_build(folder, words, subprocess.PIPE, isolated)) as process:
             complaint, status = process.zig.communicate()[1], process.zig.returncode
         if status == 0:
             return folder / _product(command)
         if status not in KILLED:
-            for name, number in SYSTEM_ERRORS.items():
-                if name in complaint:
-                    raise OSError(number, os.strerror(number), str(folder))
+            if error := system_error(complaint, folder):
+                raise error
+            if "-lc" in command and (failure := LinkFailure(complaint.decode(errors="replace"))).is_recognised:
+                raise failure
             raise ZigError(f"Zig exited with {status} in {folder}:\n{complaint.decode(errors='replace')}")
     raise OSError(errno.EINTR, "Zig keeps being killed, perhaps for want of memory", str(folder))
 
@@ -131,7 +152,7 @@ class ResidentZig:
         self._product = _product(command)
         self.binary: Path | None = None
         self.updating = False
-        self._process = _Process(folder, [*command, "--listen=-", "-fincremental"], subprocess.DEVNULL)
+        self._process = _start_build(folder, [*command, "--listen=-", "-fincremental"], subprocess.DEVNULL)
 
     @property
     def alive(self) -> bool:

@@ -180,6 +180,8 @@ class Translation:
                 return f"v{callee}({_names(arguments)})"
             case ir.Primitive(name, arguments):
                 return f"primitive_{name}({_names(arguments)})"
+            case ir.ForeignCall(name):  # Only a macro gets this far, and `call_c` then fails it.
+                return f"call_c({name!r})"
             case ir.Concat(parts):
                 return f"join(({_names(parts)}))"
             case ir.Operation(operator, operands):

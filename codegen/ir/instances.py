@@ -113,8 +113,16 @@ class ConstantData(Record, frozen=True):
     type: Type
 
 
+class Extern(Record, frozen=True):
+    """Calls a C function. `callbacks` has the code for each parameter that is a function."""
+
+    function: FunctionId
+    symbol: str
+    callbacks: tuple[Dispatcher, ...] = ()
+
+
 ClosureCode = Dispatcher | Adapter | BoundMethod
-Instance = Overload | ClosureCode | Conversion | TypeTest | Specialised | Narrowed | Literal | ConstantData
+Instance = Overload | ClosureCode | Conversion | TypeTest | Specialised | Narrowed | Literal | ConstantData | Extern
 
 
 def reads_constant(instance: Overload) -> bool:
@@ -135,4 +143,4 @@ def inherits_site(instance: Instance) -> bool:
     instance = origin(instance)
     if isinstance(instance, Overload):
         return in_library(instance.function.module)
-    return isinstance(instance, ClosureCode)
+    return isinstance(instance, ClosureCode | Extern)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import msgspec
 from xxhash import xxh3_64_hexdigest
 
-from codegen.ir.instances import WHOLE, ConstantData, Dispatcher, Instance, Overload, origin
+from codegen.ir.instances import WHOLE, ConstantData, Dispatcher, Extern, Instance, Overload, origin
 
 _ENCODER = msgspec.msgpack.Encoder(enc_hook=lambda type: type.digest)
 _UNUSABLE = re.compile(r"[^A-Za-z0-9]+")
@@ -21,6 +21,8 @@ def symbol(instance: Instance) -> str:
         stem = f"{source.function.module} {source.function.name} {'' if source.part == WHOLE else source.part}"
     elif isinstance(source, ConstantData):
         stem = f"{source.function.module} {source.function.name} data"
+    elif isinstance(source, Extern):
+        stem = f"extern {source.symbol}"
     elif isinstance(source, Dispatcher):
         stem = f"value {source.dispatch.name}"
     return _UNUSABLE.sub("_", f"{stem} {xxh3_64_hexdigest(_ENCODER.encode(instance))}")

@@ -126,6 +126,16 @@ class Primitive(Record, frozen=True):
     site: Site
 
 
+class ForeignCall(Record, frozen=True):
+    """Calls C, and only reads its arguments. In the place of each one that is a function, C gets one of `callbacks`."""
+
+    symbol: str
+    arguments: tuple[Local, ...]
+    callbacks: tuple[Instance, ...]
+    is_pure: bool
+    site: Site
+
+
 class Operation(Record, frozen=True):
     """`+ - * / rem negate not == != < <= > >=` on operands of one type.
 
@@ -171,7 +181,7 @@ class Rebuild(Record, frozen=True):
 
 Value = (
     Constant | Make | Field | MakeList | IsEmpty | Head | Tail | Inject | IsMember | Project | Seal | Open | Closure
-    | Call | Apply | Primitive | Operation | Concat | Static | Data | Hole | Rebuild
+    | Call | Apply | Primitive | ForeignCall | Operation | Concat | Static | Data | Hole | Rebuild
 )  # fmt: skip
 
 

@@ -40,6 +40,8 @@ def show_value(value: ir.Value) -> str:
             name = f"Closure {symbol(code)}"
         case ir.Primitive():
             name = f"@{value.name}"
+        case ir.ForeignCall():
+            name = f"extern {value.symbol}"
         case ir.Operation():
             name = value.operator
     return f"{name}({_listed(operands(value))})"

@@ -21,6 +21,7 @@ _OPERANDS: dict[type, Callable[[Any], tuple[ir.Local, ...]]] = {
     ir.Call: lambda value: value.arguments,
     ir.Apply: lambda value: (value.callee, *value.arguments),
     ir.Primitive: lambda value: value.arguments,
+    ir.ForeignCall: lambda value: value.arguments,
     ir.Operation: lambda value: value.operands,
     ir.Concat: lambda value: value.parts,
 } | dict.fromkeys(
@@ -35,7 +36,7 @@ def operands(value: ir.Value) -> tuple[ir.Local, ...]:
 
 def has_effect(value: ir.Value) -> bool:
     """Whether it may panic, or do more than give its result."""
-    return isinstance(value, (ir.Call, ir.Apply, ir.Primitive, ir.Operation))
+    return isinstance(value, (ir.Call, ir.Apply, ir.Primitive, ir.ForeignCall, ir.Operation))
 
 
 def renamed(value: ir.Value, names: Mapping[ir.Local, ir.Local], site: ir.Site) -> ir.Value:
@@ -50,7 +51,7 @@ def renamed(value: ir.Value, names: Mapping[ir.Local, ir.Local], site: ir.Site) 
             return ir.Closure(value.code, given)
         case ir.Apply():
             return ir.Apply(given[0], given[1:], value.site or site)
-        case ir.Call() | ir.Primitive():
+        case ir.Call() | ir.Primitive() | ir.ForeignCall():
             return replace(value, arguments=given, site=value.site or site)
         case ir.Operation():
             return ir.Operation(value.operator, given, value.site or site)
@@ -77,4 +78,6 @@ def references(body: ir.Body) -> tuple[Instance, ...]:
                 found[statement.value.code] = None
             elif type(statement.value) is ir.Static:
                 found[statement.value.literal] = None
+            elif type(statement.value) is ir.ForeignCall:
+                found.update(dict.fromkeys(statement.value.callbacks))
     return tuple(found)

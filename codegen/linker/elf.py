@@ -11,12 +11,12 @@ SYMBOL: Final = struct.Struct("<IBBHQQ")
 RELOCATION: Final = struct.Struct("<QIIq")
 MAGIC: Final = b"\x7fELF\x02\x01"
 ET_EXEC, EM_X86_64 = 2, 62
-PT_LOAD, PT_PHDR, PT_TLS, PT_GNU_STACK = 1, 6, 7, 0x6474E551
+PT_LOAD, PT_DYNAMIC, PT_INTERP, PT_PHDR, PT_TLS, PT_GNU_EH_FRAME, PT_GNU_STACK = 1, 2, 3, 6, 7, 0x6474E550, 0x6474E551
 PF_X, PF_W, PF_R = 1, 2, 4
 SHT_PROGBITS, SHT_SYMTAB, SHT_STRTAB, SHT_RELA, SHT_NOBITS = 1, 2, 3, 4, 8
 SHF_WRITE, SHF_ALLOC, SHF_EXECINSTR, SHF_TLS = 1, 2, 4, 0x400
 STT_OBJECT, STT_FUNC, STT_TLS = 1, 2, 6
-R_NONE, R_64, R_PC32, R_PLT32, R_32, R_32S, R_TPOFF32 = 0, 1, 2, 4, 10, 11, 23
+R_NONE, R_64, R_PC32, R_PLT32, R_32, R_32S, R_TLSLD, R_DTPOFF32, R_TPOFF32 = 0, 1, 2, 4, 10, 11, 20, 21, 23
 
 Relocation = tuple[int, int, int, int]  # The position, the kind, the index of a symbol, and the addend.
 
@@ -97,6 +97,9 @@ class ElfFile:
             if (symbol := self.symbol(index)).name == name:
                 return symbol
         raise LinkError(f"`{name}` is absent")
+
+    def undefined_names(self) -> set[str]:
+        return {symbol.name for symbol in map(self.symbol, range(1, self.symbol_count)) if not symbol.section}
 
     def contents(self, symbol: Symbol) -> bytes:
         """The bytes of a symbol in a relocatable file."""

@@ -13,7 +13,7 @@ from typing import Final, NamedTuple
 
 from codegen.linker import elf
 from codegen.linker.elf import LinkError, Section, Segment, align
-from codegen.linker.host import PAGE, Host
+from codegen.linker.host import PAGE, TLS_ALIGNMENT, Host
 from codegen.linker.object_code import (
     INT32,
     OWN_CODE,
@@ -31,7 +31,6 @@ DATA_ADDRESS: Final = 0x0200_0000
 CODE_ADDRESS: Final = 0x0800_0000
 ADDRESS_LIMIT: Final = 1 << 31  # Zig writes most addresses in 32 bits.
 TLS_SIZE: Final = 2048  # The data starts with the thread-local variables: those that objects add, then the host's.
-TLS_ALIGNMENT: Final = 64
 JUMP: Final = struct.Struct("<Bi")
 JUMP_OPCODE: Final = 0xE9
 INT64: Final = struct.Struct("<q")
@@ -66,12 +65,25 @@ class Image:
             self._symbol_names += name.encode() + b"\0"
         self.sizes: dict[bytes, int] = {}  # Of each object, oldest first.
         self.selections: Counter[bytes] = Counter()  # How many of each object's functions are selected.
+        # With C, objects may name what the host lacks. They are kept, to be linked again with a host that has it.
+        self.builtins: set[str] = set()
+        self._objects: dict[bytes, ObjectCode] = {}
+
+    def with_host(self, host: Host) -> "Image":
+        """An image of the same objects, in which nothing is selected yet. Both hosts have C."""
+        image = Image(host)
+        for key, added in self._objects.items():
+            image.add(key, added)
+        return image
 
     def add(self, key: bytes, added: ObjectCode) -> None:
         """None of its functions may run until it has been selected."""
         if key in self.sizes:
             return
-        if absent := [name for name in added.builtins if name not in self._host.functions]:
+        if self._host.has_c:
+            self._objects[key] = added
+            self.builtins.update(added.builtins)
+        elif absent := [name for name in added.builtins if name not in self._host.functions]:
             raise LinkError(f"the host has no `{absent[0]}`")
         code = self._code
         start = align(len(code), added.alignment)

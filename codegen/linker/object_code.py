@@ -24,6 +24,10 @@ INT32: Final = struct.Struct("<i")
 _KINDS: Final = frozenset((elf.R_64, elf.R_PC32, elf.R_PLT32, elf.R_32, elf.R_32S, elf.R_TPOFF32))
 _GENERIC: Final = re.compile(r"__[a-z]+_\d|\(")
 _ONCE: Final = "runtime.memory.once"
+_TLS_LOAD: Final = bytes.fromhex("488d3d")  # lea rdi, [rip + ...]
+_CALL_OPCODE: Final = 0xE8
+_TLS_CALL_DISTANCE: Final = 5  # From that instruction's operand to the operand of the call after it.
+_LOAD_THREAD_POINTER: Final = bytes.fromhex("666666 64488b0425 00000000")  # mov rax, fs:[0], padded to the size of both
 
 # For each target, which is a name or `OWN_CODE`: the position, kind and addend of each reference to it.
 References = dict[str, list[tuple[int, int, int]]]
@@ -43,7 +47,7 @@ class ObjectCode(Record, frozen=True):
     functions: dict[str, tuple[bytes, int]]  # The digest and offset of each.
     references: References
     variables: list[Variable]
-    builtins: list[str]  # What it needs from Zig's compiler-rt, such as `memcpy`.
+    builtins: list[str]  # What it needs from compiler-rt, such as `memcpy`, or from C.
     symbols: bytes  # An ELF symbol table, for profilers and debuggers.
     symbol_names: bytes
 
@@ -100,7 +104,15 @@ class _Extraction:
 
     def _relocate(self, symbol: Symbol, offset: int, references: References) -> None:
         shift, targets, in_code, previous = offset - symbol.value, self._targets, references is self._references, -4
+        call = None
         for position, kind, index, addend in self._file.relocations(symbol):
+            if in_code and kind == elf.R_TLSLD:
+                self._read_thread_pointer(position + shift)
+                call = position + _TLS_CALL_DISTANCE
+                continue
+            if position == call:
+                continue
+            kind = elf.R_TPOFF32 if kind == elf.R_DTPOFF32 else kind
             if kind not in _KINDS or position < previous + 4:
                 raise LinkError(f"`{symbol.name}` has a relocation that overlaps another, or is of kind {kind}")
             previous = position
@@ -110,6 +122,13 @@ class _Extraction:
                 INT32.pack_into(self._code, position, start + addend - position)
             else:
                 references.setdefault(target, []).append((position, kind, start + addend))
+
+    def _read_thread_pointer(self, position: int) -> None:
+        """With libc, Zig calls `__tls_get_addr` to find its thread-local variables. An executable needs no call."""
+        start = position - len(_TLS_LOAD)
+        if self._code[start:position] != _TLS_LOAD or self._code[position + _TLS_CALL_DISTANCE - 1] != _CALL_OPCODE:
+            raise LinkError("a thread-local variable is reached in an unknown way")
+        self._code[start : start + len(_LOAD_THREAD_POINTER)] = _LOAD_THREAD_POINTER
 
     def _add(self, index: int) -> tuple[str, int]:
         symbol = self._file.symbol(index)

@@ -1,13 +1,13 @@
 """Calls: the choice of a chain by the arguments' values, then of the first overload in it that matches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NoReturn
 
 from msgspec.structs import replace
 
 from codegen.ir import nodes as ir
-from codegen.ir.instances import CHOSEN, SELECT, WHOLE, Dispatcher, Overload
+from codegen.ir.instances import CHOSEN, SELECT, WHOLE, Dispatcher, Extern, Overload
 from codegen.lower.builder import Finish, Join
 from codegen.lower.context import Context
 from codegen.lower.conversions import convert, relevant_home, require
@@ -29,6 +29,8 @@ def call_target(
         bindings = dict(owner.local_bindings) | dict(zip(local.type_variables, type_arguments))
         callee = replace(owner, part=part, local=target.function, local_bindings=tuple(sorted(bindings.items())))
         arguments = [*(context.variables[variable.index] for variable in local.captures), *arguments]
+    elif target.symbol:
+        return context.let(target.result, ir.Call(Extern(target.function, target.symbol), tuple(arguments), site))
     elif target.is_protocol_function:
         return call_protocol(context, Overload(target.function, type_arguments), arguments, site)
     else:
@@ -87,6 +89,28 @@ def captured_variables(functions: Sequence[hir.LocalFunction], dispatch: hir.Dis
 
 
 def function_value(context: Context, dispatch: hir.Dispatch, signature: Type) -> ir.Local:
+    return context.let(signature, closure_of(context, dispatch, signature))
+
+
+def call_extern(
+    context: Context, call: hir.Call, site: ir.Site, lower: Callable[[hir.Expr, Type], ir.Local]
+) -> ir.Local:
+    """A direct call of an `extern`, which is the only kind that can have callbacks."""
+    target, arguments, callbacks = call.dispatch.chains[0].targets[0], [], []
+    for argument, wanted in zip(call.arguments, target.parameters):
+        if isinstance(argument, hir.FunctionValue):
+            closure = closure_of(context, argument.dispatch, wanted)
+            assert isinstance(closure.code, Dispatcher)
+            callbacks.append(closure.code)
+            arguments.append(context.let(wanted, closure))
+        else:
+            arguments.append(lower(argument, wanted))
+    assert not isinstance(target.function, int)
+    callee = Extern(target.function, target.symbol, tuple(callbacks))
+    return context.let(target.result, ir.Call(callee, tuple(arguments), site))
+
+
+def closure_of(context: Context, dispatch: hir.Dispatch, signature: Type) -> ir.Closure:
     assert context.source
 
     def concrete(types: tuple[Type, ...]) -> tuple[Type, ...]:
@@ -100,6 +124,7 @@ def function_value(context: Context, dispatch: hir.Dispatch, signature: Type) ->
             concrete(target.parameters),
             result,
             target.is_protocol_function,
+            symbol=target.symbol,
         )
 
     chains = tuple(
@@ -112,4 +137,4 @@ def function_value(context: Context, dispatch: hir.Dispatch, signature: Type) ->
     home = relevant_home(context.home, signature, *(type for t in targets for type in (*t.parameters, t.result)))
     captures = tuple(context.variables[v.index] for v in captured_variables(context.source.function.locals, dispatch))
     code = Dispatcher(hir.Dispatch(dispatch.name, chains), signature, home, owner)
-    return context.let(signature, ir.Closure(code, captures))
+    return ir.Closure(code, captures)

@@ -11,7 +11,7 @@ from codegen.ir.layout import representation
 from codegen.lower import collections
 from codegen.lower.builder import Finish, Join
 from codegen.lower.call_sites import call_site
-from codegen.lower.calls import call_target, dispatch_call, function_value
+from codegen.lower.calls import call_extern, call_target, dispatch_call, function_value
 from codegen.lower.context import Context
 from codegen.lower.conversions import check, convert
 from codegen.lower.matcher import Matcher, singleton
@@ -145,6 +145,8 @@ class Expressions:
 
     def direct_call(self, node: hir.Call) -> ir.Local:
         target, site = node.dispatch.chains[0].targets[0], call_site(self.context, node, node is self._tail)
+        if target.symbol:
+            return call_extern(self.context, node, site, self.value)
         return call_target(self.context, target, self.values(node.arguments, target.parameters), site)
 
     def apply(self, node: hir.Apply, wanted: Type) -> ir.Local:

@@ -15,6 +15,7 @@ from codegen.ir.instances import (
     ConstantData,
     Conversion,
     Dispatcher,
+    Extern,
     Instance,
     Literal,
     Narrowed,
@@ -31,6 +32,7 @@ from codegen.lower.context import Context, Source
 from codegen.lower.conversions import adapter_function, conversion_function, convert, type_test_function
 from codegen.lower.derived import literal_function, narrowed_function, specialised_function
 from codegen.lower.expressions import Destination, Expressions
+from codegen.lower.externs import extern_function
 from codegen.lower.protocols import bound_method_function, dispatching_function
 from queries.hir import nodes as hir
 from queries.hir.check import hir as typed_function
@@ -64,6 +66,8 @@ def ir(db: Database, instance: Instance) -> nodes.Function:
             return type_test_function(db, instance)
         case Adapter():
             return adapter_function(instance)
+        case Extern():
+            return extern_function(db, instance)
         case Specialised():
             return specialised_function(instance, partial(ir, db))
         case Narrowed():
@@ -96,6 +100,9 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
     may_miss = is_partial and (is_unchecked or is_exported(db, instance.function))
 
     def emit() -> NoReturn:
+        if source.function.symbol:  # A call in Zap code goes straight to the `Extern`; a macro's or a test's does not.
+            call = nodes.Call(Extern(instance.function, source.function.symbol), tuple(subjects), None)
+            context.give(context.let(result.type, call))
         for number, clause in enumerate(function.clauses):
             context.item = clause.item
             if instance.part != SELECT and not may_miss and number == len(function.clauses) - 1:

@@ -12,9 +12,11 @@ import msgspec
 
 from cache import Database
 from cache.tiers import TieredCache
+from codegen.driver.linkage import Linkage
 from codegen.linker.host import Host
 from codegen.linker.image import Image
 from codegen.linker.object_code import ObjectCode
+from codegen.objects.c_host import CHost
 from codegen.objects.compiler import ObjectCompiler
 from codegen.objects.groups import GroupDigests, group_functions, group_sites
 from codegen.objects.journal import Journal, Objects
@@ -47,14 +49,25 @@ class ObjectBuilder:
     stays on this machine. After any exception, the builder must be closed and not used again.
     """
 
-    def __init__(self, folder: Path, machine: Machine, compiler: bytes, secret: bytes, are_tests: bool) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        machine: Machine,
+        compiler: bytes,
+        secret: bytes,
+        are_tests: bool,
+        linkage: Linkage | None = None,
+    ) -> None:
         """`compiler` is a digest of this compiler, its runtime and Zig's version."""
+        self.linkage = linkage  # It may be replaced by another, but not by or in place of None.
+        machine = machine.with_libc() if linkage else machine
         self._machine = machine
         self._are_tests = are_tests
         self._toolchain = sha256(repr(("object", compiler, machine.object_flags, are_tests)).encode()).digest()
         self._compiler = ObjectCompiler(folder, machine.object_flags, are_tests)
         self._journal = Journal(folder.with_name(f"{folder.name}.journal"), secret + self._toolchain)
         self._journalled = self._journal.read()
+        self._c_host = CHost(self._compiler, lambda digest: self._key(machine.identity.encode() + digest))
         self._image: Image | None = None
         self._selected: dict[
             int, bytes
@@ -103,7 +116,8 @@ class ObjectBuilder:
         image, changed = self._load(cache), self._changed(program)
         missing = _missing(image, program, changed)
         if sought := [group for group, names in missing.items() if _is_worth_seeking(program, group, names)]:
-            self._add_groups(image, cache, [keys[group] for group in sought])
+            for key, found in self._find_groups(cache, [keys[group] for group in sought]).items():
+                image.add(key, found)
             missing = _missing(image, program, missing)
         # Whoever uploads compiles the exact groups, for everyone else's sake.
         if not cache.may_upload and (new := [g for g, names in missing.items() if _is_most(program, g, names)]):
@@ -118,6 +132,9 @@ class ObjectBuilder:
                 del missing[group]
         if missing:
             self._add_patch(image, self._compiler.compile_patch(patch_source(db, roots, missing, self._are_tests)))
+        if self.linkage and not self._c_host.serves(self.linkage, image.builtins):
+            image = self._image = image.with_host(self._host(cache, image.builtins))
+            changed = list(range(len(groups)))
         for group in changed:
             image.select(group_functions(db, roots, group).functions)
         self._selected = {number: group.code for number, group in enumerate(groups)}
@@ -129,29 +146,31 @@ class ObjectBuilder:
     def _load(self, cache: TieredCache) -> Image:
         if self._image:
             return self._image
-        image = Image(self._host(cache))
-        self._add_groups(image, cache, self._journalled.groups)
-        self._patches = set()
-        for key in self._journalled.patches:
-            if patch := _decode(cache.folder.read(key), ObjectCode):
-                image.add(key, patch)
-                self._patches.add(key)
-        self._image, self._selected = image, {}
+        objects = self._find_groups(cache, self._journalled.groups)
+        patches = ((key, _decode(cache.folder.read(key), ObjectCode)) for key in self._journalled.patches)
+        objects |= (found := {key: patch for key, patch in patches if patch})
+        image = Image(self._host(cache, {name for each in objects.values() for name in each.builtins}))
+        for key, each in objects.items():
+            image.add(key, each)
+        self._image, self._selected, self._patches = image, {}, set(found)
         return image
 
-    def _host(self, cache: TieredCache) -> Host:
+    def _host(self, cache: TieredCache, builtins: set[str]) -> Host:
+        if self.linkage:
+            return self._c_host.host(self.linkage, builtins, cache.folder)
         key = self._key(self._machine.identity.encode())
         if not (host := _decode(cache.folder.read(key), Host)):
             host = self._compiler.compile_host()
             cache.folder.write({key: msgspec.msgpack.encode(host)})
         return host
 
-    def _add_groups(self, image: Image, cache: TieredCache, keys: list[bytes]) -> None:
-        hits = dict(cache.get(keys))
+    def _find_groups(self, cache: TieredCache, keys: list[bytes]) -> dict[bytes, ObjectCode]:
+        hits, objects = dict(cache.get(keys)), {}
         for key in keys:
             if (hit := hits.pop(key, None)) and (found := _decode(hit.data, ObjectCode)):
-                image.add(key, found)
+                objects[key] = found
                 self.counts[hit.source] += 1
+        return objects
 
     def _add_similar_groups(self, image: Image, cache: TieredCache, program: GroupedProgram, groups: list[int]) -> None:
         """Takes the object of another revision where it has most of a group's functions. A patch then has the rest."""

@@ -1,12 +1,13 @@
 """Has Zig compile sources to objects: large ones side by side in new processes, and small ones in a resident Zig."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Final
 
 from codegen.driver.builder import Builder
+from codegen.driver.zig import LINK_ONLY
 from codegen.linker.host import Host, read_host
 from codegen.linker.object_code import ObjectCode, extract
 from codegen.objects.sources import Source, host_source, warm_up_source
@@ -61,6 +62,16 @@ class ObjectCompiler:
 
     def compile_host(self) -> Host:
         return read_host(self._read_once(host_source(self._are_tests), "host", DEVELOPMENT.zig_flags(), "build-exe"))
+
+    def compile_host_object(self) -> bytes:
+        return self._read_once(host_source(self._are_tests), "host", self._flags, "build-obj")
+
+    def link_with_lld(self, words: list[str], inputs: Mapping[str, bytes]) -> bytes:
+        folder = self._folder.with_name(f"{self._folder.name}-host")
+        with closing(Builder(folder, [LINK_ONLY, "-fno-ubsan-rt", *words], resident=False, inputs=inputs)) as builder:
+            data = builder.read({})
+            builder.remove_folder()
+        return data
 
     def _compile_once(self, source: Source, number: int) -> ObjectCode:
         return extract(

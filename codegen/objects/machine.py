@@ -7,6 +7,7 @@ from typing import Final, NamedTuple
 
 from codegen.options import DEVELOPMENT, HAS_OWN_BACK_END
 
+_TARGET: Final = "x86_64-linux"
 # The features of x86-64-v3, as Linux names them.
 _LEVEL_3: Final = "cx16 lahf_lm popcnt pni ssse3 sse4_1 sse4_2 avx avx2 bmi1 bmi2 f16c fma abm movbe xsave"
 
@@ -16,6 +17,9 @@ class Machine(NamedTuple):
     object_flags: list[str]
     # The host is for exactly this machine, since Zig has that compiler-rt already, and takes seconds over another.
     identity: str
+
+    def with_libc(self) -> "Machine":
+        return self._replace(object_flags=[*(f"{f}-gnu" if f == _TARGET else f for f in self.object_flags), "-lc"])
 
 
 @cache
@@ -32,5 +36,5 @@ def this_machine() -> Machine | None:
     if "flags" not in facts:
         return None
     level = "x86_64_v3" if set(_LEVEL_3.split()) <= set(facts["flags"].split()) else "x86_64"
-    flags = [*DEVELOPMENT.zig_flags(), "-target", "x86_64-linux", "-mcpu", level]
+    flags = [*DEVELOPMENT.zig_flags(), "-target", _TARGET, "-mcpu", level]
     return Machine(flags, repr((facts, os.uname().release)))

@@ -10,7 +10,7 @@ pub const Closure = struct {
     code: *const anyopaque,
     header: ?*Header = null,
 
-    const Header = struct { count: memory.Count, destructor: memory.Destructor, walk: if (threads.enabled) sharing.Walk else void };
+    pub const Header = struct { count: memory.Count, destructor: memory.Destructor, walk: if (threads.enabled) sharing.Walk else void };
 
     fn Environment(comptime Captures: type) type {
         return struct {

@@ -148,15 +148,14 @@ pub fn environ() std.process.Environ {
     return .{ .block = .{ .slice = std.mem.span(entries) } };
 }
 
-/// Writes out what the program around a library has printed through C, so that both keep their order.
-pub fn flushCallerOutput() void {
+/// C's `stdout`. Where it has no such symbol this is null, which `fflush` takes for every stream.
+pub fn cOutput() ?*anyopaque {
     const name = switch (tag) {
-        .linux => "stdout",
+        .linux, .wasi => "stdout",
         .macos, .freebsd => "__stdoutp",
-        else => return,
+        else => return null,
     };
-    const fflush = @extern(*const fn (*anyopaque) callconv(.c) c_int, .{ .name = "fflush" });
-    _ = fflush(@extern(*const *anyopaque, .{ .name = name }).*);
+    return @extern(*const *anyopaque, .{ .name = name }).*;
 }
 
 pub fn variable(name: []const u8) ?String {

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const root = @import("root");
+const builtin = @import("builtin");
 const host = @import("host.zig");
 const process = @import("process.zig");
 const signals = @import("signals.zig");
@@ -34,7 +35,6 @@ noinline fn append(bytes: []const u8) void {
 
 /// Writes `bytes` and empties the buffer. A signal that arrives meanwhile waits, so that nothing is written twice.
 fn send(bytes: []const u8) host.Error!void {
-    if (host.is_library) host.flushCallerOutput();
     @atomicStore(bool, &writing, true, .seq_cst);
     const outcome = host.writeAll(host.stream(.output), bytes);
     @atomicStore(usize, &buffered, 0, .monotonic);
@@ -43,12 +43,32 @@ fn send(bytes: []const u8) host.Error!void {
     return outcome;
 }
 
+extern "c" fn fflush(stream: ?*anyopaque) c_int;
+
+/// `host.cOutput()`, as `start` found it. An object for our linker can name only libc's functions, not its variables.
+pub var c_stream: ?*anyopaque = null;
+
+/// What C has buffered is older than all that is buffered here, since this buffer is emptied before C runs.
+inline fn flushC() bool {
+    return !builtin.link_libc or fflush(if (host.is_library) host.cOutput() else c_stream) == 0;
+}
+
 fn sendBuffer() void {
+    const is_written = flushC();
+    if (host.is_posix and builtin.link_libc and !is_written and c_stream != null) fail(host.failWithErrno(std.c.errno(-1)));
     if (buffered > 0) send(buffer[0..buffered]) catch |cause| fail(cause);
 }
 
+/// Leaves C's buffer alone, unless there is something to write after it.
+pub inline fn flushOwn() void {
+    if (@atomicLoad(usize, &buffered, .unordered) != 0) {
+        @branchHint(.unlikely);
+        @call(.never_inline, flush, .{});
+    }
+}
+
 pub fn flush() void {
-    if (@atomicLoad(usize, &buffered, .monotonic) == 0) return;
+    if (!builtin.link_libc and @atomicLoad(usize, &buffered, .monotonic) == 0) return;
     lock.lock();
     defer lock.unlock();
     sendBuffer();
@@ -62,6 +82,7 @@ pub inline fn seize() void {
 /// The panic's own message must still be written, so a failure here does not end the program.
 pub fn flushBeforePanic() void {
     seize();
+    _ = flushC();
     send(buffer[0..buffered]) catch |cause| if (cause != error.BrokenPipe) reportFailure();
     if (@hasDecl(root, "beforePanicReport")) root.beforePanicReport();
 }
@@ -75,7 +96,8 @@ pub fn flushOnSignal() void {
 pub fn close() void {
     seize();
     sendBuffer();
-    if (host.is_posix and !host.is_library) host.close(host.stream(.output)) catch |cause| fail(cause);
+    // C's exit handlers may still print.
+    if (host.is_posix and !builtin.link_libc) host.close(host.stream(.output)) catch |cause| fail(cause);
 }
 
 fn reportFailure() void {

@@ -1,6 +1,7 @@
 //! The program's start and end: exit, panics and the leak check.
 
 const std = @import("std");
+const builtin = @import("builtin");
 const host = @import("host.zig");
 const heap = @import("heap.zig");
 const output = @import("output.zig");
@@ -56,6 +57,7 @@ pub fn start(given: std.process.Init.Minimal, entry: *const fn () void) void {
     @as(*volatile usize, &aligner).* = 0;
     host.environment = given;
     if (has_traces) write_trace = @import("stack_trace.zig").write;
+    if (builtin.link_libc) output.c_stream = host.cOutput();
     output.interactive = host.isTerminal(host.stream(.output));
     stack.run(onLargeStack, entry);
 }

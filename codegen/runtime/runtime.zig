@@ -42,6 +42,7 @@ pub const Never = struct {};
 pub const numbers = @import("numbers.zig");
 pub const strings = @import("strings.zig");
 pub const bytes = @import("bytes.zig");
+pub const c = @import("c.zig");
 pub const collections = @import("collections.zig");
 pub const system = @import("system.zig");
 

@@ -25,8 +25,9 @@ pub fn install() void {
     if (builtin.os.tag == .windows) _ = windows.ntdll.RtlAddVectoredExceptionHandler(0, onException);
     if (!host.is_posix) return;
     posix.sigaltstack(&.{ .sp = &handler_stack, .flags = 0, .size = handler_stack.len }, null) catch {};
-    handle(.SEGV, onFault, posix.SA.ONSTACK);
-    handle(.BUS, onFault, posix.SA.ONSTACK);
+    for ([_]posix.SIG{ .SEGV, .BUS }) |signal| {
+        posix.sigaction(signal, &.{ .handler = .{ .sigaction = onFault }, .mask = posix.sigemptyset(), .flags = posix.SA.ONSTACK | posix.SA.SIGINFO }, null);
+    }
     // The write that raised one of these then fails with its cause.
     handle(.PIPE, ignore, 0);
     handle(.XFSZ, ignore, 0);
@@ -52,8 +53,9 @@ fn maskStopSignals(how: u32) void {
 
 fn ignore(_: posix.SIG) callconv(.c) void {}
 
-/// Zap code can reach a bad address only by running off the end of its stack.
-fn onFault(_: posix.SIG) callconv(.c) void {
+/// Without C, a program can reach a bad address only by running off the end of its stack.
+fn onFault(_: posix.SIG, info: *const posix.siginfo_t, context: ?*anyopaque) callconv(.c) void {
+    if (builtin.link_libc) @import("crashes.zig").panicUnlessOverflow(info, context);
     process.panic("stack overflow", process.nowhere);
 }
 

@@ -10,6 +10,7 @@ from codegen.ir.instances import Instance, inherits_site
 from codegen.ir.layout import is_boxed, is_cell, is_compact, is_counted
 from codegen.ir.names import symbol
 from codegen.ir.walk import operands
+from codegen.zig.foreign_calls import foreign_call
 from codegen.zig.tables import FLOAT_FORMATS, table_expression
 from codegen.zig.types import quote, variant_names, zig_type
 from codegen.zig.units import first_site, unit_of
@@ -151,8 +152,13 @@ class Values:
                     f"@as(*const fn ({parameters}) {self.zig_type(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
                 )
                 return f"{typed}({', '.join([local(callee), *map(local, arguments), self.site(site)])})"
+            case ir.ForeignCall(_, arguments, callbacks, _, site):
+                typed_arguments = [(local(argument), types[argument]) for argument in arguments]
+                codes = list(map(self.function, callbacks))
+                return foreign_call(value, typed_arguments, codes, result, self.site(site), self.zig_type)
             case ir.Primitive(name, arguments, site):
                 file = "system" if PRIMITIVES[name].does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
+                file = "c" if name.startswith("c_") else file
                 name = "convert" if name.removeprefix("to_") in NUMBERS else name
                 passed = [self.zig_type(result), self.site(site), *map(local, arguments)]
                 if self._is_outlined(arguments, result):

@@ -23,6 +23,7 @@ class Candidate(Record, frozen=True):
     partly_inferred: bool = False  # A clause with no return type may widen `result`.
     bounds: tuple[Constraint, ...] = ()
     is_protocol_function: bool = False
+    symbol: str = ""
 
 
 class Layer(Record, frozen=True):

@@ -17,6 +17,7 @@ from queries.hir.constants import check_constant, check_regex
 from queries.hir.context import Checker, Rule
 from queries.hir.dropped import loops_in_tail_position
 from queries.hir.early_return import check_try
+from queries.hir.externs import check_callbacks
 from queries.hir.function_values import check_name
 from queries.hir.lambdas import check_lambda
 from queries.hir.literals import out_of_range
@@ -138,6 +139,8 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         cx.top_frame.uses.clear()
         if cx.doubtful_literals:
             _check_ranges(cx, [bodies[-1], *(body for local in cx.locals[first_local:] for body in local.bodies)])
+        if cx.uses_extern and cx.mistakes == mistakes:
+            check_callbacks(cx, [bodies[-1], *(body for local in cx.locals[first_local:] for body in local.bodies)])
         if cx.unread and cx.mistakes == mistakes:
             for index, span in cx.unread.items():
                 _warn_unused(cx, cx.variables[index].name, span)
@@ -164,6 +167,7 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         cx.returns_early,
         overload.is_protocol_function,
         cx.calls_bounded,
+        overload.symbol,
     )
 
 

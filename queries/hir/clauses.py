@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.control import check_guard
+from queries.hir.externs import check_extern
 from queries.hir.literals import adapt
 from queries.hir.patterns import check_patterns
 from queries.hir.rows import ParameterRows
@@ -35,6 +36,7 @@ class Clauses:
         self._inherits_result = inherits_result
         self._several = count > 1
         self._cx = cx
+        self._parameters = parameters
         self._rows = ParameterRows(cx, parameters, count)
 
     def check(self, clause: ast.Clause, type_variables: tuple[str, ...], result: Type | None) -> hir.Clause:
@@ -55,11 +57,14 @@ class Clauses:
             result = resolve_type(cx.scope(), clause.result)
         guard = check_guard(cx, clause.guard)
         result_span = None if clause.result is None else clause.result.span
-        body = check_body(cx, clause.body, result, clause.result is not None or self._inherits_result, result_span)
+        if clause.symbol:
+            body = check_extern(cx, clause, self._parameters, result, self._several)
+        else:
+            body = check_body(cx, clause.body, result, clause.result is not None or self._inherits_result, result_span)
         # A clause with a syntax error may have lost its refinement.
         if guard is None and clause.body.statements != (ast.Invalid(clause.name_span),):
             self._rows.take(written, patterns)
-        if clause.is_short_form:
+        if clause.is_short_form or clause.symbol:
             _excuse(cx, cx.variables[first_variable:])
         cx.env = outer
         return hir.Clause(cx.item, clause.name_span, patterns, guard, body, clause.pure)

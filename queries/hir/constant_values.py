@@ -51,7 +51,7 @@ def install_constant_evaluator(evaluator: ConstantEvaluator) -> None:
 @query(on_cycle=lambda _db, function: ConstantFailure(circular_constant_message(function.name)))
 def constant_value(db: Database, function: FunctionId) -> ValueTable | ConstantFailure:
     own = direct_effects(db, function)
-    if own.effects.does_io or any(effects(db, callee).does_io for callee in own.callees):
+    if own.effects.does_io or any(effects(db, callee).needs_run_time for callee in own.callees):
         return ConstantFailure()
     return _installed[0](db, function)
 

@@ -75,6 +75,7 @@ class Checker:
         self.refinements: list[tuple[str, hir.Expr]] = []
         self.callees: set[FunctionId] = set()
         self.calls_bounded = False
+        self.uses_extern = False
         self.wrapping: set[FunctionId | int] = set()
         self.diagnostics: list[Diagnostic] = []
         self.mistakes = 0  # Counts those reported elsewhere too, so that their consequences stay quiet.
@@ -260,6 +261,8 @@ class Checker:
                     self.env.frame.uses.append(Use(callee, dispatch.name, span, len(self.variables), self.env))
                 else:
                     self.callees.add(target.function)
+                if target.symbol:
+                    self.uses_extern = True
                 if target.bounds:
                     self.calls_bounded = True
                 if target.bounds and self.implementation and _may_grow(target, self.implementation):

@@ -242,7 +242,7 @@ def _target(cx: Checker, link: Link) -> hir.Target:
     if isinstance(function, FunctionId) and function.owner and cx.implementation:
         # A helper is called only from its own implementation, whose variables it shares.
         arguments = (*map(variable, cx.implementation.variables), *arguments)
-    return hir.Target(function, arguments, parameters, result, candidate.is_protocol_function, bounds)
+    return hir.Target(function, arguments, parameters, result, candidate.is_protocol_function, bounds, candidate.symbol)
 
 
 def unmet_problem(cx: Checker, unmet: Unmet, asker: str, span: Span) -> Problem:

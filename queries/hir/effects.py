@@ -17,6 +17,11 @@ class Effects(Record, frozen=True):
 
     does_io: bool
     calls_values: bool
+    calls_c: bool = False  # It reaches an `extern`. This is left false where it does I/O as well.
+
+    @property
+    def needs_run_time(self) -> bool:
+        return self.does_io or self.calls_c
 
 
 class DirectEffects(Record, frozen=True):
@@ -55,7 +60,10 @@ def _direct_effects(db: Database, root: hir.Function | hir.LocalFunction) -> tup
 
 @query
 def direct_effects(db: Database, function: FunctionId) -> DirectEffects:
-    own, callees = _direct_effects(db, typed(db, function))
+    checked = typed(db, function)
+    if checked.symbol:
+        return DirectEffects(Effects(not checked.clauses[0].is_pure, False, True), ())
+    own, callees = _direct_effects(db, checked)
     outside = (callee for callee in callees if isinstance(callee, FunctionId) and not is_constant(callee))
     return DirectEffects(own, tuple(sorted(outside)))
 
@@ -73,12 +81,12 @@ def _reached(db: Database, function: FunctionId, callers: dict[FunctionId, Funct
 
 def _joined(parts: Iterable[Effects]) -> Effects:
     """Stops at the first I/O, so that a function with an effect depends on few others."""
-    calls_values = False
+    calls_values = calls_c = False
     for part in parts:
         if part.does_io:
             return Effects(True, False)
-        calls_values = calls_values or part.calls_values
-    return Effects(False, calls_values)
+        calls_values, calls_c = calls_values or part.calls_values, calls_c or part.calls_c
+    return Effects(False, calls_values, calls_c)
 
 
 @query
@@ -89,9 +97,11 @@ def effects(db: Database, function: FunctionId) -> Effects:
 
 
 def path_to_io(db: Database, function: FunctionId) -> list[FunctionId]:
-    """The shortest chain of calls from a function that does I/O to one that does it itself."""
+    """The shortest chain of calls from a function that does I/O, or else calls C, to one that does so itself."""
     callers: dict[FunctionId, FunctionId] = {}
-    path = [next(each for each in _reached(db, function, callers) if direct_effects(db, each).effects.does_io)]
+    does_io = effects(db, function).does_io
+    reached = ((each, direct_effects(db, each).effects) for each in _reached(db, function, callers))
+    path = [next(each for each, own in reached if (own.does_io if does_io else own.calls_c))]
     while path[-1] != function:
         path.append(callers[path[-1]])
     return path[::-1]

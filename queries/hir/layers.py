@@ -44,7 +44,9 @@ def outer_scopes(db: Database, lookup: LookupScope) -> list[OuterScope]:
 
 def _candidate(found: Overload) -> Candidate:
     signature = found.type_variables, found.parameters, found.result
-    return Candidate(found.id, *signature, found.partly_inferred, found.bounds, found.is_protocol_function)
+    return Candidate(
+        found.id, *signature, found.partly_inferred, found.bounds, found.is_protocol_function, found.symbol
+    )
 
 
 def candidates(db: Database, modules: Iterable[ModuleId], name: str, arity: int, inside: bool) -> tuple[Candidate, ...]:

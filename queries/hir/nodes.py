@@ -35,6 +35,7 @@ class Target(Record, frozen=True):
     result: Type
     is_protocol_function: bool = False
     bounds: tuple[Constraint, ...] = ()
+    symbol: str = ""  # The C function, if it is an `extern`.
 
 
 class Chain(Record, frozen=True):
@@ -376,6 +377,7 @@ class Function(Record, frozen=True):
     returns_early: bool = False
     is_protocol_function: bool = False  # Its clauses, if it has any, are the default.
     calls_bounded: bool = False  # False only if it uses no function that has bounds.
+    symbol: str = ""  # The C function, if it is an `extern`.
 
 
 Pattern = (

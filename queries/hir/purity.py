@@ -10,7 +10,7 @@ from cache import Database
 from queries.diagnostics import Diagnostic
 from queries.hir import nodes as hir
 from queries.hir.dropped import may_be_error
-from queries.hir.effects import effects, effects_of, path_to_io, reached_by
+from queries.hir.effects import direct_effects, effects, effects_of, path_to_io, reached_by
 from queries.hir.walk import nodes_of
 from queries.ids import in_library, qualified_name
 from queries.places import Place
@@ -61,9 +61,12 @@ def refinement_diagnostics(db: Database, function: hir.Function) -> list[Diagnos
     return found
 
 
-def _io_sites(db: Database, function: hir.Function, clause: hir.Clause) -> Iterator[tuple[hir.Node, FunctionId | None]]:
+def _io_sites(
+    db: Database, function: hir.Function, clause: hir.Clause, is_constant: bool
+) -> Iterator[tuple[hir.Node, FunctionId | None]]:
     """The calls and function values that lead to I/O, in a clause and in the local functions that it uses.
 
+    In a constant, those that lead to a `pure extern` count too.
     Each comes with the function that it leads there by, or with None for a call on a protocol's value.
     """
     pending, seen = [clause], set[int]()
@@ -73,8 +76,8 @@ def _io_sites(db: Database, function: hir.Function, clause: hir.Clause) -> Itera
             for index in (target for target in targets if isinstance(target, int) and target not in seen):
                 seen.add(index)
                 pending += function.locals[index].clauses
-            outside = (target for target in targets if isinstance(target, FunctionId))
-            culprit = next((target for target in outside if effects(db, target).does_io), None)
+            outside = ((target, effects(db, target)) for target in targets if isinstance(target, FunctionId))
+            culprit = next((each for each, own in outside if own.does_io or (is_constant and own.calls_c)), None)
             if culprit or given_here.does_io:
                 yield node, culprit
 
@@ -85,7 +88,9 @@ def _io_diagnostic(
     functions = path_to_io(db, culprit) if culprit else []
     path = [f"`{qualified_name(each.module, each.name)}/{each.arity}`" for each in functions]
     notes = [f"{caller} uses {callee}" for caller, callee in pairwise(path)]
-    if functions and in_library(functions[-1].module):
+    if functions and (last := direct_effects(db, functions[-1]).effects).calls_c:
+        notes.append(f"{path[-1]} is an `extern`" + (" that is not marked `pure`" if last.does_io else ""))
+    elif functions and in_library(functions[-1].module):
         notes.append(f"{path[-1]} does input or output")
     else:
         notes.append(
@@ -102,12 +107,13 @@ def promise_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic
         for clause in clauses:
             if not (clause.is_pure or (is_constant and clauses is function.clauses)):
                 continue
-            for node, culprit in _io_sites(db, function, clause):
+            for node, culprit in _io_sites(db, function, clause, is_constant):
                 place = Place(function.file, clause.item, node.span)
                 assert isinstance(node, hir.Call | hir.FunctionValue)
                 used = _UNNAMED.get(node.dispatch.name) or f"`{node.dispatch.name}`"
                 if is_constant:
-                    message = f"the constant `{name}` uses {used}, which can reach input or output"
+                    reach = "C" if culprit and not effects(db, culprit).does_io else "input or output"
+                    message = f"the constant `{name}` uses {used}, which can reach {reach}"
                     hint = "a constant is computed at compile time; make this a function"
                     found.append(_io_diagnostic(db, "impure-constant", message, place, culprit, hint))
                 else:

@@ -8,6 +8,10 @@ _SIGNED = [name for name in INTEGER_RANGES if name.startswith("i")]
 _UNSIGNED = [name for name in INTEGER_RANGES if name.startswith("u")]
 _FLOATS = [name for name in NUMBERS if name.startswith("f")]
 _PRINTABLE = ("String", "Bool", "Atom", "Nil", *NUMBERS)
+_C_SIZES = ("isize", "usize")  # In C's memory they are as wide as a pointer.
+_FIXED_SIZES = [name for name in NUMBERS if name not in _C_SIZES]
+_READ = "The number at this address, which need not be aligned."
+_WRITE = "Stores the number at this address, which need not be aligned."
 _PAIR = "(left :: $, right :: $) :: $"
 _MAGNITUDE = "The number without its sign."
 
@@ -38,6 +42,12 @@ _ROWS: dict[str, list[tuple[Iterable[str], str, str, str]]] = {
         (INTEGER_RANGES, "Every bit flipped.", "bnot(number :: $) :: $", "@bnot(number)"),
         (INTEGER_RANGES, "Shifts left, losing bits.", "bsl(number :: $, bits :: i64) :: $", "@bsl(number, bits)"),
         (INTEGER_RANGES, "Shifts right, keeping the sign.", "bsr(number :: $, bits :: i64) :: $", "@bsr(number, bits)"),
+    ],
+    "C": [
+        (_FIXED_SIZES, _READ, "read_$(pointer :: Pointer) :: $", "@c_read(pointer)"),
+        (_C_SIZES, _READ, "read_$(pointer :: Pointer) :: $", "@c_read_size(pointer)"),
+        (_FIXED_SIZES, _WRITE, "write_$(pointer :: Pointer, value :: $) :: Nil", "@c_write(pointer, value)"),
+        (_C_SIZES, _WRITE, "write_$(pointer :: Pointer, value :: $) :: Nil", "@c_write_size(pointer, value)"),
     ],
     "IO": [
         (_PRINTABLE, "Writes a value and a line end.", "puts(value :: $) :: Nil", "println(to_string(value))"),

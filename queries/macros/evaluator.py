@@ -188,6 +188,8 @@ class Evaluator(ABC):
         overloads: list[UncheckedOverload] = home.overloads[key]
         if choice := choose(overloads, arguments, self.interpreter.types):
             for clause, written_in, _, result in choice.overload.clauses:
+                if clause.symbol:
+                    values.refuse_c(clause.symbol)
                 if inner := self.enter(clause, choice.arguments, written_in):
                     return Next(clause.body, inner, result)
         return NoResult.NO_CLAUSE

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, Final, cast
+from typing import Any, Final, NoReturn, cast
 
 from msgspec.structs import astuple
 
@@ -267,3 +267,7 @@ def call_primitive(name: str, *arguments: Value) -> Value:
         return to_text(arguments[0])
     _WORK_CHECKS[name](*arguments)
     return PRIMITIVES[name].function(*arguments)
+
+
+def refuse_c(symbol: str) -> NoReturn:
+    raise MacroFailure(f"it tried to call the C function `{symbol}` at compile time")

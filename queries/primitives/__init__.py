@@ -17,6 +17,10 @@ class Primitive(NamedTuple):
     does_io: bool
 
 
+def _needs_pointer(*_arguments: Value) -> Value:
+    raise AssertionError("only an `extern` makes a pointer, and the interpreter runs none")
+
+
 _PURE: dict[str, Callable[..., Value]] = {
     "inspect": inspect.inspect,
     "compare": ordering.compare,
@@ -147,6 +151,8 @@ _IO: dict[str, Callable[..., Value]] = {
     "monotonic_ns": time.monotonic_ns,
     "system_ns": time.time_ns,
     "sleep": system.sleep,
+    **dict.fromkeys(("c_managed", "c_resource_pointer", "c_read", "c_read_size", "c_read_bytes"), _needs_pointer),
+    **dict.fromkeys(("c_read_string", "c_write", "c_write_size", "c_write_bytes"), _needs_pointer),
     "random_bits": system.random_bits,
     "operating_system": system.operating_system,
 }

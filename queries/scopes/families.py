@@ -59,6 +59,7 @@ class Overload(Record, frozen=True):
     is_protocol_function: bool = False  # Its first bound is then its own protocol's, and its clauses are the default.
     has_body: bool = True
     implements: FunctionId | None = None
+    symbol: str = ""  # The C function, if it is an `extern`.
 
     @property
     def item(self) -> str:
@@ -129,4 +130,5 @@ def overload_of_group(
         group.bounds,
         is_protocol_function,
         any(clause.has_body for clause in own),
+        symbol=own[0].symbol,
     )

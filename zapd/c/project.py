@@ -1,0 +1,78 @@
+"""A workspace's C: its tables, the files that they lead to, and the last build for each target."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cache.tiers import TieredCache
+from zapd.c.observed_files import ObservedFiles
+from zapd.c.table import CTable, path_problem, read_table
+from zapd.packages.package import Package
+from zapd.problems import FileProblem
+from zapd.scan import file_identity
+
+if TYPE_CHECKING:
+    from zapd.c.linking import CBuild
+
+
+class CProject:
+    def __init__(self, compiler: bytes) -> None:
+        """`compiler` is a digest of this compiler and Zig's version."""
+        self.files = ObservedFiles()
+        self.tables: list[CTable] = []
+        self.problems: list[FileProblem] = []
+        self.compiled = 0  # How many sources have been compiled, until the caller resets it.
+        self._compiler = compiler
+        self._reported_version = 0
+        self._builds: dict[str, tuple[int, CBuild]] = {}
+
+    def reconcile(self, packages: Sequence[Package]) -> bool:
+        """Returns whether anything has changed. The first package is the project, and only its warnings count."""
+        tables, self.problems = [], []
+        for package in packages:
+            if isinstance(package.manifest.tables.get("c"), dict):
+                table, problems = read_table(package.manifest, package.root)
+                tables.append(table)
+                self.problems += (each for each in problems if each.severity == "error" or package is packages[0])
+        if tables != self.tables:
+            self.tables = tables
+            self.files.forget()
+        self.files.refresh()
+        for table in tables:
+            for entries, is_folder in ((table.sources, False), (table.include, True)):
+                for entry in entries:
+                    # Noted, so that a kept reply and the watcher see it come, go or change.
+                    (self.files.exists if is_folder else self.files.digest)(str(table.root / entry.text))
+                    self.problems += filter(None, [path_problem(table, entry, is_folder)])
+        has_changed, self._reported_version = self.files.version != self._reported_version, self.files.version
+        return has_changed
+
+    def build(self, target: str, cache: TieredCache) -> CBuild:
+        """Raises `CErrors`."""
+        from zapd.c.linking import CBuild
+        from zapd.c.objects import CObjects
+
+        version, built = self._builds.get(target, (None, None))
+        if built is None or version != self.files.version:
+            objects, version = CObjects(self.files, self._compiler), self.files.version
+            try:
+                built = CBuild(self.tables, target, self.files, objects, cache)
+            finally:
+                self.compiled += objects.compiled
+            self._builds[target] = version, built
+        return built
+
+    @property
+    def is_settled(self) -> bool:
+        """False if a file has changed since `reconcile`, so that what was built may be behind."""
+        return self.files.version == self._reported_version
+
+    def watched_paths(self) -> list[str]:
+        """The sources and headers within the packages. Any thread may ask."""
+        roots = tuple(f"{table.root}/" for table in self.tables)
+        return [path for path in self.files.paths() if path.startswith(roots)]
+
+    def may_have_changed(self) -> bool:
+        """Any thread may ask."""
+        return any(file_identity(path) != known for path, known in self.files.identities().items())
