@@ -25,9 +25,9 @@ from queries.diagnostics import Diagnostic
 from queries.inputs import settings
 from zapd.binary_cache import cached_binary
 from zapd.build_stamps import BuildStamps
+from zapd.c.errors import CErrors
 from zapd.folders import locked, own_folder
 from zapd.outputs import protect_sources
-from zapd.problems import CErrors
 from zapd.protocol import UsageError
 from zapd.version import user_secret
 from zapd.workspace import Workspace

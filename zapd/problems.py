@@ -1,11 +1,6 @@
 """Diagnostics about a project's files and manifest, which have no span in any Zap source."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
-
-if TYPE_CHECKING:
-    from queries.diagnostics import Diagnostic
+from typing import Any, Literal, NamedTuple
 
 
 class FileProblem(NamedTuple):
@@ -32,10 +27,3 @@ class FileProblem(NamedTuple):
 class ManifestError(Exception):
     def __init__(self, problem: FileProblem) -> None:
         self.problem = problem
-
-
-class CErrors(Exception):
-    """A build's C does not compile or link. The diagnostics stand at `extern` declarations."""
-
-    def __init__(self, problems: list[FileProblem], diagnostics: tuple[Diagnostic, ...]) -> None:
-        self.problems, self.diagnostics = problems, diagnostics

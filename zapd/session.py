@@ -21,13 +21,14 @@ from queries.program import may_grow_without_end, project_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point, test_functions
 from zapd.binaries import Binaries, options_of
+from zapd.c.errors import CErrors
 from zapd.explain import LastRebuild, describe
 from zapd.faults import guarded, internal_error
 from zapd.kept_replies import keep_reply, reply_name
 from zapd.manifest import manifest_name
 from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
-from zapd.problems import CErrors, FileProblem, ManifestError
+from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import (
     FAILURE,
     NAMED_QUERIES,

@@ -9,12 +9,13 @@ from cache.tiers import TieredCache
 from codegen.driver.c_compiler import CompileErrors, CSource
 from codegen.driver.linkage import Linkage, LinkFailure
 from codegen.ir.instances import Extern
+from zapd.c.errors import CErrors
 from zapd.c.libraries import find_libc, find_library, must_be_found
 from zapd.c.messages import compile_problem, link_errors, missing_library
 from zapd.c.objects import CObjects
 from zapd.c.observed_files import ObservedFiles
 from zapd.c.table import CTable, Entry
-from zapd.problems import CErrors, FileProblem
+from zapd.problems import FileProblem
 
 
 class CBuild:

@@ -11,8 +11,9 @@ from codegen.ir.instances import Extern
 from queries.diagnostics import Diagnostic
 from queries.hir.check import hir
 from queries.places import Place
+from zapd.c.errors import CErrors
 from zapd.c.table import CTable, Entry
-from zapd.problems import CErrors, FileProblem
+from zapd.problems import FileProblem
 from zapd.protocol import printable_path
 
 _WHERE_FROM = "a C function comes from the C library, or from the `sources` or `libraries` under [c] in the manifest"
