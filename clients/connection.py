@@ -143,6 +143,16 @@ def replies(
 
 
 def reply_to(target: str, request: Message) -> Message:
+    """If the compiler lacks a package, this fetches it and asks again."""
+    reply = _first_reply(target, request)
+    if reply.get("needs-fetch"):
+        from clients.fetching import reply_after_fetching
+
+        return reply_after_fetching(target, request, reply, lambda: _first_reply(target, request))
+    return reply
+
+
+def _first_reply(target: str, request: Message) -> Message:
     """From the daemon, unless the request is for work in this process, or no work and no daemon."""
     in_process = request.get("no-daemon") or request.get("interpret")
     connection = None if in_process else connect(target)

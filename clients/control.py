@@ -4,12 +4,12 @@ import json
 import signal
 
 from clients.connection import connect_or_start, tell
-from clients.terminal import exit_with, parse_words
+from clients.terminal import FETCH_FLAGS, exit_with, parse_words
 from clients.watching import watch
 from zapd.protocol import SUCCESS, find_target, socket_path
 
 COMMANDS: dict[str, tuple[str, ...]] = {
-    "watch": ("--json", "--run", "--test", "--timeout"),
+    "watch": ("--json", "--run", "--test", "--timeout", *FETCH_FLAGS),
     "start": (),
     "stop": (),
     "status": ("--json",),

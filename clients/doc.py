@@ -5,7 +5,7 @@ from pathlib import Path
 
 from clients.connection import reply_to
 from clients.streams import visible
-from clients.terminal import parse_words, show
+from clients.terminal import FETCH_FLAGS, parse_words, show
 from zapd.outputs import protect_sources
 from zapd.protocol import FAILURE, SOURCE_SUFFIXES, SUCCESS, UsageError, find_target
 
@@ -18,7 +18,7 @@ def _library_manual() -> str:
 
 
 def run(words: list[str]) -> int:
-    request = parse_words(["doc", *words], "zap", {"doc": ("-o", "--library", "--no-daemon")})
+    request = parse_words(["doc", *words], "zap", {"doc": ("-o", "--library", "--no-daemon", *FETCH_FLAGS)})
     if request.get("library") and "path" in request:
         raise UsageError("--library takes no path.")
     target = None if request.get("library") else find_target(request.get("path", "."))

@@ -53,6 +53,27 @@ PAGES: Final = {
         "condition is false. What a test prints is shown only if it fails. Exits with 1 if any fails.",
         "zap test -k parser",
     ),
+    "zap add": Page(
+        "NAME",
+        "Depend on a package.",
+        "It edits zap.toml, fetches the package and pins it in zap.lock. NAME is the package's own. If anything fails, "
+        "neither file changes. With no --tag, --branch or --rev, it takes the repository's HEAD.",
+        "zap add parser --git https://example.com/parser.git --tag v1.2.0",
+    ),
+    "zap remove": Page("NAME", "Drop a dependency.", "It edits zap.toml and zap.lock.", "zap remove parser"),
+    "zap update": Page(
+        "[NAME]",
+        "Move the lock forward.",
+        "Each git package, or only NAME, is pinned to the commit that its branch or tag has now. Nothing else ever "
+        "moves a pin.",
+        "zap update parser",
+    ),
+    "zap deps": Page(
+        "[PATH]",
+        "Print the tree of dependencies.",
+        "Like a build, it first fetches and locks what is missing.",
+        "zap deps --locked",
+    ),
     "zap fmt": Page(
         "[FILES]",
         "Rewrite sources in the canonical style.",
@@ -67,14 +88,14 @@ PAGES: Final = {
         "KIND is type, definition, implementation, references, overloads, dispatch, expand or captures. Lines and "
         "columns count from 1.",
         "zap query dispatch lib/my_app.zap:7:13",
-        ("--json", "--no-daemon"),
+        ("--json", "--no-daemon", "--locked", "--offline"),
     ),
     "zap doc": Page(
         "[PATH]",
         "Write the public declarations and their comments as Markdown.",
         "The comment lines directly above a declaration are its documentation.",
         "zap doc -o API.md",
-        ("-o", "--library", "--no-daemon"),
+        ("-o", "--library", "--no-daemon", "--locked", "--offline"),
     ),
     "zap lsp": Page(
         "",
@@ -101,7 +122,7 @@ PAGES: Final = {
         "in ZAP_CACHE_DIR, else in the XDG cache folder, and stays below ZAP_CACHE_SIZE, which is 2G by default. "
         "ZAP_REMOTE_CACHE=URL adds a team's server, and ZAP_REMOTE_CACHE_WRITE=1 uploads to it.",
         "zap cache prune --keep 500M",
-        ("--json", "--keep"),
+        ("--json", "--keep", "--packages"),
     ),
     "zapd watch": Page(
         "[PATH] [-- ARGS]",
@@ -124,6 +145,15 @@ PAGES: Final = {
 OPTIONS: Final = {
     "--json": ("", "Print the report as one line of JSON."),
     "--no-daemon": ("", "Do the work in this process, with the same cache."),
+    "--locked": ("", "Exit with 1 rather than change zap.lock."),
+    "--offline": ("", "Exit with 1 rather than fetch a package."),
+    "--path": ("FOLDER", "The package is in this folder."),
+    "--git": ("URL", "The package is in this repository."),
+    "--tag": ("TAG", "Take the commit with this tag."),
+    "--branch": ("BRANCH", "Take this branch's latest commit."),
+    "--rev": ("HASH", "Take this commit."),
+    "--subdir": ("FOLDER", "The package is in this folder of the repository."),
+    "--packages": ("", "With prune, also drop the fetched packages."),
     "--verify": ("", "Compute everything afresh too, and exit with 70 on any difference."),
     "--release": ("", "Optimise. It takes longer to build."),
     "--target": ("T", "Build for linux, linux-arm, macos, macos-x86, windows, wasm or a Zig triple."),

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 
 from clients.connection import reply_to
-from clients.terminal import parse_words, show
+from clients.terminal import FETCH_FLAGS, parse_words, show
 from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target, project_source
 
 KINDS = ("type", "definition", "implementation", "references", "overloads", "dispatch", "expand", "captures")
@@ -16,7 +16,7 @@ def run(words: list[str]) -> int:
     if kind not in KINDS:
         raise UsageError(f"`query` takes one of {', '.join(KINDS)}, and then FILE:LINE:COLUMN.")
     words.remove(kind)
-    request = parse_words(["query", *words], "zap", {"query": ("--json", "--no-daemon")})
+    request = parse_words(["query", *words], "zap", {"query": ("--json", "--no-daemon", *FETCH_FLAGS)})
     path, *numbers = request.get("path", "").rsplit(":", 2)
     if len(numbers) != 2 or not all(number.isdecimal() and len(number) < 10 for number in numbers):
         raise UsageError("Give the position as FILE:LINE:COLUMN, such as lib/my_app.zap:7:13.")

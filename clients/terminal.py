@@ -21,7 +21,10 @@ VALUE_FLAGS = {
     "-k": "keyword",
     "--timeout": "timeout",
     "--keep": "keep",
+    "--path": "folder",
+    **{f"--{name}": name for name in ("git", "tag", "branch", "rev", "subdir")},
 }
+FETCH_FLAGS = ("--locked", "--offline")  # Of each command that needs the project's packages.
 INTERRUPTED, PIPE_CLOSED = 130, 141
 ERASE_LINE = "\r\x1b[K"
 _progress_is_shown = False

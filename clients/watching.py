@@ -87,6 +87,12 @@ def _summary(reply: dict[str, Any]) -> str:
 
 
 def _handle(target: str, request: dict[str, Any], reply: dict[str, Any], rebuilds: Rebuilds, program: Program) -> None:
+    if reply.get("needs-fetch"):
+        from clients.fetching import fetch_for
+
+        if not (failure := fetch_for(target, request, reply)):
+            return  # The daemon sees what has been fetched, and reports again.
+        reply = failure
     if reply["status"] != SUCCESS:
         show(reply)
         if not request.get("json"):

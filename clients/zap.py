@@ -5,18 +5,22 @@ from __future__ import annotations
 import os
 
 from clients.connection import reply_to
-from clients.terminal import exit_with, parse_words, show
+from clients.terminal import FETCH_FLAGS, exit_with, parse_words, show
 from zapd.protocol import UsageError, find_target
 
 STAGES = ("ast", "expanded", "hir", "ir", "zig")
 COMMANDS: dict[str, tuple[str, ...]] = {
-    "check": ("--no-daemon", "--json", "--verify"),
+    "check": ("--no-daemon", "--json", "--verify", *FETCH_FLAGS),
     "why": ("--no-daemon", "--json"),
-    "build": ("--no-daemon", "--json", "--release", "--target", "--atomic-rc", "-o", "--emit"),
-    "test": ("--no-daemon", "--json", "-k", "--timeout"),
+    "build": ("--no-daemon", "--json", "--release", "--target", "--atomic-rc", "-o", "--emit", *FETCH_FLAGS),
+    "test": ("--no-daemon", "--json", "-k", "--timeout", *FETCH_FLAGS),
+    "add": ("--path", "--git", "--tag", "--branch", "--rev", "--subdir", "--json", *FETCH_FLAGS),
+    "remove": ("--json", *FETCH_FLAGS),
+    "update": ("--json", *FETCH_FLAGS),
+    "deps": ("--json", *FETCH_FLAGS),
     "new": (),
     "clean": (),
-    "run": ("--no-daemon", "--release", "--atomic-rc", "--interpret"),
+    "run": ("--no-daemon", "--release", "--atomic-rc", "--interpret", *FETCH_FLAGS),
 }
 SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp", "cache")  # Each parses the rest of the command line itself.
 
@@ -35,6 +39,10 @@ def _run(words: list[str]) -> int:
         from clients import projects
 
         return projects.new(request.get("path")) if request["command"] == "new" else projects.clean(request.get("path"))
+    if request["command"] in ("add", "remove", "update", "deps"):
+        from clients import packages
+
+        return packages.run(request)
     request["test"] = request["command"] == "test"
     target = find_target(request.get("path", "."))
     reply = reply_to(target, request)

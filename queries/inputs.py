@@ -2,7 +2,7 @@
 
 from cache import Database, input_query
 from cache.record import Record
-from queries.ids import PackageId
+from queries.ids import ROOT_PACKAGE, PackageId
 
 
 class Settings(Record, frozen=True):
@@ -45,6 +45,11 @@ def dependency_files(db: Database, package: PackageId) -> tuple[str, ...]:
 
 def package_files(db: Database, package: PackageId) -> tuple[str, ...]:
     return dependency_files(db, package) if package else source_files(db)
+
+
+def program_files(db: Database) -> list[str]:
+    """Those of the project and of all its dependencies."""
+    return [file for package in (ROOT_PACKAGE, *dependency_packages(db)) for file in package_files(db, package)]
 
 
 def is_script(db: Database, package: PackageId) -> bool:

@@ -27,6 +27,8 @@ from zapd import workspace
 from zapd.binaries import Binaries
 from zapd.file_names import linked_paths, name_through
 from zapd.ir_data import IR_VERSION, BadData, Codec
+from zapd.packages.locking import FetchOptions, fetch_and_lock
+from zapd.problems import PackageErrors
 from zapd.protocol import SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError, describe_error, find_target, project_source
 from zapd.questions import ask
 from zapd.stack import on_big_stack
@@ -97,8 +99,9 @@ def _run(work: Callable[[], _Result]) -> _Result:
 class Workspace:
     """A project or a script. Each call sees the disk as it is then, under the texts given to `set_text`."""
 
-    def __init__(self, path: str | os.PathLike[str] = ".") -> None:
-        """`path` is a project's folder, anything in it, or a script."""
+    def __init__(self, path: str | os.PathLike[str] = ".", *, locked: bool = False, offline: bool = False) -> None:
+        """`path` is a project's folder, anything in it, or a script. The others are as `--locked` and `--offline`."""
+        self._fetch_options = FetchOptions(locked, offline)
         self._workspace = _run(lambda: workspace.Workspace(Path(find_target(os.fspath(path)))))
         self._binaries = Binaries(self._workspace, resident=False)
         self._texts: dict[str, str] = {}
@@ -181,7 +184,15 @@ class Workspace:
         if self._is_closed:
             raise Error("The workspace is closed.")
         self._db.save()  # The last call's work. Saving is also when garbage is collected.
-        return ask(self._workspace, {"kind": kind, "buffers": self._texts, **details})
+        request = {"kind": kind, "buffers": self._texts, **details}
+        found = ask(self._workspace, request)
+        if not self._workspace.needs_fetch:
+            return found
+        try:
+            fetch_and_lock(self._workspace.root, self._fetch_options)
+        except PackageErrors as errors:
+            return found | {"diagnostics": [problem.to_json() for problem in errors.problems]}
+        return ask(self._workspace, request)
 
     def _entry(self) -> FunctionId:
         found = map(_diagnostic, self._ask("diagnostics")["diagnostics"])

@@ -10,7 +10,7 @@ from cache import Store
 from cache.memo import Memo
 from codegen.ir.instances import Overload
 from codegen.program import Unit
-from queries.ids import qualified_name
+from queries.ids import in_library, in_root_package, qualified_name
 from queries.scopes.families import FunctionId
 from queries.types.display import show_type
 from queries.types.graph import Type
@@ -36,7 +36,9 @@ def _spell(value: object) -> str:
         case Overload():
             return _spell(value.function) + (f" at {_spell(value.type_arguments)}" if value.type_arguments else "")
         case FunctionId():
-            return f"{qualified_name(value.module, value.name)}/{value.arity}"
+            is_plain = in_root_package(value.module) or in_library(value.module)
+            name = qualified_name(value.module, value.name) if is_plain else f"{value.module}.{value.name}"
+            return f"{name}/{value.arity}"
         case Unit():
             return value.name
         case tuple():

@@ -22,6 +22,10 @@ def user_cache(environment: Mapping[str, str] = os.environ) -> Path:
     return Path(environment.get("XDG_CACHE_HOME") or Path(environment.get("HOME") or Path.home(), ".cache"), "zap")
 
 
+def package_store(environment: Mapping[str, str] = os.environ) -> Path:
+    return user_cache(environment) / "packages"
+
+
 def secret_file() -> Path:
     return user_cache() / "secret"
 

@@ -1,7 +1,8 @@
 """Replies that a process leaves behind, so that a command with nothing to do need not load the compiler.
 
-Each is kept with all that it depends on: the request, the compiler's files, the scan of the project, the text of any
-file that was too recent for its stamp to be trusted, and the binary. Clients import this, so it imports no compiler.
+Each is kept with all that it depends on: the request, the compiler's files, the scan of the project and its
+dependencies, the text of any file that was too recent for its stamp to be trusted, and the binary. Clients import this,
+so it imports no compiler.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from xxhash import xxh3_128, xxh3_128_digest
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, secret_file
 from zapd.protocol import INSTALLATION, TYPE_CHECKING
-from zapd.scan import Scan, Scanner, file_identity
+from zapd.scan import Layout, Scan, Scanner, file_identity
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -26,8 +27,9 @@ if TYPE_CHECKING:
 
 COMMANDS = ("check", "build", "run")
 OPTIONS = ("command", "json", "colour", "umask", "release", "target", "atomic-rc", "lib")
-IRRELEVANT = ("path", "arguments", "cwd", "progress", "no-daemon", "installation", "environment")
+IRRELEVANT = ("path", "arguments", "cwd", "progress", "no-daemon", "installation", "environment", "locked", "offline")
 CHECKSUM_SIZE = 16
+FORMAT = 2  # Of the file. An upgrade in place must not read what the last version left.
 
 
 def _pack(value: object) -> bytes:
@@ -39,7 +41,7 @@ def reply_name(target: Path, request: Message) -> str | None:
     if request["command"] not in COMMANDS or any(request[name] for name in request.keys() - {*OPTIONS, *IRRELEVANT}):
         return None
     builds_here = request["command"] == "build" and not target.is_dir()
-    key = [INSTALLATION, str(target), builds_here and request.get("cwd"), *map(request.get, OPTIONS)]
+    key = [FORMAT, INSTALLATION, str(target), builds_here and request.get("cwd"), *map(request.get, OPTIONS)]
     return "reply-" + xxh3_128_digest(_pack(key)).hex()
 
 
@@ -79,7 +81,7 @@ def keep_reply(
         for path, identity in _written(reply).items():
             # A crash of the machine can leave a new file's name without its contents.
             digests[path], identities[path] = content_digest(path), identity
-        data = _pack([reply, _scan_digest(target, scan), identities, digests])
+        data = _pack([reply, scan.layout, _scan_digest(target, scan), identities, digests])
         if not build.is_symlink() and not (build / "cache").is_symlink():
             (build / "cache" / name).unlink(missing_ok=True)
             with open(build / "cache" / name, "xb") as file:
@@ -96,10 +98,12 @@ def kept_reply(target: Path, request: Message) -> Message | None:
             checksum, data = file.read(CHECKSUM_SIZE), file.read() or b""
         if checksum != _checksum(name, data):
             return None
-        reply, scanned, identities, digests = msgpack.unpackb(data, unicode_errors="surrogateescape", use_list=False)
+        reply, layout, scanned, identities, digests = msgpack.unpackb(
+            data, unicode_errors="surrogateescape", use_list=False
+        )
         root = target if target.is_dir() else target.parent
         if (
-            scanned == _scan_digest(target, Scanner(target, root != target).scan())
+            scanned == _scan_digest(target, Scanner(target, root != target, Layout(*layout)).scan())
             and all(file_identity(path) == identity for path, identity in identities.items())
             and all(content_digest(root / path) == digest for path, digest in digests.items())
             and not any(map(os.path.islink, _written(reply)))

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
@@ -15,7 +16,8 @@ from zapd.toml_file import TomlFile
 
 MAX_NAME_LENGTH: Final = 200
 MAX_WARNINGS: Final = 20
-KNOWN_TABLES: Final = ("project", "c")  # Each but the first has a reader in a file of its own.
+NAME: Final = re.compile(r"[A-Za-z0-9_-]+")
+KNOWN_TABLES: Final = ("project", "dependencies", "c")  # Each but the first has a reader in a file of its own.
 PROJECT_KEYS: Final = ("name", "version", "main")
 
 
@@ -26,10 +28,10 @@ def manifest_name(root: Path) -> str:
 class Manifest(TomlFile):
     """`prefix` goes before the file's name in messages. `warnings` has one for each key that is ignored."""
 
-    def __init__(self, root: Path, prefix: str = "") -> None:
+    def __init__(self, root: Path, prefix: str = "", data: bytes | None = None) -> None:
         name = manifest_name(root)
-        super().__init__(root / name, prefix + name)
-        unknown = list(_unknown_keys(self.tables))[:MAX_WARNINGS]
+        super().__init__(root / name, prefix + name, data)
+        unknown = islice(_unknown_keys(self.tables), MAX_WARNINGS)
         self.warnings = [self.problem("warning", self.line_of(*path), message) for path, message in unknown]
         self.settings = self._read_settings()
 
@@ -46,7 +48,7 @@ class Manifest(TomlFile):
             return self.error(self.line_of("project", key), message)
 
         name, main = project["name"], project.get("main", "")
-        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z0-9_-]+", name):
+        if not isinstance(name, str) or not NAME.fullmatch(name):
             raise bad_value("name", "A project's name is a string of ASCII letters, digits, `_` and `-`.")
         if len(name) > MAX_NAME_LENGTH:
             raise bad_value(
@@ -79,6 +81,8 @@ def _unknown_keys(tables: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], str
             else:
                 advice = "`main` belongs under [project]." if "main" in value else known
             yield (name,), f"The table [{name}] is unknown, so it is ignored. {advice}"
+        elif name in KNOWN_TABLES:
+            yield (name,), f"`{name}` is ignored, since it is not a table. Write the line [{name}] above its keys."
         elif name in PROJECT_KEYS:
             yield (name,), f"`{name}` is ignored here. Move it below the line [project]."
         else:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 SUCCESS, FAILURE, WRONG_CALL, INTERNAL_ERROR = 0, 1, 2, 70
 MANIFESTS = ("zap.toml", "zip.toml")
+LOCK = "zap.lock"
 SOURCE_FOLDERS = ("lib", "test")
 SOURCE_SUFFIXES = (".zap", ".zip")
 NAMED_QUERIES = ("parse", "signature", "family", "fallback_chain", "expand", "hir", "codegen_unit")

@@ -26,7 +26,8 @@ from queries.ide.documents import ENCODINGS, Answer, Refusal, Sources
 from queries.ide.manual import project_manual
 from queries.program import project_diagnostics
 from queries.syntax.format import SyntaxErrors, format_source
-from zapd.library_copies import copy_paths, library_file
+from zapd.answer_paths import dependency_file, with_dependency_paths, with_library_paths
+from zapd.library_copies import library_file
 from zapd.parallel_build import check_ahead, is_cold_and_large
 from zapd.problems import ManifestError
 from zapd.protocol import FAILURE, SUCCESS, UsageError, printable_path
@@ -118,6 +119,14 @@ def answer(sources: Sources, question: Question) -> Answer:
     return _AT_A_POSITION[question.kind](cursor_at(sources, question.file, *position))
 
 
+def _diagnostics_without_packages(workspace: Workspace, question: Question) -> Answer:
+    """A name that seems to be unknown may be in a missing package, so only the open files' other mistakes are shown."""
+    sources = Sources(workspace.db, question.buffers, question.encoding)
+    found = fixes.diagnostics_of(sources, question.buffers)["diagnostics"]
+    certain = [each for each in found if not each["code"].startswith(("unknown-", "unused"))]
+    return with_library_paths({"diagnostics": [*(problem.to_json() for problem in workspace.problems()), *certain]})
+
+
 def ask(workspace: Workspace, request: Message, may_check_all: bool = True) -> Answer:
     """Raises a `Refusal` if there is no answer."""
     question, db = _read(request), workspace.db
@@ -127,9 +136,12 @@ def ask(workspace: Workspace, request: Message, may_check_all: bool = True) -> A
         if question.kind == "diagnostics":
             return {"diagnostics": [error.problem.to_json()]}
         raise NotApplicable(f"{error.problem.file}:{error.problem.line}: {error.problem.message}") from None
+    question.file = dependency_file(question.file, workspace.packages[1:]) or question.file
+    if question.kind == "diagnostics" and workspace.lacks_packages:
+        return _diagnostics_without_packages(workspace, question)
     if question.kind == "diagnostics" and question.may_be_partial and (not may_check_all or is_cold_and_large(db)):
         sources = Sources(db, question.buffers, question.encoding)
-        return copy_paths(fixes.diagnostics_of(sources, question.buffers) | {"partial": True})
+        return with_library_paths(fixes.diagnostics_of(sources, question.buffers) | {"partial": True})
     if question.kind == "diagnostics" and not (db.overlay and db.has_result(project_diagnostics, ())):
         db.lift_overlay()
         check_ahead(db)
@@ -137,14 +149,15 @@ def ask(workspace: Workspace, request: Message, may_check_all: bool = True) -> A
     found = answer(Sources(db, question.buffers, question.encoding), question)
     if question.kind == "diagnostics":
         found["diagnostics"] += [problem.to_json() for problem in workspace.problems()]
-    return copy_paths(found)
+    return with_library_paths(found)
 
 
 def answer_question(workspace: Workspace, request: Message, may_check_all: bool = True) -> Message:
     try:
-        reply = {"status": SUCCESS, "result": ask(workspace, request, may_check_all)}
+        found = ask(workspace, request, may_check_all)
+        reply = {"status": SUCCESS, "result": with_dependency_paths(found, workspace.packages[1:])}
         if request["kind"] == "manual":  # A file that was left out is missing from the manual too.
             reply["stderr"] = "".join(problem.as_line() for problem in workspace.problems())
-        return reply
     except Refusal as refusal:
-        return {"status": FAILURE, "message": str(refusal), "nothing": isinstance(refusal, NotApplicable)}
+        reply = {"status": FAILURE, "message": str(refusal), "nothing": isinstance(refusal, NotApplicable)}
+    return reply | {"needs-fetch": True} if workspace.needs_fetch else reply

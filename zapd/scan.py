@@ -5,9 +5,8 @@ from __future__ import annotations
 import errno
 import os
 import stat
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from zapd.file_names import is_hidden, misnamed_folders, why_ignored
 from zapd.problems import FileProblem
@@ -25,8 +24,22 @@ MONITOR_ATTEMPTS: Final = 3
 SETTLING_NS: Final = 2_000_000_000
 
 
+class Layout(NamedTuple):
+    """What the manifests say there is to look at. A kept reply has it too, so that the client need not read them."""
+
+    folders: tuple[tuple[str, str], ...] = ()  # The name and the folder of each path dependency.
+    manifests: tuple[str, ...] = MANIFESTS  # With the lock, and whatever else decides which packages there are.
+
+
 def _stamp(status: os.stat_result) -> Stamp:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def stamp_of(path: str) -> Stamp | None:
+    try:
+        return _stamp(os.stat(path))
+    except OSError:
+        return None
 
 
 def file_identity(path: str) -> tuple[int, int, int] | None:
@@ -52,13 +65,14 @@ def failure_reason(error: OSError) -> str | None:
 
 
 class Scan:
-    """The sources on disk now, by their paths in the project, and the reason for each that is left out."""
+    """The sources on disk now, by their ids, and the reason for each that is left out."""
 
     def __init__(self, target: Path, is_script: bool) -> None:
         self.stamps: dict[str, Stamp] = {}
         self.unreadable: dict[str, str] = {}
         self.ignored: dict[str, str] = {}  # What has nearly the name of a source.
-        self.manifests: list[Stamp] = []
+        self.layout = Layout()
+        self.manifests: list[Stamp | None] = []
         if is_script:
             try:
                 self.stamps[target.name] = _stamp(target.stat())
@@ -66,9 +80,6 @@ class Scan:
                 self.unreadable[target.name] = str(error.strerror)
         else:
             self.ignored.update(misnamed_folders(target))
-            for name in MANIFESTS:
-                with suppress(OSError):
-                    self.manifests.append(_stamp(os.stat(f"{target}/{name}")))
 
     def warnings(self) -> list[FileProblem]:
         named = sorted((printable_path(file), reason) for file, reason in self.ignored.items())
@@ -81,27 +92,41 @@ class Scan:
 class Scanner:
     """Walks the project. In a large one, later scans stat only what inotify reports, until a folder changes."""
 
-    def __init__(self, target: Path, is_script: bool) -> None:
+    def __init__(self, target: Path, is_script: bool, layout: Layout | None = None) -> None:
         self._target = target
         self._is_script = is_script
+        self.layout = layout or Layout()
+        # A dependency's test/ is not read. The client cannot import `queries.ids`, so this spells a file's id too.
+        self.source_folders = {top: f"{target}/{top}" for top in SOURCE_FOLDERS}
+        self.source_folders |= {f"{package}:lib": f"{folder}/lib" for package, folder in self.layout.folders}
         self._monitor: Monitor | None = None
         self._failed_monitors = 0
         self._last: Scan | None = None
         self._folders: dict[str, Identity | None] = {}
         self._links: set[str] = set()  # A link's target can change with no event.
 
-    def scan(self) -> Scan:
+    def path(self, name: str) -> str:
+        """Of a source, or of a folder of them."""
+        top, slash, rest = name.partition("/")
+        return str(self._target) if self._is_script else f"{self.source_folders[top]}{slash}{rest}"
+
+    def scan(self, manifests: list[Stamp | None] | None = None) -> Scan:
+        """A caller that has read the manifests gives the stamps that they had then."""
         scan, last, self._last = Scan(self._target, self._is_script), self._last, None
+        if not self._is_script:
+            scan.layout = self.layout
+            scan.manifests = manifests or [stamp_of(os.path.join(self._target, path)) for path in self.layout.manifests]
         if not self._is_script and not (last and self._update_from_events(last, scan)):
             self.close()
             if last and len(last.stamps) >= MANY_FILES and self._failed_monitors < MONITOR_ATTEMPTS:
                 from zapd.monitor import Monitor
 
                 self._monitor = Monitor()
-            scan.stamps, self._folders, self._links = {}, dict.fromkeys(SOURCE_FOLDERS), set()
+            scan.stamps, self._folders, self._links = {}, dict.fromkeys(self.source_folders), set()
             above = frozenset(filter(None, map(_identity, map(str, (self._target, *self._target.parents)))))
-            for top in SOURCE_FOLDERS:
-                self._visit(scan, top, above)
+            for top, folder in self.source_folders.items():
+                own = None if top in SOURCE_FOLDERS else _identity(os.path.dirname(folder))
+                self._visit(scan, top, above | {own} if own else above)
             self._failed_monitors += bool(self._monitor and not self._monitor.working)
         self._last = scan
         return scan
@@ -115,9 +140,9 @@ class Scanner:
         touched = self._monitor.changes() if self._monitor else None
         if touched is None or last.unreadable or not touched.isdisjoint(self._folders):
             return False
-        if any(_identity(f"{self._target}/{folder}") != known for folder, known in self._folders.items()):
+        if any(_identity(self.path(folder)) != known for folder, known in self._folders.items()):
             return False
-        if any("/" in name for name in last.ignored) or any(why_ignored(f"{self._target}/{n}") for n in touched):
+        if any("/" in name for name in last.ignored) or any(why_ignored(self.path(name)) for name in touched):
             return False
         scan.stamps = last.stamps.copy()
         for name in (touched | self._links) - self._folders.keys():
@@ -134,7 +159,7 @@ class Scanner:
 
     def _is_folder(self, scan: Scan, name: str) -> bool:
         """Also records the entry if it is a source or a link."""
-        path = f"{self._target}/{name}"
+        path = self.path(name)
         if self._monitor and name.endswith(SOURCE_SUFFIXES) and os.path.isfile(path):
             self._monitor.watch(path, name)
         status = os.lstat(path)
@@ -148,7 +173,7 @@ class Scanner:
         return stat.S_ISDIR(status.st_mode)
 
     def _visit(self, scan: Scan, folder: str, ancestors: frozenset[Identity]) -> None:
-        path = f"{self._target}/{folder}"
+        path = self.path(folder)
         try:
             status = os.stat(path)
             identity = self._folders[folder] = (status.st_dev, status.st_ino)
@@ -160,13 +185,14 @@ class Scanner:
             entries = list(os.scandir(path))
         except OSError as error:
             return _fail(scan, folder, error)
+        is_own = folder.partition("/")[0] in SOURCE_FOLDERS
         for entry in entries:
             name = f"{folder}/{entry.name}"
             try:
                 may_matter = name.endswith(SOURCE_SUFFIXES) or not entry.is_file(follow_symlinks=False)
                 if may_matter and not is_hidden(entry.name) and self._is_folder(scan, name):
                     self._visit(scan, name, ancestors | {identity})
-                elif name not in scan.stamps and (reason := why_ignored(entry.path)):
+                elif name not in scan.stamps and is_own and (reason := why_ignored(entry.path)):
                     scan.ignored[name] = reason
             except OSError as error:
                 _fail(scan, name, error)

@@ -21,7 +21,7 @@ from zapd.git_lock import wait_for_git
 from zapd.limits import memory_limit, no_thread
 from zapd.listening import daemon_command, listen, take_lock
 from zapd.progress import showing_progress
-from zapd.protocol import FAILURE, INSTALLATION, MANIFESTS, SOURCE_FOLDERS, SUCCESS, receive, send, socket_path
+from zapd.protocol import FAILURE, INSTALLATION, SUCCESS, receive, send, socket_path
 from zapd.scan import Scan
 from zapd.session import Session
 from zapd.stack import POLL_SECONDS, CompilerThread
@@ -284,15 +284,9 @@ class Server:
         self._save_is_paused |= bool(self._waiting)
         return self._save_is_paused
 
-    def _watched(self) -> dict[Path, int]:
+    def _watched(self) -> dict[str, int]:
         """Only the sources, since the rest may be huge. A watch follows a moved folder, so inodes are compared too."""
-        workspace = self._session.workspace
-        paths = (
-            [workspace.root]
-            if workspace.is_script
-            else [workspace.root / name for name in (*SOURCE_FOLDERS, *MANIFESTS, *workspace.c.watched_paths())]
-        )
-        return {path: inode for path in paths if (inode := _inode(path))}
+        return {path: inode for path in self._session.workspace.watched_paths() if (inode := _inode(path))}
 
     def _watch(self) -> None:
         is_script = self._session.workspace.is_script

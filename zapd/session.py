@@ -31,6 +31,7 @@ from zapd.parallel_build import build_ahead, check_ahead
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import (
     FAILURE,
+    LOCK,
     NAMED_QUERIES,
     SUCCESS,
     UsageError,
@@ -160,7 +161,7 @@ class Session:
 
     def _note_reply(self, request: Message, report: Report) -> None:
         workspace = self.workspace
-        if not workspace.c.is_settled:
+        if not workspace.c.is_settled or workspace.lacks_packages or report.needs_fetch:
             return
         if (name := reply_name(workspace.target, request)) and workspace.last_scan and not workspace.unreadable:
             recent = workspace.recent | workspace.c.files.recent_digests()
@@ -184,6 +185,11 @@ class Session:
                 raise StaleResults("\n".join(f"  {describe(memo)}" for memo in stale))
         for problem in self.workspace.problems():
             report.add_problem(problem)
+        report.needs_fetch = self.workspace.needs_fetch
+        if report.needs_fetch and report.ok:
+            report.add_problem(FileProblem("error", "lock", f"{LOCK} has a package that nothing needs.", LOCK))
+        if report.needs_fetch or self.workspace.lacks_packages:
+            return False
         check_ahead(db)
         found = project_diagnostics(db)
         if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):

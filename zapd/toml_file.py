@@ -8,24 +8,33 @@ from typing import Any, Final, Literal
 
 from queries.spelling import name_character
 from queries.syntax.files import decode_source
+from zapd.packages.urls import without_credentials
 from zapd.problems import FileProblem, ManifestError
 
-_HEADER_OR_KEY: Final = re.compile(r"\s*(?:\[+(?P<table>[^]]*)\]|(?P<key>[^#=]*)=)")
+MAX_EXCERPT: Final = 4000
+_HEADER_OR_KEY: Final = re.compile(r"\s*+(?:\[++(?P<table>[^]]*+)\]|(?P<key>[^#=]*+)=)")
+_CONFLICT_MARK: Final = re.compile(r"<{7}|={7}|>{7}")
 
 
 class TomlFile:
-    """Raises `ManifestError` if the file is not TOML. `file` is its name in messages."""
+    """Raises `ManifestError` if the file is not TOML. `file` is its name in messages, which never show a password."""
 
     noun = "manifest"
+    code = "manifest"
     max_bytes = 1 << 18
+    remedy = ""  # For a file that is not TOML.
+    conflict_remedy = "Keep the lines that you want, and delete the marks."
 
-    def __init__(self, path: Path, file: str) -> None:
+    def __init__(self, path: Path, file: str, data: bytes | None = None) -> None:
+        """`data` takes the place of what is on disk."""
         self.file = file
         self._lines: list[str] = []
-        self.tables = self._parse(self._read(path))
+        self.data = self._read(path) if data is None else data
+        self.tables = self._parse(self._decode(self.data))
 
     def problem(self, severity: Literal["error", "warning"], line: int, message: str) -> FileProblem:
-        return FileProblem(severity, "manifest", message, self.file, line, "".join(self._lines[line - 1 : line]))
+        excerpt = without_credentials("".join(self._lines[line - 1 : line])[:MAX_EXCERPT])
+        return FileProblem(severity, self.code, without_credentials(message), self.file, line, excerpt)
 
     def error(self, line: int, message: str) -> ManifestError:
         return ManifestError(self.problem("error", line, message))
@@ -47,14 +56,21 @@ class TomlFile:
         lines = enumerate(self._lines[first - 1 :], first)
         return next((n for n, line in lines if re.match(rf"""[^#]*["']{re.escape(text)}["']""", line)), first)
 
-    def _read(self, path: Path) -> str:
+    def _not_plain(self) -> ManifestError:
+        return self.error(1, f"The {self.noun} must be a plain file of at most {self.max_bytes >> 10} KiB.")
+
+    def _read(self, path: Path) -> bytes:
         try:
-            status = path.stat()
-            if not stat.S_ISREG(status.st_mode) or status.st_size > self.max_bytes:
-                raise self.error(1, f"The {self.noun} must be a plain file of at most {self.max_bytes >> 10} KiB.")
-            data = path.read_bytes()
+            if not stat.S_ISREG(path.stat().st_mode):
+                raise self._not_plain()
+            with path.open("rb") as file:
+                return file.read(self.max_bytes + 1)
         except OSError as error:
             raise self.error(1, f"The {self.noun} cannot be read: {error.strerror}.") from None
+
+    def _decode(self, data: bytes) -> str:
+        if len(data) > self.max_bytes:
+            raise self._not_plain()
         try:
             text = decode_source(data, "strict")
         except UnicodeDecodeError:
@@ -71,9 +87,13 @@ class TomlFile:
         except RecursionError:
             raise self.error(1, f"The {self.noun} is nested too deeply.") from None
         except ValueError as error:
+            for number, written in enumerate(self._lines, 1):
+                if _CONFLICT_MARK.match(written):
+                    message = f"The {self.noun} has the marks of a merge conflict. {self.conflict_remedy}"
+                    raise self.error(number, message) from None
             at = re.search(r"line (\d+)", str(error))
             line = int(at[1]) if at else text.rstrip().count("\n") + 1
             written = "".join(self._lines[line - 1 : line]).replace("\t", " ")
             odd = [c for c in written if not c.isprintable() or c in "“”‘’"]
             cause = f" This line holds {name_character(odd[0])}." if odd else ""
-            raise self.error(line, f"The {self.noun} is not valid TOML: {error}.{cause}") from None
+            raise self.error(line, f"The {self.noun} is not valid TOML: {error}.{cause}{self.remedy}") from None

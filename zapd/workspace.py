@@ -13,16 +13,17 @@ from cache.packs.exchange import Exchange
 from cache.query import register_packages
 from codegen.compile_time.install import install_back_end
 from queries.ids import LIBRARY_PREFIX
-from queries.inputs import Settings, settings, source_bytes, source_files
+from queries.inputs import Settings, settings, source_bytes
 from queries.syntax.files import MAX_FILE_BYTES
 from zapd.c.project import CProject
 from zapd.cache_settings import CommandCache
 from zapd.file_names import why_a_script
 from zapd.folders import build_folder, forget_old_scripts, own_folder
-from zapd.kept_replies import content_digest
-from zapd.manifest import Manifest, manifest_name
+from zapd.packages.inputs import PackageInputs
+from zapd.packages.on_disk import PackagesOnDisk
 from zapd.packages.package import Package
-from zapd.problems import FileProblem
+from zapd.packages.store import PackageStore
+from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import UsageError, cache_environment
 from zapd.scan import SETTLING_NS, ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.shared_results import SharedProject
@@ -40,8 +41,8 @@ class Workspace:
         self.last_scan: Scan | None = None
         self.unreadable: dict[str, str] = {}
         self.recent: dict[str, bytes] = {}  # The digests of the files whose stamps are too new to be trusted.
-        self.packages: list[Package] = []  # The project, then its dependencies. A script has none.
-        self._warnings: list[FileProblem] = []
+        self.on_disk: PackagesOnDisk | None = None  # A script has none.
+        self._problems: list[FileProblem] = []
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
         install_back_end()
@@ -52,14 +53,34 @@ class Workspace:
         self.c = CProject(self.version.digest)
         self._stamps: dict[str, Stamp | None] = {}
         self._archives: set[str] = set()
-        self._listed: set[str] | None = None
+        self._package_inputs = PackageInputs(self.db)
         self._scanner = Scanner(target, self.is_script)
         if self.is_script:
             forget_old_scripts(self.build)
 
+    @property
+    def packages(self) -> list[Package]:
+        """The project, then its dependencies."""
+        return self.on_disk.packages if self.on_disk else []
+
+    @property
+    def lacks_packages(self) -> bool:
+        return bool(self.on_disk and self.on_disk.errors)
+
+    @property
+    def needs_fetch(self) -> bool:
+        """Whether a client should fetch packages or mend the lock, and then ask again."""
+        return bool(self.on_disk and (self.on_disk.needs_fetch or self.on_disk.has_unused_pins))
+
+    def watched_paths(self) -> list[str]:
+        """The folders of sources, the manifests and the C files. Any thread may call this."""
+        scanner = self._scanner
+        others = (os.path.join(self.root, path) for path in (*scanner.layout.manifests, *self.c.watched_paths()))
+        return [str(self.root)] if self.is_script else [*scanner.source_folders.values(), *others]
+
     def scan(self) -> Scan:
         """Stats every file. Any thread may call this."""
-        return Scanner(self.target, self.is_script).scan()
+        return Scanner(self.target, self.is_script, self._scanner.layout).scan()
 
     def begin_command(self, environment: dict[str, str] | None) -> None:
         """A request that has no environment, such as the watcher's, goes on with the last command's."""
@@ -81,51 +102,52 @@ class Workspace:
     def reconcile(self, asked: bool = True) -> None:
         """Brings the inputs in line with the disk. Watch events are only hints, so every request does this."""
         db, settled = self.db, time.time_ns() - SETTLING_NS
-        scan = self.last_scan = self._scanner.scan()
-        self.recent = {}
-        if any(stamp[-1] >= settled for stamp in scan.manifests):
-            with suppress(OSError):
-                if (manifest := self.root / manifest_name(self.root)).is_file():
-                    self.recent[manifest.name] = content_digest(manifest)
-        chosen, self._warnings = self._script_settings() if self.is_script else self._read_manifests()
+        packages = self._find_packages()
+        scan = self.last_scan = self._scanner.scan(list(packages.stamps.values()) if packages else None)
+        self.recent = dict(packages.recent) if packages else {}
+        if packages and packages.failure:
+            raise ManifestError(packages.failure)
+        chosen, self._problems = packages.settings_and_problems() if packages else self._script_settings()
         self.attach_store(asked)
         before = db.revision
         db.set(settings, (), chosen)
+        if packages:
+            self._package_inputs.set_packages(packages)
         found, self.unreadable = set(scan.stamps), dict(scan.unreadable)
         for file, stamp in scan.stamps.items():
             if self._stamps.get(file) != stamp:
                 try:
                     data, self._stamps[file] = self._read(file), stamp
                     if stamp[-1] >= settled:
-                        self.recent[file], self._stamps[file] = xxh3_128_digest(data), None
+                        self.recent[self._scanner.path(file)], self._stamps[file] = xxh3_128_digest(data), None
                 except OSError as error:
                     found.remove(file)
                     if reason := failure_reason(error):
                         self.unreadable[file] = reason
         for file in self._stamps.keys() - found:
-            db.set(source_bytes, (file,), None)
+            db.set(source_bytes, (file,), packages.fetched_sources.get(file) if packages else None)
             del self._stamps[file]
             self._archives.discard(file)
-        found -= self._archives
-        if found != self._listed:
-            db.set(source_files, (), tuple(sorted(found)))
-            self._listed = found
+        self._package_inputs.list_files(found - self._archives)
         self.revision += self.c.reconcile(self.packages) or db.revision != before
         db.resume()
         self.packs.begin_request(have_inputs_changed=db.revision != before)
 
     def problems(self) -> list[FileProblem]:
         """What the last `reconcile` found wrong with the manifest and the files themselves."""
-        problems = self._warnings + (self.last_scan.warnings() if self.last_scan else [])
-        problems += self.c.problems
+        problems = self._problems + (self.last_scan.warnings() if self.last_scan else []) + self.c.problems
         for file, reason in sorted(self.unreadable.items()):
             problems.append(FileProblem("error", "unreadable", f"{file} cannot be read: {reason}.", file))
         return problems
 
-    def _read_manifests(self) -> tuple[Settings, list[FileProblem]]:
-        manifest = Manifest(self.root)
-        self.packages = [Package(manifest.settings.name, self.root, manifest)]
-        return manifest.settings, manifest.warnings
+    def _find_packages(self) -> PackagesOnDisk | None:
+        store = PackageStore(self.shared.environment)
+        if not self.is_script and not (self.on_disk and self.on_disk.is_current(store)):
+            self.on_disk = PackagesOnDisk(self.root, store)
+            if self.on_disk.layout != self._scanner.layout:
+                self._scanner.close()
+                self._scanner = Scanner(self.target, self.is_script, self.on_disk.layout)
+        return self.on_disk
 
     def _script_settings(self) -> tuple[Settings, list[FileProblem]]:
         name, reason = self.target.name, why_a_script(self.target)
@@ -134,7 +156,7 @@ class Workspace:
         return Settings(self.target.stem, "", True), warnings
 
     def _read(self, file: str) -> bytes:
-        with open(f"{self.root}/{file}", "rb") as source:
+        with open(self._scanner.path(file), "rb") as source:
             large = os.fstat(source.fileno()).st_size > MAX_FILE_BYTES
             data = source.read(MAX_FILE_BYTES + 1 if large else -1)
         if data.startswith(ZIP_MAGIC) and not self.is_script:

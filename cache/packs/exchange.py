@@ -13,6 +13,7 @@ from cache.packs.encoding import Index, compress
 from cache.packs.exporter import Adopted, Export, results_of
 from cache.packs.importer import Importer
 from cache.packs.indexes import Found, Sources, local_index, search
+from cache.packs.package_indexes import find_package_indexes, publish_package_indexes
 from cache.packs.traces import is_summary, may_summarise
 from cache.query import Query
 from cache.tiers import TieredCache
@@ -43,6 +44,9 @@ class Project(Protocol):
 
     def group_of_file(self, file: str, /) -> str: ...
 
+    def package_of_group(self, group: str, /) -> str:
+        """Names the dependency that a group is about, as `Sources.packages` does."""
+
 
 class Exchange:
     def __init__(self, db: Database, project: Project) -> None:
@@ -51,6 +55,7 @@ class Exchange:
         self._importer = Importer(db, project.shared)
         self._own: Found | None = None  # The index that this checkout wrote last, or else began from.
         self._others: list[Index] = []
+        self._package_indexes: dict[bytes, Index | None] = {}
         self._sources: Sources | None = None
         self._has_searched = False
         self._runs = 0
@@ -71,13 +76,14 @@ class Exchange:
 
     def reuse(self, memo: Memo) -> bool:
         """The database calls this before it runs a query."""
-        if self._sources is None:
-            self._look_up()
+        sources = self._sources or self._look_up()
         if self._runs == RUNS_BEFORE_SEARCH:
             self._search()
         # The checkout's own index has nothing newer than a memo's own reads, but has more detail than a summary.
         is_own_worth_trying = self._own and (not memo.fingerprint or is_summary(memo))
         indexes = [*self._others, self._own.content] if self._own and is_own_worth_trying else self._others
+        if sources.packages and (of_package := self.package_index(self._project.group_of(memo))):
+            indexes = [*indexes, of_package]
         if indexes and self._adopt(memo, indexes):
             return True
         self._runs += 1
@@ -94,6 +100,18 @@ class Exchange:
                     self._reused[group] = "remote" if location.bundle in self._downloaded else "local"
                     return True
         return False
+
+    def package_index(self, group: str) -> Index | None:
+        """What any project has left about the dependency that the group is of. All are looked for at once."""
+        keys = self._look_up().packages
+        key = keys.get(self._project.package_of_group(group))
+        if key and key not in self._package_indexes:
+            unknown = [each for each in keys.values() if each not in self._package_indexes]
+            found = find_package_indexes(self._project.shared, unknown)
+            self._package_indexes = {each: found.get(each) or self._package_indexes.get(each) for each in keys.values()}
+            bundles = {location.bundle for index in found.values() for location in index.packs.values()}
+            self._downloaded |= self._importer.download(bundles)
+        return self._package_indexes[key] if key else None
 
     def spares_work_of(self, query: Query) -> bool:
         """Whether packs would serve better than forked workers, which cannot pass on what they take from packs."""
@@ -216,12 +234,17 @@ class Exchange:
     def _publish(self, export: Export, is_whole: bool, has_news: bool) -> Iterator[None]:
         shared, sources, project = export.shared, export.sources, self._project
         before = self._own.content if self._own else Index({}, {}, frozenset(), False)
-        queries = before.queries.union(*(other.queries for other in self._others))
+        others = (*self._others, *filter(None, self._package_indexes.values()))
+        queries = before.queries.union(*(other.queries for other in others))
         index = Index(sources.files, dict(before.packs), queries, is_whole or before.is_complete)
         if removed := before.files.keys() - sources.files.keys():
             for group in set(map(project.group_of_file, removed)) - set(map(project.group_of_file, sources.files)):
                 index.packs.pop(group, None)
+            index.packs = {
+                group: at for group, at in index.packs.items() if project.package_of_group(group) not in removed
+            }
         yield from export.write_packs(index, project.group_of)
+        publish_package_indexes(shared, sources.packages, before, index, project.package_of_group)
         shared.offer({location.bundle for location in index.packs.values()})
         entries = {sources.index_key: compress(index)} | dict.fromkeys(sources.pointer_keys(), sources.index_key)
         if has_news:

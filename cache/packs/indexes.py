@@ -26,9 +26,11 @@ MOST_REVISIONS: Final = 64
 class Sources:
     """One state of a project's inputs. `project` tells it from other projects, and other versions of the compiler."""
 
-    def __init__(self, project: bytes, files: dict[str, bytes]) -> None:
+    def __init__(self, project: bytes, files: dict[str, bytes], packages: dict[str, bytes] | None = None) -> None:
+        """`packages` has the keys of `package_indexes.py`. Each such package counts as one file."""
         self.project = project
-        self.files = files
+        self.packages = packages or {}
+        self.files = files | self.packages if packages else files
 
     def _key(self, *parts: object) -> bytes:
         return sha256(encode((self.project, *parts))).digest()

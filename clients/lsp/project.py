@@ -36,6 +36,7 @@ class Project:
         # The source name of each open document, by its key. Of two that are one file, the later is used.
         self.documents: dict[str, str] = {}
         self.diagnostics: dict[str, list[lsp.Diagnostic]] = {}  # By document key.
+        self.outside_files: set[str] = set()  # Those of the library and the dependencies that the editor was sent to.
         self.closes_when_unused = self.is_script
         self._server = server
         self._folder = folder
@@ -49,6 +50,8 @@ class Project:
         return next(opened, None) or os.path.join(self._folder, file)
 
     def uri(self, file: str) -> str:
+        if os.path.isabs(file):
+            self.outside_files.add(file)
         return self._server.spellings.uri(self.key(file))
 
     def linked_name(self, path: str) -> str | None:

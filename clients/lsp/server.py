@@ -15,7 +15,7 @@ from pygls.lsp.server import LanguageServer
 from clients.lsp.buffers import Buffer
 from clients.lsp.project import Project
 from clients.lsp.uris import Spellings, document_key, path_of
-from zapd.folders import user_cache
+from zapd.folders import package_store, user_cache
 from zapd.protocol import MANIFESTS, UsageError, find_target, project_source
 
 # pygls would keep its own copy of each document, and its handler alters an edit's range before ours sees it.
@@ -27,8 +27,12 @@ _REPLACED_HANDLERS: Final = (
 )
 
 
-def _is_library_copy(path: str) -> bool:
-    return os.path.realpath(path).startswith(os.path.realpath(user_cache() / "library") + os.sep)
+def _is_read_only_copy(path: str) -> bool:
+    """Of the library, or of a git package, whose manifest must not make it a project of its own."""
+    return any(
+        Path(os.path.realpath(path)).is_relative_to(os.path.realpath(each))
+        for each in (user_cache() / "library", package_store())
+    )
 
 
 def _target_of(path: str) -> str | None:
@@ -74,7 +78,11 @@ class Server(LanguageServer):
 
     def publish(self, key: str) -> None:
         """A report replaces the last one for its document, so it holds every project's diagnostics."""
-        found = [one for project in self.projects.values() for one in project.diagnostics.get(key, ())]
+        found: list[lsp.Diagnostic] = []
+        for (
+            project
+        ) in self.projects.values():  # An error in a path dependency is also one in each project that uses it.
+            found += [one for one in project.diagnostics.get(key, ()) if one not in found]
         number = self.buffers[key].version if key in self.buffers else None
         self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(self.spellings.uri(key), found, number))
 
@@ -98,8 +106,9 @@ class Server(LanguageServer):
         key = document_key(uri)
         self.spellings.learn(uri)
         path = key if key.startswith("/") and "\0" not in key else None
-        if path and _is_library_copy(path):
-            return self._any_project(), path
+        if path and _is_read_only_copy(path):
+            users = (project for project in self.projects.values() if path in project.outside_files)
+            return next(users, None) or self._any_project(), os.path.realpath(path)
         found = self._on_disk(path) if path else None
         if key not in self.buffers:
             return found or (self._any_project(), "")  # No source has that name, so there are no answers.

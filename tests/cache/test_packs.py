@@ -57,6 +57,7 @@ def reports(db):
 class Checkout:
     group_of = staticmethod(lambda memo: memo.arguments()[0])
     group_of_file = staticmethod(lambda file: file)
+    package_of_group = staticmethod(lambda group: "")
 
     def __init__(self, root, name):
         self.shared = TieredCache(SharedFolder(root / "shared", 1 << 30))
