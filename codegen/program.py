@@ -18,6 +18,7 @@ from codegen.zig.site_tables import encode_sites
 from codegen.zig.types import declaration, file_of, quote
 from codegen.zig.units import first_site, group_of, groups_needed, unit_of
 from queries.diagnostics import Diagnostic
+from queries.ids import library_module
 from queries.types.graph import Type
 
 # Files reach one another through the main one, since Zig follows every import again in each update.
@@ -32,6 +33,8 @@ pub const std_options: std.Options = .{
 };
 """
 RUNS_TESTS = "\npub const runs_tests = true;\n"
+USES_THREADS = "\npub const uses_threads = true;\n"
+_TASK = library_module("Task")
 MAIN = """\
 const std = @import("std");
 {imports}
@@ -65,6 +68,7 @@ class Plan(Record, frozen=True):
     groups: tuple[tuple[int, ...], ...]  # The indices of the units that share an object.
     diagnostics: tuple[Diagnostic, ...]
     externs: tuple[Extern, ...]
+    uses_threads: bool
 
 
 @query
@@ -72,6 +76,7 @@ def plan(db: Database, roots: Roots, release: bool) -> Plan:
     """Runs again only when some function starts or stops using another."""
     instances, diagnostics = reachable_instances(db, map(Overload, roots))
     externs = tuple(sorted((each for each in instances if type(each) is Extern), key=symbol))
+    uses_threads = any(type(each) is Overload and each.function.module == _TASK for each in instances)
     if release and not diagnostics:
         instances = optimised_instances(db, roots)
     units: dict[str, list[Instance]] = {}
@@ -82,7 +87,13 @@ def plan(db: Database, roots: Roots, release: bool) -> Plan:
     for index, name in enumerate(units):
         groups[group_of(name, len(groups))].append(index)
     planned = tuple(Unit(name, tuple(members), whole) for name, members in units.items())
-    return Plan(planned, tuple(map(tuple, groups)), diagnostics, externs)
+    return Plan(planned, tuple(map(tuple, groups)), diagnostics, externs, uses_threads)
+
+
+@query
+def runtime_switches(db: Database, roots: Roots, release: bool, are_tests: bool) -> str:
+    """The declarations of a root file that choose how the runtime is compiled."""
+    return RUNS_TESTS * are_tests + USES_THREADS * plan(db, roots, release).uses_threads
 
 
 @query
@@ -175,13 +186,17 @@ def main_file(db: Database, roots: Roots, release: bool, instrumentation: Instru
 def zig_files(
     db: Database, roots: Roots, options: Options = DEVELOPMENT, are_tests: bool = False, entry: str = ""
 ) -> tuple[dict[str, str], tuple[Diagnostic, ...]]:
-    """`entry` is the Zig by which another language calls the roots. Without it, the program has a `main`."""
+    """`entry` is the Zig by which another language calls the roots. It declares its own switches.
+
+    Without it, the program has a `main`.
+    """
     planned = plan(db, roots, options.release)
     if planned.diagnostics:
         return {}, planned.diagnostics
     key = roots, options.release, options.instrumentation()
     main = main_file(db, *key) + (entry or START.format(body=entry_body(roots)))
-    main += "\npub const atomic_counts = true;\n" * options.atomic + RUNS_TESTS * are_tests
+    main += "\npub const atomic_counts = true;\n" * options.atomic
+    main += "" if entry else runtime_switches(db, roots, options.release, are_tests)
     files = {"main.zig": main, **runtime_files(), **type_files(db, *key)}
     for unit in _units(db, *key):
         files[f"{unit.name}.zig"] = unit_file(db, unit)

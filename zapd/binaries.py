@@ -20,7 +20,7 @@ from codegen.objects.groups import function_count, program_digests
 from codegen.objects.machine import this_machine
 from codegen.options import DEVELOPMENT, HAS_OWN_BACK_END, SHORTHANDS, SYSTEMS, Options
 from codegen.passes.pipeline import Roots
-from codegen.program import reachable_externs, zig_files
+from codegen.program import reachable_externs, runtime_switches, zig_files
 from queries.diagnostics import Diagnostic
 from queries.inputs import settings
 from zapd.binary_cache import cached_binary
@@ -85,7 +85,9 @@ class Binaries:
         # Even a small program with C is linked from objects, so that an edit to either side keeps the other's code.
         fewest = 1 if self.prepare_c(roots, options, are_tests) else FEWEST_FUNCTIONS_FOR_OBJECTS
         if options == DEVELOPMENT and self._can_use_objects and function_count(db, roots) >= fewest:
-            return GroupedProgram(db, roots, program_digests(db, roots)), ()
+            return GroupedProgram(
+                db, roots, program_digests(db, roots), runtime_switches(db, roots, False, are_tests)
+            ), ()
         return zig_files(db, roots, options, are_tests)
 
     def prepare_c(self, roots: Roots, options: Options, are_tests: bool = False) -> bool:
@@ -118,7 +120,7 @@ class Binaries:
                     name = DEVELOPMENT.folder_name()
                     self._builder(folder / name, DEVELOPMENT).begin(self._with_c(program, name))
                 else:
-                    self._object_builder(folder, are_tests=False).begin(program, self._workspace.shared)
+                    self._object_builder(folder, program, are_tests=False).begin(program, self._workspace.shared)
 
     def warm_up(self) -> None:
         """After a reply, stores new objects, and starts Zig in the background to be ready for an edit."""
@@ -194,11 +196,11 @@ class Binaries:
         self, program: GroupedProgram, are_tests: bool, folder: Path, output: Path, meanwhile: Callable[[], object]
     ) -> bool:
         """Returns false after any trouble. A whole build then either succeeds, or meets it where it is reported."""
-        name, summary = _folder_name(DEVELOPMENT, are_tests), {"groups": repr((are_tests, program.groups))}
+        name, summary = _folder_name(DEVELOPMENT, are_tests), {"groups": repr((program.switches, program.groups))}
         summary = self._with_c(summary, name)
         if whole := self._builders.pop(name, None):  # The program has grown, or the last build fell back.
             whole.close()
-        builder = self._object_builder(folder, are_tests)
+        builder = self._object_builder(folder, program, are_tests)
         self.object_counts = dict.fromkeys(("compiled", "local", "remote"), 0)
         if not self._stamps.is_fresh(summary, DEVELOPMENT, output, self._umask):
             try:
@@ -226,13 +228,15 @@ class Binaries:
             self._builders[folder.name] = builder
         return self._builders[folder.name]
 
-    def _object_builder(self, folder: Path, are_tests: bool) -> ObjectBuilder:
+    def _object_builder(self, folder: Path, program: GroupedProgram, are_tests: bool) -> ObjectBuilder:
         name, machine = _folder_name(DEVELOPMENT, are_tests), this_machine()
         assert machine
+        if (known := self._object_builders.get(name)) and known.switches != program.switches:
+            self._object_builders.pop(name).close()  # None of its objects fits the runtime's other mode.
         if name not in self._object_builders:
             version = self._workspace.version.digest
             self._object_builders[name] = ObjectBuilder(
-                folder / f"{name}-objects", machine, version, user_secret(), are_tests, self._linkages.get(name)
+                folder / f"{name}-objects", machine, version, user_secret(), program.switches, self._linkages.get(name)
             )
         return self._object_builders[name]
 

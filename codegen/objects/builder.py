@@ -36,6 +36,7 @@ class GroupedProgram(NamedTuple):
     db: Database
     roots: Roots
     groups: tuple[GroupDigests, ...]
+    switches: str
 
 
 def _decode(data: bytes | None, kind: type[Stored]) -> Stored | None:
@@ -55,16 +56,16 @@ class ObjectBuilder:
         machine: Machine,
         compiler: bytes,
         secret: bytes,
-        are_tests: bool,
+        switches: str,
         linkage: Linkage | None = None,
     ) -> None:
-        """`compiler` is a digest of this compiler, its runtime and Zig's version."""
+        """`compiler` is a digest of this compiler, its runtime and Zig's version. `switches` are the runtime's."""
         self.linkage = linkage  # It may be replaced by another, but not by or in place of None.
         machine = machine.with_libc() if linkage else machine
         self._machine = machine
-        self._are_tests = are_tests
-        self._toolchain = sha256(repr(("object", compiler, machine.object_flags, are_tests)).encode()).digest()
-        self._compiler = ObjectCompiler(folder, machine.object_flags, are_tests)
+        self.switches = switches
+        self._toolchain = sha256(repr(("object", compiler, machine.object_flags, switches)).encode()).digest()
+        self._compiler = ObjectCompiler(folder, machine.object_flags, switches)
         self._journal = Journal(folder.with_name(f"{folder.name}.journal"), secret + self._toolchain)
         self._journalled = self._journal.read()
         self._c_host = CHost(self._compiler, lambda digest: self._key(machine.identity.encode() + digest))
@@ -102,13 +103,13 @@ class ObjectBuilder:
         if self._image:
             missing = _missing(self._image, program, self._changed(program))
             if missing and all(len(names) <= FEW_FUNCTIONS for names in missing.values()):
-                self._compiler.begin(patch_source(program.db, program.roots, missing, self._are_tests))
+                self._compiler.begin(patch_source(program.db, program.roots, missing, self.switches))
 
     def link(
         self, program: GroupedProgram, cache: TieredCache, meanwhile: Callable[[], object]
     ) -> list[bytes | bytearray]:
         """Returns the parts of the executable. `meanwhile` is work to do while Zig compiles whole groups."""
-        db, roots, groups = program
+        db, roots, groups, _ = program
         keys = [self._key(group.code) for group in groups]
         self.counts = Counter()
         if not self._image and self._journalled.groups and not set(keys).issubset(self._journalled.groups):
@@ -124,14 +125,14 @@ class ObjectBuilder:
             self._add_similar_groups(image, cache, program, new)
             missing = _missing(image, program, missing)
         if whole := [group for group, names in missing.items() if _is_most(program, group, names)]:
-            sources = [partial(group_source, db, roots, group, self._are_tests) for group in whole]
+            sources = [partial(group_source, db, roots, group, self.switches) for group in whole]
             for compiled, group in zip(self._compiler.compile_groups(sources, meanwhile), whole, strict=True):
                 image.add(keys[group], compiled)
                 cache.put({keys[group]: msgspec.msgpack.encode(compiled), self._slot(program, group): keys[group]})
                 self.counts["compiled"] += len(compiled.functions)
                 del missing[group]
         if missing:
-            self._add_patch(image, self._compiler.compile_patch(patch_source(db, roots, missing, self._are_tests)))
+            self._add_patch(image, self._compiler.compile_patch(patch_source(db, roots, missing, self.switches)))
         if self.linkage and not self._c_host.serves(self.linkage, image.builtins):
             image = self._image = image.with_host(self._host(cache, image.builtins))
             changed = list(range(len(groups)))

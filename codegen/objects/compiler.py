@@ -25,15 +25,15 @@ def _files(text: str) -> dict[str, str]:
 class ObjectCompiler:
     """Each Zig works in a folder whose name starts with that of `folder`."""
 
-    def __init__(self, folder: Path, flags: list[str], are_tests: bool) -> None:
+    def __init__(self, folder: Path, flags: list[str], switches: str) -> None:
         self._folder = folder
         self._flags = flags
-        self._are_tests = are_tests
+        self._switches = switches
         self._resident = Builder(folder, flags, resident=True, command="build-obj")
 
     def warm_up(self) -> None:
         if not self._resident.is_running:
-            self._resident.begin(_files(warm_up_source(self._are_tests)))
+            self._resident.begin(_files(warm_up_source(self._switches)))
 
     def begin(self, source: Source) -> None:
         """Starts on a patch that is likely to be asked for."""
@@ -61,10 +61,10 @@ class ObjectCompiler:
             pool.shutdown(cancel_futures=True)
 
     def compile_host(self) -> Host:
-        return read_host(self._read_once(host_source(self._are_tests), "host", DEVELOPMENT.zig_flags(), "build-exe"))
+        return read_host(self._read_once(host_source(self._switches), "host", DEVELOPMENT.zig_flags(), "build-exe"))
 
     def compile_host_object(self) -> bytes:
-        return self._read_once(host_source(self._are_tests), "host", self._flags, "build-obj")
+        return self._read_once(host_source(self._switches), "host", self._flags, "build-obj")
 
     def link_with_lld(self, words: list[str], inputs: Mapping[str, bytes]) -> bytes:
         folder = self._folder.with_name(f"{self._folder.name}-host")

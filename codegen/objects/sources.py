@@ -14,7 +14,7 @@ from codegen.linker.image import ENTRY, SITES
 from codegen.linker.object_code import FUNCTION_TABLE
 from codegen.objects.groups import entry_function, group_functions, group_units
 from codegen.passes.pipeline import Roots
-from codegen.program import IMPORTS, ROOT_OPTIONS, RUNS_TESTS, codegen_unit, declared_types
+from codegen.program import IMPORTS, ROOT_OPTIONS, codegen_unit, declared_types
 from codegen.zig.functions import ZigFunction, zig_function
 from codegen.zig.types import declaration, file_of
 from codegen.zig.units import unit_of
@@ -50,28 +50,24 @@ class Source(NamedTuple):
     stubs: set[str]
 
 
-def _prelude(are_tests: bool) -> str:
-    return _PRELUDE + RUNS_TESTS * are_tests
+def host_source(switches: str) -> str:
+    return _PRELUDE + switches + _HOST
 
 
-def host_source(are_tests: bool) -> str:
-    return _prelude(are_tests) + _HOST
-
-
-def warm_up_source(are_tests: bool) -> str:
+def warm_up_source(switches: str) -> str:
     """Makes a resident Zig compile the parts of the runtime that nearly every function reaches."""
-    return _prelude(are_tests) + _WARM_UP
+    return _PRELUDE + switches + _WARM_UP
 
 
-def group_source(db: Database, roots: Roots, group: int, are_tests: bool) -> Source:
+def group_source(db: Database, roots: Roots, group: int, switches: str) -> Source:
     units = group_units(db, roots, group)
     entry = [entry_function(roots)] * (group == 0)
     functions = [zig_function(db, member, ()) for unit in units for member in unit.members] + entry
     texts = [codegen_unit(db, unit).removeprefix(IMPORTS) for unit in units] + [function.text for function in entry]
-    return _source(db, texts, functions, group_functions(db, roots, group).functions, are_tests)
+    return _source(db, texts, functions, group_functions(db, roots, group).functions, switches)
 
 
-def patch_source(db: Database, roots: Roots, wanted: Mapping[int, Set[str]], are_tests: bool) -> Source:
+def patch_source(db: Database, roots: Roots, wanted: Mapping[int, Set[str]], switches: str) -> Source:
     """`wanted` has symbols by their group."""
     functions: list[ZigFunction] = []
     digests: dict[str, bytes] = {}
@@ -82,11 +78,11 @@ def patch_source(db: Database, roots: Roots, wanted: Mapping[int, Set[str]], are
         known = group_functions(db, roots, group).functions
         digests |= {name: known[name] for function in found for name in function.prototype.symbols}
         functions += found
-    return _source(db, [function.text for function in functions], functions, digests, are_tests)
+    return _source(db, [function.text for function in functions], functions, digests, switches)
 
 
 def _source(
-    db: Database, texts: Iterable[str], functions: list[ZigFunction], digests: dict[str, bytes], are_tests: bool
+    db: Database, texts: Iterable[str], functions: list[ZigFunction], digests: dict[str, bytes], switches: str
 ) -> Source:
     callees = dict.fromkeys(callee for function in functions for callee in function.callees)
     stubs = [zig_function(db, callee, ()).prototype for callee in callees if symbol(callee) not in digests]
@@ -95,7 +91,7 @@ def _source(
     # The text names each function and type by its file in a whole program. Here they are all in one.
     files = dict.fromkeys([*map(unit_of, callees), *map(file_of, types)])
     parts = [
-        _prelude(are_tests),
+        _PRELUDE + switches,
         *(f"const {file} = @This();" for file in files),
         *(declaration(db, held).text for held in types),
         *(stub.text for stub in stubs),
