@@ -81,3 +81,28 @@ def references(body: ir.Body) -> tuple[Instance, ...]:
             elif type(statement.value) is ir.ForeignCall:
                 found.update(dict.fromkeys(statement.value.callbacks))
     return tuple(found)
+
+
+def reads(statement: ir.Statement) -> set[ir.Local]:
+    """The locals that a statement from before the ownership passes reads, in nested bodies too."""
+    found: set[ir.Local] = set()
+    for each in statements((statement,)):
+        match each:
+            case ir.Let(_, value):
+                found.update(operands(value))
+            case ir.Break(_, values):
+                found.update(values)
+            case ir.If(local) | ir.Return(local) | ir.Panic(local):
+                found.add(local)
+    return found
+
+
+def map_lets(body: ir.Body, change: Callable[[ir.Let], ir.Let]) -> ir.Body:
+    out: list[ir.Statement] = []
+    for statement in body:
+        if type(statement) is ir.Let:
+            statement = change(statement)
+        elif type(statement) is ir.If or type(statement) is ir.Block:
+            statement = replace(statement, body=map_lets(statement.body, change))
+        out.append(statement)
+    return tuple(out)

@@ -72,3 +72,24 @@ class Rewriter(Builder):
                 case ir.Panic(message, site):
                     self.end(ir.Panic(names[message], site or copy.site))
         self.unreachable()
+
+
+class SharingRewriter(Rewriter):
+    """Can use again a value that is still in scope."""
+
+    def __init__(self, parameters: Sequence[Type]) -> None:
+        super().__init__(parameters)
+        self._in_scope: dict[tuple[Type, ir.Value], ir.Local] = {}
+
+    def copy_body(self, copy: Copy, body: ir.Body) -> NoReturn:
+        outer = len(self._in_scope)
+        try:
+            super().copy_body(copy, body)
+        finally:
+            while len(self._in_scope) > outer:
+                self._in_scope.popitem()
+
+    def let_once(self, type: Type, value: ir.Value, key: ir.Value) -> ir.Local:
+        if (type, key) not in self._in_scope:
+            self._in_scope[type, key] = self.let(type, value)
+        return self._in_scope[type, key]

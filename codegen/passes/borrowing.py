@@ -13,7 +13,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import ClosureCode, Instance
 from codegen.ir.layout import builds_cell
 from codegen.ir.walk import operands, references, statements
-from codegen.passes.sharing import SAME, UPDATING_PRIMITIVES, Sharing
+from codegen.passes.sharing import ELEMENT, SAME, UPDATING_PRIMITIVES, Sharing
 from codegen.passes.tail_calls import tail_calls
 
 # The lattice of demands on a value. A parameter is owned from `KEPT` up; `UPDATED` means changed in place.
@@ -98,6 +98,8 @@ class _Analysis:
     def _value(self, local: ir.Local, value: ir.Value, level: int) -> None:
         if local in self._sharing.parents:
             whole, index = self._sharing.parents[local]
+            if index == ELEMENT:
+                return
             reusable = self._function.types[whole] in self._built
             return self._demand([whole], level if index == SAME else UPDATED if reusable else _DEMAND_ON_PARENT[level])
         match value:

@@ -7,14 +7,14 @@ return pair.0        return 6
 
 import operator
 from collections.abc import Callable
-from typing import Any, Final, NoReturn
+from typing import Any, Final
 
 from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Conversion
 from codegen.ir.walk import PROJECTIONS
 from codegen.lower.builder import Finish
-from codegen.lower.rewriting import Copy, Rewriter
+from codegen.lower.rewriting import SharingRewriter
 from queries.primitives import numbers
 from queries.primitives.values import Fault
 from queries.types.build import BOOL, STRING, is_integer
@@ -31,35 +31,19 @@ Folded = ir.Value | ir.Local
 
 
 def fold_constants(db: Database, function: ir.Function) -> ir.Function:
-    return _Folder(function).rewritten(function)
+    return _Folder(function.types[: function.arity]).rewritten(function)
 
 
 def _truth(holds: bool) -> ir.Constant:
     return ir.Constant("true" if holds else "false")
 
 
-class _Folder(Rewriter):
-    def __init__(self, function: ir.Function) -> None:
-        super().__init__(function.types[: function.arity])
-        self._in_scope: dict[tuple[Type, ir.Value], ir.Local] = {}
-
-    def copy_body(self, copy: Copy, body: ir.Body) -> NoReturn:
-        outer = len(self._in_scope)
-        try:
-            super().copy_body(copy, body)
-        finally:
-            while len(self._in_scope) > outer:
-                self._in_scope.popitem()
-
+class _Folder(SharingRewriter):
     def bind(self, type: Type, value: ir.Value, finish: Finish | None) -> ir.Local:
         simpler = self._simplify(type, value)
         if isinstance(simpler, int):
             return simpler
-        if not isinstance(simpler, PROJECTIONS):
-            return self.let(type, simpler)
-        if (type, simpler) not in self._in_scope:
-            self._in_scope[type, simpler] = self.let(type, simpler)
-        return self._in_scope[type, simpler]
+        return self.let_once(type, simpler, simpler) if isinstance(simpler, PROJECTIONS) else self.let(type, simpler)
 
     def _simplify(self, type: Type, value: ir.Value) -> Folded:
         match value:

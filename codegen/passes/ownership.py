@@ -23,7 +23,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance
 from codegen.ir.layout import is_cell, is_counted, parts_of
 from codegen.ir.walk import has_effect, operands
-from codegen.passes.sharing import SAME, UPDATING_PRIMITIVES, Sharing
+from codegen.passes.sharing import ELEMENT, SAME, UPDATING_PRIMITIVES, VACATING_PRIMITIVES, Sharing
 from queries.types.graph import Kind
 
 Locals = set[ir.Local]
@@ -94,13 +94,16 @@ class _Ownership:
         if unused and not has_effect(value):
             return
         used = operands(value)
+        is_vacating = isinstance(value, ir.Primitive) and value.name in VACATING_PRIMITIVES.values()
+        if is_vacating and not self._is_exclusive(used[0], live):
+            return
         taken = () if local in self._parents else self._consumed_operands(value, len(used))
         read = self._counted.intersection([operand for index, operand in enumerate(used) if index not in taken])
         if not live.issuperset(read):
             out += reversed(self.drop_dead(read - live, live))
             live |= read
         live.discard(local)
-        if unused:
+        if unused and local not in self._parents:
             out.append(ir.Release(local))
         out.append(statement)
         self._consume([used[index] for index in taken], live, out)
@@ -135,6 +138,10 @@ class _Ownership:
                 return True
         return local in self._lent
 
+    def _is_exclusive(self, local: ir.Local, live: Locals) -> bool:
+        """Whether it has a reference of its own, which no view relies on."""
+        return local in live and not self._is_borrowed(local, live) and not list(self._needed_parts(local, live))
+
     def _needed_parts(self, whole: ir.Local, live: Locals) -> Iterator[ir.Local]:
         for view, _ in self._views.get(whole, ()):
             yield from self._needed(view, live)
@@ -153,14 +160,14 @@ class _Ownership:
         views = [
             (view, index) for view, index in self._views.get(whole, ()) if any(True for _ in self._needed(view, live))
         ]
-        if not views:
-            return [ir.Release(whole)]
-        moved_fields = {index: view for view, index in reversed(views)}
+        moved_fields = {index: view for view, index in reversed(views) if index != ELEMENT}
         if SAME in moved_fields:
             moved_fields = {SAME: moved_fields[SAME]}
         others = [view for view, index in views if moved_fields.get(index) != view]
         steps: list[ir.Statement] = [ir.Retain(part) for view in others for part in self._needed(view, live)]
-        if SAME not in moved_fields and not self._is_all_of(whole, moved_fields):
+        if not moved_fields:
+            steps.append(ir.Release(whole))
+        elif SAME not in moved_fields and not self._is_all_of(whole, moved_fields):
             steps.append(ir.Dismantle(whole, tuple(sorted(moved_fields))))
         return steps + [step for view in moved_fields.values() if view not in live for step in self._drop(view, live)]
 

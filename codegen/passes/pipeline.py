@@ -20,7 +20,6 @@ from codegen.lower.functions import ir
 from codegen.passes.borrowing import borrowed_parameters
 from codegen.passes.closure_specialisation import specialise_closures
 from codegen.passes.dead_code import eliminate_dead_code
-from codegen.passes.field_hoisting import hoist_field_reads
 from codegen.passes.folding import fold_constants
 from codegen.passes.inlining import inline_calls
 from codegen.passes.literals import hoist_literals
@@ -31,6 +30,8 @@ from codegen.passes.struct_copies import split_struct_copies
 from codegen.passes.tag_tests import hoist_tag_tests
 from codegen.passes.tail_calls import own_tail_callees, tail_cycle
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
+from codegen.passes.updates import update_steps
+from codegen.passes.wrapper_inlining import inline_wrappers
 from queries.scopes.families import FunctionId
 from queries.types.build import BOOL
 from queries.types.graph import Kind, Type
@@ -38,14 +39,8 @@ from queries.types.graph import Kind, Type
 # Where a binary starts: `main`, or one of the tests, which the variable ZAP_ROOT picks by number.
 Roots = tuple[FunctionId, ...]
 ROUNDS: Final = 6
-_REPEATED_PASSES: Final = (hoist_tag_tests, fold_constants, specialise_closures, eliminate_dead_code)
-_FINAL_PASSES: Final = (
-    hoist_literals,
-    eliminate_dead_code,
-    split_struct_copies,
-    hoist_field_reads,
-    tail_recursion_modulo_cons,
-)
+_REPEATED_PASSES: Final = (inline_wrappers, hoist_tag_tests, fold_constants, specialise_closures, eliminate_dead_code)
+_FINAL_PASSES: Final = (hoist_literals, eliminate_dead_code, split_struct_copies)
 
 
 def _simplifying_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:
@@ -78,6 +73,13 @@ def _finishing_steps(db: Database, instance: Instance) -> Iterator[nodes.Functio
     yield (function := narrow_calls(start, partial(narrowed_result, db)))
     for step in (fold_constants, eliminate_dead_code) * (function is not start) + _FINAL_PASSES:
         yield (function := step(db, function))
+    yield from _essential_steps(db, function)
+
+
+def _essential_steps(db: Database, function: nodes.Function) -> Iterator[nodes.Function]:
+    """The passes that decide whether a program is linear, or needs stack."""
+    steps = list(update_steps(db, function))
+    yield from (*steps, tail_recursion_modulo_cons(db, steps[-1]))
 
 
 def optimising_steps(db: Database, instance: Instance) -> Iterator[nodes.Function]:
@@ -130,7 +132,7 @@ def final_ir(db: Database, instance: Instance, release: Roots) -> nodes.Function
         return reuse_cells(
             db, insert_reference_counts(db, optimised(db, instance), lambda each: borrowed(db, each, release))
         )
-    function = ir(db, instance)
+    function = inline_wrappers(db, ir(db, instance))
     if not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
         return function
-    return insert_reference_counts(db, tail_recursion_modulo_cons(db, hoist_field_reads(db, function)), lambda _: ())
+    return insert_reference_counts(db, deque(_essential_steps(db, function), 1)[0], lambda _: ())

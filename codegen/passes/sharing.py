@@ -9,13 +9,18 @@ from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.layout import is_counted, is_wrapped
 from codegen.ir.walk import operands, statements
+from queries.types.graph import Kind
 
 SAME: Final = -1  # Used as the field index of a view that is its whole parent under another type.
+ELEMENT: Final = -2  # And of a view that is an element of a vector.
+# The primitives that only the passes write.
+PEEK: Final = "vector_peek"
+VACATING_PRIMITIVES: Final = {Kind.VECTOR: "vector_vacate", Kind.MAP: "map_vacate"}
 UPDATING_PRIMITIVES: Final = {
     **{"map_put": (0, 1, 2), "map_delete": (0,), "set_put": (0, 1), "set_delete": (0,)},
     **dict.fromkeys(("bytes_append", "bytes_reserve", "bytes_push_big", "bytes_push_little", "bytes_push_bits"), (0,)),
     **{"vector_set": (0, 2), "vector_push": (0, 1), "builder_push": (0, 1), "builder_finish": (0,)},
-    **{"box": (0,), "unbox": (0,), "list_sort": (0,)},
+    **{"box": (0,), "unbox": (0,), "list_sort": (0,), "vector_concat": (0,)},
 }  # The arguments that each consumes.
 
 
@@ -43,6 +48,8 @@ class Sharing:
                     pass
                 case ir.Project(subject) | ir.Inject(subject) | ir.Seal(subject) | ir.Open(subject):
                     self._view(local, subject, SAME)
+                case ir.Primitive(name, (subject, _)) if name == PEEK:
+                    self._view(local, subject, ELEMENT)
                 case ir.Static():
                     self.statics.add(local)
                 case ir.Constant() | ir.MakeList() | ir.Closure() if not operands(value):

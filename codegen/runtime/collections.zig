@@ -35,6 +35,13 @@ pub fn map_fetch(comptime R: type, _: Site, map: anytype, key: anytype) callconv
     return results.ok(R, memory.retained(entry.value));
 }
 
+pub fn map_vacate(comptime R: type, _: Site, map: anytype, key: anytype) callconv(memory.inline_in_release) R {
+    map.vacate(key);
+    return .{};
+}
+
+pub const vector_vacate = map_vacate;
+
 pub fn map_has_key(comptime R: type, _: Site, map: anytype, key: anytype) R {
     return map.find(key) != null;
 }
@@ -75,12 +82,42 @@ pub noinline fn outOfRange(index: i64, what: []const u8, size: usize, site: Site
     process.panic(message.bytes, site);
 }
 
+pub fn vector_reserve(comptime R: type, _: Site, capacity: i64) R {
+    return .withCapacity(@max(capacity, 0));
+}
+
+/// The element stays the vector's.
+pub fn vector_peek(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.inline_in_release) R {
+    const place = if (vector.isInArray(@bitCast(index))) vector.inArray(@bitCast(index)) else findInTree(site, vector, index);
+    return place.*;
+}
+
+noinline fn findInTree(site: Site, vector: anytype, index: i64) *const @TypeOf(vector).Element {
+    @branchHint(.cold);
+    return vector.at(@bitCast(index)) orelse outOfRange(index, "a vector", vector.size(), site);
+}
+
 pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.inline_in_release) R {
-    return memory.retained((vector.at(@bitCast(index)) orelse outOfRange(index, "a vector", vector.size(), site)).*);
+    return memory.retained(vector_peek(R, site, vector, index));
 }
 
 pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(memory.inline_in_release) R {
-    return vector.set(@bitCast(index), element) orelse outOfRange(index, "a vector", vector.size(), site);
+    if (vector.isInArray(@bitCast(index))) if (vector.isWritable()) {
+        @branchHint(.likely);
+        const place = vector.inArray(@bitCast(index));
+        if (comptime memory.isCounted(R.Element)) memory.release(place.*);
+        memory.store(place, element);
+        return vector;
+    };
+    var copy: R.Element = undefined;
+    memory.store(&copy, element);
+    return setSlowly(site, vector, index, &copy);
+}
+
+noinline fn setSlowly(site: Site, vector: anytype, index: i64, element: *const @TypeOf(vector).Element) @TypeOf(vector) {
+    @branchHint(.cold);
+    if (@as(u64, @bitCast(index)) >= vector.size()) outOfRange(index, "a vector", vector.size(), site);
+    return vector.set(@intCast(index), element.*);
 }
 
 pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) callconv(memory.inline_in_release) R {

@@ -5,6 +5,7 @@ const heap = @import("heap.zig");
 const memory = @import("memory.zig");
 const Marker = @import("sharing.zig").Marker;
 const ordering = @import("ordering.zig");
+const vacancy = @import("vacancy.zig");
 const view = @import("view.zig");
 
 const level_bits = 5;
@@ -30,7 +31,15 @@ const Nothing = view.Only(.nil, "");
 
 /// Whether equal keys of this type are identical, as `0.0` and `-0.0` are not. `put` can then keep the stored key.
 fn isExact(comptime K: type) bool {
-    return K == @import("string.zig").String;
+    @setEvalBranchQuota(1_000_000);
+    if (K == @import("string.zig").String or K == view.Atom or @sizeOf(K) == 0) return true;
+    return switch (@typeInfo(K)) {
+        .int, .bool => true,
+        .@"struct" => |info| !@hasDecl(K, "retain") and for (info.field_types) |Part| {
+            if (!isExact(Part)) break false;
+        } else true,
+        else => false,
+    };
 }
 
 fn bitAt(hash: u64, shift: u8) u32 {
@@ -69,6 +78,8 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
             length: u32,
             /// The size of the whole map. Only the root's is kept up to date.
             size: u64 = 0,
+            /// In a root, the entry that was last fetched, if no other map shares a node on the way to it.
+            fetched: ?*Entry = null,
 
             fn bytes(child_bits: u32, length: usize) usize {
                 return @sizeOf(Node) + @as(usize, @popCount(child_bits)) * @sizeOf(u64) + length * @sizeOf(Entry);
@@ -111,8 +122,14 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
             fn shareParts(object: *anyopaque, marker: *Marker) void {
                 const node: *Node = @ptrCast(@alignCast(object));
+                node.fetched = null;
                 for (node.children()) |child| marker.visit(&child.count, child, shareParts);
                 for (node.entries()) |entry| marker.mark(entry);
+            }
+
+            /// This is all that a reader writes.
+            inline fn remember(root: *Node, entry: ?*Entry) void {
+                if (!memory.isShared(&root.count)) root.fetched = entry;
             }
 
             fn unshared(node: *Node) *Node {
@@ -121,6 +138,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
             noinline fn copied(node: *Node) *Node {
                 defer if (memory.decrementShared(&node.count)) node.destroy();
+                node.remember(null);
                 const copy = make(node.entry_bits, node.child_bits, node.length);
                 for (copy.children(), node.children()) |*to, child| {
                     memory.increment(&child.count);
@@ -204,6 +222,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
         inline fn of(node: *Node, entries: usize) Self {
             node.size = entries;
+            node.fetched = null;
             return @fromBackingInt(@intFromPtr(node));
         }
 
@@ -228,23 +247,54 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
         }
 
         pub fn find(self: Self, key: K) ?*const Entry {
-            var node = self.rootNode() orelse return null;
+            const root = self.rootNode() orelse return null;
             const hash = ordering.hash(key);
+            var node = root;
+            var counts: memory.Count = 0;
             var shift: u8 = 0;
-            while (shift < hash_bits) : (shift += level_bits) {
+            const entry = while (shift < hash_bits) : (shift += level_bits) {
                 const bit = bitAt(hash, shift);
-                if (node.entry_bits & bit != 0) {
-                    const entry = &node.entries()[rank(node.entry_bits, bit)];
-                    return if (ordering.isSameKey(entry.key, key)) entry else null;
+                if (node.child_bits & bit == 0) {
+                    if (node.entry_bits & bit == 0) return null;
+                    const found = &node.entries()[rank(node.entry_bits, bit)];
+                    break if (ordering.isSameKey(found.key, key)) found else return null;
                 }
-                if (node.child_bits & bit == 0) return null;
                 node = node.children()[rank(node.child_bits, bit)];
-            }
-            return &node.entries()[node.collision(key) orelse return null];
+                counts |= memory.load(memory.Count, &node.count) ^ 1;
+            } else &node.entries()[node.collision(key) orelse return null];
+            if (V != Nothing and counts == 0) root.remember(entry);
+            return entry;
+        }
+
+        /// The entry of a key, if it was just fetched and may be changed. The caller owns a reference.
+        inline fn writableEntry(self: Self, key: K) ?*Entry {
+            const root = self.rootNode() orelse return null;
+            if (!memory.isUnique(&root.count)) return null;
+            const entry = root.fetched orelse return null;
+            return if (ordering.isSameKey(entry.key, key)) entry else null;
+        }
+
+        /// Gives up a value that is about to be replaced, if nothing else can see it. The caller owns a reference.
+        pub fn vacate(self: Self, key: K) callconv(memory.inline_in_release) void {
+            vacancy.vacate(&(self.writableEntry(key) orelse self.unsharedEntry(key) orelse return).value);
+        }
+
+        noinline fn unsharedEntry(self: Self, key: K) ?*Entry {
+            var root = self.rootNode() orelse return null;
+            if (!memory.isUnique(&root.count) or self.find(key) == null) return null;
+            const entry, _ = Node.place(&root, key);
+            root.fetched = entry;
+            return entry;
         }
 
         /// Consumes the map, the key and the value.
         pub fn put(self: Self, key: K, value: V) callconv(memory.inline_in_release) Self {
+            if (V != Nothing and comptime isExact(K)) if (self.writableEntry(key)) |entry| {
+                memory.release(entry.value);
+                memory.store(&entry.value, value);
+                memory.release(key);
+                return self;
+            };
             var root = self.rootNode() orelse Node.make(bitAt(ordering.hash(key), 0), 0, 1);
             const before = self.size();
             const entry, const is_new = if (self == .empty) .{ &root.entries()[0], true } else Node.place(&root, key);

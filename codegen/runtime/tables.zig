@@ -34,6 +34,7 @@ pub fn read(comptime R: type, comptime types: []const RowType, numbers: []const 
         const which = reader.index();
         inline for (types, 0..) |row, index| if (index == which) {
             reader.slot(row.T, end).* = build(&reader, row.form, row.T);
+            if (row.form == .vector) reader.slot(row.T, end).*.completeConstant();
             end += @sizeOf(row.T);
         };
     }
@@ -105,8 +106,9 @@ pub fn build(reader: anytype, comptime form: Form, comptime T: type) T {
             return .prepend(head, reader.part(T));
         },
         .vector => {
-            var vector: T = .empty;
-            for (0..reader.index()) |_| vector = vector.push(reader.part(@TypeOf(vector.at(0).?.*)));
+            const size = reader.index();
+            var vector: T = .withCapacity(size);
+            for (0..size) |_| vector = vector.push(reader.part(T.Element));
             return vector;
         },
         .set, .map => {

@@ -1,16 +1,33 @@
-//! Vectors, as relaxed radix balanced trees. A node that nothing else refers to is changed in place.
+//! Vectors. One that has a single owner is an array, and versions of a long one share a tree.
+//!
+//! To change an array that others hold, a short one is copied. A long one gets a tree of the same elements, once, which
+//! all later versions start from. A vector is an array alone again after enough changes in place to pay for both steps.
 
 const std = @import("std");
 const heap = @import("heap.zig");
 const memory = @import("memory.zig");
-const Marker = @import("sharing.zig").Marker;
-const nodes = @import("vector_nodes.zig");
+const sharing = @import("sharing.zig");
+const vacancy = @import("vacancy.zig");
+const vector_tree = @import("vector_tree.zig");
 const view = @import("view.zig");
-const Node = nodes.Node;
-const Branch = nodes.Branch;
-const childrenOf = nodes.childrenOf;
-const held = nodes.held;
-const width = nodes.width;
+const held = @import("vector_nodes.zig").held;
+const Node = @import("vector_nodes.zig").Node;
+
+/// Copying this many bytes costs about as much as copying a path of a tree.
+const short_bytes = 1024;
+/// A vector loses its tree after one change in place for this many elements.
+const elements_per_change = 32;
+
+/// An array follows this header. If there is only a tree, the leaf that was last read follows instead.
+const Root = extern struct {
+    count: memory.Count = 1,
+    /// How often it has been changed in place while it had a tree.
+    changes: u32 = 0,
+    /// These two are of the array, and zero without one.
+    length: usize align(8) = 0,
+    capacity: usize = 0,
+    tree: ?*Node = null,
+};
 
 pub fn Vector(comptime T: type) type {
     return VectorOf(memory.Holding(T, void));
@@ -22,372 +39,329 @@ pub fn VectorOf(comptime Held: type) type {
         _,
 
         const Self = @This();
-        const T = Held.First;
-        const leaf_bits = if (@sizeOf(T) <= 1) 8 else if (@sizeOf(T) <= 4) 6 else 5;
-        const leaf_width = 1 << leaf_bits;
-        const Leaf = struct { node: Node, items: [leaf_width]T };
+        pub const Element = Held.First;
+        const T = Element;
+        const Tree = vector_tree.Tree(T);
+        const short_length = @max(32, short_bytes / @max(1, @sizeOf(T)));
 
-        inline fn of(node: *Node) Self {
-            return @fromBackingInt(@intFromPtr(node));
-        }
-
-        inline fn rootNode(self: Self) ?*Node {
+        inline fn root(self: Self) *Root {
             return @ptrFromInt(@backingInt(self));
         }
 
-        fn leafOf(node: *Node) *Leaf {
-            return @alignCast(@fieldParentPtr("node", node));
+        inline fn items(self: Self) [*]T {
+            return @ptrFromInt(@backingInt(self) + @sizeOf(Root));
         }
 
-        fn blank(height: u8) *Node {
-            if (height > 0) return &Branch.make(height, leaf_bits).node;
-            const leaf = heap.create(Leaf);
-            leaf.node = .{ .height = 0 };
-            return &leaf.node;
+        inline fn focus(self: Self) *Tree.Run {
+            return @ptrFromInt(@backingInt(self) + @sizeOf(Root));
         }
 
-        fn addItem(node: *Node, item: T) void {
-            leafOf(node).items[node.length] = item;
-            node.length += 1;
-            node.size += 1;
+        fn bytes(capacity: usize) usize {
+            return @sizeOf(Root) + if (capacity == 0) @sizeOf(Tree.Run) else capacity * @sizeOf(T);
         }
 
-        fn copySlots(to: *Node, from: *Node, first: usize, last: usize) void {
-            for (first..last) |slot| {
-                if (to.height == 0) {
-                    addItem(to, memory.retained(leafOf(from).items[slot]));
-                } else Branch.of(to).add(held(childrenOf(from)[slot]));
-            }
+        /// An empty array.
+        pub fn withCapacity(capacity: u64) Self {
+            if (capacity == 0) return .empty;
+            if (capacity > std.math.maxInt(usize) / 4 / @max(1, @sizeOf(T))) heap.outOfMemory();
+            const made: Self = @fromBackingInt(@intFromPtr(heap.allocate(bytes(@intCast(capacity)))));
+            made.root().* = .{ .capacity = @intCast(capacity) };
+            return made;
         }
 
-        fn drop(node: *Node) void {
-            if (memory.decrement(&node.count)) destroy(node);
-        }
-
-        noinline fn destroy(node: *Node) void {
-            memory.destroy(node, destructor);
-        }
-
-        fn destructor(object: *anyopaque) void {
-            const node: *Node = @ptrCast(@alignCast(object));
-            if (node.height > 0) {
-                for (childrenOf(node)) |child| drop(child);
-                return heap.free(Branch.of(node), @sizeOf(Branch));
-            }
-            for (0..node.length) |slot| memory.release(leafOf(node).items[slot]);
-            heap.free(leafOf(node), @sizeOf(Leaf));
-        }
-
-        fn unshare(slot: **Node) *Node {
-            if (!memory.isUnique(&slot.*.count)) slot.* = copied(slot.*);
-            return slot.*;
-        }
-
-        noinline fn copied(node: *Node) *Node {
-            @branchHint(.cold);
-            defer if (memory.decrementShared(&node.count)) destroy(node);
-            const copy = blank(node.settled().height);
-            if (memory.isShared(&node.count)) {
-                // A copy of the whole node would read its count, which other threads change.
-                copySlots(copy, node, 0, node.length);
-            } else if (node.height > 0) {
-                Branch.of(copy).* = Branch.of(node).*;
-                for (childrenOf(copy)) |child| memory.increment(&child.count);
-            } else {
-                leafOf(copy).* = leafOf(node).*;
-                for (0..node.length) |slot| memory.retain(leafOf(copy).items[slot]);
-            }
-            copy.count = 1;
-            return copy;
+        fn ofTree(tree: *Node) Self {
+            const made: Self = @fromBackingInt(@intFromPtr(heap.allocate(bytes(0))));
+            made.root().* = .{ .tree = tree };
+            made.focus().* = .{ .items = undefined, .start = 0, .length = 0 };
+            return made;
         }
 
         pub fn retain(self: Self) void {
-            if (self.rootNode()) |root| memory.increment(&root.count);
+            if (self != .empty) memory.increment(&self.root().count);
         }
 
         pub fn release(self: Self) void {
-            if (self.rootNode()) |root| drop(root);
+            if (self != .empty) if (memory.decrement(&self.root().count)) self.destroy();
         }
 
-        pub fn share(self: Self, marker: *Marker) void {
-            if (self.rootNode()) |root| shareNode(root, marker);
+        noinline fn destroy(self: Self) void {
+            if (comptime memory.isCounted(T)) memory.destroy(self.root(), destructor) else destructor(self.root());
         }
 
-        /// A marked node remembers no leaf, since its readers may not write.
-        fn shareNode(node: *Node, marker: *Marker) void {
-            marker.visit(&node.settled().count, node, shareSlots);
+        fn destructor(object: *anyopaque) void {
+            const self: Self = @fromBackingInt(@intFromPtr(object));
+            if (self.root().tree) |tree| Tree.release(tree);
+            if (comptime memory.isCounted(T)) for (self.items()[0..self.root().length]) |item| memory.release(item);
+            heap.free(object, bytes(self.root().capacity));
         }
 
-        fn shareSlots(object: *anyopaque, marker: *Marker) void {
-            const node: *Node = @ptrCast(@alignCast(object));
-            for (0..node.length) |slot| if (node.height > 0) shareNode(childrenOf(node)[slot], marker) else marker.mark(leafOf(node).items[slot]);
+        pub fn share(self: Self, marker: *sharing.Marker) void {
+            if (self != .empty) marker.visit(&self.root().count, self.root(), shareParts);
+        }
+
+        fn shareParts(object: *anyopaque, marker: *sharing.Marker) void {
+            const self: Self = @fromBackingInt(@intFromPtr(object));
+            if (self.root().tree) |tree| Tree.share(tree, marker);
+            if (comptime memory.isCounted(T)) for (self.items()[0..self.root().length]) |item| marker.mark(item);
         }
 
         pub fn size(self: Self) usize {
-            return if (self.rootNode()) |root| root.size else 0;
+            if (self == .empty) return 0;
+            if (self.root().length != 0) return self.root().length;
+            return if (self.root().tree) |tree| tree.size else 0;
         }
 
-        inline fn focused(root: *Node, offset: usize) *T {
-            return &@as(*Leaf, @ptrCast(@alignCast(root.focus))).items[offset];
+        /// Whether the index lies in an array. Then `inArray` finds it.
+        pub inline fn isInArray(self: Self, index: u64) bool {
+            return self != .empty and index < self.root().length;
         }
 
-        inline fn focusOn(root: *Node, leaf: *Node, start: usize, writable: bool) void {
-            root.focus = leafOf(leaf);
-            root.focus_start = start;
-            root.readable = leaf.length;
-            root.writable = if (writable) leaf.length else 0;
+        pub inline fn inArray(self: Self, index: u64) *T {
+            return &self.items()[@intCast(index)];
         }
 
         /// Null when the index is out of range.
-        pub fn at(self: Self, index: u64) callconv(memory.inline_in_release) ?*const T {
-            const root = self.rootNode() orelse return null;
-            const offset = index -% root.focus_start;
-            if (offset < root.readable) return focused(root, @intCast(offset));
-            return if (index < root.size) locate(root, @intCast(index), false) else null;
+        pub fn at(self: Self, index: u64) ?*const T {
+            if (self.isInArray(index)) return self.inArray(index);
+            if (index >= self.size()) return null;
+            var run = self.focus().*;
+            if (index -% run.start >= run.length) {
+                run = Tree.locate(&self.root().tree.?, @intCast(index), false);
+                if (!memory.isShared(&self.root().count)) self.focus().* = run;
+            }
+            return &run.items[@intCast(index - run.start)];
         }
 
-        /// Consumes the vector and the item. Null when the index is out of range.
-        pub fn set(self: Self, index: u64, item: T) callconv(memory.inline_in_release) ?Self {
-            var root = self.rootNode() orelse return null;
-            const offset = index -% root.focus_start;
-            const place = if (offset < root.writable and memory.isUnique(&root.count)) focused(root, @intCast(offset)) else elsewhere: {
-                if (index >= root.size) return null;
-                break :elsewhere locate(unshare(&root), @intCast(index), true);
-            };
+        /// The tree of a vector that is not empty. An array keeps the one that is made for it.
+        fn asTree(self: Self) *Node {
+            if (memory.load(?*Node, &self.root().tree)) |tree| return tree;
+            const tree = Tree.of(self.items()[0..self.root().length]);
+            if (!memory.isShared(&self.root().count)) {
+                self.root().tree = tree;
+                return tree;
+            }
+            const published = ofTree(tree);
+            defer published.release();
+            sharing.share(published);
+            const earlier = @cmpxchgStrong(?*Node, &self.root().tree, null, held(tree), .acq_rel, .acquire) orelse return tree;
+            Tree.release(tree);
+            return earlier.?;
+        }
+
+        /// Builds now what a reader might build later. The leak check leaves out only what a constant starts with.
+        pub fn completeConstant(self: Self) void {
+            if (heap.counts_objects and self.size() > short_length) _ = self.asTree();
+        }
+
+        /// A new array of the elements from `first` to `end`, with room for `extra` more.
+        fn copied(self: Self, first: usize, end: usize, extra: usize) Self {
+            const copy = withCapacity(end - first + extra);
+            copy.root().length = end - first;
+            if (self.root().length != 0) {
+                vector_tree.copyRetained(T, copy.items(), self.items()[first..end]);
+            } else if (end - first == self.size()) {
+                Tree.copyTo(self.root().tree.?, copy.items());
+            } else for (first..end, copy.items()) |index, *item| item.* = memory.retained(self.at(index).?.*);
+            return copy;
+        }
+
+        /// Whether the caller, who owns a reference, may change the array as it is.
+        pub inline fn isWritable(self: Self) bool {
+            return memory.isUnique(&self.root().count) and self.root().tree == null;
+        }
+
+        /// Consumes a vector, and gives one that is ours alone. If it has an array, that has room for `extra` more.
+        fn prepared(self: Self, extra: usize) Self {
+            if (self == .empty) return withCapacity(@max(1, 64 / @max(16, @sizeOf(T))));
+            const count = self.size();
+            if (!memory.isUnique(&self.root().count)) {
+                defer self.release();
+                return if (count > short_length) ofTree(held(self.asTree())) else self.copied(0, count, extra);
+            }
+            if (self.root().tree) |tree| {
+                self.root().changes +|= 1;
+                const has_paid = self.root().changes >= count / elements_per_change;
+                if (self.root().capacity == 0) {
+                    defer if (has_paid) self.release();
+                    return if (has_paid) self.copied(0, count, extra) else self;
+                }
+                if (has_paid) {
+                    Tree.release(tree);
+                    self.root().tree = null;
+                    self.root().changes = 0;
+                }
+            }
+            return if (count + extra <= self.root().capacity) self else self.grown(count * 2);
+        }
+
+        fn grown(self: Self, capacity: usize) Self {
+            const larger = withCapacity(capacity);
+            larger.root().* = self.root().*;
+            larger.root().capacity = capacity;
+            @memcpy(larger.items(), self.items()[0..self.root().length]);
+            heap.free(self.root(), bytes(self.root().capacity));
+            return larger;
+        }
+
+        /// The place of an element in the tree of a vector that is ours alone.
+        fn writableInTree(self: Self, index: usize) *T {
+            if (self.root().capacity == 0) self.focus().length = 0;
+            const run = Tree.locate(&self.root().tree.?, index, true);
+            return &run.items[index - run.start];
+        }
+
+        fn replace(place: *T, item: T) void {
             memory.release(place.*);
-            memory.store(place, item);
-            return of(root);
+            place.* = memory.retained(item);
         }
 
-        fn locate(root: *Node, index: usize, comptime changing: bool) *T {
-            var node = root;
-            var rest = index;
-            while (!node.dense) {
-                @branchHint(.unlikely);
-                root.flushPendingCounts();
-                const branch = Branch.of(node);
-                const slot = branch.slotOf(rest);
-                rest -= branch.start(slot);
-                node = if (changing) unshare(&branch.children[slot]) else branch.children[slot];
-            }
-            var shift: usize = node.shift;
-            while (shift >= leaf_bits) : (shift -= nodes.level_bits) {
-                const child = &Branch.of(node).children[rest >> @intCast(shift) & width - 1];
-                node = if (changing) unshare(child) else child.*;
-            }
-            rest &= leaf_width - 1;
-            if (!memory.isShared(&root.count)) focusOn(root, node, index - rest, changing);
-            return &leafOf(node).items[rest];
+        /// Consumes the vector and the item. The index is in range.
+        pub fn set(self: Self, index: usize, item: T) Self {
+            defer memory.release(item);
+            const ours = self.prepared(0);
+            if (ours.root().capacity != 0) replace(ours.inArray(index), item);
+            if (ours.root().tree != null) replace(ours.writableInTree(index), item);
+            return ours;
+        }
+
+        /// Gives up an element that is about to be replaced, if nothing else can see it. The caller owns a reference.
+        pub fn vacate(self: Self, index: i64) callconv(memory.inline_in_release) void {
+            if (self.isInArray(@bitCast(index))) if (self.isWritable()) return vacancy.vacate(self.inArray(@bitCast(index)));
+            self.vacateSlowly(@bitCast(index));
+        }
+
+        noinline fn vacateSlowly(self: Self, index: u64) void {
+            if (index >= self.size() or !memory.isUnique(&self.root().count)) return;
+            if (self.root().capacity != 0) vacancy.vacate(self.inArray(index));
+            if (self.root().tree != null) vacancy.vacate(self.writableInTree(@intCast(index)));
         }
 
         /// Consumes the vector and the item.
         pub fn push(self: Self, item: T) callconv(memory.inline_in_release) Self {
-            const root = self.pushSlot();
-            memory.store(focused(root, root.writable - 1), item);
-            return of(root);
+            if (self != .empty) if (self.root().length < self.root().capacity) if (self.isWritable()) {
+                @branchHint(.likely);
+                const length = self.root().length;
+                self.root().length = length + 1;
+                memory.store(self.inArray(length), item);
+                return self;
+            };
+            return self.pushSlowly(item);
         }
 
-        /// Adds a slot at the end, and focuses on it.
-        inline fn pushSlot(self: Self) *Node {
-            const root = self.rootNode() orelse return self.pushSlotSlow();
-            const length = root.writable;
-            const has_room = length > 0 and length < leaf_width and root.focus_start + length == root.size;
-            if (!has_room or !memory.isUnique(&root.count)) return self.pushSlotSlow();
-            @as(*Leaf, @ptrCast(@alignCast(root.focus))).node.length = length + 1;
-            root.readable = length + 1;
-            root.writable = length + 1;
-            root.size += 1;
-            root.lag += 1;
-            return root;
-        }
-
-        noinline fn pushSlotSlow(self: Self) *Node {
-            var root = (self.rootNode() orelse blank(0)).settled();
-            if (pushInto(&root)) |sibling| {
-                const parent = Branch.above(root, leaf_bits);
-                parent.add(sibling);
-                root = &parent.node;
-            }
-            var last = root;
-            while (last.height > 0) last = childrenOf(last)[last.length - 1];
-            focusOn(root, last, root.size - last.length, true);
-            return root;
-        }
-
-        /// When the node is full, returns a new one of its height that holds the new slot.
-        fn pushInto(slot: **Node) ?*Node {
-            if (slot.*.height == 0) {
-                const leaf = if (slot.*.length == leaf_width) blank(0) else unshare(slot);
-                addItem(leaf, undefined);
-                return if (leaf == slot.*) null else leaf;
-            }
-            const branch = Branch.of(unshare(slot));
-            const last = branch.node.length - 1;
-            if (pushInto(&branch.children[last])) |sibling| {
-                if (branch.node.length == width) return &Branch.above(sibling, leaf_bits).node;
-                branch.add(sibling);
-            } else {
-                branch.ends[last] += 1;
-                branch.node.size += 1;
-            }
-            return null;
-        }
-
-        fn rooted(top: *Node) Self {
-            if (top.height == 0 or top.length > 1) return of(top.settled());
-            defer drop(top);
-            return rooted(held(childrenOf(top)[0]));
+        noinline fn pushSlowly(self: Self, item: T) Self {
+            defer memory.release(item);
+            const ours = self.prepared(1);
+            if (ours.root().tree) |*tree| Tree.push(tree, memory.retained(item));
+            if (ours.root().capacity != 0) {
+                ours.items()[ours.root().length] = memory.retained(item);
+                ours.root().length += 1;
+            } else ours.focus().length = 0;
+            return ours;
         }
 
         pub fn slice(self: Self, first: usize, end: usize) Self {
-            return if (first == end) .empty else rooted(cut(self.rootNode().?.settled(), first, end));
+            if (first == end) return .empty;
+            if (end - first == self.size()) return memory.retained(self);
+            return if (end - first <= short_length) self.copied(first, end, 0) else ofTree(Tree.slice(self.asTree(), first, end));
         }
 
-        fn cut(node: *Node, first: usize, end: usize) *Node {
-            if (first == 0 and end == node.size) return held(node);
-            const part = blank(node.height);
-            if (node.height == 0) {
-                copySlots(part, node, first, end);
-                return part;
-            }
-            const branch = Branch.of(node);
-            for (branch.slotOf(first)..branch.slotOf(end - 1) + 1) |slot| {
-                const start = branch.start(slot);
-                Branch.of(part).add(cut(branch.children[slot], first -| start, @min(end, branch.ends[slot]) - start));
-            }
-            return part;
-        }
-
+        /// Consumes the first vector.
         pub fn concat(self: Self, other: Self) Self {
-            const left = self.rootNode() orelse return memory.retained(other);
-            const right = other.rootNode() orelse return memory.retained(self);
-            return rooted(merge(left.settled(), right.settled()));
+            const added = other.size();
+            if (added == 0) return self;
+            if (self.size() == 0) {
+                self.release();
+                return memory.retained(other);
+            }
+            if (added <= short_length) {
+                var longer = self;
+                for (0..added) |index| longer = longer.push(memory.retained(other.at(index).?.*));
+                return longer;
+            }
+            defer self.release();
+            const left, const right = .{ self.heldTree(), other.heldTree() };
+            defer Tree.release(left);
+            defer Tree.release(right);
+            return ofTree(Tree.concat(left, right));
         }
 
-        /// Joins two trees along their seam, under a new node that is one higher than either.
-        fn merge(left: *Node, right: *Node) *Node {
-            const height = @max(left.height, right.height);
-            const top = Branch.make(height + 1, leaf_bits);
-            if (height == 0) {
-                top.add(held(left));
-                top.add(held(right));
-                return &top.node;
-            }
-            const seam = merge(
-                if (left.height == height) childrenOf(left)[left.length - 1] else left,
-                if (right.height == height) childrenOf(right)[0] else right,
-            );
-            defer drop(seam);
-            var buffer: [2 * width]*Node = undefined;
-            var row: std.ArrayList(*Node) = .initBuffer(&buffer);
-            if (left.height == height) row.appendSliceAssumeCapacity(childrenOf(left)[0 .. left.length - 1]);
-            row.appendSliceAssumeCapacity(childrenOf(seam));
-            if (right.height == height) row.appendSliceAssumeCapacity(childrenOf(right)[1..]);
-            redistribute(row.items, top);
-            return &top.node;
-        }
-
-        /// Packs the slots of `row` into few enough nodes, and makes those the grandchildren of `top`.
-        fn redistribute(row: []*Node, top: *Branch) void {
-            var buffer: [2 * width]usize = undefined;
-            var parent = Branch.make(top.node.height - 1, leaf_bits);
-            var source: usize = 0;
-            var taken: usize = 0;
-            for (nodes.plan(row, if (row[0].height == 0) leaf_width else width, &buffer)) |length| {
-                const intact = taken == 0 and row[source].length == length;
-                const node = if (intact) held(row[source]) else blank(row[source].height);
-                source += @intFromBool(intact);
-                while (node.length < length) {
-                    const end = @min(row[source].length, taken + length - node.length);
-                    copySlots(node, row[source], taken, end);
-                    taken = if (end == row[source].length) 0 else end;
-                    source += @intFromBool(taken == 0);
-                }
-                if (parent.node.length == width) {
-                    top.add(&parent.node);
-                    parent = Branch.make(parent.node.height, leaf_bits);
-                }
-                parent.add(node);
-            }
-            top.add(&parent.node);
+        /// A short array keeps no tree, so that a constant never gains one.
+        fn heldTree(self: Self) *Node {
+            const length = self.root().length;
+            return if (length != 0 and length <= short_length) Tree.of(self.items()[0..length]) else held(self.asTree());
         }
 
         pub fn describe(self: *const Self) view.View {
             return .{ .vector = .{ .source = self, .step = step, .length = self.size() } };
         }
 
-        fn step(items: *view.Items) ?view.Any {
-            if (items.index == items.length) return null;
-            items.index += 1;
-            return .of(view.cast(Self, items.source).at(items.index - 1).?);
+        fn step(rest: *view.Items) ?view.Any {
+            if (rest.index == rest.length) return null;
+            rest.index += 1;
+            return .of(view.cast(Self, rest.source).at(rest.index - 1).?);
         }
     };
 }
 
-test "a vector agrees with an array, stays shallow, and old versions stay as they were" {
-    var generator: std.Random.DefaultPrng = .init(1);
-    const random = generator.random();
-    var arena: std.heap.ArenaAllocator = .init(std.testing.allocator);
-    defer arena.deinit();
-    var vectors: [4]Vector(u16) = @splat(.empty);
-    var models: [4][]u16 = @splat(&.{});
-    for (0..3000) |_| {
-        const from = random.uintLessThan(usize, vectors.len);
-        const to = random.uintLessThan(usize, vectors.len);
-        const first = random.uintAtMost(usize, models[from].len / 2);
-        const end = @min(first + random.uintAtMost(usize, 3000), models[from].len);
-        const piece = vectors[from].slice(first, end);
-        const kept = vectors[to].slice(models[to].len -| 5000, models[to].len);
-        const item = random.int(u16);
-        const parts = [_][]const u16{ models[from][first..end], models[to][models[to].len -| 5000..], &.{item} };
-        models[to] = try std.mem.concat(arena.allocator(), u16, &parts);
-        vectors[to].release();
-        vectors[to] = piece.concat(kept).push(item).set(first % models[to].len, item).?;
-        models[to][first % models[to].len] = item;
-        piece.release();
-        kept.release();
-        try std.testing.expect(vectors[to].rootNode().?.height < 5);
-        for (models[from], 0..) |wanted, index| try std.testing.expectEqual(wanted, vectors[from].at(index).?.*);
+/// Replaces a version by a part of another, that other whole, or the two joined.
+fn derive(random: std.Random, vector: *Vector(i64), model: *std.ArrayList(i64), source: Vector(i64), elements: []const i64) void {
+    const first = if (random.boolean() and elements.len < 3000) 0 else random.uintAtMost(usize, elements.len);
+    const part = source.slice(first, elements.len);
+    defer part.release();
+    if (random.boolean() or model.items.len > 3000) {
+        vector.release();
+        vector.* = .empty;
+        model.clearRetainingCapacity();
     }
-    for (vectors) |vector| vector.release();
-    try std.testing.expectEqual(0, heap.live_objects);
+    vector.* = vector.concat(part);
+    model.appendSliceAssumeCapacity(elements[first..]);
 }
 
-test "the remembered leaf never lets a change reach another version" {
+test "a vector agrees with an array in both forms, stays shallow, and other versions stay as they were" {
     var generator: std.Random.DefaultPrng = .init(2);
     const random = generator.random();
     var vectors: [3]Vector(i64) = @splat(.empty);
     var models: [3]std.ArrayList(i64) = @splat(.empty);
-    for (&models) |*model| model.* = try .initCapacity(std.testing.allocator, 100_000);
+    for (&models) |*model| model.* = try .initCapacity(std.testing.allocator, 200_000);
     defer for (&models) |*model| model.deinit(std.testing.allocator);
-    for (0..100_000) |step| {
+    var seen: [3]usize = @splat(0);
+    for (0..200_000) |step| {
         const which = random.uintLessThan(usize, 3);
         const model = &models[which];
         const size = model.items.len;
         const near_end = size -| 1 -| random.uintLessThan(usize, if (random.boolean()) 3 else 2000);
-        const choice = random.uintLessThan(u8, 100);
+        const choice = random.uintLessThan(u8, if (step / 2000 % 2 == 0) 100 else 96);
         if (choice < 45 or size == 0) {
             vectors[which] = vectors[which].push(@intCast(step));
             model.appendAssumeCapacity(@intCast(step));
         } else if (choice < 70) {
-            vectors[which] = vectors[which].set(near_end, @intCast(step)).?;
+            vectors[which] = vectors[which].set(near_end, @intCast(step));
             model.items[near_end] = @intCast(step);
         } else if (choice < 96) {
             try std.testing.expectEqual(model.items[near_end], vectors[which].at(near_end).?.*);
             try std.testing.expectEqual(null, vectors[which].at(size));
-        } else {
-            const other = (which + 1) % 3;
-            const first = if (choice == 96 or size > 3000) size / 3 else 0;
-            const joins = choice == 97 and models[other].items.len < 3000;
-            const part = if (first == 0) memory.retained(vectors[which]) else vectors[which].slice(first, size);
-            const made = if (joins) vectors[other].concat(part) else memory.retained(part);
-            part.release();
-            vectors[other].release();
-            vectors[other] = made;
-            if (!joins) models[other].clearRetainingCapacity();
-            models[other].appendSliceAssumeCapacity(model.items[first..]);
-        }
+        } else derive(random, &vectors[(which + 1) % 3], &models[(which + 1) % 3], vectors[which], model.items);
+        const root = vectors[which].root();
+        if (root.tree) |tree| try std.testing.expect(tree.height < 5);
+        seen[if (root.tree == null) 0 else if (root.length == 0) 1 else 2] += 1;
+        if (step % 500 == 0) for (model.items, 0..) |wanted, index| try std.testing.expectEqual(wanted, vectors[which].at(index).?.*);
     }
+    for (seen) |times| try std.testing.expect(times > 100);
     for (vectors) |vector| vector.release();
+    try std.testing.expectEqual(0, heap.live_objects);
+}
+
+test "versions of a long array share its elements, and one that is changed often is an array again" {
+    var first: Vector(i64) = .empty;
+    for (0..100_000) |index| first = first.push(@intCast(index));
+    var versions: [50]Vector(i64) = undefined;
+    for (&versions, 0..) |*version, index| version.* = memory.retained(first).set(index * 1000, -1);
+    try std.testing.expect(heap.live_objects < 100_000 / 30 + versions.len * 5);
+    for (versions) |version| try std.testing.expectEqual(0, version.root().capacity);
+    for (0..100_000 / elements_per_change) |index| versions[1] = versions[1].set(index, -2);
+    try std.testing.expect(versions[1].isInArray(0) and first.isInArray(0));
+    try std.testing.expectEqual(1000, first.at(1000).?.*);
+    for (versions) |version| version.release();
+    first.release();
     try std.testing.expectEqual(0, heap.live_objects);
 }

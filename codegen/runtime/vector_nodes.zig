@@ -19,36 +19,6 @@ pub const Node = struct {
     shift: u8 = 0,
     /// Every leaf below is full but the last, so radix indexing finds an element.
     dense: bool = true,
-
-    // Only a root uses the remaining fields. It remembers the leaf last used, which the next access most likely wants too.
-    focus: *anyopaque = undefined,
-    focus_start: usize = 0,
-    readable: u16 = 0,
-    /// Zero unless nothing else refers to any node on the way to the focus.
-    writable: u16 = 0,
-    /// Elements pushed to the last leaf that the branches do not yet count.
-    lag: u16 = 0,
-
-    pub fn flushPendingCounts(root: *Node) void {
-        if (root.lag == 0) return;
-        var node = root;
-        while (node.height > 0) {
-            const branch = Branch.of(node);
-            branch.ends[node.length - 1] += root.lag;
-            node = branch.children[node.length - 1];
-            node.size += root.lag;
-        }
-        root.lag = 0;
-    }
-
-    /// Call this before sharing or moving the nodes below a root.
-    pub fn settled(root: *Node) *Node {
-        if (memory.isShared(&root.count)) return root;
-        root.flushPendingCounts();
-        root.readable = 0;
-        root.writable = 0;
-        return root;
-    }
 };
 
 pub const Branch = struct {

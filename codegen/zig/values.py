@@ -157,7 +157,8 @@ class Values:
                 codes = list(map(self.function, callbacks))
                 return foreign_call(value, typed_arguments, codes, result, self.site(site), self.zig_type)
             case ir.Primitive(name, arguments, site):
-                file = "system" if PRIMITIVES[name].does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
+                does_io = name in PRIMITIVES and PRIMITIVES[name].does_io  # Those of the passes are not listed.
+                file = "system" if does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
                 file = "c" if name.startswith("c_") else file
                 name = "convert" if name.removeprefix("to_") in NUMBERS else name
                 passed = [self.zig_type(result), self.site(site), *map(local, arguments)]

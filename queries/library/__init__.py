@@ -46,6 +46,7 @@ _NEWER = {
         capitalize/1 index/2 lines/1 replace_prefix/3 replace_suffix/3 split_once/2 trim_leading/1 trim_trailing/1
     """,
     "System": "CommandOption cmd/2 cmd/3 find_executable/1 get_env/2 os/0 sleep/1 system_ns/0",
+    "Vector": "update/3",
 }
 NEWER_FUNCTIONS = {library_module(name): _functions(listed) for name, listed in _NEWER.items()}
 # The protocol and the function that each operator calls on a type that is not built in.

@@ -7,7 +7,7 @@ defmodule Vector do
 
   # A vector of the elements.
   def from_list(list :: [a]) :: Vector(a) do
-    empty :: Vector(a) = @vector_new()
+    empty :: Vector(a) = @vector_reserve(length(list))
     push_all(empty, list)
   end
 
@@ -44,7 +44,7 @@ defmodule Vector do
 
   # The result of `f` for each element.
   def map(vector :: Vector(a), f :: (a -> b)) :: Vector(b) do
-    empty :: Vector(b) = @vector_new()
+    empty :: Vector(b) = @vector_reserve(size(vector))
     map_from(vector, 0, empty, f)
   end
 
@@ -72,6 +72,14 @@ defmodule Vector do
     @vector_set(vector, index, element)
   end
 
+  # Applies `f` to the element at an index. Panics if there is none.
+  #
+  #     zap> Vector.update(Vector.from_list([1, 2]), 0, &(&1 + 10))
+  #     #Vector<[11, 2]>
+  def update(vector :: Vector(a), index :: i64, f :: (a -> a)) :: Vector(a) do
+    set(vector, index, f(get(vector, index)))
+  end
+
   # Up to `count` elements from `start`.
   #
   #     zap> Vector.from_list([1, 2, 3]) |> Vector.slice(1, 5)
@@ -82,7 +90,7 @@ defmodule Vector do
 
   # A vector that holds the value `count` times.
   def duplicate(value :: a, count :: i64) :: Vector(a) do
-    empty :: Vector(a) = @vector_new()
+    empty :: Vector(a) = @vector_reserve(count)
     push_copies(empty, value, count)
   end
 

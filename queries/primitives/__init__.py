@@ -108,6 +108,7 @@ _PURE: dict[str, Callable[..., Value]] = {
     "set_delete": collections.delete,
     "set_to_list": make_list,
     "vector_new": collections.make_vector,
+    "vector_reserve": lambda capacity: collections.make_vector(),
     "vector_size": collections.vector_size,
     "vector_get": collections.vector_get,
     "vector_set": collections.vector_set,

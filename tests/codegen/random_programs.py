@@ -385,7 +385,3 @@ class Generator:
         self.arm(f"<<_, {rest} :: bytes>>", type, 0, parts[1])
         self.arm("<<>>", type, 0)
         self.write("end")
-
-
-def random_program(seed):
-    return Generator(seed).program()

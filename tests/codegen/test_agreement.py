@@ -5,6 +5,7 @@ import os
 import pytest
 from random_programs import Generator
 from random_protocols import ProtocolGenerator
+from random_updates import UpdateGenerator
 from support import zap
 
 SEEDS = range(*map(int, os.environ.get("ZAP_RANDOM_SEEDS", "30:34").split(":")))
@@ -24,6 +25,13 @@ def run(script, *flags):
 def test_both_back_ends_print_the_same(seed, tmp_path):
     script = tmp_path / "random.zap"
     script.write_text(generator(seed).program(), encoding="utf-8")
+    assert run(script) == run(script, "--interpret") != ""
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_updates_in_place_change_no_other_version(seed, tmp_path):
+    script = tmp_path / "random.zap"
+    script.write_text(UpdateGenerator(seed).program(), encoding="utf-8")
     assert run(script) == run(script, "--interpret") != ""
 
 

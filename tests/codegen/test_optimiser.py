@@ -7,10 +7,12 @@ ZAP_RANDOM_SEEDS=FIRST:END picks the random programs, and ZAP_CASES another fold
 import os
 import re
 import subprocess
+from itertools import product
 from pathlib import Path
 
 import pytest
-from random_programs import random_program
+from random_programs import Generator
+from random_updates import UpdateGenerator
 from support import ROOT, with_sources, zap
 
 from codegen.driver.zig import zig_binary
@@ -72,9 +74,9 @@ def test_script(script, tmp_path):
     assert done.returncode == (int(status[1]) if status else 101 if b"# panic:" in source else 0), done.stderr
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_random_program(seed, tmp_path):
-    source = random_program(seed).encode()
+@pytest.mark.parametrize(("generator", "seed"), [*product([Generator], SEEDS), *product([UpdateGenerator], SEEDS[::2])])
+def test_random_program(generator, seed, tmp_path):
+    source = generator(seed).program().encode()
     (tmp_path / "case.zap").write_bytes(source)
     done = run(on_big_stack(lambda: optimise(source))[0], tmp_path)
     wanted = zap("run", "--interpret", tmp_path / "case.zap")
