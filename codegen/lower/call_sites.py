@@ -1,6 +1,7 @@
 """Which calls a stack trace lists, and what it calls the function that makes them."""
 
 from codegen.ir import nodes as ir
+from codegen.ir.instances import Overload
 from codegen.lower.context import Context
 from queries.hir import nodes as hir
 from queries.ids import qualified_name
@@ -13,14 +14,15 @@ _BUILT_IN_SOURCES = frozenset((Kind.LIST, Kind.VECTOR, Kind.SET, Kind.MAP, Kind.
 
 
 def call_site(context: Context, node: hir.Call | hir.Apply, is_tail_call: bool) -> ir.Site:
-    """Tail calls are left out whether or not they keep a frame, except those of `main` and of tests."""
     span = node.name_span if isinstance(node, hir.Call) else node.span
-    if not context.file or not context.source:
-        return None
-    instance = context.source.instance
-    if (is_tail_call and (instance.local >= 0 or not may_be_root(instance.function))) or _is_plain_loop(node):
+    if not context.file or not context.source or not _is_listed(context.source.instance, node, is_tail_call):
         return context.site(span)
     return ir.CallSite(context.file, context.item, span, caller_name(context, span))
+
+
+def _is_listed(caller: Overload, node: hir.Call | hir.Apply, is_tail_call: bool) -> bool:
+    """Tail calls are left out whether or not they keep a frame, except those of `main` and of tests."""
+    return (not is_tail_call or (caller.local < 0 and may_be_root(caller.function))) and not _is_plain_loop(node)
 
 
 def _is_plain_loop(node: hir.Call | hir.Apply) -> bool:

@@ -55,7 +55,8 @@ pub const Walker = struct {
             if (!has_markers or self.frame == 0) return null;
             const frame: *const extern struct { caller: usize, return_address: usize } = @ptrFromInt(self.frame);
             const is_near = frame.caller > self.frame and frame.caller / page_size == self.readable_page;
-            self.frame = if (frame.caller % 16 == 0 and (is_near or self.mayGoTo(frame.caller))) frame.caller else 0;
+            const skips_record = if (self.record) |record| self.frame < record.frame and record.frame < frame.caller else false;
+            self.frame = if (frame.caller % 16 == 0 and !skips_record and (is_near or self.mayGoTo(frame.caller))) frame.caller else 0;
             const known = &self.known[frame.return_address % self.known.len];
             if (known.address != frame.return_address) {
                 known.* = .{ .address = frame.return_address, .site = markerAt(frame.return_address) };

@@ -265,6 +265,8 @@ class Writer(Values):
         text = self.value(value, held)
         if isinstance(value, nodes.Call | nodes.Apply) and type(value.site) is nodes.CallSite and not self._release:
             text = self._tracer.call(text, self.site_number(value.site))
+        elif type(value) is nodes.ForeignCall:
+            text = self._tracer.foreign_call(text)
         if is_used and type(value) in _SELF_TYPED:
             return f"const v{local} = {text};"
         if is_used and isinstance(value, nodes.Inject) and not is_compact(self.db, held):

@@ -19,6 +19,9 @@ class Tracer:
         """The expression for a call that a trace should list."""
         return call
 
+    def foreign_call(self, call: str) -> str:
+        return call
+
     def recursive_call(self, site: int | None) -> str:
         """Counts a call that has become a jump, so that endless recursion still overflows the stack."""
         self._counts_depth = True
@@ -62,6 +65,11 @@ class ReturnMarkers(_RecursionRecords):
 
     def call(self, call: str, site: int) -> str:
         return f'r: {{ const r = {call}; asm volatile ("movq ${site | _MARKER_BIT:#x}, %%r10"); break :r r; }}'
+
+    def foreign_call(self, call: str) -> str:
+        """C may keep no frame pointers, so a record says where the walk goes on."""
+        record = f"const anchor: rt.call_stack.Record = .{{ .parent = {_TOP}{self.frame} }};"
+        return f"r: {{ {record} {_TOP} = &anchor; defer {_TOP} = anchor.parent; break :r {call}; }}"
 
 
 class ShadowStack(_RecursionRecords):

@@ -77,3 +77,37 @@ def test_a_failed_test_names_its_own_line(tmp_path):
     )
     done = zap("test", "--no-daemon", "t.zap", cwd=tmp_path)
     assert "    at t.zap:2:3\n    from test_two/0 at t.zap:6:3\n" in done.stdout
+
+
+THROUGH_C = """\
+extern def qsort(base :: C.Pointer, count :: usize, size :: usize, order :: (C.Pointer, C.Pointer -> i32)) :: Nil
+extern def strlen(text :: C.Pointer) :: usize
+
+def share(n :: i32) :: i32 do
+  1 / n
+end
+
+def order(left :: C.Pointer, _right :: C.Pointer) :: i32 do
+  share(C.read_i32(left)) + 1
+end
+
+def sort(how :: [String]) :: i64 do
+  if how == ["crash"] do
+    _ = strlen(C.offset(C.alloc(1), 1_000_000_000_000))
+  end
+  qsort(C.alloc(40), 10, 4, order)
+  1
+end
+
+def main(how :: [String]) :: i64 do
+  sort(how)
+end
+"""
+
+
+def test_a_trace_goes_on_past_the_frames_of_c(tmp_path):
+    (tmp_path / "c.zap").write_text(THROUGH_C)
+    assert zap("build", "--no-daemon", "c.zap", cwd=tmp_path).returncode == 0
+    callers = "  from order/2 at c.zap:9:3\n  from sort/1 at c.zap:16:3\n  from main/1 at c.zap:21:3\n"
+    assert panic_of(tmp_path / "c", "sort") == f"panic: division by zero\n  at c.zap:5:3\n{callers}"
+    assert panic_of(tmp_path / "c", "crash").endswith("bad address\n  at c.zap:14:9\n  from main/1 at c.zap:21:3\n")
