@@ -9,7 +9,7 @@ from clients.watching import watch
 from zapd.protocol import SUCCESS, find_target, socket_path
 
 COMMANDS: dict[str, tuple[str, ...]] = {
-    "watch": ("--json", "--run", "--test", "--timeout", *FETCH_FLAGS),
+    "watch": ("--json", "--run", "--test", "--timeout", "--changed", *FETCH_FLAGS),
     "start": (),
     "stop": (),
     "status": ("--json",),

@@ -48,7 +48,8 @@ PAGES: Final = {
     "zap test": Page(
         "[PATH]",
         "Run the tests.",
-        "A test is a public function test_…() of a module in test/, or of a script. Each runs in its own process, in "
+        "A test is a public function test_…() of a module in test/, or of a script, or a line `zap> expression` of a "
+        "doc comment, with its value below. Each runs in its own process, in "
         "the project's folder. It fails if it halts, times out or panics, as assert(condition) does when the "
         "condition is false. What a test prints is shown only if it fails. Exits with 1 if any fails.",
         "zap test -k parser",
@@ -73,6 +74,15 @@ PAGES: Final = {
         "Print the tree of dependencies.",
         "Like a build, it first fetches and locks what is missing.",
         "zap deps --locked",
+    ),
+    "zap repl": Page(
+        "[PATH] [-- ARGS]",
+        "Evaluate expressions and declarations as they are typed.",
+        "The project's modules are in scope, as they are saved now; outside a project, the standard library's alone. "
+        "Input may be piped: values then go to standard output, and errors to standard error. `:help` lists its "
+        "commands.",
+        "echo 'Enum.sum(1..100)' | zap repl",
+        ("--locked", "--offline"),
     ),
     "zap fmt": Page(
         "[FILES]",
@@ -162,12 +172,13 @@ OPTIONS: Final = {
     "--emit": ("STAGE", "Print ast, expanded, hir, ir or zig instead."),
     "-o": ("FILE", "Write the output here."),
     "-k": ("WORD", "Run only the tests with WORD in their name or their module's."),
+    "--changed": ("", "Run only the tests that failed last time, or whose code has changed since they passed."),
     "--timeout": ("SECONDS", "Fail a test that runs longer; 60 by default."),
     "--check": ("", "Change nothing; name the files that would change, and exit with 1 if any."),
     "--library": ("", "Document the standard library instead."),
     "--keep": ("SIZE", "With prune, keep this much of what was used last."),
     "--run": ("", "Start the program again, with ARGS, after each good build."),
-    "--test": ("", "Run the tests after each good build. A save ends a run under way."),
+    "--test": ("", "Run the tests after each good build, changed ones first. A save ends a run under way."),
 }
 
 

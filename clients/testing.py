@@ -10,6 +10,7 @@ from contextlib import closing
 from typing import Any
 
 from clients.built import open_binary
+from clients.passes import Passes
 from clients.runner import TestBinary
 from clients.streams import visible
 from clients.terminal import say, show, show_progress, wants_colour
@@ -42,31 +43,53 @@ def run_tests(
     if reply["status"] != SUCCESS:
         return show(reply)
     show(reply | {"stdout": ""})
-    keyword, results = request.get("keyword", ""), []
-    chosen = [(number, name) for number, name in enumerate(reply["tests"]) if keyword in name]
+    keyword, passes = request.get("keyword", ""), Passes(target, reply)
+    named = [number for number, name in enumerate(reply["tests"]) if keyword in name]
+    chosen, results = [(number, reply["tests"][number]) for number in _in_order(named, passes, request)], []
     if descriptor is not None:
         folder = target if os.path.isdir(target) else os.path.dirname(target)
-        with closing(
-            TestBinary(reply["output"], descriptor, folder, request.get("timeout", DEFAULT_TIMEOUT))
-        ) as binary:
-            for count, (number, name) in enumerate(chosen, 1):
-                if request.get("progress"):
-                    show_progress(f"Test {count} of {len(chosen)}: {name}")
-                ok, output = _run_one(binary, number, name, bool(request.get("progress")), is_superseded)
-                results.append({"name": name, "ok": ok, "output": output if request.get("json") else ""})
-                if not ok and not request.get("json"):
-                    _print(RED, "FAILED", " " + name + "\n" + textwrap.indent(output.rstrip("\n"), "  ") + "\n")
-    failed = sum(not result["ok"] for result in results)
+        binary = TestBinary(reply["output"], descriptor, folder, request.get("timeout", DEFAULT_TIMEOUT))
+        with closing(binary), closing(passes):
+            results = _run_all(binary, request, chosen, passes, is_superseded)
+    failed, unchanged = sum(not result["ok"] for result in results), len(named) - len(chosen)
     if request.get("json"):
         summary = json.loads(reply["stdout"]) | {"ok": not failed, "tests": results}
+        summary |= {"unchanged": unchanged} if request.get("changed") else {}
         show({"status": SUCCESS, "stdout": json.dumps(summary) + "\n"})
     else:
         if not reply["tests"]:
             say("There are no tests. A test is a public function test_…() of a module in test/.")
-        elif not chosen:
+        elif not named:
             say(f"No test has `{keyword}` in its name.")
+        elif unchanged:
+            say(f"Skipped {unchanged:,} unchanged test{'s' * (unchanged > 1)}.")
         _print(RED if failed else GREEN, f"{len(results) - failed} passed, {failed} failed")
     return FAILURE if failed else SUCCESS
+
+
+def _in_order(numbers: list[int], passes: Passes, request: dict[str, Any]) -> list[int]:
+    if request.get("changed"):
+        return [number for number in numbers if not passes.has_passed(number)]
+    return sorted(numbers, key=passes.has_passed) if request["command"] == "watch" else numbers
+
+
+def _run_all(
+    binary: TestBinary,
+    request: dict[str, Any],
+    tests: list[tuple[int, str]],
+    passes: Passes,
+    is_superseded: Callable[[], bool],
+) -> list[dict[str, Any]]:
+    results = []
+    for count, (number, name) in enumerate(tests, 1):
+        if request.get("progress"):
+            show_progress(f"Test {count} of {len(tests)}: {name}")
+        ok, output = _run_one(binary, number, name, bool(request.get("progress")), is_superseded)
+        passes.record(number, ok)
+        results.append({"name": name, "ok": ok, "output": output if request.get("json") else ""})
+        if not ok and not request.get("json"):
+            _print(RED, "FAILED", " " + name + "\n" + textwrap.indent(output.rstrip("\n"), "  ") + "\n")
+    return results
 
 
 def _run_one(

@@ -120,6 +120,8 @@ def _handle(target: str, request: dict[str, Any], reply: dict[str, Any], rebuild
 def watch(target: str, request: dict[str, Any]) -> None:
     if "timeout" in request and not request.get("test"):
         raise UsageError("--timeout limits each test, so it needs --test.")
+    if "changed" in request and not request.get("test"):
+        raise UsageError("--changed chooses among the tests, so it needs --test.")
     owns_daemon = not tell(target, "status")
     program, rebuilds = Program(request["arguments"]), Rebuilds(target, request | {"stop-on-hangup": owns_daemon})
     try:

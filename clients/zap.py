@@ -13,7 +13,7 @@ COMMANDS: dict[str, tuple[str, ...]] = {
     "check": ("--no-daemon", "--json", "--verify", *FETCH_FLAGS),
     "why": ("--no-daemon", "--json"),
     "build": ("--no-daemon", "--json", "--release", "--target", "--atomic-rc", "-o", "--emit", *FETCH_FLAGS),
-    "test": ("--no-daemon", "--json", "-k", "--timeout", *FETCH_FLAGS),
+    "test": ("--no-daemon", "--json", "-k", "--timeout", "--changed", *FETCH_FLAGS),
     "add": ("--path", "--git", "--tag", "--branch", "--rev", "--subdir", "--json", *FETCH_FLAGS),
     "remove": ("--json", *FETCH_FLAGS),
     "update": ("--json", *FETCH_FLAGS),
@@ -22,7 +22,7 @@ COMMANDS: dict[str, tuple[str, ...]] = {
     "clean": (),
     "run": ("--no-daemon", "--release", "--atomic-rc", "--interpret", *FETCH_FLAGS),
 }
-SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp", "cache")  # Each parses the rest of the command line itself.
+SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp", "repl", "cache")  # Each parses the rest of the command line itself.
 
 
 def _run(words: list[str]) -> int:

@@ -2,7 +2,9 @@
 
 from cache import Database, input_query
 from cache.record import Record
-from queries.ids import ROOT_PACKAGE, PackageId
+from queries.ids import ROOT_PACKAGE, PackageId, package_of_file
+
+REPL_FILE = "<repl>"  # Holds the declarations that have been typed at the REPL. It is in no list of files.
 
 
 class Settings(Record, frozen=True):
@@ -55,3 +57,8 @@ def program_files(db: Database) -> list[str]:
 def is_script(db: Database, package: PackageId) -> bool:
     """A dependency must not read the project's settings, or its results would hold for that project alone."""
     return not package and settings(db).script
+
+
+def has_top_level(db: Database, file: str) -> bool:
+    """Whether the file may declare things outside any module."""
+    return file == REPL_FILE or is_script(db, package_of_file(file))

@@ -107,6 +107,11 @@ class Binaries:
                 self._object_builders.pop(name).close()
         return linkage is not None
 
+    def c_digest_of_tests(self) -> bytes:
+        """Of the C that the tests were last linked with."""
+        linkage = self._linkages.get(_folder_name(DEVELOPMENT, are_tests=True))
+        return linkage.digest if linkage else b""
+
     def _with_c(self, files: dict[str, str], name: str) -> dict[str, str]:
         """Stamps and cached binaries are known by the files that they were built from, so the C is made one more."""
         linkage = self._linkages.get(name)

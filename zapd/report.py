@@ -31,6 +31,8 @@ class Report:
         self.objects: dict[str, int] | None = None
         self._is_out_of_memory = False
         self.tests: list[str] = []
+        self.fingerprints: list[bytes] = []  # Of the code that each test reaches.
+        self.toolchain = b""  # Stands for this compiler and this user, whom alone the fingerprints are good for.
         self.zig_seconds = 0.0
         self.needs_fetch = False
 
@@ -63,6 +65,8 @@ class Report:
         reply |= {"output": self.output, "identity": self.identity, "out-of-memory": self._is_out_of_memory}
         if self.needs_fetch:
             reply["needs-fetch"] = True
+        if self.fingerprints:
+            reply |= {"fingerprints": self.fingerprints, "toolchain": self.toolchain}
         if not self._request.get("json"):
             return reply | {"stdout": self.printed, "stderr": self.cache_warning + self._text, "verbatim": ["stderr"]}
         reply["stderr"] = self.cache_warning

@@ -10,16 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from xxhash import xxh3_128_digest
+
 from cache import Database
+from codegen.fingerprints import code_of_roots, root_fingerprints
 from codegen.ir.instances import Overload
 from codegen.lower.reachability import reachable_instances
 from codegen.options import DEVELOPMENT, Options
 from codegen.program import zig_files
-from queries.ids import qualified_name
+from queries.doctest_diagnostics import doctest_errors, doctest_warnings
 from queries.inputs import Settings, settings
 from queries.program import may_grow_without_end, project_diagnostics
 from queries.scopes.families import FunctionId
-from queries.scopes.roots import entry_point, test_functions
+from queries.scopes.roots import entry_point, suite, test_functions
 from zapd.binaries import Binaries, options_of
 from zapd.c.errors import CErrors
 from zapd.explain import LastRebuild, describe
@@ -42,6 +45,7 @@ from zapd.report import Report
 from zapd.scan import Scan
 from zapd.shared_results import take_reused
 from zapd.stages import show_ir, show_stage
+from zapd.version import user_secret
 from zapd.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -195,6 +199,8 @@ class Session:
         if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):
             roots = filter(None, (entry_point(db), *test_functions(db)))
             found += reachable_instances(db, map(Overload, roots))[1]
+        if request["command"] == "check":
+            found += doctest_warnings(db)
         # A module that seems to be missing may be in what could not be read.
         return report.add(tuple(one for one in found if one.code != "unknown-module") if unreadable else found)
 
@@ -203,10 +209,7 @@ class Session:
         self._begin("Generating code", "ir", "functions")
         entry = entry_point(db)
         if request.get("test"):
-            tests = test_functions(db)
-            report.tests = [qualified_name(test.module, test.name) for test in tests]
-            if tests:
-                self._generate(tests, request, report)
+            self._build_tests(request, report)
         elif request.get("emit") in ("ast", "expanded", "hir"):
             report.printed = show_stage(db, request["emit"])
         elif entry is None:
@@ -223,6 +226,16 @@ class Session:
                 report.printed = show_ir(db, (entry,), bool(request.get("release")))
         else:
             self._generate((entry,), request, report)
+
+    def _build_tests(self, request: Message, report: Report) -> None:
+        workspace, db = self.workspace, self.workspace.db
+        tests = suite(db)
+        report.tests = list(tests.names)
+        if report.add(doctest_errors(db)) and tests.roots:
+            self._generate(tests.roots, request, report)
+        if report.output:
+            report.fingerprints = root_fingerprints(db, tests.roots, self._binaries.c_digest_of_tests())
+            report.toolchain = xxh3_128_digest(b"tests" + user_secret() + workspace.version.digest)
 
     def _generate(self, roots: tuple[FunctionId, ...], request: Message, report: Report) -> None:
         options = options_of(request)
@@ -325,5 +338,5 @@ def _everything(db: Database) -> None:
         if entry := entry_point(db):
             zig_files(db, (entry,))
             zig_files(db, (entry,), Options(release=True))
-        if tests := test_functions(db):
-            zig_files(db, tests)
+        if not doctest_errors(db) and (tests := suite(db).roots) and zig_files(db, tests)[0]:
+            code_of_roots(db, tests)

@@ -14,6 +14,7 @@ from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.lexical import Visible
+from queries.ide.markdown import fence_examples
 from queries.ide.outline import implementation_at
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
@@ -70,14 +71,14 @@ class Choice(Record, frozen=True):
 def symbol_choice(db: Database, symbol: Symbol) -> Choice:
     if symbol.kind in (TYPE, FIELD, CONSTANT):
         heading = declaration_heading(db, symbol)
-        return Choice(symbol.name, symbol.kind, heading.text, heading.documentation)
+        return Choice(symbol.name, symbol.kind, heading.text, fence_examples(heading.documentation))
     return _function_choice(symbol, overloads(db, symbol, private=True))
 
 
 def _function_choice(symbol: Symbol, headings: list[Heading]) -> Choice:
     more = f" (and {len(headings) - 1} more)" * (len(headings) > 1)
     first = headings[0] if headings else Heading("", [])
-    return Choice(symbol.name, symbol.kind, first.text + more, first.documentation)
+    return Choice(symbol.name, symbol.kind, first.text + more, fence_examples(first.documentation))
 
 
 def _members(db: Database, module: ModuleId, kind: str) -> list[Symbol]:

@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 
 from cache import Database
 from queries.diagnostics import Diagnostic
+from queries.doctest_diagnostics import doctest_warnings
 from queries.ide.brackets import open_brackets
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Document, Sources
@@ -59,7 +60,8 @@ def _described(sources: Sources, found: Diagnostic) -> Answer:
 
 
 def diagnostics(sources: Sources) -> Answer:
-    return {"diagnostics": [_described(sources, found) for found in project_diagnostics(sources.show())]}
+    db = sources.show()
+    return {"diagnostics": [_described(sources, found) for found in (*project_diagnostics(db), *doctest_warnings(db))]}
 
 
 def diagnostics_of(sources: Sources, files: Iterable[str]) -> Answer:

@@ -10,6 +10,7 @@ from queries.scopes.bounds import SELF
 from queries.scopes.names import Scope
 from queries.scopes.overloads import Group, Renaming, group_family
 from queries.scopes.signature import named_heads
+from queries.scopes.snippets import is_snippet, snippet
 from queries.scopes.structs import fields_by_name
 from queries.scopes.variance import struct_type
 from queries.syntax import nodes
@@ -82,6 +83,8 @@ def family(db: Database, module: ModuleId, name: str, arity: int) -> Family:
     if name.startswith(REGEX_SIGIL):
         regex = struct_type(db, library_module("Regex"))
         return Family((Overload(FunctionId(module, name, 0, 0), (), (), regex, True, False, ((),), ()),))
+    if is_snippet(name) and (own := snippet(db, module, name)):
+        return Family((Overload(FunctionId(module, name, arity, 0), (), own.parameters, None, False, False, (), ()),))
     clauses = named_heads(db, module, name)
     if not clauses:
         return Family(())

@@ -7,6 +7,7 @@ from queries.scopes.families import FunctionId, Overload, family, is_regex
 from queries.scopes.members import member_family
 from queries.scopes.overloads import renamed
 from queries.scopes.signature import function_names, implementation_items, member_names
+from queries.scopes.snippets import is_snippet, snippet
 from queries.scopes.structs import struct_fields
 from queries.syntax import nodes
 from queries.syntax.desugar import at_arity, constant_function, regex_function
@@ -29,6 +30,8 @@ def item_positions(db: Database, module: ModuleId) -> dict[str, int]:
 def overload_clauses(db: Database, function: FunctionId) -> tuple[nodes.Clause, ...]:
     if is_regex(function):
         return (regex_function(function.name),)
+    if is_snippet(function.name) and (own := snippet(db, function.module, function.name)):
+        return (own.clause,)
     found, items = overload(db, function), expanded_items(db, function.module).items
     if found is None:
         return ()

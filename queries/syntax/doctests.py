@@ -84,13 +84,18 @@ def _subjects(modules: tuple[nodes.Module, ...], offsets: dict[str, int]) -> dic
     return found
 
 
-def _paragraphs(text: str, declaration: int) -> Iterator[list[re.Match[str]]]:
-    """The runs of adjacent examples in the comment lines directly above an offset."""
-    start = end = text.rfind("\n", 0, declaration) + 1
+def comment_start(text: str, declaration: int) -> int:
+    """Where the comment lines directly above an offset start; with none, where its own line does."""
+    start = text.rfind("\n", 0, declaration) + 1
     while start and text[(above := text.rfind("\n", 0, start - 1) + 1) : start].lstrip().startswith("#"):
         start = above
+    return start
+
+
+def _paragraphs(text: str, declaration: int) -> Iterator[list[re.Match[str]]]:
+    """The runs of adjacent examples in a declaration's comment."""
     run: list[re.Match[str]] = []
-    for example in _EXAMPLE.finditer(text, start, end):
+    for example in _EXAMPLE.finditer(text, comment_start(text, declaration), declaration):
         if run and run[-1].end() != example.start():
             yield run
             run = []

@@ -8,11 +8,12 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.diagnostics import Diagnostic
-from queries.ids import is_library_file, package_of_file
-from queries.inputs import is_script, source_bytes
+from queries.ids import is_library_file
+from queries.inputs import has_top_level, source_bytes
 from queries.library import library_files
 from queries.places import Location, Place, make_span, span_end, span_start
 from queries.syntax import nodes
+from queries.syntax.doctests import DOCTEST_PREFIX, PROMPT, FileDoctests, find_doctests
 from queries.syntax.hosts import with_hosted_implementations
 from queries.syntax.parser import Parsed
 from queries.syntax.sections import parse_file
@@ -65,7 +66,7 @@ def parse(db: Database, file: str) -> Parsed:
 def file_modules(db: Database, file: str) -> tuple[nodes.Module, ...]:
     modules = parse(db, file).modules
     has_loose_items = len(modules) > 1 and not modules[-1].name
-    return with_hosted_implementations(modules, is_script(db, package_of_file(file))) if has_loose_items else modules
+    return with_hosted_implementations(modules, has_top_level(db, file)) if has_loose_items else modules
 
 
 @query
@@ -79,9 +80,21 @@ def source_map(db: Database, file: str) -> SourceMap:
     return SourceMap(parse(db, file).offsets, tuple(accumulate(lengths, initial=0)))
 
 
+@query
+def file_doctests(db: Database, file: str) -> FileDoctests:
+    if PROMPT not in (text := source_text(db, file)):
+        return FileDoctests()
+    return find_doctests(file, text, file_modules(db, file), parse(db, file).offsets)
+
+
+def _item_start(db: Database, file: str, item: str) -> int:
+    starts = file_doctests(db, file).offsets if item.startswith(DOCTEST_PREFIX) else source_map(db, file).items
+    return starts.get(item.partition("/")[0], 0)
+
+
 def offsets(db: Database, place: Place) -> tuple[int, int]:
     """From the start of the file."""
-    base = source_map(db, place.file).items.get(place.item.partition("/")[0], 0)
+    base = _item_start(db, place.file, place.item)
     return base + span_start(place.span), base + span_end(place.span)
 
 
@@ -96,8 +109,8 @@ def positions(db: Database, places: Iterable[Place]) -> list[str]:
     found, file, item = [], None, None
     for place in places:
         if place.item != item or place.file != file:
-            file, item, known = place.file, place.item, source_map(db, place.file)
-            base, lines = known.items.get(item.partition("/")[0], 0), known.lines
+            file, item = place.file, place.item
+            base, lines = _item_start(db, file, item), source_map(db, file).lines
         start = base + span_start(place.span)
         line = bisect_right(lines, start)
         found.append(f"{line}:{start - lines[line - 1] + 1}")

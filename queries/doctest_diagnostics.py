@@ -1,0 +1,36 @@
+"""The errors in doctests. They stop `zap test` alone, since a comment must never keep a program from being built."""
+
+from msgspec.structs import replace
+
+from cache import Database, query
+from queries.diagnostics import Diagnostic
+from queries.ids import ModuleId
+from queries.program import function_diagnostics
+from queries.scopes.families import FunctionId
+from queries.scopes.roots import modules_with_doctests
+from queries.scopes.snippets import module_doctests
+from queries.syntax.files import locate
+
+
+@query
+def module_doctest_errors(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
+    found: list[Diagnostic] = []
+    for name, doctest in module_doctests(db, module).items():
+        found += doctest.syntax_errors or function_diagnostics(db, FunctionId(module, name, 0, 0))
+    return tuple(each for each in found if each.severity == "error")
+
+
+@query
+def doctest_errors(db: Database) -> tuple[Diagnostic, ...]:
+    # A binding is checked again in each example below it, so one mistake may be found several times.
+    found = (error for module in modules_with_doctests(db) for error in module_doctest_errors(db, module))
+    distinct: dict[object, Diagnostic] = {}
+    for error in found:
+        distinct.setdefault((error.message, locate(db, error.place)), error)
+    return tuple(distinct.values())
+
+
+def doctest_warnings(db: Database) -> tuple[Diagnostic, ...]:
+    """The errors as `zap check` and editors show them."""
+    note = "this is a doctest, so `zap test` fails here"
+    return tuple(replace(error, severity="warning", notes=(*error.notes, note)) for error in doctest_errors(db))
