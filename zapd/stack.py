@@ -20,21 +20,36 @@ M_ARENA_MAX: Final = -8
 POLL_SECONDS: Final = 0.01
 
 
+def wanted_stack_size() -> int:
+    """The whole stack counts against a limit on memory, so it gets an eighth of that."""
+    limit = memory_limit()
+    return max(SMALLEST_STACK, min(LARGEST_STACK, limit >> 23 << 20)) if limit else LARGEST_STACK
+
+
+def allow_recursion(stack_size: int) -> None:
+    """Prepares the calling thread, whose stack has this size, to run the compiler."""
+    allow_c_recursion(stack_size // BYTES_PER_FRAME)
+    _set_limits(stack_size)
+
+
+def _set_limits(stack_size: int) -> None:
+    sys.setrecursionlimit(stack_size // BYTES_PER_FRAME)
+    gc.set_threshold(200_000, 50, 1000)  # Memos live long, so looking through them for cycles wastes time.
+
+
 class CompilerThread:
     """The one thread of a process that has a deep stack. Only the pages that it touches use memory."""
 
     def __init__(self) -> None:
-        size = LARGEST_STACK
-        if limit := memory_limit():  # The whole stack counts against the limit, so it gets an eighth.
-            size = max(SMALLEST_STACK, min(size, limit >> 23 << 20))
+        size = wanted_stack_size()
+        if memory_limit():
             _use_one_malloc_arena()
         while not (pool := _start_thread(size)):
             size //= 2
             if size < SMALLEST_STACK:
                 raise OSError(errno.EAGAIN, no_thread())
         self._pool = pool
-        sys.setrecursionlimit(size // BYTES_PER_FRAME)
-        gc.set_threshold(200_000, 50, 1000)  # Memos live long, so looking through them for cycles wastes time.
+        _set_limits(size)
 
     def run(self, work: Callable[[], Result], poll: Callable[[], object] | None = None) -> Result:
         """The caller's thread calls `poll` now and then while it waits."""

@@ -2,12 +2,12 @@
 
 import gc
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from traceback import walk_tb
 from typing import Final
 
 from cache import Database
-from codegen.interpreter.stack_trace import caller_lines, origin_line
+from codegen.interpreter.stack_trace import FAILURES, describe_failure
 from codegen.interpreter.support import SUPPORT, complete
 from codegen.interpreter.translation import Line, Translation
 from codegen.ir.instances import Instance, Overload, inherits_site
@@ -21,69 +21,73 @@ from queries.primitives import system, values
 from queries.scopes.families import FunctionId
 
 MAX_DEPTH: Final = 2_500_000
-_FILE: Final = "<zap>"
+_LINES: Final = "zap_lines"
 
 
 class Program:
-    """Verified functions, ready to run."""
+    """Verified functions, ready to run. More can be loaded later."""
 
-    def __init__(self, db: Database, instances: Iterable[Instance]) -> None:
+    def __init__(self, db: Database) -> None:
         self._db = db
-        self._names = dict(SUPPORT)
-        self._lines: list[Line] = []
+        self.loaded: set[Instance] = set()
+        self._lines: dict[str, list[Line]] = {}  # By the name of the Python file.
+        self._names = SUPPORT | {_LINES: self._lines}
+
+    def load(self, instances: Sequence[Instance]) -> None:
+        db, file, lines = self._db, f"<zap {len(self._lines)}>", list[Line]()
         for instance in instances:
             function = ir(db, instance)
             if inherits_site(instance):
                 # The library's list functions need this pass to handle lists of any length.
                 function = tail_recursion_modulo_cons(db, function, only_lists=True)
             verify(function, db)
-            self._lines += Translation(db, function, self._keep).lines
-        exec(compile("\n".join(text for text, _ in self._lines), _FILE, "exec"), self._names)
+            lines += Translation(db, function, self._keep).lines
+        exec(compile("\n".join(text for text, _ in lines), file, "exec"), self._names)
+        self._lines[file] = lines
+        self.loaded.update(instances)
 
     def _keep(self, value: object) -> str:
         name = f"k{len(self._names)}"
         self._names[name] = value
         return name
 
+    def call(self, instance: Instance, arguments: Sequence[values.Value]) -> values.Value:
+        collecting = gc.isenabled()
+        try:
+            gc.disable()  # Zap values form no cycles.
+            return complete(self._names[symbol(instance)](*arguments))
+        finally:
+            if collecting:
+                gc.enable()
+
     def run(self, entry: FunctionId, argv: Sequence[str]) -> int:
         """Calls `entry`, and gives the exit status."""
         system.start(argv)
-        limit, collecting = sys.getrecursionlimit(), gc.isenabled()
+        limit = sys.getrecursionlimit()
         sys.setrecursionlimit(MAX_DEPTH)
-        gc.disable()  # Zap values form no cycles.
         try:
-            complete(self._names[symbol(Overload(entry))](*[system.argv()] * entry.arity))
+            self.call(Overload(entry), [system.argv()] * entry.arity)
             return system.exit_status(0)
         except values.Halt as halt:
             return system.exit_status(halt.status)
-        except values.EntryFailure as failure:
-            system.report(f"error: {failure}\n{self._trace(failure)}")
-            return 1
-        except values.Fault as fault:
-            message = f"{fault}\n{self._trace(fault)}"
-        except RecursionError as overflow:
-            message = f"stack overflow\n{caller_lines(self._db, self._sites(overflow))}"
-        except MemoryError:
-            message = "out of memory\n"
+        except FAILURES as failure:
+            system.report(describe_failure(self._db, failure, sites_of(failure)))
+            return 1 if isinstance(failure, values.EntryFailure) else system.PANIC_STATUS
         finally:
             sys.setrecursionlimit(limit)
-            if collecting:
-                gc.enable()
-        system.report(f"panic: {message}")
-        return system.PANIC_STATUS
 
-    def _trace(self, fault: values.Fault) -> str:
-        sites = self._sites(fault)
-        return origin_line(self._db, sites[0]) + caller_lines(self._db, sites[1:]) if sites else ""
 
-    def _sites(self, error: BaseException) -> list[Place]:
-        """Where each frame is in the user's source, innermost first."""
-        lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == _FILE]
-        return [site for line in reversed(lines) if (site := self._lines[line - 1][1])]
+def sites_of(failure: BaseException) -> list[Place]:
+    """Where each frame is in the user's source, innermost first. The frames may be of several programs."""
+    frames = [(frame, line) for frame, line in walk_tb(failure.__traceback__) if _LINES in frame.f_globals]
+    sites = (frame.f_globals[_LINES][frame.f_code.co_filename][line - 1][1] for frame, line in reversed(frames))
+    return [site for site in sites if site]
 
 
 def interpret(db: Database, entry: FunctionId, argv: Sequence[str]) -> int:
     """Runs a program that has no errors, those of `reachable_instances` included."""
     instances, diagnostics = reachable_instances(db, [Overload(entry)])
     assert not diagnostics
-    return Program(db, instances).run(entry, argv)
+    program = Program(db)
+    program.load(instances)
+    return program.run(entry, argv)

@@ -1,7 +1,7 @@
 """Which instances a program needs, and the limits that stop a generic function from needing endless ones."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Final
 
 from cache import Database, query
@@ -23,11 +23,14 @@ def uses(db: Database, instance: Instance) -> tuple[Instance, ...]:
 
 
 def reachable_instances(
-    db: Database, roots: Iterable[Instance], visit: Callable[[Instance], None] = lambda _: None
+    db: Database,
+    roots: Iterable[Instance],
+    visit: Callable[[Instance], None] = lambda _: None,
+    known: Container[Instance] = (),
 ) -> tuple[tuple[Instance, ...], tuple[Diagnostic, ...]]:
     """The roots and all that they use. With a diagnostic the list is not complete, and nothing may be built.
 
-    `visit` sees each instance before it is lowered.
+    `visit` sees each instance before it is lowered. Those that are `known` are left out, with all that they use.
     """
     found: dict[Instance, None] = {}
     # Each entry carries the last function on the path to it that is not generic and, for the generic ones on that
@@ -36,7 +39,7 @@ def reachable_instances(
     needed_by: Counter[Instance] = Counter()
     while pending:
         instance, origin, growth = pending.pop()
-        if instance in found:
+        if instance in found or instance in known:
             continue
         found[instance] = None
         visit(instance)

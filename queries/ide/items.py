@@ -20,7 +20,7 @@ from queries.ids import (
     package_of_file,
     user_module,
 )
-from queries.inputs import settings
+from queries.inputs import has_top_level
 from queries.modules.index import module_file
 from queries.places import Span
 from queries.scopes.families import FunctionId
@@ -47,7 +47,7 @@ class Written(Record, frozen=True):
 def module_id(db: Database, file: str, module: nodes.Module) -> ModuleId:
     if package_of_file(file):
         return module_in_file(file, module.name)
-    return user_module(module.name) if module.name or settings(db).script else NO_MODULE
+    return user_module(module.name) if module.name or has_top_level(db, file) else NO_MODULE
 
 
 @query

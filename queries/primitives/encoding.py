@@ -10,6 +10,7 @@ import select
 from typing import Final
 
 _CHUNK_SIZE: Final = 1 << 15
+_PEEKED: Final = 256
 _BAD_BYTE: Final = re.compile("[\udc80-\udcff]")
 _UTF8: Final = ("utf-8", "surrogateescape")
 _ONE_BAD_BYTE: Final = "zap.one_bad_byte"
@@ -82,6 +83,12 @@ class Reader:
             return None
         self.lines_read += 1
         return line.removesuffix("\n").removesuffix("\r")
+
+    def peek(self) -> str:
+        """Some of the text that is not yet read, if any has arrived. It does not wait."""
+        if self._position == len(self._chunk) and select.select([self.descriptor], [], [], 0)[0]:
+            self._refill()
+        return self._chunk[self._position : self._position + _PEEKED]
 
     def rest(self) -> str:
         return self._take(one_line=False)

@@ -13,6 +13,7 @@ KEYWORDS: Final = frozenset(
 )
 MAX_NESTING: Final = 256
 TOO_DEEP: Final = f"This is nested more than {MAX_NESTING} levels deep."
+UNCLOSED_STRING: Final = "This string is never closed."
 # Any other `?` ends a name, or is the operator that follows a bracket.
 CHARACTER: Final = r"(?<![\w?)\]])\?(?:\\u\{[0-9A-Fa-f]{1,6}\}|\\?\S)"
 REGEX: Final = r"~r/(?:[^/\\\n]|\\.)*+/\w*"
@@ -143,7 +144,7 @@ class Tokens:
         delimiter, raw = opening.removeprefix("~S"), opening[0] == "~"
         many_lines, wrapped, pieces = len(delimiter) == 3, False, _RAW_PIECE if raw else _STRING_PIECE
         self._add("quote", opening, start, position, first)
-        problem = "This string is never closed." if holes < MAX_NESTING else TOO_DEEP
+        problem = UNCLOSED_STRING if holes < MAX_NESTING else TOO_DEEP
         while holes < MAX_NESTING and (found := pieces.match(source, position)):
             piece, begin, position = found[0], position, found.end()
             if piece == delimiter or (piece[0] == '"' and not many_lines):

@@ -5,12 +5,17 @@ from msgspec.structs import replace
 from queries.diagnostics import Diagnostic
 from queries.syntax import nodes
 from queries.syntax.cursor import ParseError
+from queries.syntax.declarations import DEFINERS
 from queries.syntax.invisible import invisible_error, invisible_offsets
 from queries.syntax.lexer import Tokens
 from queries.syntax.parser import Parser
 
 
 class _StatementParser(Parser):
+    def at_declaration(self) -> bool:
+        is_keyword = self.kind in (*DEFINERS, "defmodule", "defstruct") or bool(self._soft_keyword(0))
+        return is_keyword or (self.kind == "@" and self._defines_constant())
+
     def only_statement(self) -> tuple[nodes.Statement, tuple[Diagnostic, ...]]:
         self._start_item(self.firsts[0])
         self.base = 0
@@ -22,6 +27,11 @@ class _StatementParser(Parser):
             self._report(error)
             found = nodes.Invalid(0)
         return found, self._all_diagnostics()
+
+
+def is_declaration(text: str) -> bool:
+    """Whether the text starts as one. A macro call may give declarations too."""
+    return _StatementParser("", Tokens(text)).at_declaration()
 
 
 def parse_statement(file: str, item: str, text: str) -> tuple[nodes.Statement, tuple[Diagnostic, ...]]:
