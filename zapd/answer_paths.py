@@ -36,7 +36,7 @@ def dependency_path(file: str, dependencies: list[Package]) -> str:
     """Any other file keeps its id. A dependency's manifest has an id too."""
     name, _, path = file.partition(":")
     root = next((package.root for package in dependencies if package.name == name), None)
-    return os.path.join(os.path.realpath(root), path) if root else file
+    return os.path.join(root, path) if root else file
 
 
 def with_dependency_paths(answer: dict[str, Any], dependencies: list[Package]) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def with_dependency_paths(answer: dict[str, Any], dependencies: list[Package]) -
 def dependency_file(path: str, dependencies: list[Package]) -> str | None:
     """The id of a dependency's source."""
     for package in dependencies if os.path.isabs(path) and "\0" not in path else ():
-        relative = os.path.relpath(path, os.path.realpath(package.root))
+        relative = os.path.relpath(path, package.root)
         if relative.startswith("lib/"):
             return file_id(PackageId(package.name), relative)
     return None

@@ -144,6 +144,7 @@ class Session:
             report.add(errors.diagnostics)
         except OSError as error:
             report.add_failure(error, self.workspace.root, self.workspace.build)
+        report.needs_fetch = self.workspace.needs_fetch
         if counted and request["command"] != "check":
             db.executed.update(self._generated_ahead)
             self._generated_ahead.clear()
@@ -165,7 +166,7 @@ class Session:
 
     def _note_reply(self, request: Message, report: Report) -> None:
         workspace = self.workspace
-        if not workspace.c.is_settled or workspace.lacks_packages or report.needs_fetch:
+        if not workspace.c.is_settled or workspace.lacks_packages or workspace.needs_fetch:
             return
         if (name := reply_name(workspace.target, request)) and workspace.last_scan and not workspace.unreadable:
             recent = workspace.recent | workspace.c.files.recent_digests()
@@ -189,10 +190,9 @@ class Session:
                 raise StaleResults("\n".join(f"  {describe(memo)}" for memo in stale))
         for problem in self.workspace.problems():
             report.add_problem(problem)
-        report.needs_fetch = self.workspace.needs_fetch
-        if report.needs_fetch and report.ok:
+        if self.workspace.needs_fetch and report.ok:
             report.add_problem(FileProblem("error", "lock", f"{LOCK} has a package that nothing needs.", LOCK))
-        if report.needs_fetch or self.workspace.lacks_packages:
+        if self.workspace.needs_fetch or self.workspace.lacks_packages:
             return False
         check_ahead(db)
         found = project_diagnostics(db)

@@ -70,7 +70,7 @@ class Workspace:
     @property
     def needs_fetch(self) -> bool:
         """Whether a client should fetch packages or mend the lock, and then ask again."""
-        return bool(self.on_disk and (self.on_disk.needs_fetch or self.on_disk.has_unused_pins))
+        return self.c.needs_fetch or bool(self.on_disk and (self.on_disk.needs_fetch or self.on_disk.has_unused_pins))
 
     def watched_paths(self) -> list[str]:
         """The folders of sources, the manifests and the C files. Any thread may call this."""

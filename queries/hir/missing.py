@@ -110,7 +110,9 @@ def hidden_module_hint(cx: Checker, node: FunctionName) -> str:
             written = node.module if isinstance(node, ast.QualifiedName) else ast.ModuleName(0, name, node.mark)
             if written.name == name and owner != PRELUDE and (meant := cx.find_module(written)) not in (None, owner):
                 if meant and package_of(meant) not in (package_of(cx.home), LIBRARY):
-                    return f"`{name}` of the package `{package_of(meant)}` hides the standard library's, which has this"
+                    return (
+                        f"the `{name}` of `{package_of(meant)}` hides the standard library's, which has `{node.name}`"
+                    )
                 culprit = "module" if module_name(meant or NO_MODULE) == name else "alias"
                 return f"your {culprit} `{name}` hides the standard library's, which has `{node.name}`: rename yours"
     return ""

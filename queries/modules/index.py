@@ -101,6 +101,8 @@ def visible_module(db: Database, own: ModuleId) -> ModuleId | None:
 
 
 def find_module(db: Database, from_module: ModuleId, full_name: str) -> ModuleId | None:
+    if package_of(ModuleId(full_name)):
+        return ModuleId(full_name)
     if full_name.startswith(nodes.OWN_MODULE):
         if full_name == nodes.OWN_MODULE:
             return from_module

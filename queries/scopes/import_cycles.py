@@ -8,6 +8,7 @@ from queries.places import Place
 from queries.scopes.names import Scope
 from queries.scopes.signature import directives
 from queries.syntax import nodes
+from queries.syntax.hygiene import home_module
 
 
 @query
@@ -30,7 +31,7 @@ def dependencies(db: Database, module: ModuleId) -> dict[ModuleId, Place]:
             names = (macro.module for macro in macros if isinstance(macro, nodes.QualifiedName))
             targets = [used for used in map(Scope(db, module, item=owner).find_module, names) if used != module]
         elif isinstance(item, nodes.Alias):
-            targets = [find_module(db, module, name.name) for name, _ in item.modules]
+            targets = [find_module(db, home_module(name.mark) or module, name.name) for name, _ in item.modules]
             targets = [target for target in targets if target != module]  # A short name for itself is harmless.
         else:
             targets = [imported.module for imported in Scope(db, module, item=owner).imported_by(item)]

@@ -65,7 +65,7 @@ class Scope:
         home = self if written.name.startswith(nodes.OWN_MODULE) else self.home(written.mark)
         found = find_module(self.db, home.module, home._alias_target(written.name) or written.name)
         if found is None and home is not self and (target := self._alias_target(written.name)):
-            return find_module(self.db, home.module, target)
+            return find_module(self.db, self.module, target)
         return found
 
     def require_module(self, written: nodes.ModuleName) -> ModuleId | None:

@@ -11,16 +11,21 @@ from typing import NamedTuple
 
 from support import ROOT
 
-HERE = Path(__file__).parent
-_, *_SECTIONS = re.split(r"^--- (.*)\n", (HERE / "project.txt").read_text(), flags=re.MULTILINE)
-TEMPLATES = dict(zip(_SECTIONS[::2], _SECTIONS[1::2]))
+
+def _templates(name):
+    _, *sections = re.split(r"^--- (.*)\n", Path(__file__).with_name(name).read_text(), flags=re.MULTILINE)
+    return dict(zip(sections[::2], sections[1::2]))
+
+
+TEMPLATES, PACKAGE_TEMPLATES = _templates("project.txt"), _templates("packages.txt")
 SCRIPTS = [
     path
     for folder in (ROOT / "examples", ROOT / "tests/language")
     for path in sorted(folder.rglob("*.zap"))
     if not {"lib", "test"} & set(path.relative_to(folder).parts) and path.stat().st_size < 8000
 ]
-PROJECTS = [path.parent for top in ("examples", "tests/language") for path in sorted((ROOT / top).rglob("zap.toml"))]
+MANIFESTS = [path for top in ("examples", "tests/language") for path in sorted((ROOT / top).rglob("zap.toml"))]
+PROJECTS = [path.parent for path in MANIFESTS if path.parts[-3] != "deps"]
 FOLDERS = ("App", "App.Geo", "Kit", "Kit.Deep", "Tools")
 MOST_PARTS = 5
 STYLES = [("utf-8", "\n"), ("utf-8-sig", "\n"), ("utf-8", "\r\n"), ("utf-16", "\r\n")]
@@ -173,6 +178,12 @@ def toggle_file(model, rng):
     return rest if file in model else rest | {file: Source(TEMPLATES[file])}
 
 
+def toggle_package_file(model, rng):
+    file = rng.choice([name for name in PACKAGE_TEMPLATES if "/" in name and name != "lib/app.zap"])
+    rest = {other: source for other, source in model.items() if other != file}
+    return rest if file in model else rest | {file: Source(PACKAGE_TEMPLATES[file])}
+
+
 def _borrowed(path):
     return Source(re.sub("[«¦»✗]", "?", path.read_text("utf-8", "replace")))
 
@@ -184,6 +195,7 @@ def other_script(model, rng):
 def other_project(model, rng):
     root = rng.choice(PROJECTS)
     paths = [root / "zap.toml", *sorted(root.glob("lib/**/*.zap")), *sorted(root.glob("test/**/*.zap"))]
+    paths += [*sorted(root.glob("deps/*/zap.toml")), *sorted(root.glob("deps/*/lib/**/*.zap"))]
     return {str(path.relative_to(root)): _borrowed(path) for path in paths}
 
 
@@ -196,6 +208,10 @@ def wide_project(model, rng):
     """With so many files that the daemon asks the kernel what has changed, and shares a cold build between cores."""
     text = "# " + "Padding. " * 40 + "\ndefmodule Pad.P{} do\nend\n"
     return first_project(model, rng) | {f"lib/pad/p{n}.zap": Source(text.format(n)) for n in range(320)}
+
+
+def project_with_packages(model, rng):
+    return {file: Source(template) for file, template in PACKAGE_TEMPLATES.items()}
 
 
 def knotted_project(model, rng):
@@ -234,6 +250,7 @@ HABITS = [
     Habit(other_project, {scribble: 20, unscribble: 2, restyle: 1, other_project: 1}, 0.5),
     Habit(knotted_project, {choose: 1}, 0.1),
     Habit(wide_project, PROJECT_EDITS | {rename_folder: 3, move_file: 3, toggle_file: 3}, 0.8),
+    Habit(project_with_packages, {choose: 30, scribble: 3, unscribble: 3, restyle: 1, toggle_package_file: 3}, 0.6),
 ]
 
 
@@ -252,7 +269,7 @@ def save(root, before, after, rng):
             _write(root / file, data, rng)
     for file in gone:
         (root / file).unlink()
-    for folder, _, _ in [*os.walk(root / "lib", topdown=False), *os.walk(root / "test", topdown=False)]:
+    for folder, _, _ in [entry for top in ("lib", "test", "deps") for entry in os.walk(root / top, topdown=False)]:
         if not os.listdir(folder):
             os.rmdir(folder)
 

@@ -26,7 +26,7 @@ from clients.connection import replies, tell
 from zapd.folders import build_folder, user_cache
 
 STEPS = int(os.environ.get("ZAP_FUZZ_STEPS", "20"))
-SEEDS = range(*map(int, os.environ.get("ZAP_FUZZ_SEEDS", "0-6").split("-")))
+SEEDS = range(*map(int, os.environ.get("ZAP_FUZZ_SEEDS", "0-7").split("-")))
 EMIT = {"command": "build", "emit": "zig", "json": True}
 CHECK = {"command": "check", "json": True}
 
@@ -92,7 +92,7 @@ class Fuzzer:
         for _ in range(rng.randint(1, 2)):
             model = (edits.choose if self.has_choices else edits.scribble)(model, rng)
             texts = {file: edits.text_of(source, edits.parts_of(model)) for file, source in model.items()}
-            texts.pop("zap.toml", None)
+            texts = {file: text for file, text in texts.items() if not file.startswith(("zap.toml", "deps/"))}
             buffers = {file: text for file, text in texts.items() if model[file] is not self.model[file]}
             file = rng.choice(list(buffers or texts))
             line = rng.randint(1, texts[file].count("\n") + 1)
@@ -240,7 +240,7 @@ def test_incremental_equals_clean(seed, tmp_path, monkeypatch, server):
     if seed % 5 < 3:  # Each habit meets both cases, since their number is no multiple of five.
         monkeypatch.setenv("ZAP_REMOTE_CACHE", server.url)
         monkeypatch.setenv("ZAP_REMOTE_CACHE_WRITE", "1")
-    if seed % 7 in (0, 3, 5):
+    if seed % 9 in (0, 3, 5, 7):
         monkeypatch.setenv("ZAP_ALWAYS_LINK_OBJECTS", "1")
     fuzzer = Fuzzer(seed, tmp_path.resolve(), server)
     try:

@@ -77,7 +77,7 @@ def rebuild(root, ask):
         keys = [query[len(name) + 1 : -1] for query in ran if query.startswith(f"{name}(") and executed.get(name)]
         # A constant on a cycle may be started twice.
         assert len(keys) == executed.get(name, 0) or (keys and name == "constant_value")
-        found[name] = sorted(key for key in keys if "App" in key or key.startswith(("lib/", "test/")))
+        found[name] = sorted(key for key in keys if "App" in key or key.startswith(("lib/", "test/", "kit:lib/")))
     if report["output"]:
         found["prints"] = subprocess.run([report["output"]], capture_output=True, text=True).stdout.strip()
     return found | {"errors": [one["code"] for one in report["diagnostics"] if one["severity"] == "error"]}

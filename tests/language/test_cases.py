@@ -13,7 +13,8 @@ from support import ROOT
 HERE = Path(__file__).parent
 MARKER = re.compile(r"# (args|panic|stderr|exit|error|warning|says): (.*\S)")
 FILES = [*HERE.rglob("*"), *(ROOT / "examples").rglob("*")]
-PROJECTS = {path.parent for path in FILES if path.match("z?p.toml")}
+PACKAGES = {path.parent for path in FILES if path.match("z?p.toml")}
+PROJECTS = {package for package in PACKAGES if PACKAGES.isdisjoint(package.parents)}
 CASES = sorted([*PROJECTS, *(path for path in FILES if path.suffix == ".zap" and PROJECTS.isdisjoint(path.parents))])
 RUNNABLE = [case for case in CASES if case.with_suffix(".out").exists()]
 DOC_EXAMPLES = [

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from cache.tiers import TieredCache
+from zapd.c.errors import CErrors
 from zapd.c.observed_files import ObservedFiles
 from zapd.c.table import CTable, path_problem, read_table
 from zapd.packages.package import Package
@@ -22,14 +23,16 @@ class CProject:
         self.files = ObservedFiles()
         self.tables: list[CTable] = []
         self.problems: list[FileProblem] = []
+        self.needs_fetch = False  # Whether a git package's C has been altered in the cache folder.
         self.compiled = 0  # How many sources have been compiled, until the caller resets it.
         self._compiler = compiler
+        self._packages: Sequence[Package] = ()
         self._reported_version = 0
         self._builds: dict[str, tuple[int, CBuild]] = {}
 
     def reconcile(self, packages: Sequence[Package]) -> bool:
         """Returns whether anything has changed. The first package is the project, and only its warnings count."""
-        tables, self.problems = [], []
+        tables, self.problems, self._packages, self.needs_fetch = [], [], packages, False
         for package in packages:
             if isinstance(package.manifest.tables.get("c"), dict):
                 table, problems = read_table(package.manifest, package.root)
@@ -45,8 +48,20 @@ class CProject:
                     # Noted, so that a kept reply and the watcher see it come, go or change.
                     (self.files.exists if is_folder else self.files.digest)(str(table.root / entry.text))
                     self.problems += filter(None, [path_problem(table, entry, is_folder)])
+        if self.problems:
+            self.problems = self._altered_packages() or self.problems
         has_changed, self._reported_version = self.files.version != self._reported_version, self.files.version
         return has_changed
+
+    def _altered_packages(self) -> list[FileProblem]:
+        """Zig reads a git package's files by itself, so all of them are checked against its hash first."""
+        found = []
+        for package in self._packages:
+            if package.fetched and "c" in package.manifest.tables and not package.fetched.checkout.is_whole():
+                message = f"`{package.name}` does not match its hash in the cache folder. Run `zap build` to fetch it."
+                found.append(package.manifest.problem("error", package.manifest.line_of("c"), message))
+        self.needs_fetch = bool(found)
+        return found
 
     def build(self, target: str, cache: TieredCache) -> CBuild:
         """Raises `CErrors`."""
@@ -55,6 +70,8 @@ class CProject:
 
         version, built = self._builds.get(target, (None, None))
         if built is None or version != self.files.version:
+            if altered := self._altered_packages():
+                raise CErrors(altered, ())
             objects, version = CObjects(self.files, self._compiler), self.files.version
             try:
                 built = CBuild(self.tables, target, self.files, objects, cache)

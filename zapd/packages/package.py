@@ -21,7 +21,7 @@ class Fetched(NamedTuple):
 
 class Package(NamedTuple):
     name: str
-    root: Path
+    root: Path  # With no link in it.
     manifest: Manifest
     source: Source | None = None  # None for the project itself. A relative path starts from the project's folder.
     dependencies: tuple[str, ...] = ()

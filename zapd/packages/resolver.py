@@ -141,7 +141,8 @@ class Resolution:
             lack = f"no {MANIFESTS[0]} in" if os.path.isdir(folder) else "no folder"
             message = f"There is {lack} {source.path}, where `{dependency.name}` should be."
             raise ManifestError(dependency.problem(message, "path"))
-        return Package(dependency.name, folder, Manifest(folder, file_id(PackageId(dependency.name), "")), source)
+        root = Path(os.path.realpath(folder))
+        return Package(dependency.name, root, Manifest(root, file_id(PackageId(dependency.name), "")), source)
 
     def _report_cycle(self) -> None:
         try:

@@ -40,7 +40,7 @@ class Checkout:
             raise DamagedCheckout
         listing = decode_listing(encoded)
         copies, self.broken_links = listing.copies()
-        self.root = folder / FILES
+        self.root = Path(os.path.realpath(folder), FILES)
         self.digests = {**listing.files, **{path: listing.files[original] for path, original in copies.items()}}
 
     def read(self, path: str) -> bytes:
@@ -48,15 +48,19 @@ class Checkout:
             raise DamagedCheckout
         return data
 
-    def verify(self) -> None:
-        """Reads every file, and also refuses one that was added, since a C compiler might include it."""
-        for path in self.digests:
-            self.read(path)
+    def is_whole(self) -> bool:
+        """Reads every file. One that was added counts too, since a C compiler might include it."""
+        try:
+            for path in self.digests:
+                self.read(path)
+        except DamagedCheckout:
+            return False
         for folder, folders, files in os.walk(self.root):
             links = [name for name in folders if os.path.islink(f"{folder}/{name}")]
-            paths = (os.path.relpath(f"{folder}/{name}", self.root) for name in (*files, *links) if name[0] != ".")
+            paths = (os.path.relpath(f"{folder}/{name}", self.root) for name in (*files, *links) if name != ".DS_Store")
             if any(path not in self.digests for path in paths):
-                raise DamagedCheckout
+                return False
+        return True
 
 
 class PackageStore:
@@ -71,8 +75,8 @@ class PackageStore:
 
     def open_verified(self, commit: str, expected_hash: str) -> Checkout | None:
         with suppress(DamagedCheckout):
-            (checkout := self.open(commit, expected_hash)).verify()
-            return checkout
+            if (checkout := self.open(commit, expected_hash)).is_whole():
+                return checkout
         return None
 
     @contextmanager

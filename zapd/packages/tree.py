@@ -1,6 +1,5 @@
 """Packages as the commands show them, in text and in JSON."""
 
-import os
 from typing import Any, Final
 
 from zapd.packages.package import Package
@@ -18,7 +17,7 @@ def package_json(package: Package) -> dict[str, Any]:
     described = {"name": package.name, "version": _version(package), "dependencies": package.dependencies}
     pin = {"commit": package.fetched.pin.commit, "hash": package.fetched.pin.content_hash} if package.fetched else {}
     source = package.source.entries() if package.source else {}
-    return described | source | pin | {"folder": os.path.realpath(package.root)}
+    return described | source | pin | {"folder": str(package.root)}
 
 
 def package_label(package: Package) -> str:

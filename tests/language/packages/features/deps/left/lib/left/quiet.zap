@@ -1,0 +1,3 @@
+defprotocol Left.Quiet do
+  def whisper(value :: Self) :: String
+end

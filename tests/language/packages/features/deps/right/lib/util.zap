@@ -1,0 +1,9 @@
+defmodule Util do
+  defstruct do
+    text_length :: i64
+  end
+
+  def name() :: String do
+    "right"
+  end
+end

@@ -1,0 +1,3 @@
+defmodule Deep.Other do
+  import Deep
+end

@@ -1,0 +1,3 @@
+defprotocol Left.Describe do
+  def describe(value :: Self) :: String
+end

@@ -1,0 +1,2 @@
+defmodule Math do
+end

@@ -1,0 +1,4 @@
+defmodule Util do
+  defstruct do
+  end
+end
