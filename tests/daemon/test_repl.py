@@ -59,6 +59,16 @@ def test_the_project_is_as_it_is_saved_now(project):
     assert project.call("zap", "check", "--verify").returncode == 0
 
 
+def test_a_broken_manifest_stops_the_start_and_not_a_session(project):
+    with piped(project) as (repl, enter):
+        assert enter("kept = 1") == "1"
+        project.write("zap.toml", "[[")
+        assert enter("Shop.Prices.total(kept)").startswith("error[manifest]") and repl.stdout.readline() == "21\n"
+        assert enter("kept") == "1"
+    done = project.call("zap", "repl")
+    assert done.returncode == 1 and done.stderr.startswith("error[manifest]")
+
+
 @pytest.mark.parametrize("work", [["spin(kept, 0)"] * 8, ["System.sleep(600_000)", "IO.read_all()"]])
 def test_ctrl_c_ends_the_entry_and_keeps_the_bindings(project, work):
     with piped(project) as (repl, enter):

@@ -5,10 +5,12 @@ import random
 import re
 
 from queries.places import span_end, span_start
+from queries.syntax.doctests import find_doctests
 from queries.syntax.format import format_source, shape
 from queries.syntax.format.source import Source
 from queries.syntax.parser import is_habit, parse_text
 from queries.syntax.sections import parse_by_sections
+from zapd.repl.entries import pasted_batches
 
 ROUNDS = int(os.environ.get("ZAP_FUZZ_ROUNDS", "1000"))
 
@@ -33,6 +35,24 @@ def test_any_text_parses_to_the_same_tree_whole_and_by_sections(mutants):
         assert parse_by_sections("a.zap", text) == parsed
         for diagnostic in parsed.diagnostics:
             assert 0 <= span_start(diagnostic.place.span) <= span_end(diagnostic.place.span) <= len(text)
+
+
+def test_the_repl_loses_no_code_when_it_cuts_text_into_entries(mutants):
+    def code(text):
+        return [line.strip() for line in text.split("\n") if line.strip()[:1] not in ("", "#")]
+
+    for text in mutants(5, ROUNDS // 10):
+        assert code("\n".join(entry for batch in pasted_batches(text) for entry in batch)) == code(text)
+
+
+def test_any_text_in_a_doctest_has_its_errors_inside_the_comment(mutants):
+    for number, mutant in enumerate(mutants(6, ROUNDS // 10)):
+        comment = "".join(f"# {('zap> ', '...> ', '')[(number + len(x)) % 3]}{x}\n" for x in mutant.split("\n")[:40])
+        text = f"{comment}def f() do\n  1\nend\n"
+        parsed = parse_text("a.zap", text)
+        found = find_doctests("a.zap", text, parsed.modules, parsed.offsets)
+        for error in (error for doctest in found.doctests for error in doctest.syntax_errors):
+            assert found.offsets[error.place.item] + span_end(error.place.span) <= len(comment)
 
 
 def test_formatting_keeps_the_tree_and_the_comments_and_settles(corpus, mutants):

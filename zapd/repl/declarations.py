@@ -1,5 +1,6 @@
 """The declarations that a REPL holds, and which of them a new one replaces."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from queries.syntax.desugar import declared_name
 from queries.syntax.doctests import comment_start
 from queries.syntax.parser import Parsed
 from queries.syntax.printer import show
-from queries.syntax.trees import modules_of, rewrite_children
+from queries.syntax.trees import descendants, modules_of, rewrite_children
 
 
 class Declaration(NamedTuple):
@@ -58,9 +59,7 @@ def is_sibling(one: object, other: object) -> bool:
 
 
 def takes_all(node: object) -> bool:
-    if not isinstance(node, nodes.Clause) or node.guard:
-        return False
-    return all(isinstance(parameter.pattern, nodes.Bind | nodes.Wildcard) for parameter in node.parameters)
+    return isinstance(node, nodes.Clause) and all(isinstance(part, nodes.Wildcard) for part in _shape(node))
 
 
 def _replaces(declaration: Declaration, old: Declaration) -> bool:
@@ -77,14 +76,23 @@ def _replaces(declaration: Declaration, old: Declaration) -> bool:
 
 
 def _have_one_head(one: nodes.Clause, other: nodes.Clause) -> bool:
-    """The names of variables do not count, nor does a type that only one of them writes."""
-    for first, second in zip(one.parameters, other.parameters):
-        if _shape(first.pattern) != _shape(second.pattern):
-            return False
-        if first.annotation and second.annotation and show(first.annotation) != show(second.annotation):
-            return False
-    return (one.guard and show(one.guard)) == (other.guard and show(other.guard))
+    """A type that only one of them writes does not count."""
+    pairs = ((first.annotation, second.annotation) for first, second in zip(one.parameters, other.parameters))
+    bounds = [{(bound.variable.name, show(bound.protocol)) for bound in clause.bounds} for clause in (one, other)]
+    has_one_type = all(show(first) == show(second) for first, second in pairs if first and second)
+    return has_one_type and bounds[0] == bounds[1] and _shape(one) == _shape(other)
 
 
-def _shape(node: nodes.Node) -> nodes.Node:
-    return nodes.Wildcard(0) if isinstance(node, nodes.Bind) else replace(rewrite_children(node, _shape), span=0)
+def _shape(clause: nodes.Clause) -> list[nodes.Node]:
+    """Its patterns and guard, with no spans. Variables are numbered, or are wildcards if they stand only once."""
+    parts = [*(parameter.pattern for parameter in clause.parameters), *filter(None, [clause.guard])]
+    every = descendants(*parts)
+    counts = Counter(node.name for node in every if isinstance(node, nodes.Bind | nodes.Name | nodes.Pin))
+    bound = list(dict.fromkeys(node.name for node in every if isinstance(node, nodes.Bind)))
+
+    def erased(node: nodes.Node) -> nodes.Node:
+        if isinstance(node, nodes.Bind | nodes.Name | nodes.Pin) and node.name in bound:
+            return type(node)(0, str(bound.index(node.name))) if counts[node.name] > 1 else nodes.Wildcard(0)
+        return replace(rewrite_children(node, erased), span=0)
+
+    return [erased(part) for part in parts]

@@ -54,8 +54,14 @@ class Environment:
         """Takes up what has been saved, and gives the errors in its manifests. The last good state then holds."""
         problems = self._read_disk(self._workspace) if self._workspace else []
         self._inputs = {}
-        self.show(self.declarations)
+        if self.has_sources:
+            self.show(self.declarations)
         return problems
+
+    @property
+    def has_sources(self) -> bool:
+        """False until the manifest has once been good."""
+        return not self._workspace or self._disk_revision >= 0
 
     @property
     def needs_fetch(self) -> bool:

@@ -89,7 +89,7 @@ class Repl:
     def start(self) -> bool:
         """Reads the project, and returns whether it could."""
         self._guarded(self._warm_up)
-        return not self._problems
+        return self._environment.has_sources and not (self._problems and self._environment.needs_fetch)
 
     def _warm_up(self) -> None:
         """Otherwise the first entry to use the library would wait for its commonest modules to be read."""
@@ -131,7 +131,8 @@ class Repl:
             with self._interrupts.deferred():
                 self._reconcile()
                 try:
-                    work()
+                    if self._environment.has_sources:
+                        work()
                 except Rejected as rejected:
                     self._report(rejected.diagnostics)
         except KeyboardInterrupt:
