@@ -15,6 +15,7 @@ from typing import Final
 
 from codegen.driver.environment import shared_cache, zig_environment
 from codegen.driver.linkage import LinkFailure
+from codegen.driver.wasm_imports import undefined_functions
 
 UPDATE: Final = 1
 ERROR_BUNDLE, EMIT_DIGEST = 1, 2
@@ -136,6 +137,8 @@ def _build(folder: Path, command: list[str], isolated: bool) -> Path:
         with closing(_start_build(folder, words, subprocess.PIPE, isolated)) as process:
             complaint, status = process.zig.communicate()[1], process.zig.returncode
         if status == 0:
+            if "-lc" in command and (names := undefined_functions(folder / _product(command))):
+                raise LinkFailure("".join(f"error: undefined symbol: {name}\n" for name in names))
             return folder / _product(command)
         if status not in KILLED:
             if error := system_error(complaint, folder):

@@ -22,7 +22,7 @@ pub fn enter() void {
 
 /// Call this last. The thread may never come back, so it keeps nothing.
 pub fn leave() void {
-    output.flush();
+    output.flushOwn();
     heap.detach();
 }
 

@@ -32,6 +32,11 @@ pub fn begin(size: usize) callconv(.c) [*]u8 {
     return addMany(u8, &incoming, size).ptr;
 }
 
+/// After a trap, this is still where the stack had got to.
+pub fn stackPointer() callconv(.c) usize {
+    return @frameAddress();
+}
+
 /// Builds values from rows in postfix order. A row is the index of a type and an operand, then any digits or text.
 pub const Arguments = struct {
     rest: []const u8,
@@ -115,6 +120,7 @@ var pending: std.ArrayList(view.View) = .empty;
 /// Ends a call. It consumes the result, and returns the address of its description.
 pub fn finish(result: anytype) [*]const u8 {
     defer memory.release(result);
+    output.flush(); // For what C has printed.
     return describe(.of(&result));
 }
 
