@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from clients.connection import reply_to
 from clients.terminal import FETCH_FLAGS, parse_words, show
+from zapd.folders import is_read_only_copy
 from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target, project_source
 
 KINDS = ("type", "definition", "implementation", "references", "overloads", "dispatch", "expand", "captures")
@@ -23,8 +24,13 @@ def run(words: list[str]) -> int:
     if not os.path.exists(path):  # Diagnostics name a file from its project's folder, wherever the user is.
         with suppress(UsageError):
             path = found if os.path.exists(found := os.path.join(find_target("."), path)) else path
-    target = find_target(path)
-    file = source[1] if (source := project_source(path)) else os.path.basename(target)
+    if is_read_only_copy(path) and find_target(path) != os.path.realpath(
+        path
+    ):  # A git package's, as `definition` gives.
+        target, file = find_target("."), os.path.realpath(path)
+    else:
+        target = find_target(path)
+        file = source[1] if (source := project_source(path)) else os.path.basename(target)
     question = {"kind": kind, "file": file, "line": int(numbers[0]), "column": int(numbers[1]), "exact": True}
     reply = reply_to(target, request | question)
     if reply["status"] not in (SUCCESS, FAILURE):

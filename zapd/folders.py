@@ -26,6 +26,12 @@ def package_store(environment: Mapping[str, str] = os.environ) -> Path:
     return user_cache(environment) / "packages"
 
 
+def is_read_only_copy(path: str) -> bool:
+    """Of the library, or of a git package, whose manifest must not make it a project of its own."""
+    real = Path(os.path.realpath(path))
+    return any(real.is_relative_to(os.path.realpath(folder)) for folder in (user_cache() / "library", package_store()))
+
+
 def secret_file() -> Path:
     return user_cache() / "secret"
 

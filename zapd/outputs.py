@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Final
 
-from zapd.protocol import MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError
+from zapd.protocol import LOCK, MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError
 from zapd.scan import Scanner
 
 BINARY_MAGIC: Final = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"MZ", b"\0asm")
@@ -31,7 +31,7 @@ def protect_sources(output: Path, target: Path | None, what: str) -> None:
 
 
 def _is_source(path: Path, head: bytes) -> bool:
-    if path.name.lower() in MANIFESTS:
+    if path.name.lower() in (*MANIFESTS, LOCK):
         return True
     if path.suffix.lower() in SOURCE_SUFFIXES:
         return os.path.lexists(path) or any(map(_is_source_folder, path.parents))

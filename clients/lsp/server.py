@@ -15,7 +15,7 @@ from pygls.lsp.server import LanguageServer
 from clients.lsp.buffers import Buffer
 from clients.lsp.project import Project
 from clients.lsp.uris import Spellings, document_key, path_of
-from zapd.folders import package_store, user_cache
+from zapd.folders import is_read_only_copy
 from zapd.protocol import MANIFESTS, UsageError, find_target, project_source
 
 # pygls would keep its own copy of each document, and its handler alters an edit's range before ours sees it.
@@ -25,14 +25,6 @@ _REPLACED_HANDLERS: Final = (
     lsp.TEXT_DOCUMENT_DID_CLOSE,
     lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS,
 )
-
-
-def _is_read_only_copy(path: str) -> bool:
-    """Of the library, or of a git package, whose manifest must not make it a project of its own."""
-    return any(
-        Path(os.path.realpath(path)).is_relative_to(os.path.realpath(each))
-        for each in (user_cache() / "library", package_store())
-    )
 
 
 def _target_of(path: str) -> str | None:
@@ -106,7 +98,7 @@ class Server(LanguageServer):
         key = document_key(uri)
         self.spellings.learn(uri)
         path = key if key.startswith("/") and "\0" not in key else None
-        if path and _is_read_only_copy(path):
+        if path and is_read_only_copy(path):
             users = (project for project in self.projects.values() if path in project.outside_files)
             return next(users, None) or self._any_project(), os.path.realpath(path)
         found = self._on_disk(path) if path else None

@@ -15,7 +15,7 @@ from cache import Database
 from cache.overlay import overlay
 from queries.ide.syntax_repair import HOLE, Draft, repair
 from queries.ids import is_library_file, package_of_file
-from queries.inputs import dependency_files, source_bytes, source_files
+from queries.inputs import dependency_files, program_files, source_bytes, source_files
 from queries.library import library_files
 from queries.places import Place
 from queries.syntax.files import MAX_FILE_BYTES, decode_source, offsets, syntax_diagnostics
@@ -119,9 +119,10 @@ class Sources:
         self.show()
         return document
 
-    def documents_matching(self, pattern: re.Pattern[str]) -> list[Document]:
+    def documents_matching(self, pattern: re.Pattern[str], with_dependencies: bool = False) -> list[Document]:
         """The project's files that match the pattern, repaired."""
-        return [self.repaired(file) for file in source_files(self.show()) if pattern.search(self.document(file).text)]
+        files = program_files(self.show()) if with_dependencies else source_files(self.show())
+        return [self.repaired(file) for file in files if pattern.search(self.document(file).text)]
 
     @contextmanager
     def with_edits(self, texts: Mapping[str, str | None]) -> Iterator[Database]:

@@ -19,7 +19,7 @@ from queries.ide.implementations import (
 from queries.ide.references import OPERATOR, Reference, item_references, items_with, spellings
 from queries.ide.symbols import FUNCTION, MACRO, MODULE, TYPE, Symbol, is_protocol, places_of
 from queries.ide.traces import target_place
-from queries.ids import library_module
+from queries.ids import LIBRARY, ROOT_PACKAGE, library_module, package_of
 from queries.library import OPERATOR_PROTOCOLS
 from queries.places import Place
 from queries.scopes.annotations import declared_type, resolve_type
@@ -140,7 +140,8 @@ def references_to_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool
     if any(symbol.module for symbol in symbols):
         names = (first.name, *(operator for symbol in symbols for operator in _OPERATORS.get(symbol.module, ())))
         nearby = nearby or all(symbol.is_within_file for symbol in symbols)
-        documents = [cursor.document] if nearby else cursor.sources.documents_matching(spellings(*names))
+        is_foreign = any(package_of(symbol.module) not in (ROOT_PACKAGE, LIBRARY) for symbol in symbols)
+        documents = [cursor.document] if nearby else cursor.sources.documents_matching(spellings(*names), is_foreign)
         items = [(d.file, own) for d in documents for own in items_with(db, d.file, first.kind, *names).values()]
     for file, own in items:
         yield from ((Place(file, own, reference.span), reference) for reference in item_references(db, file, own))

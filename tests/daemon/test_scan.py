@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 import pytest
 
 from zapd import scan
-from zapd.scan import Scanner
+from zapd.scan import Layout, Scanner
 
 NAMES = ["a.zap", "b.zap", "c.zip", ".#a.zap", "notes", "inner", "inner/a.zap", "inner/b.zap", "inner/deep.zap"]
 
@@ -37,13 +37,14 @@ CHANGES = {
 def test_following_events_equals_walking(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(scan, "MANY_FILES", 0)
     rng, caught_up = random.Random(seed), 0
-    paths = [tmp_path / top / name for top in ("lib", "test", "elsewhere") for name in NAMES]
-    with closing(Scanner(tmp_path, False)) as scanner:
+    paths = [tmp_path / top / name for top in ("lib", "test", "elsewhere", "kit/lib") for name in NAMES]
+    layout = Layout((("kit", str(tmp_path / "kit")),))
+    with closing(Scanner(tmp_path, False, layout)) as scanner:
         for _ in range(500):
             for change in rng.choices(list(CHANGES), CHANGES.values(), k=rng.randint(1, 3)):
                 with suppress(OSError):
                     change(*rng.sample(paths, 2))
             monitor = scanner._monitor
-            assert vars(scanner.scan()) == vars(Scanner(tmp_path, False).scan())
+            assert vars(scanner.scan()) == vars(Scanner(tmp_path, False, layout).scan())
             caught_up += monitor is not None and monitor is scanner._monitor
     assert caught_up > 250 or sys.platform != "linux"

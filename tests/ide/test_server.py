@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pytest_lsp import ClientServerConfig, LanguageClient, client_capabilities
 from support import ZAP, zap
+
+from clients.lsp.uris import path_of
 
 APP = 'defmodule App do\n  def main() do\n    println("😀" <> App.Text.label(2))\n  end\nend\n'
 TEXT = 'defmodule App.Text do\n  # Names a number.\n  def label(n :: i64) :: String do\n    "n#{n}"\n  end\nend\n'
@@ -94,6 +97,26 @@ async def test_diagnostics_follow_buffers_and_the_disk_and_builds_see_only_the_d
     await editor.shows("lib/app.zap")
     (editor.root / "zap.toml").write_text("[project\n")
     await editor.shows("zap.toml", "manifest")
+
+
+async def test_a_git_package_opens_as_a_part_of_its_user(client):
+    editor, package = client.editor, client.editor.root.with_name("kit")
+    editor.call("zap", "new", package)
+    for words in (
+        "init",
+        "add --all",
+        "-c user.name=A -c user.email=a@example.com -c commit.gpgsign=false commit -m A",
+    ):
+        subprocess.run(["git", *words.split()], cwd=package, check=True, capture_output=True)
+    editor.call("zap", "add", "kit", "--git", package)
+    editor.open("lib/app.zap", APP.replace("App.Text.label(2)", 'Kit.greeting("")'))
+    (found,) = await editor.ask("definition", "lib/app.zap", lsp.Position(2, 26))
+    path = Path(path_of(found.uri))
+    editor.open(found.uri, path.read_text())
+    assert "greeting" in (await editor.ask("hover", found.uri, found.range.start)).contents.value
+    with pytest.raises(JsonRpcException, match="belongs to the package `kit`"):
+        await editor.ask("rename", found.uri, found.range.start, new_name="other")
+    assert not path.stat().st_mode & 0o222 and not (path.parents[1] / "build").exists()
 
 
 async def test_protocols(client):

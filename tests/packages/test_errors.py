@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from zapd.packages.locking import FetchOptions, fetch_and_lock
+from zapd.packages.urls import without_credentials
 from zapd.problems import PackageErrors
 
 CASES = tomllib.loads(Path(__file__).with_name("errors.toml").read_text())["cases"]
@@ -40,6 +41,21 @@ def test_a_build_reports_a_failed_fetch_as_it_does_any_error(world, monkeypatch)
     monkeypatch.setenv("PATH", os.devnull)
     assert world.error("test", "--no-daemon").startswith("zap.toml:4: `a` cannot be fetched: there is no `git`")
     assert "stats" in world.report("check", "--no-daemon")
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [
+        ("https://token@example.com/a", "https://example.com/a"),
+        ("https://me:p@ss@example.com/a", "https://example.com/a"),
+        ("https://me:pa/ss@example.com/a", "https://example.com/a"),
+        ("ssh://me:pass@example.com/a", "ssh://example.com/a"),
+        ("ssh://git@example.com:22/a@b", "ssh://git@example.com:22/a@b"),
+        ("https://example.com:8443/a@b", "https://example.com:8443/a@b"),
+    ],
+)
+def test_an_address_is_shown_without_its_secret(url, shown):
+    assert without_credentials(url) == shown
 
 
 def test_an_entry_with_no_source_is_only_a_warning(world):

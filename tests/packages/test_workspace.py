@@ -51,6 +51,8 @@ def test_watching_editing_and_starting_no_git(world, monkeypatch):
     path = ask(world, "definition", line=3, column=24)["result"]["locations"][0]["file"]
     assert path == str(world.store / commit / "files/lib/parser.zap")
     assert "def value() :: i64" in str(ask(world, "hover", path, line=2, column=8)["result"])
+    uses = world.succeeds("query", "references", f"{path}:2:8").splitlines()
+    assert [use.partition(":")[0] for use in uses] == ["lib/app.zap", path] and not list(world.store.rglob("build"))
     assert "belongs to the package `shapes`" in ask(world, "rename", line=3, column=40, text="other")["message"]
     offered = ask(world, "completion", line=3, column=17)["result"]["items"]
     assert "Parser" in [item["name"] for item in offered]

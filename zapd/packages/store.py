@@ -14,6 +14,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Final
 
+from zapd.file_names import is_hidden
 from zapd.folders import locked, package_store
 from zapd.packages.listing import content_hash, decode_listing
 
@@ -57,7 +58,8 @@ class Checkout:
             return False
         for folder, folders, files in os.walk(self.root):
             links = [name for name in folders if os.path.islink(f"{folder}/{name}")]
-            paths = (os.path.relpath(f"{folder}/{name}", self.root) for name in (*files, *links) if name != ".DS_Store")
+            names = (name for name in (*files, *links) if not is_hidden(name))  # An editor may leave a swap file.
+            paths = (os.path.relpath(f"{folder}/{name}", self.root) for name in names)
             if any(path not in self.digests for path in paths):
                 return False
         return True

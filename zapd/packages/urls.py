@@ -8,8 +8,12 @@ from urllib.parse import unquote
 SCHEMES: Final = ("https", "http", "ssh", "git", "file")
 _SCHEME: Final = re.compile(r"([A-Za-z0-9+.-]+)://")
 _SSH_SHORTHAND: Final = re.compile(r"[^/]*:")  # As in `git@example.com:team/parser.git`.
-# Over ssh, a user's name with no password is part of the address. Over HTTP it may be a token.
-_CREDENTIALS: Final = re.compile(r"(?i)(?:(?<=https://)|(?<=http://))[^/\s\"]*@|(?<=://)[^/\s\":]*+:[^/\s\"]*@")
+# Over ssh, a user's name with no password is part of the address. Over HTTP it may be a token. A password may
+# hold a slash that its owner forgot to escape.
+_CREDENTIALS: Final = re.compile(
+    r"(?:(?<=https://)|(?<=http://))[^/\s\"]*@|(?<=://)[^/\s\":\[]*+:(?:[^/\s\"]*@|(?!\d*+/)[^\s\"]{0,500}@)",
+    re.IGNORECASE,
+)
 
 
 def why_refused(url: str) -> str:
