@@ -27,6 +27,11 @@ var {SITES}: []const u8 = "";
 pub const site_tables = [_]*const []const u8{{&{SITES}}};
 """
 _HOST: Final = f"""
+// Only an executable defines it, and objects that read the clock call it.
+comptime {{
+    _ = std.os.linux.getauxval;
+}}
+
 fn {ENTRY}() void {{
     rt.panic("the program was not linked", 0);
 }}
