@@ -3,7 +3,7 @@ VENV := .venv
 PACKAGES := '.[dev]'
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-limits lint
+.PHONY: demo test test-limits test-races lint
 
 demo: $(VENV)/installed
 	$(BIN)/zap run examples/routes; status=$$?; $(BIN)/zapd stop examples/routes; exit $$status
@@ -19,6 +19,9 @@ test: $(VENV)/installed
 
 test-limits: $(VENV)/installed
 	$(BIN)/pytest -q -n auto tests/daemon/test_limits.py
+
+test-races: $(VENV)/installed
+	ZAP_RACES=1 $(BIN)/pytest -q tests/codegen/test_races.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

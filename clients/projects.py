@@ -13,9 +13,9 @@ from zapd.protocol import SUCCESS, UsageError, find_target, module_named_after
 
 # The client may not import the compiler, so a test keeps this in step with the library.
 STANDARD_MODULES = """
-    Access Add Base Bitwise Bytes C CSV Concat Date DateTime Divide Enum Enumerable File Hash IO Integer JSON Kernel
-    List Map Math Multiply Negate OSError Ordered Path Random Range Regex Result Set Stream String Subtract Sum
-    System ToString Vector
+    Access Add Base Bitwise Bytes C CSV Channel Concat Date DateTime Divide Enum Enumerable File Hash IO Integer
+    JSON Kernel List Map Math Multiply Negate OSError Ordered Path Random Range Regex Result Set Stream String
+    Subtract Sum System TCP Task ToString Vector
 """
 MAIN = """\
 defmodule MODULE do

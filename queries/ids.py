@@ -87,3 +87,7 @@ def is_library_file(file: str) -> bool:
 
 def library_base_name(file: str) -> str:
     return file.removeprefix(LIBRARY_PREFIX)
+
+
+# The last field of each of these structs is the runtime's own. Comparing, hashing and `inspect` pass over it.
+HANDLE_MODULES = frozenset(map(library_module, ("Channel", "TCP.Listener", "TCP.Socket", "Task")))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from cache import Database
 from codegen.interpreter.constants import scalar_value, table_value
+from codegen.interpreter.lifetimes import dead_holders
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Overload
 from codegen.ir.names import symbol
@@ -58,6 +59,7 @@ class Translation:
         self.types = function.types
         self.keep = keep
         self.cost = cost
+        self.dead = {} if cost else dead_holders(db, function)  # No socket is opened at compile time.
         self.segments: list[ir.Body] = [function.body]
         self.labels: dict[int, tuple[int, tuple[ir.Local, ...]]] = {}
         self.lines: list[Line] = []
@@ -89,6 +91,8 @@ class Translation:
         for index, statement in enumerate(body):
             match statement:
                 case ir.Let(local, value):
+                    if dead := self.dead.get(local):
+                        self.write(depth, "".join(f"v{each} = " for each in dead) + "None")
                     if body[index + 1] == ir.Return(local) and self.tail_call(value, depth):
                         return
                     self.let(local, value, depth)

@@ -21,6 +21,7 @@ UPDATING_PRIMITIVES: Final = {
     **dict.fromkeys(("bytes_append", "bytes_reserve", "bytes_push_big", "bytes_push_little", "bytes_push_bits"), (0,)),
     **{"vector_set": (0, 2), "vector_push": (0, 1), "builder_push": (0, 1), "builder_finish": (0,)},
     **{"box": (0,), "unbox": (0,), "list_sort": (0,), "vector_concat": (0,)},
+    **{"task_start": (0,), "task_map": (0,), "channel_send": (1,)},
 }  # The arguments that each consumes.
 
 

@@ -70,6 +70,11 @@ threadlocal var attached: *Heap = &initial;
 threadlocal var last_attached: ?*Heap = null;
 var all_heaps: ?*Heap = null;
 
+/// Freed blocks of one other heap, which go to it together.
+const Outbox = struct { owner: ?*Heap = null, first: ?*Free = null, last: ?*Free = null, count: usize = 0 };
+const largest_outbox = 64;
+threadlocal var outbox: Outbox = .{};
+
 /// It guards the three variables after it.
 var pages_lock: threads.Mutex = .{};
 var empty: ?*Page = null;
@@ -144,8 +149,20 @@ noinline fn freeRemote(block: *Free) void {
         attached = owner;
         return freeLocal(block);
     }
-    block.next = @atomicLoad(?*Free, &owner.remote, .monotonic);
-    while (@cmpxchgWeak(?*Free, &owner.remote, block.next, block, .release, .monotonic)) |first| block.next = first;
+    if (outbox.count == largest_outbox or outbox.owner != owner) sendOutbox();
+    if (outbox.count == 0) outbox = .{ .owner = owner, .last = block };
+    block.next = outbox.first;
+    outbox.first = block;
+    outbox.count += 1;
+}
+
+fn sendOutbox() void {
+    if (outbox.count == 0) return;
+    const remote = &outbox.owner.?.remote;
+    const last = outbox.last.?;
+    last.next = @atomicLoad(?*Free, remote, .monotonic);
+    while (@cmpxchgWeak(?*Free, remote, last.next, outbox.first, .release, .monotonic)) |first| last.next = first;
+    outbox.count = 0;
 }
 
 /// The caller has attached the heap.
@@ -172,7 +189,8 @@ fn attach() *Heap {
 /// Lets other threads use this one's heap. Its objects stay valid, and it attaches again when it needs to.
 pub fn detach() void {
     if (!threads.enabled) return;
-    if (counts_objects) {
+    sendOutbox();
+    if (counts_objects and unreported_objects != 0) {
         _ = @atomicRmw(usize, &live_objects, .Add, unreported_objects, .monotonic);
         unreported_objects = 0;
     }

@@ -40,6 +40,8 @@ fn onLargeStack(entry: *const fn () void) void {
     signals.install();
     entry();
     heap.detach();
+    // What a task still holds is no leak.
+    if (@import("threads.zig").enabled and @import("scheduler.zig").hasUnfinishedJobs()) exit(0);
     if (!heap.counts_objects or heap.live_objects == 0) exit(0);
     const setting = host.variable("ZAP_LEAK_CHECK") orelse exit(0);
     if (!std.mem.eql(u8, setting.bytes, "1")) exit(0);

@@ -42,6 +42,15 @@ pub const Reason = enum {
     emlink,
     enotempty,
     enosys,
+    econnrefused,
+    econnaborted,
+    eaddrinuse,
+    eaddrnotavail,
+    eafnosupport,
+    enetdown,
+    enetunreach,
+    ehostunreach,
+    enobufs,
     unknown,
 
     pub fn text(self: Reason) []const u8 {
@@ -84,6 +93,15 @@ pub const Reason = enum {
             .emlink => "Too many links",
             .enotempty => "Directory not empty",
             .enosys => "Function not implemented",
+            .econnrefused => "Connection refused",
+            .econnaborted => "Software caused connection abort",
+            .eaddrinuse => "Address already in use",
+            .eaddrnotavail => "Cannot assign requested address",
+            .eafnosupport => "Address family not supported by protocol",
+            .enetdown => "Network is down",
+            .enetunreach => "Network is unreachable",
+            .ehostunreach => "No route to host",
+            .enobufs => "No buffer space available",
             .unknown => "Unknown error",
         };
     }

@@ -45,6 +45,9 @@ pub const bytes = @import("bytes.zig");
 pub const c = @import("c.zig");
 pub const collections = @import("collections.zig");
 pub const system = @import("system.zig");
+pub const tasks = @import("tasks.zig");
+pub const channels = @import("channels.zig");
+pub const tcp = @import("tcp.zig");
 
 pub const checked_i8 = Checked(i8);
 pub const checked_i16 = Checked(i16);

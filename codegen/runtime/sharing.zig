@@ -13,6 +13,20 @@ pub inline fn share(value: anytype) void {
     if (threads.enabled) markAll(value, false);
 }
 
+/// As `share`, when the caller's only reference goes to one other thread. List cells that nothing else refers to then
+/// need no marks. Trees and tables still get them, so that the next hand-over need not walk what has not changed.
+pub fn handOver(value: anytype) void {
+    @setEvalBranchQuota(1_000_000);
+    const T = @TypeOf(value);
+    if (comptime !threads.enabled or !memory.isCounted(T)) return;
+    if (@hasDecl(T, "prepend")) {
+        var rest = value;
+        while (rest.first()) |cell| : (rest = cell.tail) if (memory.isUnique(&cell.count)) handOver(cell.head) else return share(rest);
+    } else if (@hasDecl(T, "retain") or @typeInfo(T) != .@"struct") {
+        share(value);
+    } else inline for (@typeInfo(T).@"struct".field_names) |name| handOver(@field(value, name));
+}
+
 /// For a value that is never freed. Its counts are never written again, so threads do not contend for them.
 pub fn makeImmortal(value: anytype) void {
     markAll(value, true);

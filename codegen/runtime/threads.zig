@@ -14,7 +14,7 @@ pub const enabled = @hasDecl(@import("root"), "uses_threads") and !builtin.singl
 /// Sleeps while `word` holds `expected`, or for some nanoseconds. It may return early.
 pub fn futexWait(word: *const u32, expected: u32, timeout: ?i64) void {
     if (builtin.os.tag == .linux) {
-        const span = timeout orelse 0;
+        const span = @min(timeout orelse 0, std.time.ns_per_day);
         const limit: linux.timespec = .{ .sec = @intCast(@divTrunc(span, std.time.ns_per_s)), .nsec = @intCast(@rem(span, std.time.ns_per_s)) };
         _ = linux.futex_4arg(word, .{ .cmd = .WAIT, .private = true }, expected, if (timeout == null) null else &limit);
     } else {

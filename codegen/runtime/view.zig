@@ -81,9 +81,10 @@ pub fn cast(comptime T: type, pointer: *const anyopaque) *const T {
     return @ptrCast(@alignCast(pointer));
 }
 
-/// The names of the fields of a tuple or struct. A cell has its count before them.
+/// The names of the fields of a tuple or struct. A cell has its count before them, and a hidden one is left out.
 pub fn fieldsOf(comptime T: type) []const [:0]const u8 {
-    return @typeInfo(T).@"struct".field_names[@intFromBool(@hasField(T, "count"))..];
+    const names = @typeInfo(T).@"struct".field_names;
+    return names[@intFromBool(@hasField(T, "count")) .. names.len - @intFromBool(@hasDecl(T, "hides_last_field"))];
 }
 
 fn Describer(comptime T: type) type {

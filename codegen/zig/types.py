@@ -7,7 +7,7 @@ from cache import Database, query
 from cache.record import Record
 from codegen.ir.layout import ON_HEAP, is_boxed, is_compact, is_counted, parts_of, representation
 from codegen.ir.tags import tagged_members
-from queries.ids import module_name
+from queries.ids import HANDLE_MODULES, module_name
 from queries.scopes.fields import fields_of
 from queries.types.build import BOOL, NEVER
 from queries.types.display import show_type
@@ -136,6 +136,7 @@ def declaration(db: Database, declared: Type) -> Declaration:
         lines.append(f"    pub const name = {quote(name)};\n")
         lines.append(f"    pub const module = {quote(declared.module)};\n")
         lines.append(f"    pub const names: []const []const u8 = &.{{{fields}}};\n")
+        lines += ["    pub const hides_last_field = true;\n"] * (declared.module in HANDLE_MODULES)
     text = f"{'union(enum)' if declared.kind == Kind.UNION else 'struct'} {{\n{''.join(lines)}}}"
     if declared.kind in _CONTAINERS:
         held = " ".join(f"pub const {name} = {zig_type(part)[0]};" for name, part in zip(("First", "Second"), parts))

@@ -25,6 +25,7 @@ _RUN_LENGTH: Final = 16
 _PRIMITIVE_FILES: Final = {
     "string": "strings",
     "bytes": "bytes",
+    **{"c": "c", "task": "tasks", "handle": "tasks", "channel": "channels", "tcp": "tcp"},
     **dict.fromkeys(("map", "set", "vector", "builder", "box", "unbox"), "collections"),
 }
 
@@ -158,8 +159,7 @@ class Values:
                 return foreign_call(value, typed_arguments, codes, result, self.site(site), self.zig_type)
             case ir.Primitive(name, arguments, site):
                 does_io = name in PRIMITIVES and PRIMITIVES[name].does_io  # Those of the passes are not listed.
-                file = "system" if does_io else _PRIMITIVE_FILES.get(name.split("_")[0], "numbers")
-                file = "c" if name.startswith("c_") else file
+                file = _PRIMITIVE_FILES.get(name.split("_")[0], "system" if does_io else "numbers")
                 name = "convert" if name.removeprefix("to_") in NUMBERS else name
                 passed = [self.zig_type(result), self.site(site), *map(local, arguments)]
                 if self._is_outlined(arguments, result):

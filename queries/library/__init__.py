@@ -7,9 +7,10 @@ from queries.ids import library_base_name, library_file_id, library_module
 from queries.library.numeric import numeric_overloads
 
 _PUBLIC = """
-    Access Add Base Bitwise Bytes C CSV Concat Date DateTime Divide Enum Enumerable File File.Stat Hash IO Integer
-    JSON JSON.Decode JSON.Encode JSON.Key Kernel List Map Math Multiply Negate OSError Ordered Path Random Range
-    Regex Result Set Stream String Subtract Sum System System.Outcome ToString Vector
+    Access Add Base Bitwise Bytes C CSV Channel Concat Date DateTime Divide Enum Enumerable File File.Stat Hash IO
+    Integer JSON JSON.Decode JSON.Encode JSON.Key Kernel List Map Math Multiply Negate OSError Ordered Path Random
+    Range Regex Result Set Stream String Subtract Sum System System.Outcome TCP TCP.Listener TCP.Socket Task
+    ToString Vector
 """
 _INTERNAL = """
     Box Calendar JSON.Parser JSON.Writer Regex.Class Regex.Compiler Regex.Escapes Regex.Machine Regex.Parser

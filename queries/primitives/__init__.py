@@ -7,7 +7,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from queries.primitives import binary, collections, commands, files, inspect, numbers, ordering, strings, system
+from queries.primitives import (
+    binary,
+    collections,
+    commands,
+    files,
+    inspect,
+    numbers,
+    ordering,
+    strings,
+    system,
+    tasks,
+    tcp,
+)
 from queries.primitives.values import List, Map, Set, Value, make_list
 from queries.primitives.versions import Versions
 
@@ -92,6 +104,7 @@ _PURE: dict[str, Callable[..., Value]] = {
     "list_sort": lambda elements: make_list(sorted(elements, key=ordering.sort_key)),
     "builder_push": lambda builder, element: (List(element, builder[0]), builder[1]),  # Here it is kept in reverse.
     "builder_finish": lambda builder: make_list(reversed(list(builder[0]))),
+    "task_map": tasks.map_in_order,
     "box": lambda value: value,
     "unbox": lambda value: value,
     "map_new": lambda: Map(Versions({})),
@@ -156,5 +169,21 @@ _IO: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(("c_read_string", "c_write", "c_write_size", "c_write_bytes"), _needs_pointer),
     "random_bits": system.random_bits,
     "operating_system": system.operating_system,
+    "handle_number": tasks.handle_number,
+    "task_start": tasks.start,
+    "task_await": tasks.join,
+    "channel_new": tasks.Channel,
+    "channel_send": tasks.send,
+    "channel_receive": tasks.receive,
+    "channel_close": tasks.close,
+    "tcp_addresses": tcp.addresses,
+    "tcp_listen": tcp.listen,
+    "tcp_port": tcp.local_port,
+    "tcp_connect": tcp.connect,
+    "tcp_accept": tcp.accept,
+    "tcp_send": tcp.send,
+    "tcp_receive": tcp.receive,
+    "tcp_close_write": tcp.close_write,
+    "tcp_close": tcp.close,
 }
 PRIMITIVES = {name: Primitive(function, name in _IO) for name, function in (_PURE | _IO).items()}

@@ -46,13 +46,17 @@ def native_path(path: str) -> bytes:
     return unescape(path)
 
 
-def _os_error(reason: str, message: str) -> Value:
+def os_error(reason: str, message: str) -> Value:
     return ERROR, Struct(library_module("OSError"), ("reason", "message"), (atom(reason), message))
 
 
-def failure(error: OSError, action: str) -> Value:
+def reason_of(error: OSError) -> str:
     name = "ENOTSUP" if error.errno == errno.EOPNOTSUPP else errno.errorcode.get(error.errno or 0, "unknown")
-    return _os_error(name.lower(), f"cannot {action}: {error.strerror}")
+    return name.lower()
+
+
+def failure(error: OSError, action: str) -> Value:
+    return os_error(reason_of(error), f"cannot {action}: {error.strerror}")
 
 
 def _fallible(action: str) -> Callable[[Primitive], Primitive]:
@@ -91,7 +95,7 @@ def read(path: str) -> Value:
     except OSError as error:
         return failure(error, f"read {path}")
     line = first_bad_line(text)
-    return _os_error("eilseq", _not_text(path, line)) if line else (OK, text)
+    return os_error("eilseq", _not_text(path, line)) if line else (OK, text)
 
 
 @_fallible("read {}")

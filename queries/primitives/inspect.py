@@ -37,7 +37,7 @@ def inspect(value: Value) -> str:
     if kind is Struct and value.names[:1] == (f"{PROTOCOL_VALUE}0",):
         return PROTOCOL_VALUE + module_name(value.module)
     if kind is Struct:
-        fields = ", ".join([f"{name}: {inspect(held)}" for name, held in zip(value.names, value.fields)])
+        fields = ", ".join([f"{name}: {inspect(held)}" for name, held in zip(value.names, value.visible_fields)])
         return f"%{module_name(value.module)}{{{fields}}}"
     if kind is Tagged:
         return inspect(value.value)

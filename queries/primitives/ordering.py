@@ -36,7 +36,7 @@ def sort_key(value: Value) -> tuple[Value, ...]:
     if kind in _RANKS:
         return _RANKS[kind], *[sort_key(part) for part in value]
     if kind is Struct:
-        return 11, module_name(value.module), value.module, *[sort_key(part) for part in value.fields]
+        return 11, module_name(value.module), value.module, *[sort_key(part) for part in value.visible_fields]
     if kind is Tagged:
         return sort_key(value.value)
     if value is None:
@@ -63,7 +63,7 @@ def equal(left: Value, right: Value) -> bool:
         if kind is List and left is not EMPTY and right is not EMPTY:
             pending += ((left.tail, right.tail), (left.head, right.head))
         elif kind is Struct:
-            pending += ((left.fields, right.fields), (left.module, right.module))
+            pending += ((left.visible_fields, right.visible_fields), (left.module, right.module))
         elif isinstance(left, tuple | Vector | Keyed):
             ones, others = list(left), list(right)
             if len(ones) != len(others):

@@ -8,17 +8,16 @@ import os
 import select
 import signal
 import sys
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Final, NoReturn, TextIO, TypeVar
 
 from queries.primitives.encoding import Reader, first_bad_line, repaired
+from queries.primitives.scheduler import Scheduler, deadline_after
 from queries.primitives.values import OK, EntryFailure, Fault, Halt, List, Value, atom, make_list
 
 PANIC_STATUS: Final = 101
 BROKEN_PIPE_STATUS: Final = 128 + signal.SIGPIPE
-_YEAR_MS: Final = 365 * 24 * 3600 * 1000
 _Read = TypeVar("_Read")
 
 
@@ -30,6 +29,7 @@ class Process:
         self.input: Reader | None = None
         self.warned: set[str] = set()
         self.lost_errors = False
+        self.scheduler = Scheduler()
 
 
 _process = Process()
@@ -38,6 +38,10 @@ _process = Process()
 def start(arguments: Sequence[str]) -> None:
     global _process
     _process = Process(arguments)
+
+
+def scheduler() -> Scheduler:
+    return _process.scheduler
 
 
 def exit_status(status: int) -> int:
@@ -149,7 +153,7 @@ def exit_with_failure(shown: str) -> NoReturn:
 
 
 def sleep(milliseconds: int) -> None:
-    time.sleep(min(max(milliseconds, 0), _YEAR_MS) / 1000)
+    scheduler().wait(lambda: False, deadline_after(milliseconds))
 
 
 def random_bits() -> int:

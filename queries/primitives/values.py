@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Final
 from weakref import WeakValueDictionary
 
-from queries.ids import ModuleId
+from queries.ids import HANDLE_MODULES, ModuleId
 from queries.primitives.versions import Versions
 
 Value = Any
@@ -77,6 +77,10 @@ class Struct:
         self.module = module
         self.names = names
         self.fields = fields
+
+    @property
+    def visible_fields(self) -> tuple[Value, ...]:
+        return self.fields[:-1] if self.module in HANDLE_MODULES else self.fields
 
 
 class Keyed:

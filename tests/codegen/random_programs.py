@@ -68,6 +68,7 @@ def vector_of(element):
 class Generator:
     def __init__(self, seed):
         self.random = Random(seed)
+        self.uses_tasks = seed % 4 == 2  # The others keep the runtime's single-threaded mode.
         self.lines = []
         self.indent = 0
         self.scope = []
@@ -81,7 +82,7 @@ class Generator:
             for _ in range(3):
                 self.value(self.type(2), 3)
             for name, type in self.scope:
-                self.write(f"println(inspect({name}))")
+                self.write(f"println(inspect({self.through_a_task(name)}))")
                 others = [other for other, alike in self.scope if alike is type and other != name]
                 if others and is_plain(type):
                     self.write(f"println(inspect({{{name} == {others[0]}, compare({name}, {others[0]})}}))")
@@ -89,6 +90,9 @@ class Generator:
             self.write("end")
         calls = [f"  section{section}()" for section in range(sections)]
         return "\n".join([PRELUDE, *self.lines, "def main() do", *calls, "end", ""])
+
+    def through_a_task(self, name):
+        return f"Task.await(Task.async(fn -> {name} end))" if self.uses_tasks else name
 
     def macro_program(self, sections=4):
         """Prints each result twice: as a macro computed it, and as the program does."""
@@ -269,6 +273,10 @@ class Generator:
             lambda: f"{made(build.function_of([other], type))}({made(other)})",
             lambda: f"twice({made(type)}, &choose({made(build.BOOL)}, &1, {made(type)}))",
         ]
+        if self.uses_tasks:
+            calls += [
+                lambda: f"hd(Task.map([{made(other)}, {made(other)}], {made(build.function_of([other], type))}))"
+            ] * 3
         self.write(start + self.random.choice(calls)())
 
     def fall_back(self, start, type, depth):

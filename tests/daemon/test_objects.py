@@ -245,6 +245,18 @@ def test_tests_have_objects_of_their_own(builds, project):
     assert (builds.build(command="test", test=True), builds.counts["compiled"]) == ("b 42\n", 1)
 
 
+def test_an_edit_that_first_reaches_task_changes_the_mode_of_every_object(builds, project):
+    plain, in_a_task = "count * each()", "Task.await(Task.async(fn -> count * each() end))"
+    assert builds.build().startswith("41 ")
+    functions = builds.counts["compiled"]
+    project.edit(plain, in_a_task)
+    assert builds.build().startswith("41 ") and builds.counts["compiled"] > functions
+    project.edit("100 / 5", "100 / 4")
+    assert (builds.build()[:3], builds.counts["compiled"]) == ("51 ", 1)
+    project.edit(in_a_task, plain)
+    assert builds.build().startswith("51 ") and builds.counts["compiled"] < functions
+
+
 def test_a_binary_that_is_built_whole_is_shared_by_content(project, tmp_path):
     project.environment["ZAP_CACHE_DIR"] = str(tmp_path / "cache")
     write_sources(project, 100)
