@@ -1,0 +1,8 @@
+defmodule Service.Score do
+  derive JSON.Encode, JSON.Decode
+
+  defstruct do
+    player :: String
+    points :: i64
+  end
+end
