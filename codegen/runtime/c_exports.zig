@@ -17,6 +17,7 @@ var warned_of_text = false;
 /// Call this first in each exported function.
 pub fn enter() void {
     if (@atomicLoad(bool, &has_begun, .monotonic) or !threads.raise(&has_begun)) return;
+    process.enableTraces();
     @atomicStore(bool, &output.interactive, host.isTerminal(host.stream(.output)), .monotonic);
 }
 

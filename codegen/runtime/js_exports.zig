@@ -8,6 +8,7 @@ const heap = @import("heap.zig");
 const host = @import("host.zig");
 const memory = @import("memory.zig");
 const output = @import("output.zig");
+const process = @import("process.zig");
 const tables = @import("tables.zig");
 const view = @import("view.zig");
 
@@ -24,6 +25,7 @@ fn addMany(comptime T: type, list: *std.ArrayList(T), count: usize) []T {
 /// Begins a call, and returns the place for its arguments. An `Atom` among them points there until the call ends.
 pub fn begin(size: usize) callconv(.c) [*]u8 {
     host.environment.environ = .empty;
+    process.enableTraces();
     // An engine that runs out of stack gives no chance to flush.
     output.interactive = true;
     // The last call may have left the cursor in an atom's name.

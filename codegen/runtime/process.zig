@@ -13,9 +13,14 @@ pub const Site = sites.Site;
 pub const nowhere = sites.nowhere;
 pub const panic_status = 101;
 
-const has_traces = heap.counts_objects;
-/// Only `start` names the function, so that an object, which has a copy of all that it reaches, does without it.
+/// The development build of a package for JavaScript is optimised for size.
+const has_traces = heap.counts_objects or builtin.mode == .small;
+/// Only `enableTraces` names the function, so that an object, which has a copy of all that it reaches, does without it.
 var write_trace: ?*const fn (Site) void = null;
+
+pub inline fn enableTraces() void {
+    if (has_traces) write_trace = @import("stack_trace.zig").write;
+}
 
 /// A program that lost some of its output never exits with 0.
 pub fn exit(status: u8) noreturn {
@@ -58,7 +63,7 @@ threadlocal var aligner: usize = 0;
 pub fn start(given: std.process.Init.Minimal, entry: *const fn () void) void {
     @as(*volatile usize, &aligner).* = 0;
     host.environment = given;
-    if (has_traces) write_trace = @import("stack_trace.zig").write;
+    enableTraces();
     if (builtin.link_libc) output.c_stream = host.cOutput();
     output.interactive = host.isTerminal(host.stream(.output));
     stack.run(onLargeStack, entry);
