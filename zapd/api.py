@@ -25,6 +25,7 @@ from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point
 from zapd import workspace
 from zapd.binaries import Binaries
+from zapd.c.errors import CErrors
 from zapd.file_names import linked_paths, name_through
 from zapd.ir_data import IR_VERSION, BadData, Codec
 from zapd.packages.locking import FetchOptions, fetch_and_lock
@@ -225,11 +226,14 @@ class Workspace:
         _run(adopt)
 
     def _link(self, entry: FunctionId, options: Options, request: dict[str, Any], has_passes: bool) -> Path:
-        program, problems = self._binaries.program((entry,), options)
-        if problems:
-            raise CompileError([_diagnostic(to_json(self._db, problem)) for problem in problems])
         try:
+            program, problems = self._binaries.program((entry,), options)
+            if problems:
+                raise CompileError([_diagnostic(to_json(self._db, problem)) for problem in problems])
             return self._binaries.link(program, options, request)
+        except CErrors as errors:
+            found = [*(each.to_json() for each in errors.problems), *(to_json(self._db, d) for d in errors.diagnostics)]
+            raise CompileError(list(map(_diagnostic, found))) from None
         except ZigError as error:
             if has_passes:  # The verifier does not know primitives, or the text of constants.
                 raise Error(f"Zig rejected the program that the passes gave:\n{error}") from None

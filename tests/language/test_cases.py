@@ -8,10 +8,14 @@ from pathlib import Path
 
 import pytest
 from fork_server import forked_zap
-from support import ROOT
+from support import ROOT, require
+
+from zapd.c.libraries import find_library
+from zapd.c.observed_files import ObservedFiles
 
 HERE = Path(__file__).parent
 MARKER = re.compile(r"# (args|panic|stderr|exit|error|warning|says): (.*\S)")
+SQLITE_EXAMPLE = ROOT / "examples/notes"
 FILES = [*HERE.rglob("*"), *(ROOT / "examples").rglob("*")]
 PACKAGES = {path.parent for path in FILES if path.match("z?p.toml")}
 PROJECTS = {package for package in PACKAGES if PACKAGES.isdisjoint(package.parents)}
@@ -41,6 +45,7 @@ def outcome(folder, *words, stdin=b""):
 
 
 def place(case, folder):
+    require(case != SQLITE_EXAMPLE or find_library(ObservedFiles(), "sqlite3"), "SQLite's development package")
     (shutil.copytree if case.is_dir() else shutil.copy)(case, folder / case.name)
 
 
@@ -69,7 +74,7 @@ def test_diagnostics(case, tmp_path):
         pytest.param(case, mode, id=f"{case_name(case)}-{'interpreted' if mode else 'native'}")
         for case in RUNNABLE
         for mode in ([], ["--interpret"])
-        if not (mode and "heavy" in case.name)
+        if not (mode and ("heavy" in case.name or case == SQLITE_EXAMPLE))
     ],
 )
 def test_output(case, mode, tmp_path):
