@@ -95,10 +95,13 @@ class Tool(ABC):
         """Lets the tool finish what it does after replying, so that the next has the machine to itself."""
         time.sleep(SETTLE_SECONDS)
 
+    def files(self, program: Program) -> dict[str, str]:
+        return program.files(self.language)
+
     def reset(self, program: Program) -> None:
         """Writes the program to a new folder, since Go's cache is outside the project and keyed by its path."""
         self.discard()
-        self.root, self._files = Path(tempfile.mkdtemp(dir=self._scratch)), program.files(self.language)
+        self.root, self._files = Path(tempfile.mkdtemp(dir=self._scratch)), self.files(program)
         write(self.root, self._files)
 
     def discard(self) -> None:
@@ -108,7 +111,7 @@ class Tool(ABC):
             self.root = None
 
     def save(self, program: Program) -> None:
-        before, self._files = self._files, program.files(self.language)
+        before, self._files = self._files, self.files(program)
         write(self.root, {name: text for name, text in self._files.items() if text != before[name]})
 
     def time(self, program: Program) -> float:

@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 _SYMBOL: Final = re.compile(
     r"(undefined|duplicate) symbol(?: definition)?: (?:__declspec\(dllimport\) )?([\w$.]+)(.*(?:\n(?!.*error:).*)*)"
 )
-_LIBRARY: Final = re.compile(r"unable to find (?:dynamic |static )?(?:system )?library (?:'|-l)([\w.+-]+)")
+_LIBRARY: Final = re.compile(r"unable to find (?:dynamic |static )?(?:system )?library (?:['\"]|-l)([\w.+-]+)")
 _OTHER: Final = re.compile(r"error: (?:ld\.lld|lld-link|wasm-ld): (.*)")
 
 

@@ -84,6 +84,11 @@ def test_c_that_the_object_linker_refuses_is_linked_whole(tmp_path):
     assert (done.returncode, done.stdout, done.stderr) == (0, OUTPUT, "")
 
 
+def test_for_another_system(tmp_path):
+    assert build(tmp_path, "--target", "macos").read_bytes().startswith(b"\xcf\xfa\xed\xfe")
+
+
+@pytest.mark.skipif(not os.environ.get("ZAP_SLOW_TESTS"), reason="Zig builds a libc first; set ZAP_SLOW_TESTS=1")
 def test_on_a_32_bit_target(tmp_path):
     assert run_wasm(build(tmp_path, "--target", "wasm"), [], {}) == (0, OUTPUT, "")
 

@@ -111,6 +111,6 @@ def test_in_a_dependency_and_through_the_api(tmp_path):
         with pytest.raises(zapd.CompileError) as raised:
             workspace.build()
         [found] = raised.value.diagnostics
-        assert (found.code, found.line) == ("c", 1) and found.file.endswith("meter/a.c")
+        assert (found.code, found.file, found.line) == ("c", "meter:a.c", 1)
         (tmp_path / "meter/a.c").write_text(ANSWER)
         assert workspace.build().exists()
