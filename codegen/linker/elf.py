@@ -16,7 +16,7 @@ PF_X, PF_W, PF_R = 1, 2, 4
 SHT_PROGBITS, SHT_SYMTAB, SHT_STRTAB, SHT_RELA, SHT_NOBITS = 1, 2, 3, 4, 8
 SHF_WRITE, SHF_ALLOC, SHF_EXECINSTR, SHF_TLS = 1, 2, 4, 0x400
 STT_OBJECT, STT_FUNC, STT_TLS = 1, 2, 6
-R_NONE, R_64, R_PC32, R_PLT32, R_32, R_32S, R_TLSLD, R_DTPOFF32, R_TPOFF32 = 0, 1, 2, 4, 10, 11, 20, 21, 23
+R_NONE, R_64, R_PC32, R_PLT32, R_32, R_32S, R_TPOFF32 = 0, 1, 2, 4, 10, 11, 23
 
 Relocation = tuple[int, int, int, int]  # The position, the kind, the index of a symbol, and the addend.
 

@@ -24,10 +24,6 @@ INT32: Final = struct.Struct("<i")
 _KINDS: Final = frozenset((elf.R_64, elf.R_PC32, elf.R_PLT32, elf.R_32, elf.R_32S, elf.R_TPOFF32))
 _GENERIC: Final = re.compile(r"__[a-z]+_\d|\(")
 _ONCE: Final = "runtime.memory.once"
-_TLS_LOAD: Final = bytes.fromhex("488d3d")  # lea rdi, [rip + ...]
-_CALL_OPCODE: Final = 0xE8
-_TLS_CALL_DISTANCE: Final = 5  # From that instruction's operand to the operand of the call after it.
-_LOAD_THREAD_POINTER: Final = bytes.fromhex("666666 64488b0425 00000000")  # mov rax, fs:[0], padded to the size of both
 
 # For each target, which is a name or `OWN_CODE`: the position, kind and addend of each reference to it.
 References = dict[str, list[tuple[int, int, int]]]
@@ -52,20 +48,21 @@ class ObjectCode(Record, frozen=True):
     symbol_names: bytes
 
 
-def extract(data: bytes, digests: Mapping[str, bytes], stubs: Collection[str]) -> ObjectCode:
+def extract(data: bytes, digests: Mapping[str, bytes], stubs: Collection[str], suffix: str = "") -> ObjectCode:
     """Takes the functions in `digests` from an object that Zig wrote. A call of a stub is left for the linker.
 
     The object's function table lists them in the same order. Their names would not do, since a resident Zig keeps
-    the symbols of functions that it has replaced.
+    the symbols of functions that it has replaced. In the object, their names and the table's end with `suffix`.
     """
     try:
-        return _Extraction(ElfFile(data), stubs).run(digests)
+        return _Extraction(ElfFile(data), stubs, suffix).run(digests)
     except (struct.error, ValueError, IndexError) as error:
         raise LinkError(f"the object is malformed: {error}") from None
 
 
 class _Extraction:
-    def __init__(self, file: ElfFile, stubs: Collection[str]) -> None:
+    def __init__(self, file: ElfFile, stubs: Collection[str], suffix: str) -> None:
+        self._suffix = suffix
         self._file = file
         self._stubs = stubs
         self._code = bytearray()
@@ -82,11 +79,10 @@ class _Extraction:
         ]
 
     def run(self, digests: Mapping[str, bytes]) -> ObjectCode:
-        # A resident Zig updates the size of this local symbol, but not that of the exported one.
-        table = self._file.relocations(self._file.named(ROOT_PREFIX + FUNCTION_TABLE))
+        table = self._file.relocations(self._file.named(ROOT_PREFIX + FUNCTION_TABLE + self._suffix))
         functions = {}
         for (name, digest), (_, _, index, _) in zip(digests.items(), table, strict=True):
-            if self._file.symbol(index).name != ROOT_PREFIX + name:
+            if self._file.symbol(index).name != ROOT_PREFIX + name + self._suffix:
                 raise LinkError(f"`{name}` is not in its place in the function table")
             functions[name] = (digest, self._add(index)[1])
         for symbol, offset, references in self._pending:
@@ -104,15 +100,7 @@ class _Extraction:
 
     def _relocate(self, symbol: Symbol, offset: int, references: References) -> None:
         shift, targets, in_code, previous = offset - symbol.value, self._targets, references is self._references, -4
-        call = None
         for position, kind, index, addend in self._file.relocations(symbol):
-            if in_code and kind == elf.R_TLSLD:
-                self._read_thread_pointer(position + shift)
-                call = position + _TLS_CALL_DISTANCE
-                continue
-            if position == call:
-                continue
-            kind = elf.R_TPOFF32 if kind == elf.R_DTPOFF32 else kind
             if kind not in _KINDS or position < previous + 4:
                 raise LinkError(f"`{symbol.name}` has a relocation that overlaps another, or is of kind {kind}")
             previous = position
@@ -122,13 +110,6 @@ class _Extraction:
                 INT32.pack_into(self._code, position, start + addend - position)
             else:
                 references.setdefault(target, []).append((position, kind, start + addend))
-
-    def _read_thread_pointer(self, position: int) -> None:
-        """With libc, Zig calls `__tls_get_addr` to find its thread-local variables. An executable needs no call."""
-        start = position - len(_TLS_LOAD)
-        if self._code[start:position] != _TLS_LOAD or self._code[position + _TLS_CALL_DISTANCE - 1] != _CALL_OPCODE:
-            raise LinkError("a thread-local variable is reached in an unknown way")
-        self._code[start : start + len(_LOAD_THREAD_POINTER)] = _LOAD_THREAD_POINTER
 
     def _add(self, index: int) -> tuple[str, int]:
         symbol = self._file.symbol(index)
@@ -155,7 +136,7 @@ class _Extraction:
         if is_function:
             self._code += bytes(-symbol.size % FUNCTION_ALIGNMENT)
             self._symbols += elf.SYMBOL.pack(len(self._symbol_names), symbol.kind, 0, TEXT_SECTION, offset, symbol.size)
-            self._symbol_names += symbol.name.removeprefix(ROOT_PREFIX).encode() + b"\0"
+            self._symbol_names += symbol.name.removeprefix(ROOT_PREFIX).removesuffix(self._suffix).encode() + b"\0"
         self._pending.append((symbol, offset, self._references))
         return offset
 

@@ -10,7 +10,7 @@ from codegen.driver.builder import Builder
 from codegen.driver.zig import LINK_ONLY
 from codegen.linker.host import Host, read_host
 from codegen.linker.object_code import ObjectCode, extract
-from codegen.objects.sources import Source, host_source, warm_up_source
+from codegen.objects.sources import Source, host_source, warm_up_source, with_fresh_names
 from codegen.options import DEVELOPMENT
 from codegen.program import runtime_files
 
@@ -38,12 +38,13 @@ class ObjectCompiler:
     def begin(self, source: Source) -> None:
         """Starts on a patch that is likely to be asked for."""
         if len(source.text) <= MAX_RESIDENT_TEXT:
-            self._resident.begin(_files(source.text))
+            self._resident.begin(_files(with_fresh_names(source)[0]))
 
     def compile_patch(self, source: Source) -> ObjectCode:
         if len(source.text) > MAX_RESIDENT_TEXT:
             return self._compile_once(source, 0)
-        return extract(self._resident.read(_files(source.text)), source.digests, source.stubs)
+        text, suffix = with_fresh_names(source)
+        return extract(self._resident.read(_files(text)), source.digests, source.stubs, suffix)
 
     def compile_groups(
         self, sources: Sequence[Callable[[], Source]], meanwhile: Callable[[], object]

@@ -19,7 +19,8 @@ class Machine(NamedTuple):
     identity: str
 
     def with_libc(self) -> "Machine":
-        return self._replace(object_flags=[*(f"{f}-gnu" if f == _TARGET else f for f in self.object_flags), "-lc"])
+        """musl's target gives code with fixed addresses. It suits glibc too, whose interface is the same here."""
+        return self._replace(object_flags=[*(f"{f}-musl" if f == _TARGET else f for f in self.object_flags), "-lc"])
 
 
 @cache

@@ -4,9 +4,12 @@ A stub has its function's prototype, so Zig calls it as it would the function, b
 linker then sends those calls to the function itself.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Set
 from itertools import chain
 from typing import Final, NamedTuple
+
+from xxhash import xxh3_64_hexdigest
 
 from cache import Database
 from codegen.ir.names import symbol
@@ -47,6 +50,7 @@ fn warm_up(number: i64) i64 {{
 
 export const {FUNCTION_TABLE} = [_]*const anyopaque{{&warm_up}};
 """
+_STRING_OR_LONG_NAME: Final = re.compile(r'"[^"\n]*"|\b\w{9,}')
 
 
 class Source(NamedTuple):
@@ -84,6 +88,17 @@ def patch_source(db: Database, roots: Roots, wanted: Mapping[int, Set[str]], swi
         digests |= {name: known[name] for function in found for name in function.prototype.symbols}
         functions += found
     return _source(db, [function.text for function in functions], functions, digests, switches)
+
+
+def with_fresh_names(source: Source) -> tuple[str, str]:
+    """The text with a suffix on the names of its functions and their table, and that suffix.
+
+    A resident Zig that replaces a function in an object may crash as it deletes the old relocations, depending on what
+    its memory held before. Under a new name, a function replaces nothing.
+    """
+    suffix = f"_{xxh3_64_hexdigest(source.text.encode())}"
+    renamed = {name: name + suffix for name in (*source.digests, FUNCTION_TABLE)}
+    return _STRING_OR_LONG_NAME.sub(lambda found: renamed.get(found[0], found[0]), source.text), suffix
 
 
 def _source(
