@@ -1,4 +1,4 @@
-"""Where the interpreter must let go of a local. A socket closes with its last reference, and the other end sees when."""
+"""Where the interpreter lets go of a local. A socket closes with its last reference, and the other end sees when."""
 
 from typing import Final
 
