@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from msgspec import Struct
 from msgspec.structs import astuple
@@ -21,7 +21,7 @@ from queries.ids import (
     user_module,
 )
 from queries.inputs import has_top_level
-from queries.modules.index import module_file
+from queries.modules.index import distinct_name, module_file
 from queries.places import Span
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import module_functions, overload
@@ -81,7 +81,7 @@ def item_functions(db: Database, module: ModuleId) -> dict[str, tuple[FunctionId
 
 def display(db: Database, module: ModuleId, shown: Type) -> str:
     """Prints a type with the names that this module has for types."""
-    return show_type(shown, names_in(db, module, shown) if shown.children else None)
+    return show_type(shown, names_in(db, module, shown) if shown.children else None, partial(distinct_name, db, module))
 
 
 def as_module(protocol: nodes.NamedType) -> nodes.ModuleName:

@@ -85,6 +85,7 @@ def test_the_project_overrides_a_source_and_a_repository_holds_several_packages(
         ("", f"\n[dependencies]\n{NEW}"),
         ("[dependencies]  # Few.\n# Old.\nold = { path = 'a' }  # Kept.\n\n[c]\n", f"# Kept.\n{NEW}\n[c]\n"),
         ('[dependencies]\nnew = { git = "a" }  # Kept.\n', NEW.replace("\n", "  # Kept.\n")),
+        ("[dependencies]\nold = { path = 'a' }\n\n# Our C.\n[c]\n", f"{NEW}\n# Our C.\n[c]\n"),
         ('[dependencies.old]\npath = "a"\n', NEW),
         ('[dependencies.new]\n# Kept.\ngit = "a"\n', '# Kept.\npath = "../n\\"ew"\n'),
     ],

@@ -6,6 +6,7 @@ import subprocess
 from functools import partial
 
 import pytest
+from cache_server import cache_server
 from support import BIN
 
 import zapd
@@ -76,13 +77,20 @@ def test_watching_editing_and_starting_no_git(world, monkeypatch):
     assert not (world.root / "ran").exists()
 
 
-def test_a_git_package_is_checked_once_for_all_projects(world):
+def test_a_git_package_is_checked_once_for_all_projects(world, monkeypatch):
     world.repository("lexer")
     world.repository("parser", 'lexer = { git = "$ROOT/lexer" }', value="Enum.sum(1..3) + Lexer.value()")
     world.manifest("app", PARSER)
-    assert world.report("check", "--no-daemon")["stats"]["reused"]["local"] == 0
+    (world.root / "server").mkdir()
+    with cache_server(world.root / "server") as server, monkeypatch.context() as team:
+        team.setenv("ZAP_REMOTE_CACHE", server.url)
+        team.setenv("ZAP_REMOTE_CACHE_WRITE", "1")
+        assert world.report("check", "--no-daemon")["stats"]["reused"] == {"local": 0, "remote": 0}
+        team.setenv("ZAP_CACHE_DIR", str(world.root / "colleague"))
+        world.package("theirs", PARSER)
+        assert world.report("check", "--no-daemon", cwd="theirs")["stats"]["reused"] == {"local": 0, "remote": 2}
     world.package("other", PARSER, value="Parser.value()")
-    assert world.report("check", "--no-daemon", cwd="other")["stats"]["reused"]["local"] == 2
+    assert world.report("check", "--no-daemon", cwd="other")["stats"]["reused"] == {"local": 2, "remote": 0}
     ran = [
         step["query"] for step in json.loads(world.succeeds("why", "--no-daemon", "--json", cwd="other"))["recomputed"]
     ]

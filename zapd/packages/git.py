@@ -60,8 +60,8 @@ class TreeEntry(NamedTuple):
 def _explain(url: str, errors: str) -> GitError:
     lines = [line.strip() for line in errors.splitlines() if line.strip() and not re.search(r"\d%|done\.", line)]
     cause = next((text for sign, text in _CAUSES.items() if re.search(sign, errors)), "git could not read {}.")
-    said = " ".join(line.removeprefix("fatal: ") for line in lines[:2])[:400]
-    return GitError(f"{cause.format(url)} Git said: {said}" if said else cause.format(url))
+    said = "; ".join(line.removeprefix("fatal: ").rstrip(".") for line in lines[:2])[:400]
+    return GitError(f"{cause.format(url)} Git said: {said}." if said else cause.format(url))
 
 
 class ScratchRepository:

@@ -32,7 +32,19 @@ def _edit(text: str, name: str, entry: Entry | None) -> str:
     else:
         pairs = ", ".join(f"{key} = {tomlkit.string(value).as_string()}" for key, value in entry.items())
         table[name] = tomlkit.value(f"{{ {pairs} }}")
-    return tomlkit.dumps(document)
+    return _above_next_heading(text, tomlkit.dumps(document))
+
+
+def _above_next_heading(before: str, after: str) -> str:
+    """tomlkit adds an entry at the very end of its table, below any comment that introduces the next table."""
+    old, new = before.split("\n"), after.split("\n")
+    at = next((at for at, (one, other) in enumerate(zip(old, new)) if one != other), 0)
+    if new[:at] + new[at + 1 :] != old or not old[at].lstrip().startswith("["):
+        return after
+    above = at
+    while above and old[above - 1].lstrip()[:1] in ("#", ""):
+        above -= 1
+    return "\n".join([*old[:above], new[at], *old[above:]])
 
 
 def _others(tables: dict[str, Any], name: str) -> str:
