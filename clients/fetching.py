@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 from clients.terminal import say, show_progress
+from clients.testing import interrupt_on_signals
 from zapd.packages.locking import FetchOptions, fetch_and_lock
 from zapd.problems import FileProblem, PackageErrors
 from zapd.protocol import FAILURE
@@ -28,14 +29,9 @@ def fetch_options(request: Message) -> FetchOptions:
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Turns each signal that asks for an end into KeyboardInterrupt, so that git is stopped and its draft removed."""
-
-    def interrupt(number: int, _frame: object) -> None:
-        raise KeyboardInterrupt(number)
-
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    may_set = threading.current_thread() is threading.main_thread()
-    before = {n: signal.signal(n, interrupt) for n in numbers if may_set and signal.getsignal(n) != signal.SIG_IGN}
+    """Lets a signal stop git and remove its draft. Only the main thread may set a handler."""
+    is_main = threading.current_thread() is threading.main_thread()
+    before = interrupt_on_signals() if is_main else {}
     try:
         yield
     finally:

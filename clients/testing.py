@@ -25,15 +25,17 @@ class Superseded(Exception):
     """A newer build has made the run pointless. Its argument is the test that was running."""
 
 
-def interrupt_on_signals() -> None:
-    """Makes each signal that asks for an end raise KeyboardInterrupt, so that the running test is ended and named."""
+def interrupt_on_signals() -> dict[signal.Signals, Any]:
+    """Makes each signal that asks for an end raise KeyboardInterrupt, so that a running child is ended and named.
+
+    It returns the handlers that it replaced.
+    """
 
     def interrupt(number: int, _frame: object) -> None:
         raise KeyboardInterrupt(number)
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, interrupt)
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    return {each: signal.signal(each, interrupt) for each in numbers if signal.getsignal(each) != signal.SIG_IGN}
 
 
 def run_tests(
