@@ -1,35 +1,34 @@
-"""`zap doc`: a project's manual, or the standard library's."""
+"""`zap doc`: a project's manual, or the standard library's, as Markdown or as a site."""
 
+import json
 import os
 from pathlib import Path
+from typing import Any
 
 from clients.connection import reply_to
 from clients.streams import visible
 from clients.terminal import FETCH_FLAGS, parse_words, show
 from zapd.outputs import protect_sources
-from zapd.protocol import FAILURE, SOURCE_SUFFIXES, SUCCESS, UsageError, find_target
+from zapd.protocol import FAILURE, SOURCE_SUFFIXES, SUCCESS, UsageError, describe_error, find_target
+
+FLAGS = ("-o", "--html", "--json", "--library", "--no-daemon", *FETCH_FLAGS)
 
 
-def _library_manual() -> str:
+def _library_manual(as_pages: bool) -> dict[str, Any]:
     from cache import Database
-    from queries.ide.manual import library_manual
+    from queries.ide.manual_pages import library_pages
+    from queries.ide.manual_text import library_manual
 
-    return library_manual(Database())
+    return library_pages(Database()) if as_pages else {"text": library_manual(Database())}
 
 
-def run(words: list[str]) -> int:
-    request = parse_words(["doc", *words], "zap", {"doc": ("-o", "--library", "--no-daemon", *FETCH_FLAGS)})
-    if request.get("library") and "path" in request:
-        raise UsageError("--library takes no path.")
-    target = None if request.get("library") else find_target(request.get("path", "."))
-    if target is None:
-        text = _library_manual()
-    else:
-        reply = reply_to(target, request | {"command": "query", "kind": "manual"})
-        if reply["status"] != SUCCESS:
-            return show(reply | {"stderr": f"zap: {reply['message']}\n"} if reply["status"] == FAILURE else reply)
-        text = reply["result"]["text"]
-        show(reply)  # Its warnings.
+def _fail(request: dict[str, Any], message: str) -> int:
+    if request.get("json"):
+        return show({"status": FAILURE, "stdout": json.dumps({"ok": False, "output": None, "message": message}) + "\n"})
+    return show({"status": FAILURE, "stderr": f"zap: {message}\n"})
+
+
+def _write_markdown(text: str, target: str | None, request: dict[str, Any]) -> int:
     if "output" not in request:
         return show({"status": SUCCESS, "stdout": text})
     output = Path(request["output"])
@@ -43,5 +42,34 @@ def run(words: list[str]) -> int:
     except BrokenPipeError:
         raise
     except OSError as error:
-        return show({"status": FAILURE, "stderr": f"zap: {output}: {error.strerror}.\n"})
+        return _fail(request, f"{output}: {error.strerror}.")
     return SUCCESS
+
+
+def _write_site(pages: dict[str, Any], target: str | None, request: dict[str, Any]) -> int:
+    from clients.site.command import publish
+
+    try:
+        reply = publish(pages, target, request)
+    except OSError as error:
+        return _fail(request, describe_error(error))
+    return show(reply)
+
+
+def run(words: list[str]) -> int:
+    request = parse_words(["doc", *words], "zap", {"doc": FLAGS})
+    as_pages = bool(request.get("html"))
+    if request.get("library") and "path" in request:
+        raise UsageError("--library takes no path.")
+    if request.get("json") and not as_pages:
+        raise UsageError("--json reports where the site was written, so it needs --html.")
+    target = None if request.get("library") else find_target(request.get("path", "."))
+    if target is None:
+        manual = _library_manual(as_pages)
+    else:
+        reply = reply_to(target, request | {"command": "query", "kind": "manual", "as_pages": as_pages})
+        if reply["status"] != SUCCESS:
+            return _fail(request, reply["message"]) if reply["status"] == FAILURE else show(reply)
+        manual = reply["result"]
+        show(reply)  # Its warnings.
+    return _write_site(manual, target, request) if as_pages else _write_markdown(manual["text"], target, request)

@@ -1,34 +1,60 @@
-"""`zap doc`: the public declarations of modules, with their comments, as Markdown."""
+"""What `zap doc` shows: the public declarations of modules, with their comments, in no particular format."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from operator import add
+from typing import Final, NamedTuple
 
 from cache import Database
 from queries.ide.documents import Refusal
 from queries.ide.effects import EFFECTS, heading_effect
 from queries.ide.headings import Heading, declaration_heading, documentation, overloads
 from queries.ide.implementations import Provider, implementation_place, module_implementations, show_header
-from queries.ide.markdown import escape_comment, escape_inline, fenced
 from queries.ide.printer import printer
-from queries.ide.symbols import FIELD, FUNCTION, MACRO, TYPE, Symbol, declarations, module_symbol
-from queries.ids import ModuleId, library_module, module_name
-from queries.inputs import settings, source_files
+from queries.ide.symbols import FIELD, FUNCTION, IMPLEMENTATION, MACRO, TYPE, Symbol, declarations, module_symbol
+from queries.ids import ROOT_PACKAGE, ModuleId, PackageId, library_module, module_name
+from queries.inputs import source_files
 from queries.library import LIBRARY_MODULES
-from queries.modules.index import module_index
+from queries.modules.index import package_index
 from queries.scopes.functions import overload
 from queries.scopes.implementations import constructor_of
 from queries.scopes.signature import protocol_declaration, struct_declaration
 from queries.syntax.files import locate, syntax_diagnostics
 from queries.types.build import NUMBERS
 
+LIBRARY_TITLE: Final = "The standard library"
+STRUCT: Final = "struct"
 _NUMBER = re.compile(rf"(?<![a-z0-9])(?:{'|'.join(NUMBERS)})(?![a-z0-9])")
 _FEWEST_FOLDED = 3
 
 
-def _block(lines: list[str], comment: str) -> list[str]:
-    return [fenced(lines, "zap"), escape_comment(comment)]
+class Entry(NamedTuple):
+    """Lines of code that share a comment, and the declarations or implementations that they show."""
+
+    lines: list[str]
+    comment: str
+    declared: list[tuple[Symbol, Heading]] = []
+    providers: list[Provider] = []
+    effect: str = ""
+
+
+class Section(NamedTuple):
+    """A struct's entries are its fields, and `opening` is its `defstruct` line."""
+
+    kind: str
+    title: str
+    entries: list[Entry]
+    opening: str = ""
+
+
+class Chapter(NamedTuple):
+    module: ModuleId
+    title: str
+    protocol: str  # Its `defprotocol` line, if it has one.
+    comment: str
+    sections: list[Section]
 
 
 def _folded(heads: list[str]) -> list[str]:
@@ -49,90 +75,84 @@ def _folded(heads: list[str]) -> list[str]:
     return lines
 
 
-def _functions(db: Database, symbols: list[Symbol]) -> list[str]:
+def _functions(db: Database, symbols: list[Symbol]) -> Iterable[Section]:
     """Neighbours whose names differ only in number types, as conversions do, share a section."""
-    sections: dict[str, list[Heading]] = {}
-    names: dict[str, list[str]] = {}
+    by_shape: dict[str, list[Symbol]] = {}
     for symbol in symbols:
-        shape = _NUMBER.sub("N", symbol.name)
-        names.setdefault(shape, []).append(symbol.name)
-        sections.setdefault(shape, []).extend(overloads(db, symbol))
-    parts = []
-    for shape, headings in sections.items():
-        distinct = list(dict.fromkeys(names[shape]))
-        parts.append(f"### {shape if len(distinct) >= _FEWEST_FOLDED else ', '.join(distinct)}")
-        by_comment: dict[tuple[str, str], list[str]] = {}
-        for heading in headings:
+        by_shape.setdefault(_NUMBER.sub("N", symbol.name), []).append(symbol)
+    for shape, members in by_shape.items():
+        by_comment: dict[tuple[str, str], list[tuple[Symbol, Heading]]] = {}
+        for symbol, heading in ((symbol, heading) for symbol in members for heading in overloads(db, symbol)):
             effect = EFFECTS.get(heading_effect(db, heading) or "", "")
             own = overload(db, heading.function) if heading.function else None
             if own and own.is_protocol_function:
                 effect = f"{'Has a default' if own.has_body else 'Required'}. {effect}".rstrip()
-            by_comment.setdefault((heading.documentation, effect), []).append(heading.text)
-        for (comment, effect), heads in by_comment.items():
-            parts += [*_block(_folded(heads), comment), effect and f"*{effect}*"]
-    return parts
+            by_comment.setdefault((heading.documentation, effect), []).append((symbol, heading))
+        entries = [
+            Entry(_folded([heading.text for _, heading in declared]), comment, declared, effect=effect)
+            for (comment, effect), declared in by_comment.items()
+        ]
+        names = list(dict.fromkeys(symbol.name for symbol in members))
+        yield Section(members[0].kind, shape if len(names) >= _FEWEST_FOLDED else ", ".join(names), entries)
 
 
-def _implementations(db: Database, providers: list[Provider]) -> list[str]:
-    lines = []
+def _implementations(db: Database, providers: list[Provider]) -> Section:
+    entries = []
     for provider in providers:
         place = implementation_place(db, provider)
         is_written = "/" not in place.item and provider.function is None
-        lines += [f"# {text}".rstrip() for text in documentation(db, [place]).splitlines() if is_written]
-        lines.append(show_header(db, provider) + "  # stands for ToString" * bool(provider.function))
-    has_comments = len(lines) > len(providers)  # Folding would part them from their lines.
-    return ["### Implementations", fenced(lines if has_comments else _folded(lines), "zap")] if lines else []
+        line = show_header(db, provider) + "  # stands for ToString" * bool(provider.function)
+        entries.append(Entry([line], documentation(db, [place]) if is_written else "", providers=[provider]))
+    if not any(entry.comment for entry in entries):  # Folding would part comments from their lines.
+        entries = [Entry(_folded([entry.lines[0] for entry in entries]), "", providers=providers)]
+    return Section(IMPLEMENTATION, "Implementations", entries)
 
 
-def _module(db: Database, module: ModuleId, providers: list[Provider]) -> list[str]:
+def _declaration(db: Database, symbol: Symbol) -> Entry:
+    heading = declaration_heading(db, symbol)
+    return Entry([heading.text], heading.documentation, [(symbol, heading)])
+
+
+def _chapter(db: Database, module: ModuleId, providers: list[Provider]) -> Chapter:
     """`providers` are the implementations of this protocol, and those for this module's types."""
     named = declarations(db, module).values()
     public = list(
         dict.fromkeys(found.symbol for group in named for found in group if found.public and not found.symbol.owner)
     )
-    own = declaration_heading(db, module_symbol(module))
-    parts = [f"## {module_name(module) or 'Top level'}", escape_comment(own.documentation)]
-    if protocol := protocol_declaration(db, module):
-        parts.insert(1, fenced([printer.show(protocol)], "zap"))
-    struct = struct_declaration(db, module)
-    fields = [declaration_heading(db, symbol) for symbol in public if symbol.kind == FIELD]
+    struct, protocol, sections = struct_declaration(db, module), protocol_declaration(db, module), []
+    fields = [_declaration(db, symbol) for symbol in public if symbol.kind == FIELD]
     if struct and (fields or struct.parameters):
-        opening = printer.show(struct).partition("\n")[0]
-        lines = [line for f in fields for line in (*(f"# {text}" for text in f.documentation.splitlines()), f.text)]
-        parts += [f"### %{module_name(module)}{{}}", *_block([opening, *(f"  {x}" for x in lines), "end"], "")]
-    for symbol in (symbol for symbol in public if symbol.kind == TYPE):
-        heading = declaration_heading(db, symbol)
-        parts += [f"### {symbol.name}", *_block([heading.text], heading.documentation)]
-    parts += _functions(db, [symbol for symbol in public if symbol.kind in (FUNCTION, MACRO)])
-    return parts + _implementations(db, providers)
+        sections.append(Section(STRUCT, f"%{module_name(module)}{{}}", fields, printer.show(struct).partition("\n")[0]))
+    sections += (Section(TYPE, symbol.name, [_declaration(db, symbol)]) for symbol in public if symbol.kind == TYPE)
+    sections += _functions(db, [symbol for symbol in public if symbol.kind in (FUNCTION, MACRO)])
+    sections += [_implementations(db, providers)] if providers else []
+    comment = declaration_heading(db, module_symbol(module)).documentation
+    title = module_name(module) or "Top level"
+    return Chapter(module, title, printer.show(protocol) if protocol else "", comment, sections)
 
 
-def _manual(db: Database, title: str, preface: list[str], modules: list[ModuleId]) -> str:
-    names = [module_name(module) or "Top level" for module in modules]
-    links = (f"[{name}](#{name.lower().replace('.', '').replace(' ', '-')})" for name in names)
+def chapters(db: Database, modules: list[ModuleId]) -> list[Chapter]:
+    """A chapter lists only the implementations that one of these modules holds."""
     providers: dict[ModuleId, list[Provider]] = {}
     for found in (found for module in modules for found in module_implementations(db, module)):
         head = found.implementation.head
         for owner in dict.fromkeys((head.protocol, constructor_of(head.subject).module)):
             providers.setdefault(owner, []).append(found)
-    parts = [
-        f"# {escape_inline(' '.join(title.splitlines()))}",
-        *preface,
-        " · ".join(links),
-        *(part for module in modules for part in _module(db, module, providers.get(module, []))),
-    ]
-    return "\n\n".join(filter(None, parts)) + "\n"
+    return [_chapter(db, module, providers.get(module, [])) for module in modules]
 
 
-def project_manual(db: Database) -> str:
+def package_modules(db: Database, package: PackageId) -> list[ModuleId]:
+    index = package_index(db, package)
+    return [m for m in sorted(index) if not index[m].startswith("test/") and (module_name(m) or declarations(db, m))]
+
+
+def project_modules(db: Database) -> list[ModuleId]:
+    """Refuses if a source has a syntax error."""
     for fault in (found for file in source_files(db) for found in syntax_diagnostics(db, file)):
         at = locate(db, fault.place)
         raise Refusal(f"{at.file}:{at.line}:{at.column}: {fault.message} Until that is fixed, a manual may have gaps.")
-    index = module_index(db)
-    modules = [m for m in sorted(index) if not index[m].startswith("test/") and (module_name(m) or declarations(db, m))]
-    return _manual(db, settings(db).name, [], modules)
+    return package_modules(db, ROOT_PACKAGE)
 
 
-def library_manual(db: Database) -> str:
-    preface = "`zap doc --library` makes this page from the comments in the library's source."
-    return _manual(db, "The standard library", [preface], [library_module(name) for name in LIBRARY_MODULES])
+def library_modules() -> list[ModuleId]:
+    return list(map(library_module, LIBRARY_MODULES))
