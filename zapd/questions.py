@@ -23,7 +23,8 @@ from queries.ide import (
 )
 from queries.ide.cursor import Cursor, NotApplicable, cursor_at
 from queries.ide.documents import ENCODINGS, Answer, Refusal, Sources
-from queries.ide.manual import project_manual
+from queries.ide.manual_pages import project_pages
+from queries.ide.manual_text import project_manual
 from queries.program import project_diagnostics
 from queries.syntax.format import SyntaxErrors, format_source
 from zapd.answer_paths import dependency_file, with_dependency_paths, with_library_paths
@@ -48,6 +49,11 @@ class Question(msgspec.Struct):
     text: str = ""
     exact: bool = False  # A position beyond the end of its line is a wrong call, rather than meaning that end.
     may_be_partial: bool = False  # Diagnostics may cover only the buffers, if those of the project would take long.
+    as_pages: bool = False  # A manual is given as data for a site, rather than as Markdown.
+
+
+def _manual(sources: Sources, question: Question) -> Answer:
+    return project_pages(sources.show()) if question.as_pages else {"text": project_manual(sources.show())}
 
 
 def _formatted(sources: Sources, question: Question) -> Answer:
@@ -86,7 +92,7 @@ _OF_A_FILE: Final[dict[str, Callable[[Sources, Question], Answer]]] = {
 _OF_THE_PROJECT: Final[dict[str, Callable[[Sources, Question], Answer]]] = {
     "diagnostics": lambda sources, _: fixes.diagnostics(sources),
     "symbols": lambda sources, q: outline.project_symbols(sources, q.text),
-    "manual": lambda sources, _: {"text": project_manual(sources.show())},
+    "manual": _manual,
 }
 
 
