@@ -102,10 +102,18 @@ PAGES: Final = {
     ),
     "zap doc": Page(
         "[PATH]",
-        "Write the public declarations and their comments as Markdown.",
-        "The comment lines directly above a declaration are its documentation.",
+        "Write the public declarations and their comments as Markdown, or as a site.",
+        "The comment lines directly above a declaration are its documentation. The site goes to build/doc/, or to the "
+        "folder that -o names, where it replaces only its own files. It needs no network.",
         "zap doc -o API.md",
-        ("-o", "--library", "--no-daemon", "--locked", "--offline"),
+        ("-o", "--html", "--json", "--library", "--no-daemon", "--locked", "--offline"),
+    ),
+    "zap explain": Page(
+        "[CODE]",
+        "Say what an error or a warning means.",
+        "It gives a wrong and a right example. CODE is the word in brackets in a report; without it, all are listed.",
+        "zap explain type-mismatch",
+        ("--json",),
     ),
     "zap lsp": Page(
         "",
@@ -175,6 +183,7 @@ OPTIONS: Final = {
     "--changed": ("", "Run only the tests that failed last time, or whose code has changed since they passed."),
     "--timeout": ("SECONDS", "Fail a test that runs longer; 60 by default."),
     "--check": ("", "Change nothing; name the files that would change, and exit with 1 if any."),
+    "--html": ("", "Write a static site with search."),
     "--library": ("", "Document the standard library instead."),
     "--keep": ("SIZE", "With prune, keep this much of what was used last."),
     "--run": ("", "Start the program again, with ARGS, after each good build."),
@@ -182,7 +191,7 @@ OPTIONS: Final = {
 }
 
 
-def _table(rows: list[tuple[str, str]]) -> str:
+def table(rows: list[tuple[str, str]]) -> str:
     margin = max(len(name) for name, _ in rows) + 4
     return "\n".join(
         textwrap.fill(text, WIDTH, initial_indent=f"  {name}".ljust(margin), subsequent_indent=" " * margin)
@@ -196,7 +205,7 @@ def _page(name: str, page: Page, flags: tuple[str, ...]) -> str:
     usage = " ".join(filter(None, [name, operands.strip(), "[OPTIONS]" * bool(rows), dashes + arguments]))
     parts = [f"Usage: {usage}", textwrap.fill(f"{page.summary} {page.details}", WIDTH)]
     parts += [textwrap.fill(PATH, WIDTH)] * ("PATH" in operands)
-    parts += [_table(rows)] if rows else []
+    parts += [table(rows)] if rows else []
     return "\n\n".join([*parts, f"Example: {page.example}"]) + "\n"
 
 
@@ -207,7 +216,7 @@ def help_for(program: str, commands: dict[str, tuple[str, ...]], words: list[str
     command = next((word for word in words if word in pages), None)
     if asked and command:
         return _page(f"{program} {command}", pages[command], commands.get(command, ()))
-    listing = _table([(name, page.summary) for name, page in pages.items()])
+    listing = table([(name, page.summary) for name, page in pages.items()])
     others = "`zapd` watches a project and controls the daemon" if program == "zap" else "`zap` checks, builds and runs"
     more = f"`{program} COMMAND --help` says more, `{program} --version` gives the version, and {others}."
     overview = f"Usage: {program} COMMAND …\n\n{listing}\n\n{textwrap.fill(more, WIDTH)}"

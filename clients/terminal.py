@@ -116,6 +116,8 @@ def show(reply: Message) -> int:
     for stream, name in ((sys.stderr, "stderr"), (sys.stdout, "stdout")):
         if text := reply.get(name):
             _write(stream, text if name in reply.get("verbatim", ()) else visible(text))
+    if reply.get("first-error") and _is_terminal(sys.stderr):
+        _write(sys.stderr, f"For an example, run `zap explain {reply['first-error']}`.\n")
     return int(reply["status"])
 
 

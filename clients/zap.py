@@ -22,7 +22,8 @@ COMMANDS: dict[str, tuple[str, ...]] = {
     "clean": (),
     "run": ("--no-daemon", "--release", "--atomic-rc", "--interpret", *FETCH_FLAGS),
 }
-SUBCOMMAND_MODULES = ("fmt", "query", "doc", "lsp", "repl", "cache")  # Each parses the rest of the command line itself.
+# Each of these parses the rest of the command line itself.
+SUBCOMMAND_MODULES = ("fmt", "query", "doc", "explain", "lsp", "repl", "cache")
 
 
 def _run(words: list[str]) -> int:

@@ -68,6 +68,7 @@ class Report:
         if self.fingerprints:
             reply |= {"fingerprints": self.fingerprints, "toolchain": self.toolchain}
         if not self._request.get("json"):
+            reply["first-error"] = next((found["code"] for found in self._found if found["severity"] == "error"), None)
             return reply | {"stdout": self.printed, "stderr": self.cache_warning + self._text, "verbatim": ["stderr"]}
         reply["stderr"] = self.cache_warning
         summary = {"ok": self.ok, "diagnostics": self._found, "output": self.output, "stats": stats}

@@ -46,7 +46,10 @@ class Addresses:
             for page in pages:
                 self.files[page.module] = f"{folder}{stems[page.name]}.html"
                 self._anchors[page.module] = {
-                    anchor for section in page.sections for part in (section, *section.entries) for anchor in part.anchors
+                    anchor
+                    for section in page.sections
+                    for part in (section, *section.entries)
+                    for anchor in part.anchors
                 }
 
     def of(self, target: Target | None) -> str | None:

@@ -109,7 +109,9 @@ class _Site:
         self._template = Template(_asset("page.html"))
         others: dict[str, list[Page]] = {}
         for page in manual.other_pages:
-            others.setdefault("The standard library" if page.package == LIBRARY_FOLDER else page.package, []).append(page)
+            others.setdefault("The standard library" if page.package == LIBRARY_FOLDER else page.package, []).append(
+                page
+            )
         self._packages = [(manual.title, manual.pages), *others.items()]
 
     def _html(self, title: str, root: str, contents: str, body: str) -> str:
@@ -123,7 +125,9 @@ class _Site:
         for package, pages in self._packages:
             for page in pages:
                 writer = _PageWriter(page, self._addresses)
-                neighbours = [self._link_to(each, writer.root) for each in pages] if len(pages) <= _MOST_NEIGHBOURS else []
+                neighbours = (
+                    [self._link_to(each, writer.root) for each in pages] if len(pages) <= _MOST_NEIGHBOURS else []
+                )
                 contents = writer.contents() + _menu(link(writer.root + FRONT_PAGE, "Modules"), neighbours)
                 html = self._html(f"{page.title} · {package}", writer.root, contents, writer.body(package))
                 yield self._addresses.files[page.module], html
@@ -133,7 +137,8 @@ class _Site:
         for number, (title, pages) in enumerate(self._packages):
             tag, anchor = "h2" if number else "h1", f"package:{pages[0].package if number else ''}"
             rows = "".join(
-                f"<dt>{self._link_to(page)}</dt><dd>{escape(summary(page.introduction.comment))}</dd>\n" for page in pages
+                f"<dt>{self._link_to(page)}</dt><dd>{escape(summary(page.introduction.comment))}</dd>\n"
+                for page in pages
             )
             listing = f'<dl class="modules">\n{rows}</dl>' if pages else "<p>There are no modules.</p>"
             parts.append(f'<{tag} id="{escape(anchor)}">{escape(title)}</{tag}>\n{listing}\n')

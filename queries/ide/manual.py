@@ -82,7 +82,7 @@ def _functions(db: Database, symbols: list[Symbol]) -> Iterable[Section]:
         by_shape.setdefault(_NUMBER.sub("N", symbol.name), []).append(symbol)
     for shape, members in by_shape.items():
         by_comment: dict[tuple[str, str], list[tuple[Symbol, Heading]]] = {}
-        for symbol, heading in ((symbol, heading) for symbol in members for heading in overloads(db, symbol)):
+        for symbol, heading in ((each, found) for each in members for found in overloads(db, each)):
             effect = EFFECTS.get(heading_effect(db, heading) or "", "")
             own = overload(db, heading.function) if heading.function else None
             if own and own.is_protocol_function:

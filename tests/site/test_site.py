@@ -171,3 +171,22 @@ def test_the_library_alone(tmp_path):
     assert support.zap("doc", "--library", "--html", "-o", "a b/c", cwd=tmp_path).returncode == 0
     assert "map/2" in read_site(tmp_path / "a b/c")["List.html"].ids
     assert_links_lead_somewhere(tmp_path / "a b/c")
+
+
+def test_a_dependency_has_pages_too(tmp_path):
+    files = {
+        "app/zap.toml": '[project]\nname = "app"\n[dependencies]\nmoney = { path = "../money" }\n',
+        "app/lib/app.zap": "defmodule App do\n  def price(m :: Money) do\n    Money.unit(m)\n  end\nend\n",
+        "money/zap.toml": '[project]\nname = "money"\n[dependencies]\nunits = { path = "../units" }\n',
+        "money/lib/money.zap": "defmodule Money do\n  defstruct do\n  end\n"
+        "  def unit(_ :: Money) do\n    %Unit{}\n  end\nend\n",
+        "units/zap.toml": '[project]\nname = "units"\n',
+        "units/lib/unit.zap": "defmodule Unit do\n  defstruct do\n  end\nend\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert support.zap("doc", "--html", "--no-daemon", "app", cwd=tmp_path).returncode == 0
+    links = Page((tmp_path / "app/build/doc/App.html").read_text()).links
+    assert {("Money", "deps/money/Money.html"), ("Unit", "deps/units/Unit.html")} <= {*links}
+    assert_links_lead_somewhere(tmp_path / "app/build/doc")
