@@ -12,10 +12,11 @@ from queries.graphs import cycles
 from queries.hir.bounded_guards import bounded_guard_diagnostics
 from queries.hir.check import hir
 from queries.hir.constant_values import constant_diagnostics
+from queries.hir.dbg import leftover_dbg_diagnostics
 from queries.hir.purity import dropped_diagnostics, promise_diagnostics, refinement_diagnostics
 from queries.hir.recursion import called_modules, has_growing_cycle, recursion_diagnostics
 from queries.ids import ROOT_PACKAGE, ModuleId, PackageId
-from queries.inputs import dependency_packages, package_files
+from queries.inputs import dependency_packages, package_files, settings
 from queries.macros.items import with_origins
 from queries.modules.index import declared_modules, module_file, module_index
 from queries.protocols.coherence import implementation_diagnostics
@@ -129,6 +130,20 @@ def project_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
     """The dependencies' errors come first, since they may be the cause of the project's."""
     errors, own = dependency_errors(db), _package_diagnostics(db, ROOT_PACKAGE)
     return errors + _by_file([*own, *export_diagnostics(project_exports(db))])
+
+
+@query
+def _leftover_dbg(db: Database, files: tuple[str, ...]) -> tuple[Diagnostic, ...]:
+    modules = (module for file in files for module in declared_modules(db, file) if module_file(db, module) == file)
+    functions = (hir(db, function) for module in modules for function in module_functions(db, module))
+    found = dict.fromkeys(warning for function in functions for warning in leftover_dbg_diagnostics(function))
+    return tuple(sorted(found, key=lambda warning: astuple(locate(db, warning.place))))
+
+
+def release_diagnostics(db: Database) -> tuple[Diagnostic, ...]:
+    """The warnings that only a release build gives. Tests are not released."""
+    found = (warning for files in shards(db, ROOT_PACKAGE) for warning in _leftover_dbg(db, files))
+    return _by_file(each for each in found if settings(db).script or not each.place.file.startswith("test/"))
 
 
 def project_functions(db: Database) -> list[FunctionId]:

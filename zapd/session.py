@@ -20,7 +20,7 @@ from codegen.options import DEVELOPMENT, Options
 from codegen.program import zig_files
 from queries.doctest_diagnostics import doctest_errors, doctest_warnings
 from queries.inputs import Settings, settings
-from queries.program import may_grow_without_end, project_diagnostics
+from queries.program import may_grow_without_end, project_diagnostics, release_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point, suite, test_functions
 from zapd.binaries import Binaries, options_of
@@ -196,6 +196,8 @@ class Session:
             return False
         check_ahead(db)
         found = project_diagnostics(db)
+        if request.get("release"):
+            found += release_diagnostics(db)
         if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):
             roots = filter(None, (entry_point(db), *test_functions(db)))
             found += reachable_instances(db, map(Overload, roots))[1]

@@ -2,8 +2,9 @@
 
 import gc
 import sys
-from collections.abc import Sequence
-from traceback import walk_tb
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from traceback import walk_stack, walk_tb
+from types import FrameType
 from typing import Final
 
 from cache import Database
@@ -18,7 +19,9 @@ from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from codegen.verifier import verify
 from queries.places import Place
 from queries.primitives import system, values
+from queries.primitives.inspect import inspect
 from queries.scopes.families import FunctionId
+from queries.syntax.files import locate
 
 MAX_DEPTH: Final = 2_500_000
 _LINES: Final = "zap_lines"
@@ -27,11 +30,13 @@ _LINES: Final = "zap_lines"
 class Program:
     """Verified functions, ready to run. More can be loaded later."""
 
-    def __init__(self, db: Database) -> None:
+    def __init__(self, db: Database, as_shown: Callable[[Place], Place] = lambda place: place) -> None:
+        """`as_shown` gives the place that `dbg` names for a site."""
         self._db = db
+        self._as_shown = as_shown
         self.loaded: set[Instance] = set()
         self._lines: dict[str, list[Line]] = {}  # By the name of the Python file.
-        self._names = SUPPORT | {_LINES: self._lines}
+        self._names = SUPPORT | {_LINES: self._lines, "primitive_dbg": self._dbg}
 
     def load(self, instances: Sequence[Instance]) -> None:
         db, file, lines = self._db, f"<zap {len(self._lines)}>", list[Line]()
@@ -45,6 +50,12 @@ class Program:
         exec(compile("\n".join(text for text, _ in lines), file, "exec"), self._names)
         self._lines[file] = lines
         self.loaded.update(instances)
+
+    def _dbg(self, label: str, value: values.Value) -> values.Value:
+        site = next(map(self._as_shown, _sites_in(walk_stack(sys._getframe()))), None)
+        place = f"{site.file}:{locate(self._db, site).line}: " if site else ""
+        system.write_error(f"{place}{label} = {inspect(value)}\n")
+        return value
 
     def _keep(self, value: object) -> str:
         name = f"k{len(self._names)}"
@@ -79,9 +90,13 @@ class Program:
 
 def sites_of(failure: BaseException) -> list[Place]:
     """Where each frame is in the user's source, innermost first. The frames may be of several programs."""
-    frames = [(frame, line) for frame, line in walk_tb(failure.__traceback__) if _LINES in frame.f_globals]
-    sites = (frame.f_globals[_LINES][frame.f_code.co_filename][line - 1][1] for frame, line in reversed(frames))
-    return [site for site in sites if site]
+    return list(_sites_in(walk_tb(failure.__traceback__)))[::-1]
+
+
+def _sites_in(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Place]:
+    for frame, line in frames:
+        if _LINES in frame.f_globals and (site := frame.f_globals[_LINES][frame.f_code.co_filename][line - 1][1]):
+            yield site
 
 
 def interpret(db: Database, entry: FunctionId, argv: Sequence[str]) -> int:

@@ -44,6 +44,7 @@ pub const strings = @import("strings.zig");
 pub const bytes = @import("bytes.zig");
 pub const c = @import("c.zig");
 pub const collections = @import("collections.zig");
+pub const dbg = @import("dbg.zig");
 pub const system = @import("system.zig");
 pub const tasks = @import("tasks.zig");
 pub const channels = @import("channels.zig");

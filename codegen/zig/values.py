@@ -26,6 +26,7 @@ _PRIMITIVE_FILES: Final = {
     "string": "strings",
     "bytes": "bytes",
     **{"c": "c", "task": "tasks", "handle": "tasks", "channel": "channels", "tcp": "tcp"},
+    "dbg": "dbg",
     **dict.fromkeys(("map", "set", "vector", "builder", "box", "unbox"), "collections"),
 }
 

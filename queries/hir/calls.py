@@ -19,6 +19,7 @@ from queries.hir.arguments import (
 )
 from queries.hir.chains import Candidate
 from queries.hir.context import Checker, Problem
+from queries.hir.dbg import DBG, SHOWN_VALUE, check_dbg
 from queries.hir.dispatch import SHOWN_OVERLOADS, Callee, Dispatched, FunctionName, arities, dispatch, look_up, no_match
 from queries.hir.function_values import UNKNOWN, function_value, name_and_arity
 from queries.hir.literals import adapt, is_flexible, out_of_range
@@ -38,7 +39,7 @@ _LOOKUPS = {(library_module("Map"), name) for name in ("get", "fetch", "delete",
     (library_module("Set"), name) for name in ("member?", "delete")
 }
 _MOST_REORDERED = 8
-_MAY_AWAIT = frozenset((ast.Unwrap, ast.Try, ast.Tuple, ast.List, ast.Call))
+_MAY_AWAIT = frozenset((ast.Unwrap, ast.Try, ast.Tuple, ast.List, ast.Call, ast.Intrinsic))
 _NONE_APPLIES = ("no-matching-function", "no-implementation")
 
 
@@ -56,6 +57,8 @@ def check_call(cx: Checker, node: ast.Call, hint: Type | None) -> hir.Expr:
     callee = look_up(cx, name, len(node.arguments))
     if not callee.candidates and variable is not None:
         return _apply(cx, node)
+    if _is_dbg(callee):
+        return check_dbg(cx, node, hint)
     arguments = check_arguments(cx, callee.candidates, node.arguments, hint)
     if not callee.candidates:
         return _give_up(cx, missing_function(cx, name, len(arguments)), arguments)
@@ -65,6 +68,10 @@ def check_call(cx: Checker, node: ast.Call, hint: Type | None) -> hir.Expr:
     if call.code == "no-matching-function":
         call = replace(call, hint=_call_hint(cx, callee, name, arguments, call.hint))
     return _give_up(cx, call, arguments)
+
+
+def _is_dbg(callee: Callee) -> bool:
+    return callee.name == DBG.name and [candidate.function for candidate in callee.candidates] == [DBG]
 
 
 def call_with_values(cx: Checker, callee: Callee, values: list[hir.Expr], span: Span) -> hir.Expr:
@@ -205,13 +212,18 @@ def awaits_its_type(cx: Checker, node: ast.Expr) -> bool:
         return False
     if isinstance(node, ast.Unwrap | ast.Try):
         return awaits_its_type(cx, node.operand)
+    if isinstance(node, ast.Intrinsic):
+        return node.name == SHOWN_VALUE and awaits_its_type(cx, node.arguments[1])
     if isinstance(node, ast.Tuple):
         return any(awaits_its_type(cx, element) for element in node.elements)
     if isinstance(node, ast.List):
         return bool(node.elements) and all(awaits_its_type(cx, element) for element in node.elements)
     if type(node) is not ast.Call or not isinstance(node.callee, FunctionName):
         return False
-    bounded = [c for c in look_up(cx, node.callee, len(node.arguments)).candidates if c.bounds]
+    callee = look_up(cx, node.callee, len(node.arguments))
+    if _is_dbg(callee):
+        return awaits_its_type(cx, node.arguments[0])
+    bounded = [c for c in callee.candidates if c.bounds]
     if any(map(open_variables, bounded)):
         return True
     return bool(bounded and node.arguments) and all(awaits_its_type(cx, each) for each in reversed(node.arguments))

@@ -62,7 +62,7 @@ def suspects(value: hir.Expr) -> Iterator[hir.Expr]:
             for arm in arms:
                 if arm.body.span != span or may_be_error(arm.body.type):  # With no `else`, it passes a failure on.
                     yield from suspects(arm.body)
-        case hir.Assign():
+        case hir.Assign() | hir.Primitive(name=hir.DBG):
             return
         case _ if value.span and (may_be_error(value.type) or isinstance(value, (*_INERT, hir.Call))):
             yield value

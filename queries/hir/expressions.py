@@ -2,6 +2,7 @@
 
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
+from queries.hir.dbg import SHOWN_VALUE, check_shown_value
 from queries.hir.literals import adapt, list_type, map_type, part_hint
 from queries.ids import in_library
 from queries.macros.expander import expansion_label
@@ -61,6 +62,8 @@ def check_size_of(cx: Checker, node: ast.SizeOf, _hint: Type | None) -> hir.Expr
 
 def check_intrinsic(cx: Checker, node: ast.Intrinsic, hint: Type | None) -> hir.Expr:
     name, span = node.name, node.span
+    if name == SHOWN_VALUE:
+        return check_shown_value(cx, node, hint)
     arguments = tuple(cx.expr(argument, None) for argument in node.arguments)
     if name in PRIMITIVES and in_library(cx.home):
         return hir.Primitive(span, hint or NIL, name, arguments)

@@ -114,6 +114,9 @@ def adapt(value: hir.Expr, wanted: Type, home: ModuleId) -> hir.Expr:
             options = [made for m in members_near(wanted, _tag(value), home) if (made := _adapt_parts(value, m, home))]
             fitting = (option for option in options if is_subtype(option.type, wanted, home))
             return next(fitting, options[0] if len(options) == 1 else value)
+        case hir.Primitive(span, _, hir.DBG, (label, shown)):
+            shown = adapt(shown, wanted, home)
+            return hir.Primitive(span, shown.type, hir.DBG, (label, shown))
         case hir.Block(span, _, body):
             last = adapt(body[-1], wanted, home)
             return hir.Block(span, last.type, (*body[:-1], last))
@@ -184,6 +187,8 @@ def is_flexible(value: hir.Expr) -> bool:
         return value.type.kind not in (Kind.ATOM, Kind.NIL)
     if isinstance(value, hir.Operation):
         return value.operator in ARITHMETIC and all(map(is_flexible, reversed(value.operands)))
+    if hir.is_dbg(value):
+        return is_flexible(value.arguments[1])
     if isinstance(value, hir.Struct):
         return bool(value.declared)
     return isinstance(value, hir.Tuple | hir.List | hir.Map | hir.Block | hir.If | hir.Case | hir.With)

@@ -19,7 +19,7 @@ _ELIXIR = {
     **dict.fromkeys(("raise", "throw"), 'return `{:error, reason}`, or stop with `panic("message")`'),
     **dict.fromkeys(("null", "none", "undefined"), "write `nil`"),
     **dict.fromkeys(("self", "spawn", "send"), "Zap has no processes or mailboxes"),
-    "IO.inspect": "print any value with `println(inspect(value))`",
+    "IO.inspect": "show any value with `dbg(value)`, or print it with `println(inspect(value))`",
     "IO.gets": "read a line with `IO.read_line()`",
     "File.stream": "`File.lines(path)` gives a stream of a file's lines",
     "File.cp": "write `File.copy(source, target)`",

@@ -8,6 +8,8 @@ own module, the type and its representation stand for one another in the same im
 
 from __future__ import annotations
 
+from typing import TypeGuard
+
 from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.places import Span
@@ -16,6 +18,7 @@ from queries.types.constraints import Constraint
 from queries.types.graph import Type
 
 ARITHMETIC = frozenset(("+", "-", "*", "/", "rem", "negate"))  # The other operators give a `Bool`.
+DBG = "dbg"  # The primitive that writes its arguments, a label and a value, and gives that value.
 
 
 class Variable(Record, frozen=True):
@@ -208,6 +211,10 @@ class Primitive(Node, frozen=True):
 
     name: str
     arguments: tuple[Expr, ...]
+
+
+def is_dbg(node: Node) -> TypeGuard[Primitive]:
+    return type(node) is Primitive and node.name == DBG
 
 
 class Operation(Node, frozen=True):

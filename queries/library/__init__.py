@@ -41,6 +41,7 @@ _NEWER = {
         sum/1 take/2 take_while/2 uniq/1 uniq_by/2 unzip/1 with_index/1 with_index/2 zip/2
     """,
     "IO": "flush/0 lines/0 read_bytes/0 write_bytes/1",
+    "Kernel": "dbg/1",
     "Map": "drop/2 filter/2 merge/3 new/0 new/1 pop/2 put_new/3 reject/2 take/2",
     "Set": "disjoint?/2 subset?/2",
     "String": """

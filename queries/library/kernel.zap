@@ -112,6 +112,12 @@ defmodule Kernel do
     @compare(left, right)
   end
 
+  # Writes the place, source and value of an expression to standard error, and gives the value.
+  # At the end of a pipeline it shows each step. Pure code and guards may use it.
+  def dbg(value :: a) :: a do
+    @dbg("value", value)
+  end
+
   # Runs the body when the condition is false.
   defmacro unless(condition :: AST, body :: AST) :: AST do
     quote do

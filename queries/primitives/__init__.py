@@ -35,6 +35,7 @@ def _needs_pointer(*_arguments: Value) -> Value:
 
 _PURE: dict[str, Callable[..., Value]] = {
     "inspect": inspect.inspect,
+    "dbg": lambda _label, value: value,  # At compile time it writes nothing. The interpreter has its own.
     "compare": ordering.compare,
     "to_string": inspect.to_string,
     **{f"to_{name}": partial(numbers.convert, name) for name in numbers.CLASSES},

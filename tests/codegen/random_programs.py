@@ -164,7 +164,8 @@ class Generator:
         name = self.fresh()
         start = f"{name} :: {show_type(type)} = "
         if known and self.random.random() < (0.25 if depth > 0 else 0.7):
-            self.write(start + self.random.choice(known))
+            chosen = self.random.choice(known)
+            self.write(start + (f"dbg({chosen})" if name.endswith("7") else chosen))
         elif depth > 0 and self.random.random() < 0.6:
             forms = [self.branch, self.narrow, self.take_apart, self.generic, self.fall_back, self.steps]
             forms += [self.fold, self.loop, self.early_return, self.operator, self.short_form, self.both_sides]

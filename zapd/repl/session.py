@@ -80,7 +80,7 @@ class Repl:
         self._db, self._client, self._show = self._environment.db, client, client.show
         self._interrupts = Interrupts()
         self._bindings: dict[str, Binding] = {}
-        self._program, self._program_revision = Program(self._db), -1
+        self._program, self._program_revision = Program(self._db, self._environment.as_typed), -1
         self._problems: list[FileProblem] = []
         self._script_errors: tuple[Diagnostic, ...] = ()
         self._count = 0
@@ -295,7 +295,7 @@ class Repl:
         db, environment = self._db, self._environment
         function, given = self._check(name, statement)
         if self._program_revision != environment.revision:  # Closures keep the old program alive, and go on using it.
-            self._program, self._program_revision = Program(db), environment.revision
+            self._program, self._program_revision = Program(db, environment.as_typed), environment.revision
         root = Overload(function)
         self._program.load(instances_to_load(db, root, self._program.loaded, self._interrupts.check))
         self._note_old_code(given)
