@@ -84,8 +84,9 @@ def edit_seconds(modules: int, edits: int) -> list[float]:
             write(root := stack.enter_context(private_folder()) / "app", program.files("zap"))
             sessions[has_traces] = root, stack.enter_context(closing(Session(root, resident=True)))
         for edit in range(edits + 1):
+            changed = dict(replace(program, body=edit).files("zap").items() - program.files("zap").items())
             for has_traces, (root, session) in sessions.items():
-                write(root, replace(program, body=edit).files("zap"))
+                write(root, changed)
                 with compiler(has_traces), patch.dict(os.environ, ZAP_CACHE_DIR=str(root.with_name("cache"))):
                     started = time.perf_counter()
                     build(session, root)
