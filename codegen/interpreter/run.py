@@ -93,9 +93,13 @@ def sites_of(failure: BaseException) -> list[Place]:
     return list(_sites_in(walk_tb(failure.__traceback__)))[::-1]
 
 
+def is_zap_code(frame: FrameType) -> bool:
+    return _LINES in frame.f_globals
+
+
 def _sites_in(frames: Iterable[tuple[FrameType, int]]) -> Iterator[Place]:
     for frame, line in frames:
-        if _LINES in frame.f_globals and (site := frame.f_globals[_LINES][frame.f_code.co_filename][line - 1][1]):
+        if is_zap_code(frame) and (site := frame.f_globals[_LINES][frame.f_code.co_filename][line - 1][1]):
             yield site
 
 

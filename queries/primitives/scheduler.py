@@ -11,13 +11,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from math import inf
+from types import FrameType
 from typing import Final
 
 from queries.primitives.values import Fault
 
 _STACK_BYTES: Final = 1 << 30  # Only the pages that a task touches use memory.
 _MOST_TASKS: Final = 16_000
-_LONGEST_POLL_SECONDS: Final = 3600
+_LONGEST_POLL_SECONDS: Final = 0.1  # Ctrl-C at the REPL reaches a task's thread only between two polls.
 
 
 def _held_lock() -> threading.Lock:
@@ -122,6 +123,11 @@ class Scheduler:
             if earliest == inf and not watched:
                 raise Fault("deadlock: every task is waiting for another")
             timeout = min(earliest - now, _LONGEST_POLL_SECONDS)
+
+
+def is_choosing(frame: FrameType) -> bool:
+    """Of the scheduler's frames, only such a one can take an exception at any moment. It passes that on to `main`."""
+    return frame.f_code is Scheduler._choose.__code__
 
 
 def _is_ready(ready: dict[int, int], descriptor: int, events: int) -> bool:

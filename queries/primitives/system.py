@@ -101,10 +101,14 @@ def _repaired_with_warning(text: str, kind: str, source: str) -> str:
     return repaired(text)
 
 
+def standard_input() -> Reader:
+    _process.input = _process.input or Reader(_descriptor(sys.stdin))
+    return _process.input
+
+
 def _read_input(read: Callable[[Reader], _Read]) -> _Read:
     try:
-        _process.input = _process.input or Reader(_descriptor(sys.stdin))
-        return read(_process.input)
+        return read(standard_input())
     except OSError as error:
         raise Fault(f"cannot read standard input: {error.strerror}") from None
 

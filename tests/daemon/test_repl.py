@@ -5,6 +5,7 @@ import pty
 import select
 import signal
 import subprocess
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -15,6 +16,7 @@ def spin(map :: %{i64 => i64}, n :: i64) :: i64 do
   spin(Map.put(map, n rem 3, n), n + 1)
 end
 """
+IN_TASKS = [f"Task.await(Task.async(fn -> {work} end))" for work in ("spin(kept, 0)", "System.sleep(600_000)")]
 
 
 @contextmanager
@@ -69,12 +71,13 @@ def test_a_broken_manifest_stops_the_start_and_not_a_session(project):
     assert done.returncode == 1 and done.stderr.startswith("error[manifest]")
 
 
-@pytest.mark.parametrize("work", [["spin(kept, 0)"] * 8, ["System.sleep(600_000)", "IO.read_all()"]])
+@pytest.mark.parametrize("work", [["spin(kept, 0)"] * 8, ["System.sleep(600_000)", "IO.read_all()"], IN_TASKS * 2])
 def test_ctrl_c_ends_the_entry_and_keeps_the_bindings(project, work):
     with piped(project) as (repl, enter):
         assert enter(SPIN + "kept = %{1 => 2}") == "%{1 => 2}"
         for entry in work:
             assert enter(f'kept = {{println("started"), {entry}}}') == "started"
+            time.sleep(0.02)
             repl.send_signal(signal.SIGINT)
             assert repl.stdout.readline() == "Interrupted.\n"
             assert enter("kept") == "%{1 => 2}"

@@ -14,7 +14,7 @@ def test_transcript(file, tmp_path):
     text, merged = file.read_text(), {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     given = "".join(PROMPTED.findall(text))
     done = subprocess.run([ZAP, "repl"], cwd=tmp_path, input=given, text=True, timeout=120, **merged)
-    assert (done.stdout, done.returncode) == (PROMPTED.sub("", text), 0)
+    assert (re.sub(r"port: \d+", "port: PORT", done.stdout), done.returncode) == (PROMPTED.sub("", text), 0)
 
 
 def test_a_script_is_in_scope_and_the_streams_are_apart(tmp_path):

@@ -7,7 +7,7 @@ from textwrap import dedent
 from typing import Final, Protocol
 
 from queries.primitives.encoding import repaired
-from queries.primitives.system import _read_input
+from queries.primitives.system import standard_input
 from queries.syntax.lexer import Tokens
 from queries.syntax.parser import parse_text
 from queries.syntax.statements import is_declaration, parse_statement
@@ -117,7 +117,7 @@ def _is_abandoned(lines: list[str], following: str) -> bool:
 
 
 def piped_batches() -> Iterator[list[str]]:
-    return _Entries(_read_input(lambda reader: reader)).batches()
+    return _Entries(standard_input()).batches()
 
 
 def pasted_batches(text: str) -> Iterator[list[str]]:
