@@ -36,7 +36,8 @@ PAGES: Final = {
         "[PATH]",
         "Write the binary.",
         "It goes to build/NAME, or to build/release/NAME with --release; a script's goes to the current folder. "
-        "A build that fails leaves the last good binary.",
+        "A build that fails leaves the last good binary. From the `export def`s, --lib makes a library for C, and "
+        "--target js an npm package in build/js/; for those, -o names a folder.",
         "zap build --release -o bin/app",
     ),
     "zap run": Page(
@@ -174,7 +175,11 @@ OPTIONS: Final = {
     "--packages": ("", "With prune, also drop the fetched packages."),
     "--verify": ("", "Compute everything afresh too, and exit with 70 on any difference."),
     "--release": ("", "Optimise. It takes longer to build."),
-    "--target": ("T", "Build for linux, linux-arm, macos, macos-x86, windows, wasm or a Zig triple."),
+    "--target": (
+        "T",
+        "Build for linux, linux-arm, macos, macos-x86, windows, wasm or a Zig triple; js makes a package.",
+    ),
+    "--lib": ("", "Make a shared library and a C header, in build/lib/."),
     "--atomic-rc": ("", "Count references with atomic operations, which is slower."),
     "--interpret": ("", "Run without Zig, in the compiler's interpreter."),
     "--emit": ("STAGE", "Print ast, expanded, hir, ir or zig instead."),

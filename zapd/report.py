@@ -28,6 +28,7 @@ class Report:
         self.cache_warning = ""  # It is no diagnostic, since a cache never changes those.
         self.output: str | None = None
         self.identity: tuple[int, int, int] | None = None
+        self.written: dict[str, tuple[int, int, int] | None] = {}  # The identities, if a build has several files.
         self.objects: dict[str, int] | None = None
         self._is_out_of_memory = False
         self.tests: list[str] = []
@@ -63,6 +64,8 @@ class Report:
     def reply(self, stats: Message) -> Message:
         reply: Message = {"status": SUCCESS if self.ok else FAILURE, "stats": stats, "tests": self.tests}
         reply |= {"output": self.output, "identity": self.identity, "out-of-memory": self._is_out_of_memory}
+        if self.written:
+            reply["written"] = self.written
         if self.needs_fetch:
             reply["needs-fetch"] = True
         if self.fingerprints:

@@ -44,7 +44,7 @@ from zapd.replica import Replica
 from zapd.report import Report
 from zapd.scan import Scan
 from zapd.shared_results import take_reused
-from zapd.stages import show_ir, show_stage
+from zapd.stages import show_ir, show_stage, show_zig
 from zapd.version import user_secret
 from zapd.workspace import Workspace
 
@@ -214,6 +214,8 @@ class Session:
             self._build_tests(request, report)
         elif request.get("emit") in ("ast", "expanded", "hir"):
             report.printed = show_stage(db, request["emit"])
+        elif request.get("lib") or request.get("target") == "js":
+            self._build_exports(request, report)
         elif entry is None:
             if request["command"] != "watch" or request.get("run"):
                 file = workspace.target.name if workspace.is_script else manifest_name(workspace.root)
@@ -228,6 +230,15 @@ class Session:
                 report.printed = show_ir(db, (entry,), bool(request.get("release")))
         else:
             self._generate((entry,), request, report)
+
+    def _build_exports(self, request: Message, report: Report) -> None:
+        from zapd.exports import build_exports
+
+        def meanwhile() -> None:
+            self._begin("Compiling with Zig")
+            self._while_zig_runs(is_slow=True)
+
+        build_exports(self.workspace, self._binaries, request, report, meanwhile)
 
     def _build_tests(self, request: Message, report: Report) -> None:
         workspace, db = self.workspace, self.workspace.db
@@ -246,7 +257,7 @@ class Session:
         if request.get("emit"):
             files, diagnostics = zig_files(self.workspace.db, roots, options, bool(request.get("test")))
             if report.add(diagnostics):
-                report.printed = "".join(f"// {name}\n{text}\n" for name, text in files.items() if "/" not in name)
+                report.printed = show_zig(files)
             return
         program, diagnostics = self._binaries.program(roots, options, bool(request.get("test")))
         if report.add(diagnostics) and report.ok:

@@ -11,6 +11,7 @@ const output = @import("output.zig");
 const process = @import("process.zig");
 const tables = @import("tables.zig");
 const view = @import("view.zig");
+const Never = @import("runtime.zig").Never;
 
 /// Tells the bridge that what follows on standard error is a panic's message.
 pub extern "zap" fn beforePanicReport() void;
@@ -67,6 +68,7 @@ pub const Arguments = struct {
 
     /// Replaces the top of the stack with the value that is made of it.
     fn reduce(self: *Arguments, comptime form: tables.Form, comptime T: type) void {
+        if (T == Never) unreachable;
         const count = switch (form) {
             .member => 1,
             .fields, .list, .vector, .set, .map => self.operand,
