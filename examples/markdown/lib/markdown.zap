@@ -34,6 +34,11 @@ defmodule Markdown do
     end
   end
 
+  # The HTML for some Markdown, after a table of its headings if `contents` is true.
+  export def preview(source :: String, contents :: Bool) :: String do
+    to_html(source, %Options{contents: contents})
+  end
+
   def main(words) do
     with {:ok, options} <- Options.parse(words),
          {:ok, source} <- read(options.input),
