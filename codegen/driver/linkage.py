@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 # Zig has several linkers, which word these differently. A symbol's lines go on to name the objects that are involved.
 _SYMBOL: Final = re.compile(
-    r"(undefined|duplicate) symbol(?: definition)?: (?:__declspec\(dllimport\) )?([\w$.]+)(.*(?:\n(?!.*error:).*)*)"
+    r"(undefined|duplicate) symbol(?: definition)?: (?:__declspec\(dllimport\) )?([\w$.?!]+)(.*(?:\n(?!.*error:).*)*)"
 )
 _LIBRARY: Final = re.compile(r"unable to find (?:dynamic |static )?(?:system )?library (?:['\"]|-l)([\w.+-]+)")
 _OTHER: Final = re.compile(r"error: (?:ld\.lld|lld-link|wasm-ld): (.*)")

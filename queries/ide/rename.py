@@ -35,6 +35,7 @@ from queries.modules.index import module_file, module_index
 from queries.places import Place
 from queries.program import project_diagnostics
 from queries.scopes.roots import entry_point, test_functions
+from queries.scopes.signature import named_heads
 from queries.syntax import nodes
 from queries.syntax.files import offsets, syntax_diagnostics
 from queries.syntax.lexer import KEYWORDS
@@ -84,6 +85,10 @@ def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
             raise Refusal(f"`{symbol.name}` belongs to {owner}.")
         if _is_made_by_a_macro(db, symbol):
             raise Refusal(f"`{symbol.name}` is declared by a macro, for whichever modules call that.")
+        heads = named_heads(db, symbol.module, symbol.name) if symbol.module and symbol.kind == FUNCTION else ()
+        if any(head.symbol == symbol.name and len(head.parameters) == symbol.arity for head in heads):
+            example = f'extern "{symbol.name}" def other_name(...)'
+            raise Refusal(f"`{symbol.name}` is the name of a C function. To call it something else, write `{example}`.")
 
 
 def _occurrences(cursor: Cursor) -> tuple[set[Symbol], list[tuple[Place, Reference]]]:

@@ -38,6 +38,7 @@ _AT_THE_TOKEN: Final = {
     r"!": "Zap writes `not`. A `!` unwraps the value before it.",
     r"%\s": "Zap writes a remainder as `a rem b`.",
     r"(?<=\*)\*": "Use `Math.pow(base, exponent)`.",
+    r"(?<=, )\.\.\.\s*\)": "A function has a fixed number of parameters. Wrap a variadic C function in a C source.",
     r"\.\.|(?<=\.\.)[.\])]": "A range has both its ends, and includes them: `first..last`.",
     r"(?<=[\w)\]] )\[": "No space comes before the `[` of an index: `ages[name]`.",
     r"\+\+": "A pattern takes a list apart with `|`: `[first, second | rest]`.",

@@ -105,3 +105,9 @@ def test_the_interpreter_refuses_before_it_starts(call, name, tmp_path):
     done = forked_zap("run", "--interpret", "a.zap", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr.startswith(f"error[native-only]: the interpreter cannot run `{name}`\n --> a.zap:")
+
+
+def test_tasks_call_c_and_share_a_resource(tmp_path):
+    shutil.copy(PROBE.with_name("tasks.zap"), tmp_path)
+    done = forked_zap("run", "--no-daemon", "tasks.zap", cwd=tmp_path)
+    assert (done.returncode, done.stdout, done.stderr) == (0, 'released\n["aberz16", "aberz26"]\ntrue\n', "")

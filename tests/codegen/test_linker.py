@@ -33,9 +33,7 @@ OBJECTS = 3
 
 @pytest.fixture(scope="module")
 def compiler(tmp_path_factory):
-    with closing(
-        ObjectCompiler(tmp_path_factory.mktemp("zig") / "objects", this_machine().object_flags, False)
-    ) as made:
+    with closing(ObjectCompiler(tmp_path_factory.mktemp("zig") / "objects", this_machine().object_flags, "")) as made:
         yield made
 
 
@@ -55,7 +53,7 @@ def link(script, compiler, host):
         # The objects overlap, so some calls reach a version that is not the selected one.
         part = {*names[number::OBJECTS], *chooser.sample(names, len(names) // 8)}
         wanted = {group: part & functions.keys() for group, functions in groups.items()}
-        image.add(bytes([number]), compiler.compile_patch(patch_source(db, roots, wanted, False)))
+        image.add(bytes([number]), compiler.compile_patch(patch_source(db, roots, wanted, "")))
     for functions in groups.values():
         image.select(functions)
     return b"".join(image.executable([group_sites(db, roots, group) for group in groups]))

@@ -70,7 +70,9 @@ defmodule Shop do
 
   @limit 3
 
-  pure def scale(n :: i64, factor :: i64 \\ @limit) :: i64 do
+  pure extern "labs" def size(n :: i64) :: i64
+
+  pure export def scale(n :: i64, factor :: i64 \\ @limit) :: i64 do
     n * factor
   end
 

@@ -81,15 +81,18 @@ class ObservedFiles:
         is_known = path in self._files or (folder in self._folders and name in self._folders[folder].entries)
         return not is_known and _is_recent(file_identity(path))
 
-    def refresh(self) -> None:
+    def refresh(self) -> bool:
+        """Returns whether any file or folder may have been touched, even if no answer has changed."""
+        was_touched = False
         for path, file in self._files.items():
             if file.recent_digest or file_identity(path) != file.identity:
-                self._files[path] = _read_file(path)
+                self._files[path], was_touched = _read_file(path), True
                 self.version += self._files[path].digest != file.digest
         for path, folder in self._folders.items():
             if folder.is_recent or file_identity(path) != folder.identity:
-                self._folders[path] = _read_folder(path, list(folder.entries))
+                self._folders[path], was_touched = _read_folder(path, list(folder.entries)), True
                 self.version += self._folders[path].entries != folder.entries
+        return was_touched
 
     def forget(self) -> None:
         self._files, self._folders = {}, {}

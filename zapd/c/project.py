@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from cache.tiers import TieredCache
@@ -22,36 +22,52 @@ class CProject:
         """`compiler` is a digest of this compiler and Zig's version."""
         self.files = ObservedFiles()
         self.tables: list[CTable] = []
-        self.problems: list[FileProblem] = []
         self.needs_fetch = False  # Whether a git package's C has been altered in the cache folder.
         self.compiled = 0  # How many sources have been compiled, until the caller resets it.
         self._compiler = compiler
         self._packages: Sequence[Package] = ()
+        self._table_problems: list[FileProblem] = []
+        self._path_problems: list[FileProblem] = []
         self._reported_version = 0
         self._builds: dict[str, tuple[int, CBuild]] = {}
 
+    @property
+    def problems(self) -> list[FileProblem]:
+        return self._table_problems + self._path_problems
+
     def reconcile(self, packages: Sequence[Package]) -> bool:
-        """Returns whether anything has changed. The first package is the project, and only its warnings count."""
-        tables, self.problems, self._packages, self.needs_fetch = [], [], packages, False
+        """Returns whether anything has changed."""
+        are_new = [package.manifest for package in packages] != [package.manifest for package in self._packages]
+        self._packages, self.needs_fetch = list(packages), False
+        if are_new:
+            self._read_tables(packages)
+        if self.files.refresh() or are_new or not self.is_settled or self._path_problems:
+            self._path_problems = [problem for table in self.tables for problem in self._check_paths(table)]
+        if self._path_problems:
+            self._path_problems = self._altered_packages() or self._path_problems
+        has_changed, self._reported_version = not self.is_settled, self.files.version
+        return has_changed
+
+    def _read_tables(self, packages: Sequence[Package]) -> None:
+        """The first package is the project, and only its warnings count."""
+        tables, self._table_problems = [], []
         for package in packages:
             if isinstance(package.manifest.tables.get("c"), dict):
                 table, problems = read_table(package.manifest, package.root)
                 tables.append(table)
-                self.problems += (each for each in problems if each.severity == "error" or package is packages[0])
+                is_own = package is packages[0]
+                self._table_problems += (problem for problem in problems if is_own or problem.severity == "error")
         if tables != self.tables:
             self.tables = tables
             self.files.forget()
-        self.files.refresh()
-        for table in tables:
-            for entries, is_folder in ((table.sources, False), (table.include, True)):
-                for entry in entries:
-                    # Noted, so that a kept reply and the watcher see it come, go or change.
-                    (self.files.exists if is_folder else self.files.digest)(str(table.root / entry.text))
-                    self.problems += filter(None, [path_problem(table, entry, is_folder)])
-        if self.problems:
-            self.problems = self._altered_packages() or self.problems
-        has_changed, self._reported_version = self.files.version != self._reported_version, self.files.version
-        return has_changed
+
+    def _check_paths(self, table: CTable) -> Iterator[FileProblem]:
+        for entries, is_folder in ((table.sources, False), (table.include, True)):
+            for entry in entries:
+                # Noted, so that a kept reply and the watcher see it come, go or change.
+                (self.files.exists if is_folder else self.files.digest)(str(table.root / entry.text))
+                if problem := path_problem(table, entry, is_folder):
+                    yield problem
 
     def _altered_packages(self) -> list[FileProblem]:
         """Zig reads a git package's files by itself, so all of them are checked against its hash first."""
