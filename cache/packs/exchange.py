@@ -57,6 +57,7 @@ class Exchange:
         self._others: list[Index] = []
         self._package_indexes: dict[bytes, Index | None] = {}
         self._sources: Sources | None = None
+        self._has_inputs = False  # A request can fail before it sets any, as with a broken manifest.
         self._has_searched = False
         self._runs = 0
         self._fresh: dict[bytes, None] = {}  # The ids of what has run since the last export was begun.
@@ -68,7 +69,7 @@ class Exchange:
 
     def begin_request(self, have_inputs_changed: bool) -> None:
         self._importer = Importer(self._db, self._project.shared)
-        self._runs, self._has_searched = 0, False
+        self._runs, self._has_searched, self._has_inputs = 0, False, True
         if have_inputs_changed:
             self._sources, self._others = None, []
 
@@ -180,7 +181,7 @@ class Exchange:
         db, shared = self._db, self._project.shared
         self._importer = Importer(db, shared)
         owes_upload = shared.may_upload and shared is not self._published_to
-        if db.overlay or not (self._fresh or self._adopted or owes_upload):
+        if db.overlay or not self._has_inputs or not (self._fresh or self._adopted or owes_upload):
             return
         sources, is_whole = self._look_up(), False
         if shared is not self._published_to:

@@ -120,3 +120,11 @@ def test_a_server_that_never_answers_costs_one_warning_and_no_secret(project, fl
     project.environment = {}
     assert project.call("zap", "check", *flags).stderr == ""
     assert "hunter2" not in done.stdout + done.stderr
+
+
+def test_a_command_that_reads_no_source_uploads_nothing(project, server):
+    project.environment |= {"ZAP_REMOTE_CACHE": server.url, "ZAP_REMOTE_CACHE_WRITE": "1"}
+    project.write("zap.toml", "[project\n")
+    assert [found["code"] for found in project.report("check", "--no-daemon")["diagnostics"]] == ["manifest"]
+    assert project.call("zap", "why", "--no-daemon").returncode == 0
+    assert list(server.folder.glob("*/*")) == []
