@@ -15,6 +15,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import edits
@@ -32,16 +33,18 @@ CHECK = {"command": "check", "json": True}
 
 
 @contextmanager
-def clean_builds(target, seed):
-    command = [sys.executable, "-P", Path(__file__).with_name("clean_builds.py"), target]
+def clean_builds(fuzzer, seed):
+    """Edits are often taken back, so each answer is remembered with the files that it was for."""
+    command = [sys.executable, "-P", Path(__file__).with_name("clean_builds.py"), fuzzer.target]
     pipe, environment = subprocess.PIPE, os.environ | {"PYTHONHASHSEED": str(seed)}
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, text=True) as process:
 
-        def ask(request):
-            print(json.dumps(request), file=process.stdin, flush=True)
+        @cache
+        def answer(line, _files):
+            print(line, file=process.stdin, flush=True)
             return json.loads(process.stdout.readline())
 
-        yield ask
+        yield lambda request: answer(json.dumps(request), frozenset(fuzzer.files.items()))
 
 
 def outcome(reply):
@@ -244,7 +247,7 @@ def test_incremental_equals_clean(seed, tmp_path, monkeypatch, server):
         monkeypatch.setenv("ZAP_ALWAYS_LINK_OBJECTS", "1")
     fuzzer = Fuzzer(seed, tmp_path.resolve(), server)
     try:
-        with clean_builds(fuzzer.target, seed) as clean:
+        with clean_builds(fuzzer, seed) as clean:
             assert fuzzer.compare(clean) or not fuzzer.has_choices
             for _ in range(STEPS):
                 fuzzer.step(clean)
