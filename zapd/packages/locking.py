@@ -50,7 +50,8 @@ class _Fetcher:
         if pin is None or pin.revision != revision:
             if self._options.is_locked:
                 state = "has another source for" if pin else "lacks"
-                raise ManifestError(dependency.problem(f"{LOCK} {state} `{name}`, and --locked forbids changing it."))
+                problem = dependency.problem(f"{LOCK} {state} `{name}`, and --locked forbids changing it.")
+                raise ManifestError(problem._replace(code=Lock.code))
             pin = self._newest.get(revision)
         if pin and (checkout := self._store.open_verified(pin.commit, pin.content_hash)):
             return pin, checkout
