@@ -33,7 +33,7 @@ def work(kind :: String, piece :: i64, table :: %{i64 => String}) :: i64 do
     "arithmetic" ->
       Enum.reduce(1..60_000, 0, &(collatz(&1 + piece, 0) + &2))
     "allocation" ->
-      Enum.reduce(1..40, piece, &(size(grow(16)) + &1 + &2))
+      Enum.reduce(1..10, piece, &(size(grow(16)) + &1 + &2))
     "strings and maps" ->
       Map.size(Enum.frequencies(Enum.map(1..150_000, &"word #{(&1 * piece) rem 5003}")))
     _ ->

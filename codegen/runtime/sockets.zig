@@ -119,6 +119,8 @@ pub const Socket = struct {
         defer socket.send_lock.unlock();
         try socket.enter();
         defer socket.leave();
+        // The system often runs the reader in this thread's place. Were heaps kept meanwhile, each task would come to have one.
+        heap.detach();
         var rest = bytes;
         while (rest.len > 0) {
             const sent = system.sendto(socket.file, rest.ptr, @min(rest.len, 1 << 30), if (takes_flags) posix.MSG.NOSIGNAL else 0, null, 0);
@@ -136,8 +138,8 @@ pub const Socket = struct {
         while (true) {
             // No buffer is held during a wait, since thousands of tasks may be waiting.
             const code = read: {
-                const buffer: [*]u8 = @ptrCast(heap.allocate(room));
-                defer heap.free(buffer, room);
+                const buffer = heap.backing.rawAlloc(room, .@"1", 0) orelse heap.outOfMemory();
+                defer heap.backing.rawFree(buffer[0..room], .@"1", 0);
                 const size = system.recvfrom(socket.file, buffer, room, 0, null, null);
                 if (posix.errno(size) != .SUCCESS) break :read posix.errno(size);
                 if (size == 0) try socket.checkOpen();

@@ -126,6 +126,7 @@ pub const Queue = struct {
         const node = if (which == .oldest) self.waiters.popFirst() else self.waiters.popLast();
         const word = signal(node orelse return lock.unlock());
         lock.unlock();
+        heap.detach(); // The system may now run the woken thread in this one's place.
         threads.futexWake(word, 1);
     }
 
