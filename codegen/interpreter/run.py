@@ -3,6 +3,7 @@
 import gc
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import takewhile
 from traceback import walk_stack, walk_tb
 from types import FrameType
 from typing import Final
@@ -20,6 +21,7 @@ from codegen.verifier import verify
 from queries.places import Place
 from queries.primitives import system, values
 from queries.primitives.inspect import inspect
+from queries.primitives.scheduler import starts_task
 from queries.scopes.families import FunctionId
 from queries.syntax.files import locate
 
@@ -90,7 +92,8 @@ class Program:
 
 def sites_of(failure: BaseException) -> list[Place]:
     """Where each frame is in the user's source, innermost first. The frames may be of several programs."""
-    return list(_sites_in(walk_tb(failure.__traceback__)))[::-1]
+    innermost_first = list(walk_tb(failure.__traceback__))[::-1]
+    return list(_sites_in(takewhile(lambda entry: not starts_task(entry[0]), innermost_first)))
 
 
 def is_zap_code(frame: FrameType) -> bool:

@@ -10,7 +10,7 @@ from queries.hir.context import Checker, Problem
 from queries.hir.environment import Local, name_key
 from queries.hir.heads import covers
 from queries.hir.layers import LookupScope, fallback_chain, layers, name_arities
-from queries.ids import NO_MODULE, qualified_name
+from queries.ids import NO_MODULE, library_module, qualified_name
 from queries.modules.scope_order import LOCAL_SCOPE
 from queries.places import Span
 from queries.protocols.conformance import OPEN, TO_STRING, Conformance, Context, Unmet
@@ -278,6 +278,12 @@ def _fixed_argument_advice(cx: Checker, callee: Callee, stuck: tuple[Type, ...])
     return ""
 
 
+def _channel_advice(arguments: tuple[Type, ...]) -> str:
+    channels = (each for each in arguments if each.kind == Kind.STRUCT and each.module == library_module("Channel"))
+    is_untyped = any(NEVER in channel.children for channel in channels)
+    return "give the channel its type where it is made, as in `jobs :: Channel(i64) = Channel.new(8)`" * is_untyped
+
+
 def _show_all(cx: Checker, types: tuple[Type, ...]) -> str:
     return f"({', '.join(map(cx.show, types))})"
 
@@ -326,6 +332,6 @@ def no_match(
         hint = hint or next(
             filter(None, (mismatch_advice(found, wanted, cx.home) for found, wanted in near_misses)), ""
         )
-        hint = _fixed_argument_advice(cx, callee, stuck) or hint
+        hint = _fixed_argument_advice(cx, callee, stuck) or _channel_advice(stuck) or hint
     message = f"no overload of `{family}` takes {_show_all(cx, arguments)}"
     return Problem("no-matching-function", message, span, tuple(notes), hint, verbose_notes=tuple(empty_scopes))

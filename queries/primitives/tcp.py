@@ -35,7 +35,7 @@ class Socket:
     def wait(self, events: int, deadline: float) -> None:
         if time.monotonic() >= deadline:
             # A loop of calls that do not wait must still let the other tasks run.
-            scheduler().wait(lambda: False, deadline)
+            scheduler().pause()
             raise system_error(errno.ETIMEDOUT)
         scheduler().wait(lambda: self.file.fileno() < 0, deadline, (self.file.fileno(), events))
 

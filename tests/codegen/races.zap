@@ -28,6 +28,7 @@ defmodule Data do
   defstruct do
     words :: [String]
     vector :: Vector(String)
+    array :: Vector(String)
     grid :: Vector(Vector(i64))
     map :: %{i64 => [String]}
     set :: Set(Tree | nil)
@@ -44,6 +45,7 @@ defmodule Data do
     %Data{
       words: words,
       vector: Vector.concat(Vector.slice(vector, 7, 100), vector) |> Vector.push("last #{seed}"),
+      array: Vector.from_list(words),
       grid: Vector.from_list(Enum.map(1..40, &Vector.from_list(Enum.to_list(&1..(&1 + 69))))),
       map: Map.from_list(Enum.map(1..100, &{&1, Enum.take(words, &1 rem 4)})),
       set: Set.from_list(Enum.map(1..3, Tree.grow)),
@@ -59,6 +61,7 @@ defmodule Data do
       Enum.map(0..30, &data.vector[(&1 * 37 + n) rem Vector.size(data.vector)]),
       Enum.map(0..30, &data.grid[(&1 + n) rem 40][(&1 * 33) rem 70]),
       Enum.map(0..9, &@table[(&1 * 53 + n) rem 300]),
+      Vector.slice(data.array, n, 100)[n],
       Enum.at(["one", "two", "three"], n rem 3),
       {String.length(data.text), String.slice(data.text, (n * 97) rem 1500, 3), data.bytes},
       {data.map[n], Set.member?(data.set, data.tree), data.tree == Tree.grow(5), Enum.take(data.stream, 2)}
@@ -72,6 +75,7 @@ defmodule Data do
     %Data{
       words: words |> List.map(&(&1 <> "x")) |> Enum.sort(),
       vector: vector |> Vector.set(n, "set #{n}") |> Vector.push("pushed") |> Vector.slice(1, 999),
+      array: data.array |> Vector.set(n, Vector.set(@table, n, "changed")[1]) |> Vector.concat(data.array),
       grid: Vector.set(grid, row, Vector.set(grid[row], 33, n)),
       map: map |> Map.update(n, [], &["#{n}" | &1]) |> Map.delete(n + 1),
       set: Set.put(set, Tree.grow(n rem 4)),

@@ -1,6 +1,7 @@
 """Tasks, channels and sockets. A binary and the interpreter must behave alike."""
 
 import os
+import signal
 import subprocess
 import sys
 from collections import Counter
@@ -72,6 +73,7 @@ def test_a_panic_in_a_task_and_a_deadlock(program):
     ]:
         status, _, errors = run(program, word)
         assert status == 101 and errors.startswith(f"panic: {message}\n  at tasks.zap:{line_of(place)}:")
+        assert f":{line_of('Task.await(sender)')}:" not in errors  # A trace has only its own task's callers.
 
 
 @pytest.mark.parametrize(
@@ -106,6 +108,15 @@ def test_a_task_that_waits_for_input_is_not_deadlocked(checked):
     with subprocess.Popen([*checked, "input"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout.readline() == "asking\n"
         assert process.communicate("four", timeout=60)[0] == "{:ok, 4}\n"
+
+
+def test_a_signal_sends_whole_lines_and_ends_every_task(checked):
+    command = [*checked, "print", "1000000000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        first = process.stdout.readline()
+        process.terminate()
+        lines = [first, *process.stdout]
+    assert process.returncode == -signal.SIGTERM and {len(line) for line in lines} == {101}
 
 
 def test_a_task_recurses_deeply(checked):
@@ -191,3 +202,8 @@ def test_only_a_program_that_reaches_task_has_threads(body, uses_threads):
 def test_what_is_not_pure_or_not_covariant(body, code):
     db = with_sources({"a.zap": f"pure def f(task :: Task(i64), channel :: Channel(i64)) do\n  {body}\nend\n"})
     assert [found.code for found in project_diagnostics(db) if found.severity == "error"] == [code]
+
+
+def test_a_channel_with_no_type_gets_a_hint():
+    db = with_sources({"a.zap": "def main() do\n  jobs = Channel.new(1)\n  Channel.send(jobs, 1)\nend\n"})
+    assert ["give the channel its type" in found.hint for found in project_diagnostics(db)] == [True]
