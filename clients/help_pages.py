@@ -175,6 +175,7 @@ OPTIONS: Final = {
     "--packages": ("", "With prune, also drop the fetched packages."),
     "--verify": ("", "Compute everything afresh too, and exit with 70 on any difference."),
     "--release": ("", "Optimise. It takes longer to build."),
+    "--debug": ("", "Build for gdb, into build/debug/."),
     "--target": (
         "T",
         "Build for linux, linux-arm, macos, macos-x86, windows, wasm or a Zig triple; js makes a package.",

@@ -12,7 +12,10 @@ STAGES = ("ast", "expanded", "hir", "ir", "zig")
 COMMANDS: dict[str, tuple[str, ...]] = {
     "check": ("--no-daemon", "--json", "--verify", *FETCH_FLAGS),
     "why": ("--no-daemon", "--json"),
-    "build": ("--no-daemon", "--json", "--release", "--lib", "--target", "--atomic-rc", "-o", "--emit", *FETCH_FLAGS),
+    "build": (
+        *("--no-daemon", "--json", "--release", "--debug", "--lib", "--target", "--atomic-rc", "-o", "--emit"),
+        *FETCH_FLAGS,
+    ),
     "test": ("--no-daemon", "--json", "-k", "--timeout", "--changed", *FETCH_FLAGS),
     "add": ("--path", "--git", "--tag", "--branch", "--rev", "--subdir", "--json", *FETCH_FLAGS),
     "remove": ("--json", *FETCH_FLAGS),

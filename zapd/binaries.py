@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from codegen.debug_info.builder import DebugBuilder
 from codegen.driver.builder import Builder, Identity, identity_of
 from codegen.driver.installer import install_parts
 from codegen.driver.linkage import Linkage, LinkFailure
@@ -26,6 +27,7 @@ from queries.inputs import settings
 from zapd.binary_cache import cached_binary
 from zapd.build_stamps import BuildStamps
 from zapd.c.errors import CErrors
+from zapd.debug_builds import debug_output, source_folders
 from zapd.folders import locked, own_folder
 from zapd.outputs import protect_sources
 from zapd.protocol import UsageError
@@ -53,7 +55,11 @@ def options_of(request: Message) -> Options:
             raise UsageError(f"There is no target `{target}`. Give a Zig triple, or one of {', '.join(SHORTHANDS)}.")
         if parts[1] not in SYSTEMS:
             raise UsageError(f"A Zap program needs an operating system: one of {', '.join(SYSTEMS)}.")
-    return Options(bool(request.get("release")), target, bool(request.get("atomic-rc")))
+    if request.get("debug") and request.get("release"):
+        raise UsageError("--debug and --release cannot be used together: a debugger needs code that is not optimised.")
+    return Options(
+        bool(request.get("release")), target, bool(request.get("atomic-rc")), debug=bool(request.get("debug"))
+    )
 
 
 def _folder_name(options: Options, are_tests: bool) -> str:
@@ -181,6 +187,8 @@ class Binaries:
         if options == DEVELOPMENT and (unused := self._object_builders.pop(name, None)):  # The program has shrunk.
             unused.close()
         builder, files = self._builder(folder / name, options), self._with_c(files, name)
+        if options.debug:
+            files = files | source_folders(self._workspace)
         if options != DEVELOPMENT:
             if not self._stamps.is_fresh(files, options, output, self._umask):
                 meanwhile()
@@ -229,7 +237,8 @@ class Binaries:
             flags, inputs = (linkage.zig_flags(), linkage.objects) if linkage else ([], {})
             # With Zig's own back end, a program with C comes here only if the object linker has refused it.
             resident = self._resident and options == DEVELOPMENT and not (linkage and HAS_OWN_BACK_END)
-            builder = Builder(folder, options.zig_flags() + flags, resident, options.zig_command(), inputs)
+            kind = DebugBuilder if options.debug else Builder
+            builder = kind(folder, options.zig_flags() + flags, resident, options.zig_command(), inputs)
             self._builders[folder.name] = builder
         return self._builders[folder.name]
 
@@ -261,6 +270,8 @@ class Binaries:
         workspace, name = self._workspace, settings(self._workspace.db).name + options.suffix()
         if request.get("output"):
             output = Path(request["output"])
+        elif options.debug:
+            output = debug_output(workspace, name, request["cwd"])
         elif workspace.is_script and request["command"] == "build":
             output = Path(request["cwd"]) / name
         elif workspace.is_script:

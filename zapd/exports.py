@@ -73,6 +73,8 @@ def build_exports(
 
 
 def _options(request: Message, db: Database) -> LibraryOptions | JsOptions:
+    if request.get("debug"):
+        raise UsageError("--debug builds a program, so it cannot be used with --lib or --target js.")
     if request.get("target") == "js":
         if request.get("lib"):
             raise UsageError("--lib is for C, and --target js for JavaScript. Give one of them.")

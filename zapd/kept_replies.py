@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 COMMANDS = ("check", "build", "run")
-OPTIONS = ("command", "json", "colour", "umask", "release", "target", "atomic-rc", "lib")
+OPTIONS = ("command", "json", "colour", "umask", "release", "debug", "target", "atomic-rc", "lib")
 IRRELEVANT = ("path", "arguments", "cwd", "progress", "no-daemon", "installation", "environment", "locked", "offline")
 CHECKSUM_SIZE = 16
 FORMAT = 2  # Of the file. An upgrade in place must not read what the last version left.

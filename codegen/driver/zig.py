@@ -40,6 +40,7 @@ SYSTEM_ERRORS: Final = {
     b"FdQuotaExceeded": errno.EMFILE,
 }
 EMIT_FLAG: Final = "-femit-bin="
+NO_BINARY: Final = "-fno-emit-bin"
 LINK_ONLY: Final = "-flld"  # A command with this flag names objects, and has no Zig source.
 KILLED: Final = (-signal.SIGKILL, -signal.SIGTERM)
 
@@ -102,7 +103,7 @@ class _Process:
 
 def _start_build(folder: Path, words: list[str], errors: int, isolated: bool = False) -> _Process:
     """An `isolated` Zig is slower, but needs the least of the machine: one thread, and no cache but its own."""
-    root = ["main.zig"] * (LINK_ONLY not in words)
+    root = ["main.zig"] * (LINK_ONLY not in words and not any(word.startswith("-Mroot=") for word in words))
     words = [*words, *root, "--name", "program", "--cache-dir", ".zig-cache"]
     if isolated or (os.cpu_count() or 1) < FEWEST_JOBS:
         words.append(f"-j{1 if isolated else FEWEST_JOBS}")
@@ -132,12 +133,13 @@ def build_once(folder: Path, command: list[str]) -> Path:
 
 
 def _build(folder: Path, command: list[str], isolated: bool) -> Path:
-    words = [*command, EMIT_FLAG + _product(command)]
+    words = command if NO_BINARY in command else [*command, EMIT_FLAG + _product(command)]
     for _ in range(ATTEMPTS):
         with closing(_start_build(folder, words, subprocess.PIPE, isolated)) as process:
             complaint, status = process.zig.communicate()[1], process.zig.returncode
         if status == 0:
-            if "-lc" in command and (names := undefined_functions(folder / _product(command))):
+            has_c = "-lc" in command and NO_BINARY not in command
+            if has_c and (names := undefined_functions(folder / _product(command))):
                 raise LinkFailure("".join(f"error: undefined symbol: {name}\n" for name in names))
             return folder / _product(command)
         if status not in KILLED:

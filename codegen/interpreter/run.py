@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import takewhile
 from traceback import walk_stack, walk_tb
 from types import FrameType
-from typing import Final
+from typing import Any, Final
 
 from cache import Database
 from codegen.interpreter.stack_trace import FAILURES, describe_failure
@@ -38,7 +38,7 @@ class Program:
         self._as_shown = as_shown
         self.loaded: set[Instance] = set()
         self._lines: dict[str, list[Line]] = {}  # By the name of the Python file.
-        self._names = SUPPORT | {_LINES: self._lines, "primitive_dbg": self._dbg}
+        self._names: dict[str, Any] = SUPPORT | {_LINES: self._lines, "primitive_dbg": self._dbg}
 
     def load(self, instances: Sequence[Instance]) -> None:
         db, file, lines = self._db, f"<zap {len(self._lines)}>", list[Line]()

@@ -17,7 +17,8 @@ def call_site(context: Context, node: hir.Call | hir.Apply, is_tail_call: bool) 
     span = node.name_span if isinstance(node, hir.Call) else node.span
     if not context.file or not context.source or not _is_listed(context.source.instance, node, is_tail_call):
         return context.site(span)
-    return ir.CallSite(context.file, context.item, span, caller_name(context, span))
+    name, arity = enclosing_function(context, span)
+    return ir.CallSite(context.file, context.item, span, f"{name}/{arity}")
 
 
 def _is_listed(caller: Overload, node: hir.Call | hir.Apply, is_tail_call: bool) -> bool:
@@ -33,8 +34,8 @@ def _is_plain_loop(node: hir.Call | hir.Apply) -> bool:
     return node.arguments[0].type is RANGE or node.arguments[0].type.kind in _BUILT_IN_SOURCES
 
 
-def caller_name(context: Context, span: Span) -> str:
-    """A `fn` or a `for` goes by the name of the function that it is written in."""
+def enclosing_function(context: Context, span: Span) -> tuple[str, int]:
+    """Its name and arity. A `fn` or a `for` goes by those of the function that it is written in."""
     assert context.source
     function, local = context.source.function, context.source.instance.local
     name, arity = function.id.name, function.id.arity
@@ -47,7 +48,7 @@ def caller_name(context: Context, span: Span) -> str:
             if span_start(clause.name_span) <= span_start(span) < span_end(clause.body.span)
         )
         _, name, arity = max(around, default=(0, name, arity))
-    return f"{qualified_name(function.id.module, name)}/{arity}"
+    return qualified_name(function.id.module, name), arity
 
 
 def _is_named(function: hir.LocalFunction, clause: hir.Clause) -> bool:

@@ -43,6 +43,12 @@ class Expressions:
         self.matcher = Matcher(context, self.natural)
         self._tail: hir.Expr | None = None  # The last expression that was found to give the function's value.
 
+    def enter_clause(self, clause: hir.Clause) -> None:
+        self.context.item = clause.item
+
+    def statement(self, node: hir.Expr) -> None:
+        self.natural(node)
+
     def natural(self, node: hir.Expr) -> ir.Local:
         return self.value(node, self.context.concrete(node.type))
 
@@ -235,7 +241,7 @@ class Expressions:
 
     def block(self, node: hir.Block, destination: Destination) -> NoReturn:
         for statement in node.body[:-1]:
-            self.natural(statement)
+            self.statement(statement)
         self.into(node.body[-1], destination)
 
     def branch(self, node: hir.If, destination: Destination) -> NoReturn:
@@ -275,7 +281,7 @@ class Expressions:
                     if step.guard is not None:
                         context.when(self.value(step.guard, BOOL), False, fail)
                 else:
-                    self.natural(step)
+                    self.statement(step)
             self.into(node.body, destination)
         self.arms(node.arms, failed.results[0], destination)
 

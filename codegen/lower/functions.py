@@ -1,5 +1,6 @@
 """The `ir` query: the function that an instance names."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
 
@@ -41,21 +42,14 @@ from queries.scopes.exports import is_exported
 from queries.scopes.roots import may_be_root
 from queries.types.build import BOOL, I64
 
+Lowering = Callable[[Context, Destination], Expressions]
+
 
 @query
 def ir(db: Database, instance: Instance) -> nodes.Function:
     match instance:
         case Overload():
-            # A constant that failed is an error, so what is lowered for it is never run.
-            if reads_constant(instance) and isinstance(table := constant_value(db, instance.function), ValueTable):
-                return constant_function(db, instance, table)
-            if (
-                instance.local < 0
-                and instance.part != DEFAULT
-                and typed_function(db, instance.function).is_protocol_function
-            ):
-                return dispatching_function(db, instance)
-            return _overload_function(db, instance)
+            return overload_function(db, instance, Expressions)
         case Dispatcher():
             return _dispatcher_function(db, instance)
         case BoundMethod():
@@ -78,7 +72,16 @@ def ir(db: Database, instance: Instance) -> nodes.Function:
             return constant_data_function(db, instance)
 
 
-def _overload_function(db: Database, instance: Overload) -> nodes.Function:
+def overload_function(db: Database, instance: Overload, lowering: Lowering) -> nodes.Function:
+    # A constant that failed is an error, so what is lowered for it is never run.
+    if reads_constant(instance) and isinstance(table := constant_value(db, instance.function), ValueTable):
+        return constant_function(db, instance, table)
+    if instance.local < 0 and instance.part != DEFAULT and typed_function(db, instance.function).is_protocol_function:
+        return dispatching_function(db, instance)
+    return _clauses_function(db, instance, lowering)
+
+
+def _clauses_function(db: Database, instance: Overload, lowering: Lowering) -> nodes.Function:
     source = Source(db, instance)
     function = source.function if instance.local < 0 else source.function.locals[instance.local]
     captures = function.captures if isinstance(function, hir.LocalFunction) else ()
@@ -88,7 +91,7 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
     context.file = "" if inherits_site(instance) else source.function.file
     context.variables.update((variable.index, local) for local, variable in enumerate(captures))
     result = Destination(I64 if instance.part == SELECT else source.concrete(function.result), context.give)
-    expressions = Expressions(context, result)
+    expressions = lowering(context, result)
 
     def run_matching(clause: hir.Clause) -> NoReturn:
         expressions.matcher.bind(clause.patterns, subjects, None)
@@ -104,7 +107,7 @@ def _overload_function(db: Database, instance: Overload) -> nodes.Function:
             call = nodes.Call(Extern(instance.function, source.function.symbol), tuple(subjects), None)
             context.give(context.let(result.type, call))
         for number, clause in enumerate(function.clauses):
-            context.item = clause.item
+            expressions.enter_clause(clause)
             if instance.part != SELECT and not may_miss and number == len(function.clauses) - 1:
                 run_matching(clause)
             if instance.part == CHOSEN:

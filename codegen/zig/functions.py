@@ -58,9 +58,9 @@ class Writer(Values):
         super().__init__(db, instance)
         self._tracer = tracer
         self._release = release
-        self._group = tail_group(db, instance, release)
+        self._group = self._tail_group()
         written = self._group if self._group[:1] == [instance] else [instance]
-        self._functions = {member: final_ir(db, member, release) for member in written}
+        self._functions = {member: self._final_ir(member) for member in written}
         self._links = any(nodes.Link in map(type, statements(each.body)) for each in self._functions.values())
         if self._links and not self._group:
             self._group = [instance]
@@ -71,6 +71,12 @@ class Writer(Values):
         self._stubs: dict[str, str] = {}
         self._spares: list[nodes.Local] = []
         self._results: dict[int, tuple[nodes.Local, ...]] = {}
+
+    def _tail_group(self) -> list[Instance]:
+        return tail_group(self.db, self.instance, self._release)
+
+    def _final_ir(self, instance: Instance) -> nodes.Function:
+        return final_ir(self.db, instance, self._release)
 
     def _limit_inlining(self, function: nodes.Function) -> None:
         heap = inline_cost.longest_path(self.db, function, inline_cost.heap_operations)
