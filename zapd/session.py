@@ -19,8 +19,8 @@ from codegen.lower.reachability import reachable_instances
 from codegen.options import DEVELOPMENT, Options
 from codegen.program import zig_files
 from queries.doctest_diagnostics import doctest_errors, doctest_warnings
-from queries.inputs import Settings, settings
-from queries.program import may_grow_without_end, project_diagnostics, release_diagnostics
+from queries.inputs import settings
+from queries.program import exported_functions, may_grow_without_end, project_diagnostics, release_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point, suite, test_functions
 from zapd.binaries import Binaries, options_of
@@ -219,7 +219,7 @@ class Session:
         elif entry is None:
             if request["command"] != "watch" or request.get("run"):
                 file = workspace.target.name if workspace.is_script else manifest_name(workspace.root)
-                report.add_problem(FileProblem("error", "no-entry-point", _no_entry_point(settings(db)), file))
+                report.add_problem(FileProblem("error", "no-entry-point", _no_entry_point(db), file))
         elif request.get("interpret") or request.get("emit") == "ir":
             _, diagnostics = reachable_instances(db, [Overload(entry)])
             if request.get("interpret") and not request.get("emit") and not diagnostics:
@@ -339,11 +339,14 @@ def _stats(executed: dict[str, int], front_seconds: float, zig_seconds: float) -
     }
 
 
-def _no_entry_point(chosen: Settings) -> str:
+def _no_entry_point(db: Database) -> str:
+    chosen = settings(db)
+    exports = " To build the exports, give --lib or --target js." * bool(exported_functions(db))
     if chosen.script:
-        return "There is no main/0 or main/1 to start from."
+        return f"There is no main/0 or main/1 to start from.{exports}"
     module = chosen.main or module_named_after(chosen.name)
-    return f"There is no public main/0 or main/1 in `{module}` to start from. The manifest's `main` can name a module."
+    advice = exports or " The manifest's `main` can name a module."
+    return f"There is no public main/0 or main/1 in `{module}` to start from.{advice}"
 
 
 def _everything(db: Database) -> None:

@@ -29,6 +29,7 @@ def test_never_stale(project, flag, text_file):
     assert [found["code"] for found in project.report("build", flag)["diagnostics"]] == ["no-entry-point"]
     (project.root / "lib/shop.zap").unlink()
     project.edit("  def total", "  # In cents.\n  export def total")
+    assert "give --lib or --target js" in project.call("zap", "build").stderr
     assert total() == "41\n" and "/** In cents. */" in text_file.read_text()
     before = stamps()
     project.edit("In cents", "In euros")

@@ -59,7 +59,8 @@ def test_from_c_and_python(tmp_path):
         done = run(*compiler, *flags, "-lnative", "-o", "caller", cwd=tmp_path)
         assert done.returncode == 0, done.stderr
 
-    done = run("./caller", cwd=tmp_path)
+    # A direct child would start with this process's peak of memory, and so never see its own grow.
+    done = run("sh", "-c", "./caller; exit $?", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (0, "before during after\n"), done.stderr
     assert "the argument `name` of `greet` is not UTF-8" in done.stderr
     for fault, message in PANICS.items():
