@@ -69,6 +69,7 @@ class Session:
         self.workspace = Workspace(target)
         self.replica = Replica(self.workspace)
         self._is_resident = resident
+        self.workspace.c.before_compiling = self._before_compiling_c
         self._binaries = Binaries(self.workspace, resident)
         self._last_rebuild = LastRebuild(self.workspace.store)
         self.is_building = False  # Whether the last request was for a development binary.
@@ -285,6 +286,11 @@ class Session:
         entry = entry_point(self.workspace.db)
         assert entry is not None
         return interpret(self.workspace.db, entry, arguments)
+
+    def _before_compiling_c(self) -> None:
+        """A large source takes a minute, in which no query runs that could fork a replica for editors."""
+        self._begin("Compiling C")
+        self.replica.start()
 
     def _while_zig_runs(self, is_slow: bool) -> None:
         """No query runs during the wait, so a replica that editors may need is forked now."""

@@ -31,10 +31,11 @@ class Trace(Record, frozen=True):
 
 
 class CObjects:
-    def __init__(self, files: ObservedFiles, compiler: bytes) -> None:
+    def __init__(self, files: ObservedFiles, compiler: bytes, before_compiling: Callable[[], None]) -> None:
         """`compiler` is a digest of this compiler and Zig's version."""
         self._files = files
         self._compiler = compiler
+        self._before_compiling = before_compiling
         self.compiled = 0  # How many sources it has compiled.
 
     def objects(self, sources: Sequence[CSource], cache: TieredCache) -> dict[CSource, bytes | CompileErrors]:
@@ -49,6 +50,8 @@ class CObjects:
             hits = cache.get(list(keys.values()))
             absent = [source for source, key in keys.items() if key not in hits]
             found |= {source: hits[key].data for source, key in keys.items() if key in hits}
+            if absent:
+                self._before_compiling()
             found |= zip(absent, _in_parallel(compile_c, absent))
             self.compiled += len(absent)
             if unknown or absent:

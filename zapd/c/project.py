@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from cache.tiers import TieredCache
@@ -24,6 +24,7 @@ class CProject:
         self.tables: list[CTable] = []
         self.needs_fetch = False  # Whether a git package's C has been altered in the cache folder.
         self.compiled = 0  # How many sources have been compiled, until the caller resets it.
+        self.before_compiling: Callable[[], None] = lambda: None
         self._compiler = compiler
         self._packages: Sequence[Package] = ()
         self._table_problems: list[FileProblem] = []
@@ -88,7 +89,7 @@ class CProject:
         if built is None or version != self.files.version:
             if altered := self._altered_packages():
                 raise CErrors(altered, ())
-            objects, version = CObjects(self.files, self._compiler), self.files.version
+            objects, version = CObjects(self.files, self._compiler, self.before_compiling), self.files.version
             try:
                 built = CBuild(self.tables, target, self.files, objects, cache)
             finally:
