@@ -36,6 +36,7 @@ pub const std_options: std.Options = .{
 """
 RUNS_TESTS = "\npub const runs_tests = true;\n"
 USES_THREADS = "\npub const uses_threads = true;\n"
+IS_LARGE = "\npub const is_large = true;\n"  # See `inlining.zig`.
 _TASK = library_module("Task")
 MAIN = """\
 const std = @import("std");
@@ -95,7 +96,8 @@ def plan(db: Database, roots: Roots, release: bool) -> Plan:
 @query
 def runtime_switches(db: Database, roots: Roots, release: bool, are_tests: bool) -> str:
     """The declarations of a root file that choose how the runtime is compiled."""
-    return RUNS_TESTS * are_tests + USES_THREADS * plan(db, roots, release).uses_threads
+    planned = plan(db, roots, release)
+    return RUNS_TESTS * are_tests + USES_THREADS * planned.uses_threads + IS_LARGE * (len(planned.groups) > 1)
 
 
 @query

@@ -63,7 +63,7 @@ class _DebugWriter(Writer):
     def _final_ir(self, instance: Instance) -> ir.Function:
         """Other passes would move work between lines. The library skips them too, so all agree on what a call owns."""
         function = hoist_field_reads(self.db, marked_function(self.db, instance).function)
-        return insert_reference_counts(self.db, tail_recursion_modulo_cons(self.db, function), lambda _: ())
+        return insert_reference_counts(self.db, tail_recursion_modulo_cons(self.db, function))
 
     def _lines(self, function: ir.Function, indent: str) -> list[str]:
         self._marked = marked_function(self.db, function.instance)

@@ -8,13 +8,14 @@ retain list; size(list)    size(list)
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Final
 
-from cache import Database
+from cache import Database, query
 from codegen.ir import nodes as ir
-from codegen.ir.instances import ClosureCode, Instance
+from codegen.ir.instances import ClosureCode, Instance, Overload
 from codegen.ir.layout import builds_cell
 from codegen.ir.walk import operands, references, statements
 from codegen.passes.sharing import ELEMENT, SAME, UPDATING_PRIMITIVES, Sharing
 from codegen.passes.tail_calls import tail_calls
+from queries.hir.check import hir
 
 # The lattice of demands on a value. A parameter is owned from `KEPT` up; `UPDATED` means changed in place.
 READ, PART_KEPT, KEPT, UPDATED = range(4)
@@ -42,6 +43,17 @@ def borrowed_parameters(
         for changed in analyses[instance].run(loop_of(instance)):
             pending.update(dict.fromkeys((changed, *callers[changed])))
     return {instance: [n for n, demand in enumerate(found) if demand < KEPT] for instance, found in demands.items()}
+
+
+def lent_captures(db: Database, instance: Instance) -> range:
+    """All that is borrowed in a development build. Only its closure calls an anonymous function, and outlives it."""
+    return range(_anonymous_captures(db, instance) if isinstance(instance, Overload) and instance.local >= 0 else 0)
+
+
+@query
+def _anonymous_captures(db: Database, instance: Overload) -> int:
+    function = hir(db, instance.function).locals[instance.local]
+    return len(function.captures) if function.name in ("fn", "for") else 0
 
 
 class _Analysis:

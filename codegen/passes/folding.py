@@ -12,13 +12,13 @@ from typing import Any, Final
 from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.instances import Conversion
-from codegen.ir.walk import PROJECTIONS
+from codegen.ir.walk import PROJECTIONS, statements
 from codegen.lower.builder import Finish
 from codegen.lower.rewriting import SharingRewriter
 from queries.primitives import numbers
 from queries.primitives.values import Fault
 from queries.types.build import BOOL, STRING, is_integer
-from queries.types.graph import SINGLETON_KINDS, Type
+from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 _ON_INTEGERS: Final[dict[str, Callable[..., Any]]] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": numbers.divide, "rem": numbers.remainder},
@@ -32,6 +32,15 @@ Folded = ir.Value | ir.Local
 
 def fold_constants(db: Database, function: ir.Function) -> ir.Function:
     return _Folder(function.types[: function.arity]).rewritten(function)
+
+
+def takes_apart_what_it_builds(function: ir.Function) -> bool:
+    """As `case {a, b} do` does. Only then is folding worth its time in a development build."""
+    if not any(held.kind in (Kind.TUPLE, Kind.STRUCT) for held in set(function.types)):
+        return False
+    lets = [let for let in statements(function.body) if type(let) is ir.Let]
+    built = {let.local for let in lets if type(let.value) is ir.Make}
+    return bool(built) and any(type(let.value) is ir.Field and let.value.subject in built for let in lets)
 
 
 def _truth(holds: bool) -> ir.Constant:

@@ -15,6 +15,7 @@ alone, and branches always agree where they join.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -23,6 +24,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance
 from codegen.ir.layout import is_cell, is_counted, parts_of
 from codegen.ir.walk import has_effect, operands
+from codegen.passes.borrowing import lent_captures
 from codegen.passes.sharing import ELEMENT, SAME, UPDATING_PRIMITIVES, VACATING_PRIMITIVES, Sharing
 from queries.types.graph import Kind
 
@@ -30,8 +32,10 @@ Locals = set[ir.Local]
 Borrowed = Callable[[Instance], Collection[int]]
 
 
-def insert_reference_counts(db: Database, function: ir.Function, borrowed: Borrowed) -> ir.Function:
-    """`borrowed` names the parameters of a function that its caller keeps. Captures are borrowed too."""
+def insert_reference_counts(db: Database, function: ir.Function, *, inferred: Borrowed | None = None) -> ir.Function:
+    """In a release build, `inferred` names the parameters of a function that its caller keeps. A development build
+    must leave it out, so that all its functions agree. A closure's code borrows its captures in both."""
+    borrowed = inferred or partial(lent_captures, db)
     sharing = Sharing(db, function)
     if not sharing.counted:
         return function

@@ -20,7 +20,7 @@ from codegen.lower.functions import ir
 from codegen.passes.borrowing import borrowed_parameters
 from codegen.passes.closure_specialisation import specialise_closures
 from codegen.passes.dead_code import eliminate_dead_code
-from codegen.passes.folding import fold_constants
+from codegen.passes.folding import fold_constants, takes_apart_what_it_builds
 from codegen.passes.inlining import inline_calls
 from codegen.passes.literals import hoist_literals
 from codegen.passes.ownership import insert_reference_counts
@@ -129,10 +129,11 @@ def borrowed(db: Database, instance: Instance, roots: Roots) -> tuple[int, ...]:
 def final_ir(db: Database, instance: Instance, release: Roots) -> nodes.Function:
     """The function as it is emitted."""
     if release:
-        return reuse_cells(
-            db, insert_reference_counts(db, optimised(db, instance), lambda each: borrowed(db, each, release))
-        )
+        function = optimised(db, instance)
+        return reuse_cells(db, insert_reference_counts(db, function, inferred=lambda each: borrowed(db, each, release)))
     function = inline_wrappers(db, ir(db, instance))
+    if takes_apart_what_it_builds(function):
+        function = eliminate_dead_code(db, fold_constants(db, function))
     if not any(is_counted(db, held) for held in dict.fromkeys(function.types)):
         return function
-    return insert_reference_counts(db, deque(_essential_steps(db, function), 1)[0], lambda _: ())
+    return insert_reference_counts(db, deque(_essential_steps(db, function), 1)[0])

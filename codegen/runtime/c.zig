@@ -82,7 +82,7 @@ pub inline fn bytesAddress(data: ?Bytes) Address {
 }
 
 pub inline fn resourceAddress(resource: ?Closure) Address {
-    return at(Resource.of((resource orelse return null).header.?).pointer);
+    return at(Resource.of((resource orelse return null).header()).pointer);
 }
 
 pub inline fn textAddress(copy: ?String) Address {
@@ -129,7 +129,7 @@ const Resource = struct {
     fn destructor(header: *anyopaque) void {
         const self = of(header);
         const Nil = @import("view.zig").Only(.nil, "");
-        _ = @as(*const fn (Closure, Site) Nil, @ptrCast(@alignCast(self.release.code)))(self.release, self.site);
+        _ = @as(*const fn (Closure, Site) Nil, @ptrCast(@alignCast(self.release.header().code)))(self.release, self.site);
         self.release.release();
         heap.free(self, @sizeOf(Resource));
     }
@@ -142,16 +142,16 @@ const Resource = struct {
 pub fn c_managed(comptime _: type, site: Site, pointer: Pointer, release: Closure) Closure {
     const resource = heap.create(Resource);
     resource.* = .{
-        .header = .{ .count = 1, .destructor = Resource.destructor, .walk = if (threads.enabled) Resource.share },
+        .header = .{ .destructor = Resource.destructor, .walk = if (threads.enabled) Resource.share },
         .pointer = pointer,
         .release = memory.retained(release),
         .site = site,
     };
-    return .{ .code = release.code, .header = &resource.header };
+    return .at(&resource.header);
 }
 
 pub inline fn c_resource_pointer(comptime _: type, _: Site, resource: Closure) Pointer {
-    return Resource.of(resource.header.?).pointer;
+    return Resource.of(resource.header()).pointer;
 }
 
 pub inline fn c_read(comptime R: type, site: Site, pointer: Pointer) R {

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const Marker = @import("sharing.zig").Marker;
 const view = @import("view.zig");
@@ -25,6 +26,13 @@ pub fn discard(spare: anytype) callconv(memory.inline_in_release) void {
     if (spare) |cell| heap.free(cell, @sizeOf(@TypeOf(cell.*)));
 }
 
+/// Frees a cell that nothing else refers to, and leaves its fields to the caller.
+pub fn freeIfUnique(cell: anytype) callconv(inlining.small) bool {
+    if (!memory.isUnique(&cell.*.count)) return false;
+    heap.free(cell, @sizeOf(@TypeOf(cell.*)));
+    return true;
+}
+
 /// The spare cell if there is one and it fits, or else a new one.
 pub fn obtain(comptime Cell: type, spare: anytype) callconv(memory.inline_in_release) *Cell {
     if (spare) |cell| {
@@ -46,6 +54,11 @@ pub fn Box(comptime Contents: type) type {
             return place(heap.create(Cell), fields);
         }
 
+        /// The caller fills the cell.
+        pub fn blank() Self {
+            return @fromBackingInt(@intFromPtr(heap.create(Cell)));
+        }
+
         pub fn remake(spare: anytype, fields: Cell) callconv(memory.inline_in_release) Self {
             return place(obtain(Cell, spare), fields);
         }
@@ -55,20 +68,20 @@ pub fn Box(comptime Contents: type) type {
             return @fromBackingInt(@intFromPtr(fresh));
         }
 
-        pub fn cell(self: Self) *Cell {
+        pub fn cell(self: Self) callconv(inlining.small) *Cell {
             return @ptrFromInt(@backingInt(self));
         }
 
-        pub fn retain(self: Self) void {
-            memory.increment(&self.cell().count);
+        pub fn retain(self: Self) callconv(inlining.small) void {
+            memory.increment(&cell(self).*.count);
         }
 
-        pub fn release(self: Self) void {
-            if (memory.decrement(&self.cell().count)) destroy(self.cell());
+        pub fn release(self: Self) callconv(inlining.small) void {
+            if (memory.decrement(&cell(self).*.count)) destroy(self.cell());
         }
 
         pub fn share(self: Self, marker: *Marker) void {
-            marker.visit(&self.cell().count, self.cell(), shareFields);
+            marker.visit(&cell(self).*.count, self.cell(), shareFields);
         }
 
         fn shareFields(object: *anyopaque, marker: *Marker) void {
@@ -113,13 +126,13 @@ pub fn Compact(comptime Union: type) type {
             return if (isBoxed(Member(which))) Member(which) else Box(struct { count: memory.Count = 1, f0: Member(which) });
         }
 
-        pub fn of(comptime which: Tag, member: Member(which)) Self {
+        pub fn of(comptime which: Tag, member: Member(which)) callconv(inlining.small) Self {
             if (comptime isBare(which)) return @fromBackingInt(@backingInt(which));
             const holder: Holder(which) = if (comptime isBoxed(Member(which))) member else .make(.{ .f0 = member });
-            return @fromBackingInt(@as(u64, @intFromPtr(&holder.cell().count)) << 16 | @backingInt(which));
+            return @fromBackingInt(@as(u64, @intFromPtr(&holder.cell().*.count)) << 16 | @backingInt(which));
         }
 
-        pub fn is(self: Self, which: Tag) bool {
+        pub fn is(self: Self, comptime which: Tag) callconv(inlining.small) bool {
             return @as(u16, @truncate(@backingInt(self))) == @backingInt(which);
         }
 
@@ -127,31 +140,31 @@ pub fn Compact(comptime Union: type) type {
             return @fromBackingInt(@intCast(@as(u16, @truncate(@backingInt(self)))));
         }
 
-        inline fn count(self: Self) ?*memory.Count {
-            return @ptrFromInt(@as(usize, @intCast(@backingInt(self) >> 16)));
+        inline fn address(self: Self) usize {
+            return @intCast(@backingInt(self) >> 16);
         }
 
-        pub fn cell(self: Self, comptime which: Tag) *Holder(which).Cell {
-            return @alignCast(@fieldParentPtr("count", self.count().?));
+        pub fn cell(self: Self, comptime which: Tag) callconv(inlining.small) *Holder(which).Cell {
+            return @ptrFromInt(address(self) - @offsetOf(Holder(which).Cell, "count"));
         }
 
-        pub fn get(self: Self, comptime which: Tag) Member(which) {
+        pub fn get(self: Self, comptime which: Tag) callconv(inlining.small) Member(which) {
             if (comptime isBare(which)) return undefined;
-            return if (comptime isBoxed(Member(which))) @fromBackingInt(@intFromPtr(self.cell(which))) else self.cell(which).f0;
+            return if (comptime isBoxed(Member(which))) @fromBackingInt(@intFromPtr(cell(self, which))) else cell(self, which).*.f0;
         }
 
-        pub fn retain(self: Self) void {
-            memory.increment(self.count() orelse return);
+        pub fn retain(self: Self) callconv(inlining.small) void {
+            if (address(self) != 0) memory.increment(@ptrFromInt(address(self)));
         }
 
-        pub fn release(self: Self) void {
-            if (memory.decrement(self.count() orelse return)) self.destroy();
+        pub fn release(self: Self) callconv(inlining.small) void {
+            if (address(self) != 0) if (memory.decrement(@ptrFromInt(address(self)))) destroy(self);
         }
 
         pub fn share(self: Self, marker: *Marker) void {
             @setEvalBranchQuota(1 << 30);
             switch (self.tag()) {
-                inline else => |which| if (comptime !isBare(which)) marker.visit(self.count().?, self.cell(which), Holder(which).shareFields),
+                inline else => |which| if (comptime !isBare(which)) marker.visit(@ptrFromInt(address(self)), self.cell(which), Holder(which).shareFields),
             }
         }
 

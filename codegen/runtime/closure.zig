@@ -1,53 +1,76 @@
 //! Function values.
 
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const sharing = @import("sharing.zig");
 const threads = @import("threads.zig");
 
-/// Its code takes the closure itself, which it only borrows, then the arguments and the call's site.
-pub const Closure = struct {
-    code: *const anyopaque,
-    header: ?*Header = null,
+/// The address of a header, which any captures follow.
+pub const Closure = enum(usize) {
+    _,
 
-    pub const Header = struct { count: memory.Count, destructor: memory.Destructor, walk: if (threads.enabled) sharing.Walk else void };
+    pub const Header = struct {
+        count: memory.Count = 1,
+        /// It takes the closure itself, which it only borrows, then the arguments and the call's site.
+        code: *const anyopaque = &{},
+        destructor: memory.Destructor,
+        walk: if (threads.enabled) sharing.Walk else void,
+    };
 
     fn Environment(comptime Captures: type) type {
         return struct {
             header: Header,
             captures: Captures,
 
-            fn of(header: *anyopaque) *@This() {
-                return @alignCast(@fieldParentPtr("header", @as(*Header, @ptrCast(@alignCast(header)))));
+            inline fn of(object: *anyopaque) *@This() {
+                return @ptrFromInt(@intFromPtr(object) - @offsetOf(@This(), "header"));
             }
 
-            fn destructor(header: *anyopaque) void {
-                memory.release(of(header).captures);
-                heap.free(of(header), @sizeOf(@This()));
+            fn destructor(object: *anyopaque) void {
+                memory.releasePart(of(object).*.captures);
+                heap.free(of(object), @sizeOf(@This()));
             }
 
-            fn shareCaptures(header: *anyopaque, marker: *sharing.Marker) void {
-                marker.mark(of(header).captures);
+            fn shareCaptures(object: *anyopaque, marker: *sharing.Marker) void {
+                marker.mark(of(object).captures);
             }
         };
     }
 
-    pub fn make(comptime Captures: type, code: *const anyopaque, captures: Captures) Closure {
-        const environment = heap.create(Environment(Captures));
-        environment.* = .{
-            .header = .{ .count = 1, .destructor = Environment(Captures).destructor, .walk = if (threads.enabled) Environment(Captures).shareCaptures },
-            .captures = captures,
-        };
-        return .{ .code = code, .header = &environment.header };
+    pub inline fn at(place: *const Header) Closure {
+        return @fromBackingInt(@intFromPtr(place));
     }
 
-    pub fn open(self: Closure, comptime Captures: type) *const Captures {
-        return &Environment(Captures).of(self.header.?).captures;
+    pub fn header(self: Closure) callconv(inlining.small) *Header {
+        return @ptrFromInt(@backingInt(self));
+    }
+
+    /// With no captures, the header is a constant.
+    pub inline fn bare(comptime code: *const anyopaque) Closure {
+        return at(&.{ .count = memory.immortal, .code = code, .destructor = undefined, .walk = undefined });
+    }
+
+    /// The caller fills in the captures, through `open`.
+    pub fn blank(comptime Captures: type, code: *const anyopaque) Closure {
+        const made = &heap.create(Environment(Captures)).*.header;
+        made.* = .{ .code = code, .destructor = Environment(Captures).destructor, .walk = if (threads.enabled) Environment(Captures).shareCaptures };
+        return at(made);
+    }
+
+    pub fn capturing(comptime Captures: type, code: *const anyopaque, captures: Captures) Closure {
+        const made = blank(Captures, code);
+        open(made, Captures).* = captures;
+        return made;
+    }
+
+    pub fn open(self: Closure, comptime Captures: type) callconv(inlining.small) *Captures {
+        return &Environment(Captures).of(header(self)).*.captures;
     }
 
     /// Consumes the closure. What it alone held stays unshared, and so can still be changed in place.
     pub fn take(self: Closure, comptime Captures: type) Captures {
-        const environment = Environment(Captures).of(self.header.?);
+        const environment = Environment(Captures).of(header(self));
         const captures = environment.captures;
         if (memory.isUnique(&environment.header.count)) {
             heap.free(environment, @sizeOf(Environment(Captures)));
@@ -58,20 +81,24 @@ pub const Closure = struct {
         return captures;
     }
 
-    pub fn retain(self: Closure) void {
-        if (self.header) |header| memory.increment(&header.count);
+    /// With threads, counting itself passes over what is immortal.
+    inline fn isCounted(self: Closure) bool {
+        return threads.enabled or header(self).*.count != memory.immortal;
     }
 
-    pub fn release(self: Closure) void {
-        const header = self.header orelse return;
-        if (memory.decrement(&header.count)) destroy(header);
+    pub fn retain(self: Closure) callconv(inlining.small) void {
+        if (isCounted(self)) memory.increment(&header(self).*.count);
+    }
+
+    pub fn release(self: Closure) callconv(inlining.small) void {
+        if (isCounted(self)) if (memory.decrement(&header(self).*.count)) destroy(header(self));
     }
 
     pub fn share(self: Closure, marker: *sharing.Marker) void {
-        if (self.header) |header| marker.visit(&header.count, header, header.walk);
+        marker.visit(&header(self).count, header(self), header(self).walk);
     }
 
-    noinline fn destroy(header: *Header) void {
-        memory.destroy(header, header.destructor);
+    noinline fn destroy(dead: *Header) void {
+        memory.destroy(dead, dead.*.destructor);
     }
 };

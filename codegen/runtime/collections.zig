@@ -1,6 +1,7 @@
 //! The primitives of maps, sets, vectors, list builders and boxes. Those that change one consume it, and what they put in it.
 
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
@@ -15,27 +16,29 @@ pub fn map_new(comptime R: type, _: Site) R {
 pub const set_new = map_new;
 pub const vector_new = map_new;
 
-pub fn map_size(comptime R: type, _: Site, map: anytype) R {
+pub fn map_size(comptime R: type, _: Site, map: anytype) callconv(inlining.small) R {
     return @intCast(map.size());
 }
 
 pub const set_size = map_size;
 pub const vector_size = map_size;
 
-pub fn map_put(comptime R: type, _: Site, map: R, key: anytype, value: anytype) callconv(memory.inline_in_release) R {
+pub fn map_put(comptime R: type, _: Site, map: R, key: anytype, value: anytype) callconv(inlining.always) R {
     return map.put(key, value);
 }
 
-pub fn set_put(comptime R: type, _: Site, set: R, element: anytype) callconv(memory.inline_in_release) R {
+pub fn set_put(comptime R: type, _: Site, set: R, element: anytype) callconv(inlining.always) R {
     return set.put(element, .{});
 }
 
 pub fn map_fetch(comptime R: type, _: Site, map: anytype, key: anytype) callconv(memory.inline_in_release) R {
-    const entry = map.find(key) orelse return results.atom(R, "error");
-    return results.ok(R, memory.retained(entry.value));
+    const entry = map.find(&key) orelse return results.atom(R, "error");
+    if (comptime @typeInfo(R) != .@"union" or @typeInfo(@FieldType(R, "t_ok")) != .@"struct") return results.ok(R, memory.retained(entry.*.value));
+    memory.retainPart(entry.*.value);
+    return .{ .t_ok = .{ .f0 = .{}, .f1 = entry.*.value } };
 }
 
-pub fn map_vacate(comptime R: type, _: Site, map: anytype, key: anytype) callconv(memory.inline_in_release) R {
+pub fn map_vacate(comptime R: type, _: Site, map: anytype, key: anytype) callconv(inlining.always) R {
     map.vacate(key);
     return .{};
 }
@@ -43,7 +46,7 @@ pub fn map_vacate(comptime R: type, _: Site, map: anytype, key: anytype) callcon
 pub const vector_vacate = map_vacate;
 
 pub fn map_has_key(comptime R: type, _: Site, map: anytype, key: anytype) R {
-    return map.find(key) != null;
+    return map.find(&key) != null;
 }
 
 pub const set_member = map_has_key;
@@ -87,8 +90,9 @@ pub fn vector_reserve(comptime R: type, _: Site, capacity: i64) R {
 }
 
 /// The element stays the vector's.
-pub fn vector_peek(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.inline_in_release) R {
-    const place = if (vector.isInArray(@bitCast(index))) vector.inArray(@bitCast(index)) else findInTree(site, vector, index);
+pub fn vector_peek(comptime R: type, site: Site, vector: anytype, index: i64) callconv(inlining.always) R {
+    const Vector = @TypeOf(vector);
+    const place = if (Vector.isInArray(vector, @bitCast(index))) Vector.inArray(vector, @bitCast(index)) else findInTree(site, vector, index);
     return place.*;
 }
 
@@ -97,30 +101,29 @@ noinline fn findInTree(site: Site, vector: anytype, index: i64) *const @TypeOf(v
     return vector.at(@bitCast(index)) orelse outOfRange(index, "a vector", vector.size(), site);
 }
 
-pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) callconv(memory.inline_in_release) R {
+pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) callconv(inlining.always) R {
+    if (comptime !memory.isCounted(R)) return vector_peek(R, site, vector, index);
     return memory.retained(vector_peek(R, site, vector, index));
 }
 
-pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(memory.inline_in_release) R {
-    if (vector.isInArray(@bitCast(index))) if (vector.isWritable()) {
+pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(inlining.always) R {
+    if (R.isInArray(vector, @bitCast(index))) if (R.isWritable(vector)) {
         @branchHint(.likely);
-        const place = vector.inArray(@bitCast(index));
-        if (comptime memory.isCounted(R.Element)) memory.release(place.*);
+        const place = R.inArray(vector, @bitCast(index));
+        memory.releasePart(place.*);
         memory.store(place, element);
         return vector;
     };
-    var copy: R.Element = undefined;
-    memory.store(&copy, element);
-    return setSlowly(site, vector, index, &copy);
+    return setSlowly(site, vector, index, element);
 }
 
-noinline fn setSlowly(site: Site, vector: anytype, index: i64, element: *const @TypeOf(vector).Element) @TypeOf(vector) {
+noinline fn setSlowly(site: Site, vector: anytype, index: i64, element: @TypeOf(vector).Element) @TypeOf(vector) {
     @branchHint(.cold);
     if (@as(u64, @bitCast(index)) >= vector.size()) outOfRange(index, "a vector", vector.size(), site);
-    return vector.set(@intCast(index), element.*);
+    return vector.set(@intCast(index), element);
 }
 
-pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) callconv(memory.inline_in_release) R {
+pub fn vector_push(comptime R: type, _: Site, vector: R, element: anytype) callconv(inlining.always) R {
     return vector.push(element);
 }
 
@@ -178,7 +181,7 @@ noinline fn copyBuilt(list: anytype, end: u64, rest: @TypeOf(list)) @TypeOf(list
 
 /// A box is a closure that is never called. One that holds a closure, as each step of a stream does, is that closure.
 pub fn box(comptime R: type, _: Site, value: anytype) callconv(memory.inline_in_release) R {
-    return if (@TypeOf(value) == R) value else .make(@TypeOf(value), &{}, value);
+    return if (@TypeOf(value) == R) value else .capturing(@TypeOf(value), &{}, value);
 }
 
 pub fn unbox(comptime R: type, _: Site, boxed: anytype) callconv(memory.inline_in_release) R {

@@ -21,7 +21,7 @@ fn Owner(comptime State: type) type {
 }
 
 pub fn make(state: anytype) Closure {
-    return .make(Owner(@TypeOf(state.*)), &{}, .{ .state = state });
+    return .capturing(Owner(@TypeOf(state.*)), &{}, .{ .state = state });
 }
 
 pub fn open(comptime State: type, handle: Closure) *State {

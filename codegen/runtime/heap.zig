@@ -8,6 +8,7 @@
 
 const std = @import("std");
 const builtin = @import("builtin");
+const inlining = @import("inlining.zig");
 const process = @import("process.zig");
 const stack = @import("stack.zig");
 const threads = @import("threads.zig");
@@ -39,7 +40,7 @@ const Page = struct {
 
     const header = if (threads.enabled) 48 else 32;
 
-    fn of(object: *anyopaque) *Page {
+    inline fn of(object: *anyopaque) *Page {
         return @ptrFromInt(@intFromPtr(object) & ~@as(usize, page_size - 1));
     }
 };
@@ -112,12 +113,13 @@ pub fn classOf(size: usize) usize {
     return (size + granule - 1) / granule;
 }
 
-pub fn allocate(size: usize) *align(granule) anyopaque {
+pub fn allocate(size: usize) callconv(inlining.small) *align(granule) anyopaque {
     if (counts_objects) objectCounter().* +%= 1;
     if (size > largest_class) return allocateLarge(size);
     const class = (size + granule - 1) / granule;
-    const block = current().ready[class] orelse refill(class);
-    current().ready[class] = block.next;
+    const first = &current().*.ready[class];
+    const block: *Free = if (@intFromPtr(first.*) != 0) @ptrCast(first.*) else refill(class);
+    current().*.ready[class] = block.*.next;
     return @ptrCast(@alignCast(block));
 }
 
@@ -125,7 +127,7 @@ pub inline fn create(comptime T: type) *T {
     return @ptrCast(allocate(@sizeOf(T)));
 }
 
-pub fn free(object: *anyopaque, size: usize) void {
+pub fn free(object: *anyopaque, size: usize) callconv(inlining.small) void {
     if (counts_objects) objectCounter().* -%= 1;
     if (size > largest_class) return freeLarge(object, size);
     const block: *Free = @ptrCast(@alignCast(object));
@@ -135,11 +137,11 @@ pub fn free(object: *anyopaque, size: usize) void {
 
 inline fn freeLocal(block: *Free) void {
     const page = Page.of(block);
-    const others = page.free;
-    block.next = others;
-    page.free = block;
-    page.taken -= 1;
-    if (others == null or page.taken == 0) updatePageLists(page);
+    const others = @intFromPtr(page.*.free);
+    block.*.next = @ptrFromInt(others);
+    page.*.free = block;
+    page.*.taken -= 1;
+    if (others == 0 or page.*.taken == 0) updatePageLists(page);
 }
 
 noinline fn freeRemote(block: *Free) void {

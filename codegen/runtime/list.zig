@@ -2,6 +2,7 @@
 
 const cells = @import("cells.zig");
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const Marker = @import("sharing.zig").Marker;
 const view = @import("view.zig");
@@ -28,9 +29,9 @@ pub fn ListOf(comptime Held: type) type {
         }
 
         inline fn place(fresh: *Cell, head: Element, tail: Self) Self {
-            fresh.count = 1;
-            memory.store(&fresh.head, head);
-            fresh.tail = tail;
+            fresh.*.count = 1;
+            memory.store(&fresh.*.head, head);
+            fresh.*.tail = tail;
             return @fromBackingInt(@intFromPtr(fresh));
         }
 
@@ -43,10 +44,10 @@ pub fn ListOf(comptime Held: type) type {
         /// Puts an element in the empty list `end`, and returns the new end.
         pub fn extend(end: *Self, element: Element) *Self {
             end.* = prepend(element, .empty);
-            return &end.cell().tail;
+            return &end.cell().*.tail;
         }
 
-        pub fn cell(self: Self) *Cell {
+        pub fn cell(self: Self) callconv(inlining.small) *Cell {
             return @ptrFromInt(@backingInt(self));
         }
 
@@ -54,12 +55,12 @@ pub fn ListOf(comptime Held: type) type {
             return @ptrFromInt(@backingInt(self));
         }
 
-        pub fn retain(self: Self) void {
-            if (self.first()) |held| memory.increment(&held.count);
+        pub fn retain(self: Self) callconv(inlining.small) void {
+            if (self != .empty) memory.increment(&cell(self).*.count);
         }
 
-        pub fn release(self: Self) void {
-            if (self.first()) |held| if (memory.decrement(&held.count)) destroy(held);
+        pub fn release(self: Self) callconv(inlining.small) void {
+            if (self != .empty) if (memory.decrement(&cell(self).*.count)) destroy(cell(self));
         }
 
         pub fn share(self: Self, marker: *Marker) void {
@@ -82,11 +83,12 @@ pub fn ListOf(comptime Held: type) type {
         fn destructor(object: *anyopaque) void {
             var dead: *Cell = @ptrCast(@alignCast(object));
             while (true) {
-                const tail = dead.tail;
-                memory.release(dead.head);
+                const tail = dead.*.tail;
+                memory.releasePart(dead.*.head);
                 heap.free(dead, @sizeOf(Cell));
-                dead = tail.first() orelse return;
-                if (!memory.decrement(&dead.count)) return;
+                if (tail == .empty) return;
+                dead = cell(tail);
+                if (!memory.decrement(&dead.*.count)) return;
             }
         }
 

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const Marker = @import("sharing.zig").Marker;
 const ordering = @import("ordering.zig");
@@ -42,11 +43,11 @@ fn isExact(comptime K: type) bool {
     };
 }
 
-fn bitAt(hash: u64, shift: u8) u32 {
+inline fn bitAt(hash: u64, shift: u8) u32 {
     return @as(u32, 1) << @truncate(hash >> @intCast(shift));
 }
 
-fn rank(bitmap: u32, bit: u32) usize {
+inline fn rank(bitmap: u32, bit: u32) usize {
     return @popCount(bitmap & (bit - 1));
 }
 
@@ -81,7 +82,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
             /// In a root, the entry that was last fetched, if no other map shares a node on the way to it.
             fetched: ?*Entry = null,
 
-            fn bytes(child_bits: u32, length: usize) usize {
+            inline fn bytes(child_bits: u32, length: usize) usize {
                 return @sizeOf(Node) + @as(usize, @popCount(child_bits)) * @sizeOf(u64) + length * @sizeOf(Entry);
             }
 
@@ -99,6 +100,14 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
             fn entries(node: *Node) []Entry {
                 const first: [*]Entry = @ptrFromInt(@intFromPtr(node) + bytes(node.child_bits, 0));
                 return first[0..node.length];
+            }
+
+            inline fn childAt(node: *Node, bit: u32) **Node {
+                return @ptrFromInt(@intFromPtr(node) + @sizeOf(Node) + rank(node.*.child_bits, bit) * @sizeOf(*Node));
+            }
+
+            inline fn entryAt(node: *Node, index: usize) *Entry {
+                return @ptrFromInt(@intFromPtr(node) + bytes(node.*.child_bits, index));
             }
 
             fn free(node: *Node) void {
@@ -129,11 +138,7 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
             /// This is all that a reader writes.
             inline fn remember(root: *Node, entry: ?*Entry) void {
-                if (!memory.isShared(&root.count)) root.fetched = entry;
-            }
-
-            fn unshared(node: *Node) *Node {
-                return if (memory.isUnique(&node.count)) node else node.copied();
+                if (!memory.isShared(&root.*.count)) root.*.fetched = entry;
             }
 
             noinline fn copied(node: *Node) *Node {
@@ -157,51 +162,53 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
                 return moved;
             }
 
-            fn collision(node: *Node, key: K) ?usize {
-                for (node.entries(), 0..) |entry, index| if (ordering.isSameKey(entry.key, key)) return index;
+            fn collision(node: *Node, key: *const K) ?usize {
+                for (node.entries(), 0..) |*entry, index| if (ordering.isSameKey(&entry.key, key)) return index;
                 return null;
             }
 
             fn single(entry: *const Entry, shift: u8) *Node {
-                const node = make(if (shift >= hash_bits) 0 else bitAt(ordering.hash(entry.key), shift), 0, 1);
+                const node = make(if (shift >= hash_bits) 0 else bitAt(ordering.hashKey(&entry.key), shift), 0, 1);
                 node.entries()[0] = entry.*;
                 return node;
             }
 
             /// Finds or inserts the key's entry, copying shared nodes on the way. The caller fills an entry that is new.
-            fn place(root: **Node, key: K) struct { *Entry, bool } {
-                const hash = ordering.hash(key);
+            fn place(root: **Node, key: *const K, is_new: *bool) *Entry {
+                const hash = ordering.hashKey(key);
                 var slot = root;
                 var shift: u8 = 0;
                 while (true) : (shift += level_bits) {
-                    const node = slot.*.unshared();
-                    slot.* = node;
+                    if (!memory.isUnique(&slot.*.*.count)) slot.* = copied(slot.*);
+                    const node = slot.*;
                     const bit = if (shift >= hash_bits) 0 else bitAt(hash, shift);
-                    if (node.child_bits & bit == 0) {
-                        const index = if (bit == 0) node.collision(key) orelse node.length else rank(node.entry_bits, bit);
-                        if (if (bit == 0) index == node.length else node.entry_bits & bit == 0) {
-                            slot.* = node.resized(bit, index, node.length + 1, node.child_bits);
-                            return .{ &slot.*.entries()[index], true };
+                    if (node.*.child_bits & bit == 0) {
+                        const index = if (bit == 0) collision(node, key) orelse node.*.length else rank(node.*.entry_bits, bit);
+                        is_new.* = if (bit == 0) index == node.*.length else node.*.entry_bits & bit == 0;
+                        if (is_new.*) {
+                            slot.* = resized(node, bit, index, node.*.length + 1, node.*.child_bits);
+                            return entryAt(slot.*, index);
                         }
-                        if (ordering.isSameKey(node.entries()[index].key, key)) return .{ &node.entries()[index], false };
-                        const below = single(&node.entries()[index], shift + level_bits);
-                        slot.* = node.resized(bit, index, node.length - 1, node.child_bits | bit);
-                        slot.*.children()[rank(slot.*.child_bits, bit)] = below;
+                        const entry = entryAt(node, index);
+                        if (ordering.isSameKey(&entry.*.key, key)) return entry;
+                        const below = single(entry, shift + level_bits);
+                        slot.* = resized(node, bit, index, node.*.length - 1, node.*.child_bits | bit);
+                        childAt(slot.*, bit).* = below;
                     }
-                    slot = &slot.*.children()[rank(slot.*.child_bits, bit)];
+                    slot = childAt(slot.*, bit);
                 }
             }
 
             /// Removes a key that is known to be present. A child left with one entry hands it up to its parent.
-            fn remove(shared: *Node, key: K, hash: u64, shift: u8) *Node {
-                const node = shared.unshared();
+            fn remove(shared: *Node, key: *const K, hash: u64, shift: u8) *Node {
+                const node = if (memory.isUnique(&shared.count)) shared else shared.copied();
                 const bit = if (shift >= hash_bits) 0 else bitAt(hash, shift);
                 const index = if (bit == 0) node.collision(key).? else rank(node.entry_bits, bit);
                 if (node.child_bits & bit == 0) {
                     memory.release(node.entries()[index]);
                     return node.resized(bit, index, node.length - 1, node.child_bits);
                 }
-                const slot = &node.children()[rank(node.child_bits, bit)];
+                const slot = node.childAt(bit);
                 const child = slot.*.remove(key, hash, shift + level_bits);
                 slot.* = child;
                 if (child.child_bits != 0 or child.length != 1) return node;
@@ -221,104 +228,109 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
         };
 
         inline fn of(node: *Node, entries: usize) Self {
-            node.size = entries;
-            node.fetched = null;
+            node.*.size = entries;
+            node.*.fetched = null;
             return @fromBackingInt(@intFromPtr(node));
         }
 
-        inline fn rootNode(self: Self) ?*Node {
+        inline fn rootOf(self: Self) *Node {
             return @ptrFromInt(@backingInt(self));
         }
 
-        pub fn size(self: Self) usize {
-            return if (self.rootNode()) |root| @intCast(root.size) else 0;
+        pub fn size(self: Self) callconv(inlining.small) usize {
+            return if (self == .empty) 0 else @intCast(rootOf(self).*.size);
         }
 
-        pub fn retain(self: Self) void {
-            if (self.rootNode()) |root| memory.increment(&root.count);
+        pub fn retain(self: Self) callconv(inlining.small) void {
+            if (self != .empty) memory.increment(&rootOf(self).*.count);
         }
 
-        pub fn release(self: Self) void {
-            if (self.rootNode()) |root| root.drop();
+        pub fn release(self: Self) callconv(inlining.small) void {
+            if (self != .empty) if (memory.decrement(&rootOf(self).*.count)) Node.destroy(rootOf(self));
         }
 
         pub fn share(self: Self, marker: *Marker) void {
-            if (self.rootNode()) |root| marker.visit(&root.count, root, Node.shareParts);
+            if (self != .empty) marker.visit(&rootOf(self).count, rootOf(self), Node.shareParts);
         }
 
-        pub fn find(self: Self, key: K) ?*const Entry {
-            const root = self.rootNode() orelse return null;
-            const hash = ordering.hash(key);
-            var node = root;
-            var counts: memory.Count = 0;
+        pub fn find(self: Self, key: *const K) ?*const Entry {
+            if (self == .empty) return null;
+            const hash = ordering.hashKey(key);
+            var node = rootOf(self);
+            var other_holders: memory.Count = 0;
             var shift: u8 = 0;
-            const entry = while (shift < hash_bits) : (shift += level_bits) {
+            while (shift < hash_bits) : (shift += level_bits) {
                 const bit = bitAt(hash, shift);
-                if (node.child_bits & bit == 0) {
-                    if (node.entry_bits & bit == 0) return null;
-                    const found = &node.entries()[rank(node.entry_bits, bit)];
-                    break if (ordering.isSameKey(found.key, key)) found else return null;
+                if (node.*.child_bits & bit == 0) {
+                    if (node.*.entry_bits & bit == 0) return null;
+                    const entry = Node.entryAt(node, rank(node.*.entry_bits, bit));
+                    if (!ordering.isSameKey(&entry.*.key, key)) return null;
+                    if (V != Nothing) if (other_holders == 0) Node.remember(rootOf(self), entry);
+                    return entry;
                 }
-                node = node.children()[rank(node.child_bits, bit)];
-                counts |= memory.load(memory.Count, &node.count) ^ 1;
-            } else &node.entries()[node.collision(key) orelse return null];
-            if (V != Nothing and counts == 0) root.remember(entry);
-            return entry;
+                node = Node.childAt(node, bit).*;
+                if (V != Nothing) other_holders |= memory.load(memory.Count, &node.*.count) ^ 1;
+            }
+            return Node.entryAt(node, Node.collision(node, key) orelse return null);
         }
 
-        /// The entry of a key, if it was just fetched and may be changed. The caller owns a reference.
-        inline fn writableEntry(self: Self, key: K) ?*Entry {
-            const root = self.rootNode() orelse return null;
-            if (!memory.isUnique(&root.count)) return null;
-            const entry = root.fetched orelse return null;
-            return if (ordering.isSameKey(entry.key, key)) entry else null;
+        /// Whether the entry that was last fetched has this key, and may be changed. The caller owns a reference.
+        inline fn isFetched(self: Self, key: *const K) bool {
+            if (self == .empty or !memory.isUnique(&rootOf(self).*.count) or @intFromPtr(rootOf(self).*.fetched) == 0) return false;
+            return ordering.isSameKey(&fetched(self).*.key, key);
+        }
+
+        inline fn fetched(self: Self) *Entry {
+            return @ptrCast(rootOf(self).*.fetched);
         }
 
         /// Gives up a value that is about to be replaced, if nothing else can see it. The caller owns a reference.
         pub fn vacate(self: Self, key: K) callconv(memory.inline_in_release) void {
-            vacancy.vacate(&(self.writableEntry(key) orelse self.unsharedEntry(key) orelse return).value);
+            if (isFetched(self, &key) or fetchUnshared(self, &key)) vacancy.vacate(&fetched(self).*.value);
         }
 
-        noinline fn unsharedEntry(self: Self, key: K) ?*Entry {
-            var root = self.rootNode() orelse return null;
-            if (!memory.isUnique(&root.count) or self.find(key) == null) return null;
-            const entry, _ = Node.place(&root, key);
+        noinline fn fetchUnshared(self: Self, key: *const K) bool {
+            if (self == .empty or !memory.isUnique(&rootOf(self).count) or self.find(key) == null) return false;
+            var root = rootOf(self);
+            var is_new = false;
+            const entry = Node.place(&root, key, &is_new);
             root.fetched = entry;
-            return entry;
+            return true;
         }
 
         /// Consumes the map, the key and the value.
         pub fn put(self: Self, key: K, value: V) callconv(memory.inline_in_release) Self {
-            if (V != Nothing and comptime isExact(K)) if (self.writableEntry(key)) |entry| {
-                memory.release(entry.value);
-                memory.store(&entry.value, value);
-                memory.release(key);
+            if (V != Nothing and comptime isExact(K)) if (isFetched(self, &key)) {
+                memory.releasePart(fetched(self).*.value);
+                memory.store(&fetched(self).*.value, value);
+                memory.releasePart(key);
                 return self;
             };
-            var root = self.rootNode() orelse Node.make(bitAt(ordering.hash(key), 0), 0, 1);
-            const before = self.size();
-            const entry, const is_new = if (self == .empty) .{ &root.entries()[0], true } else Node.place(&root, key);
-            if (!is_new) memory.release(entry.value);
-            memory.store(&entry.value, value);
+            var root = if (self != .empty) rootOf(self) else Node.make(bitAt(ordering.hashKey(&key), 0), 0, 1);
+            const before = size(self);
+            var is_new = true;
+            const entry = if (self == .empty) Node.entryAt(root, 0) else Node.place(&root, &key, &is_new);
+            if (!is_new) memory.releasePart(entry.*.value);
+            memory.store(&entry.*.value, value);
             if (is_new or comptime !isExact(K)) {
-                if (!is_new) memory.release(entry.key);
-                memory.store(&entry.key, key);
-            } else memory.release(key);
+                if (!is_new) memory.releasePart(entry.*.key);
+                memory.store(&entry.*.key, key);
+            } else memory.releasePart(key);
             return of(root, before + @intFromBool(is_new));
         }
 
         /// Consumes the map.
         pub fn delete(self: Self, key: K) Self {
-            if (self.find(key) == null) return self;
+            if (self.find(&key) == null) return self;
             const before = self.size();
-            return of(self.rootNode().?.remove(key, ordering.hash(key), 0), before - 1);
+            return of(rootOf(self).remove(&key, ordering.hashKey(&key), 0), before - 1);
         }
 
         /// The entries in key order. The caller frees the slice with `heap.backing`.
         pub fn sorted(self: Self) []*const Entry {
             const found = heap.scratch(*const Entry, self.size());
             var filled: usize = 0;
-            if (self.rootNode()) |root| root.gather(found, &filled);
+            if (self != .empty) rootOf(self).gather(found, &filled);
             std.mem.sortUnstable(*const Entry, found, {}, isBefore);
             return found;
         }
@@ -354,7 +366,7 @@ test "a map agrees with an array, and old versions stay as they were" {
             maps[which] = maps[0];
             if (which != 0) models[which] = models[0];
         }
-        try std.testing.expectEqual(models[which][key], if (maps[which].find(key)) |entry| entry.value else null);
+        try std.testing.expectEqual(models[which][key], if (maps[which].find(&@as(i64, key))) |entry| entry.value else null);
         models[which][key] = if (step % 3 == 0) null else @intCast(step);
         maps[which] = if (models[which][key]) |value| maps[which].put(key, value) else maps[which].delete(key);
     }

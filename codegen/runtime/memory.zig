@@ -72,8 +72,9 @@ pub inline fn decrement(count: *Count) bool {
         return seen == 1 or decrementAtomically(count);
     }
     if (atomic) return @atomicRmw(Count, count, .Sub, 1, .acq_rel) == 1;
-    count.* -= 1;
-    return count.* == 0;
+    const rest = count.* - 1;
+    count.* = rest;
+    return rest == 0;
 }
 
 noinline fn decrementAtomically(count: *Count) bool {
@@ -115,7 +116,7 @@ pub fn retain(value: anytype) void {
     inline for (@typeInfo(T).@"struct".field_names) |name| retainPart(@field(value, name));
 }
 
-inline fn retainPart(part: anytype) void {
+pub inline fn retainPart(part: anytype) void {
     if (comptime isCounted(@TypeOf(part))) if (@hasDecl(@TypeOf(part), "retain")) part.retain() else retain(part);
 }
 
@@ -130,12 +131,12 @@ pub fn release(value: anytype) void {
     inline for (@typeInfo(T).@"struct".field_names) |name| releasePart(@field(value, name));
 }
 
-inline fn releasePart(part: anytype) void {
+pub inline fn releasePart(part: anytype) void {
     if (comptime isCounted(@TypeOf(part))) if (@hasDecl(@TypeOf(part), "release")) part.release() else release(part);
 }
 
-pub fn retained(value: anytype) @TypeOf(value) {
-    retain(value);
+pub inline fn retained(value: anytype) @TypeOf(value) {
+    retainPart(value);
     return value;
 }
 

@@ -1,6 +1,7 @@
 //! The primitives of numbers, and those that take any value.
 
 const std = @import("std");
+const inlining = @import("inlining.zig");
 const ordering = @import("ordering.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
@@ -34,7 +35,15 @@ pub fn compare(comptime R: type, site: Site, left: anytype, right: @TypeOf(left)
     };
 }
 
-pub fn convert(comptime R: type, site: Site, number: anytype) R {
+pub fn convert(comptime R: type, site: Site, number: anytype) callconv(inlining.small) R {
+    if (R != f64 or @TypeOf(number) != i64) return convertChecked(R, site, number);
+    // As in `float`, Zig must not work out the result itself.
+    var hidden = number;
+    _ = &hidden;
+    return @floatFromInt(hidden);
+}
+
+fn convertChecked(comptime R: type, site: Site, number: anytype) R {
     const from_float = @typeInfo(@TypeOf(number)) == .float;
     if (@typeInfo(R) == .float) return if (from_float) @floatCast(number) else @floatFromInt(number);
     if (from_float) {
@@ -76,11 +85,11 @@ pub fn format_float(comptime R: type, _: Site, number: f64, decimals: i64) R {
     return out;
 }
 
-pub fn float_abs(comptime R: type, _: Site, x: R) R {
+pub fn float_abs(comptime R: type, _: Site, x: R) callconv(inlining.small) R {
     return @abs(x);
 }
 
-pub fn sqrt(comptime R: type, _: Site, x: R) R {
+pub fn sqrt(comptime R: type, _: Site, x: R) callconv(inlining.small) R {
     return @sqrt(x);
 }
 
@@ -124,31 +133,31 @@ pub fn atan2(comptime R: type, _: Site, y: R, x: R) R {
     return std.math.atan2(y, x);
 }
 
-pub fn wrapping_add(comptime R: type, _: Site, x: R, y: R) R {
+pub fn wrapping_add(comptime R: type, _: Site, x: R, y: R) callconv(inlining.small) R {
     return x +% y;
 }
 
-pub fn wrapping_sub(comptime R: type, _: Site, x: R, y: R) R {
+pub fn wrapping_sub(comptime R: type, _: Site, x: R, y: R) callconv(inlining.small) R {
     return x -% y;
 }
 
-pub fn wrapping_mul(comptime R: type, _: Site, x: R, y: R) R {
+pub fn wrapping_mul(comptime R: type, _: Site, x: R, y: R) callconv(inlining.small) R {
     return x *% y;
 }
 
-pub fn band(comptime R: type, _: Site, x: R, y: R) R {
+pub fn band(comptime R: type, _: Site, x: R, y: R) callconv(inlining.small) R {
     return x & y;
 }
 
-pub fn bor(comptime R: type, _: Site, x: R, y: R) R {
+pub fn bor(comptime R: type, _: Site, x: R, y: R) callconv(inlining.small) R {
     return x | y;
 }
 
-pub fn bxor(comptime R: type, _: Site, x: R, y: R) R {
+pub fn bxor(comptime R: type, _: Site, x: R, y: R) callconv(inlining.small) R {
     return x ^ y;
 }
 
-pub fn bnot(comptime R: type, _: Site, x: R) R {
+pub fn bnot(comptime R: type, _: Site, x: R) callconv(inlining.small) R {
     return ~x;
 }
 

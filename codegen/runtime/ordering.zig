@@ -3,6 +3,7 @@
 const std = @import("std");
 const cells = @import("cells.zig");
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const process = @import("process.zig");
 const view = @import("view.zig");
 const Bytes = @import("string.zig").Bytes;
@@ -67,8 +68,16 @@ pub fn equal(left: anytype, right: @TypeOf(left), at: process.Site) bool {
     return relate(left, right, .equality) == .eq;
 }
 
-pub fn isSameKey(left: anytype, right: @TypeOf(left)) bool {
-    return relate(left, right, .identity) == .eq;
+pub fn isSameKey(left: anytype, right: *const @TypeOf(left.*)) callconv(inlining.small) bool {
+    return switch (comptime formOf(@TypeOf(left.*))) {
+        .integer => left.* == right.*,
+        .string => left.*.bytes.len == right.*.bytes.len and isSameText(left.*.bytes.ptr, right.*.bytes.ptr, left.*.bytes.len),
+        else => relate(left.*, right.*, .identity) == .eq,
+    };
+}
+
+pub fn hashKey(key: anytype) callconv(inlining.small) u64 {
+    return if (comptime formOf(@TypeOf(key.*)) == .string) hashText(key.*.bytes.ptr, key.*.bytes.len) else hash(key.*);
 }
 
 pub fn compare(left: anytype, right: @TypeOf(left)) Order {
@@ -79,7 +88,7 @@ fn relate(left: anytype, right: @TypeOf(left), comptime purpose: Purpose) Order 
     @setEvalBranchQuota(1_000_000);
     switch (comptime formOf(@TypeOf(left))) {
         .nothing => return .eq,
-        .integer => return if (left < right) .lt else if (left > right) .gt else .eq,
+        .integer => return if (left == right) .eq else if (purpose == .order and left < right) .lt else .gt,
         .boolean => return relate(@intFromBool(left), @intFromBool(right), purpose),
         .float => {
             if (left < right) return .lt;
@@ -122,9 +131,18 @@ fn relate(left: anytype, right: @TypeOf(left), comptime purpose: Purpose) Order 
 
 fn relateBytes(left: []const u8, right: []const u8, comptime purpose: Purpose) Order {
     if (purpose == .order) return std.mem.order(u8, left, right);
-    if (left.len != right.len) return .gt;
-    if (left.len == 1) return if (left[0] == right[0]) .eq else .gt;
-    return if (left.ptr == right.ptr or std.mem.eql(u8, left, right)) .eq else .gt;
+    return if (left.len == right.len and isSameText(left.ptr, right.ptr, left.len)) .eq else .gt;
+}
+
+/// Reads a word at a time; the last read may overlap the one before.
+fn isSameText(left: [*]const u8, right: [*]const u8, size: usize) bool {
+    if (size < 4) return size == 0 or shortWord(left, size) == shortWord(right, size);
+    if (size <= 8) return wordAt(u32, left) ^ wordAt(u32, right) | wordAt(u32, left + size - 4) ^ wordAt(u32, right + size - 4) == 0;
+    if (left == right) return true;
+    if (size > 64) return std.mem.eql(u8, left[0..size], right[0..size]);
+    var offset: usize = 0;
+    while (offset + 8 < size) : (offset += 8) if (wordAt(u64, left + offset) != wordAt(u64, right + offset)) return false;
+    return wordAt(u64, left + size - 8) == wordAt(u64, right + size - 8);
 }
 
 /// With `ieee`, as for `==`, a `nan` differs even from itself.
@@ -182,25 +200,32 @@ fn orderListings(first: view.Listing, second: view.Listing, ieee: bool) Order {
     return std.math.order(left.len, right.len);
 }
 
-fn mix(state: u64, word: u64) u64 {
+inline fn mix(state: u64, word: u64) u64 {
     const spread = (state ^ word) *% 0x9E3779B97F4A7C15;
     return spread ^ spread >> 32;
 }
 
-inline fn wordAt(comptime T: type, bytes: []const u8, offset: usize) u64 {
-    return std.mem.readInt(T, bytes[offset..][0..@sizeOf(T)], .little);
+inline fn wordAt(comptime T: type, bytes: [*]const u8) u64 {
+    return @as(*align(1) const T, @ptrCast(bytes)).*;
 }
 
-/// Reads a word at a time; the last read may overlap the one before.
+/// All of one, two or three bytes.
+inline fn shortWord(bytes: [*]const u8, size: usize) u64 {
+    return wordAt(u8, bytes) << 16 | wordAt(u8, bytes + (size >> 1)) << 8 | wordAt(u8, bytes + size - 1);
+}
+
 fn hashBytes(bytes: []const u8) u64 {
-    const size = bytes.len;
+    return hashText(bytes.ptr, bytes.len);
+}
+
+fn hashText(bytes: [*]const u8, size: usize) u64 {
     var state: u64 = mix(0, size);
     if (size == 0) return state;
-    if (size < 4) return mix(state, wordAt(u8, bytes, 0) << 16 | wordAt(u8, bytes, size / 2) << 8 | bytes[size - 1]);
-    if (size <= 8) return mix(mix(state, wordAt(u32, bytes, 0)), wordAt(u32, bytes, size - 4));
+    if (size < 4) return mix(state, shortWord(bytes, size));
+    if (size <= 8) return mix(mix(state, wordAt(u32, bytes)), wordAt(u32, bytes + size - 4));
     var offset: usize = 0;
-    while (offset + 8 < size) : (offset += 8) state = mix(mix(state, wordAt(u64, bytes, offset)), 0);
-    return mix(mix(state, wordAt(u64, bytes, size - 8)), 0);
+    while (offset + 8 < size) : (offset += 8) state = mix(mix(state, wordAt(u64, bytes + offset)), 0);
+    return mix(mix(state, wordAt(u64, bytes + size - 8)), 0);
 }
 
 fn hashFloat(float: f64) u64 {
@@ -212,7 +237,7 @@ pub fn hash(value: anytype) u64 {
     var state: u64 = 0;
     switch (comptime formOf(@TypeOf(value))) {
         .nothing => {},
-        .integer => return mix(1, if (value < 0) @bitCast(@as(i64, @intCast(value))) else @intCast(value)),
+        .integer => return mix(1, if (@typeInfo(@TypeOf(value)).int.signedness == .signed) @bitCast(@as(i64, value)) else value),
         .boolean => return @intFromBool(value),
         .float => return hashFloat(value),
         .string => return hashBytes(value.bytes),

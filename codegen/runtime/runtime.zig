@@ -1,7 +1,9 @@
 //! The runtime's public interface. Generated code imports this file alone.
 
 const std = @import("std");
+const Checked = @import("arithmetic.zig").Checked;
 const cells = @import("cells.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const process = @import("process.zig");
 
@@ -9,6 +11,7 @@ pub const Box = cells.Box;
 pub const Compact = cells.Compact;
 pub const dismantle = cells.dismantle;
 pub const discard = cells.discard;
+pub const freeIfUnique = cells.freeIfUnique;
 pub const Closure = @import("closure.zig").Closure;
 pub const Count = memory.Count;
 pub const once = memory.once;
@@ -61,48 +64,6 @@ pub const checked_u32 = Checked(u32);
 pub const checked_u64 = Checked(u64);
 pub const checked_usize = Checked(c_ulonglong);
 
-fn overflow(site: Site) noreturn {
-    @branchHint(.cold);
-    panic("integer overflow", site);
-}
-
-/// Integer arithmetic. A plain call is far less work for Zig's Debug build than the check written out, and LLVM inlines it.
-fn Checked(comptime T: type) type {
-    return struct {
-        const lowest = std.math.minInt(T);
-
-        pub fn add(left: T, right: T, site: Site) T {
-            const result, const overflowed = @addWithOverflow(left, right);
-            return if (overflowed == 0) result else overflow(site);
-        }
-
-        pub fn sub(left: T, right: T, site: Site) T {
-            const result, const overflowed = @subWithOverflow(left, right);
-            return if (overflowed == 0) result else overflow(site);
-        }
-
-        pub fn mul(left: T, right: T, site: Site) T {
-            const result, const overflowed = @mulWithOverflow(left, right);
-            return if (overflowed == 0) result else overflow(site);
-        }
-
-        pub fn negate(value: T, site: Site) T {
-            return sub(0, value, site);
-        }
-
-        pub fn div(left: T, right: T, site: Site) T {
-            if (right == 0) panic("division by zero", site);
-            if (lowest < 0 and right == -1 and left == lowest) overflow(site);
-            return @divTrunc(left, right);
-        }
-
-        pub fn rem(left: T, right: T, site: Site) T {
-            if (right == 0) panic("division by zero", site);
-            return if (lowest < 0 and right == -1) 0 else @rem(left, right);
-        }
-    };
-}
-
 /// Counts an iteration of a loop that replaced recursion, so that endless recursion still overflows the stack.
 pub fn deepen(depth: *u32) void {
     depth.* += 1;
@@ -135,8 +96,10 @@ pub fn order(left: String, right: String) i8 {
 }
 
 /// Makes a float from its bits, which hides it from Zig's compile-time evaluation, whose rules for faults and rounding are not Zap's.
-pub fn float(comptime T: type, bits: @Int(.unsigned, @bitSizeOf(T))) T {
-    return @bitCast(bits);
+pub fn float(comptime T: type, bits: @Int(.unsigned, @bitSizeOf(T))) callconv(inlining.small) T {
+    var hidden = bits;
+    _ = &hidden;
+    return @bitCast(hidden);
 }
 
 /// One of Zig's own safety checks failed, which no Zap program should be able to bring about.

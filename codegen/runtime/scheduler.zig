@@ -101,7 +101,7 @@ pub const Job = struct {
     }
 
     fn call(job: *Job) void {
-        const code: *const fn (Closure, Site) Closure = @ptrCast(@alignCast(job.body.code));
+        const code: *const fn (Closure, Site) Closure = @ptrCast(@alignCast(job.body.header().code));
         job.result = code(job.body, job.site);
         job.body.release();
     }

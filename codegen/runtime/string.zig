@@ -3,6 +3,7 @@
 const std = @import("std");
 const code_points = @import("code_points.zig");
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const Marker = @import("sharing.zig").Marker;
 
@@ -32,6 +33,14 @@ pub const String = struct {
 
         fn size(capacity: usize) usize {
             return @sizeOf(Buffer) + capacity + code_points.tableSize(capacity);
+        }
+
+        inline fn countOf(self: ?*Buffer) *memory.Count {
+            return &@as(*Buffer, @ptrCast(self)).*.count;
+        }
+
+        fn free(self: *Buffer) void {
+            heap.free(self, size(self.*.capacity));
         }
 
         fn offsetOf(self: *Buffer, byte: [*]const u8) usize {
@@ -124,13 +133,12 @@ pub const String = struct {
         return result;
     }
 
-    pub fn retain(self: String) void {
-        if (self.buffer) |buffer| memory.increment(&buffer.count);
+    pub fn retain(self: String) callconv(inlining.small) void {
+        if (@intFromPtr(self.buffer) != 0) memory.increment(Buffer.countOf(self.buffer));
     }
 
-    pub fn release(self: String) void {
-        const buffer = self.buffer orelse return;
-        if (memory.decrement(&buffer.count)) heap.free(buffer, Buffer.size(buffer.capacity));
+    pub fn release(self: String) callconv(inlining.small) void {
+        if (@intFromPtr(self.buffer) != 0) if (memory.decrement(Buffer.countOf(self.buffer))) Buffer.free(@ptrCast(self.buffer));
     }
 
     pub fn share(self: String, marker: *Marker) void {
@@ -164,11 +172,11 @@ pub const Bytes = struct {
         return .of(self.string().part(bytes));
     }
 
-    pub fn retain(self: Bytes) void {
+    pub fn retain(self: Bytes) callconv(inlining.small) void {
         self.string().retain();
     }
 
-    pub fn release(self: Bytes) void {
+    pub fn release(self: Bytes) callconv(inlining.small) void {
         self.string().release();
     }
 

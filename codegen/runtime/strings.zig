@@ -8,6 +8,7 @@ const inspect = @import("inspect.zig");
 const String = @import("string.zig").String;
 const inline_in_release = @import("memory.zig").inline_in_release;
 const Site = process.Site;
+const is_little_endian = @import("builtin").cpu.arch.endian() == .little;
 
 /// Unlike the standard iterator it checks nothing, and is quick for ASCII.
 const CodePointIterator = struct {
@@ -34,18 +35,25 @@ fn points(bytes: []const u8) CodePointIterator {
     return .{ .bytes = bytes };
 }
 
-fn holdsByte(bytes: *const [8]u8, byte: u8) bool {
+/// The offset of the first such byte from `start` on, or else `end`.
+fn findByte(text: [*]const u8, start: usize, end: usize, byte: u8) usize {
     const ones = 0x0101010101010101;
-    const differences = std.mem.readInt(u64, bytes, .little) ^ (@as(u64, byte) * ones);
-    return (differences -% ones) & ~differences & (ones << 7) != 0;
+    var at = start;
+    while (at + 8 <= end) : (at += 8) {
+        const word = @as(*align(1) const u64, @ptrCast(text + at)).*;
+        const differences = (if (is_little_endian) word else @byteSwap(word)) ^ (@as(u64, byte) * ones);
+        const matches = (differences -% ones) & ~differences & (ones << 7);
+        if (matches != 0) return at + (@ctz(matches) >> 3);
+    }
+    while (at < end) : (at += 1) if (text[at] == byte) break;
+    return at;
 }
 
 fn find(text: []const u8, start: usize, part: []const u8) ?usize {
     if (part.len == 0) return start;
     var at = start;
     while (at + part.len <= text.len) : (at += 1) {
-        while (at + 8 + part.len <= text.len and !holdsByte(text[at..][0..8], part[0])) at += 8;
-        while (at + part.len < text.len and text[at] != part[0]) at += 1;
+        at = findByte(text.ptr, at, text.len - part.len, part[0]);
         if (text[at] == part[0] and (part.len == 1 or std.mem.eql(u8, text[at..][0..part.len], part))) return at;
     }
     return null;

@@ -64,7 +64,7 @@ pub fn task_map(comptime R: type, site: Site, list: anytype, function: Closure) 
         sharing.share(function);
         for (work.items) |item| sharing.handOver(item);
     }
-    for (helpers) |*helper| helper.* = .start(.make(*Work, &Work.help, &work), site);
+    for (helpers) |*helper| helper.* = .start(.capturing(*Work, &Work.help, &work), site);
     work.run(site);
     for (helpers) |helper| {
         helper.join(true, site);
@@ -82,7 +82,7 @@ fn Mapping(comptime Item: type, comptime Result: type) type {
         next: usize = 0,
 
         fn run(work: *@This(), site: Site) void {
-            const code: *const fn (Closure, Item, Site) Result = @ptrCast(@alignCast(work.function.code));
+            const code: *const fn (Closure, Item, Site) Result = @ptrCast(@alignCast(work.function.header().code));
             while (true) {
                 const first = @atomicRmw(usize, &work.next, .Add, work.batch, .monotonic);
                 if (first >= work.items.len) return;
@@ -95,7 +95,7 @@ fn Mapping(comptime Item: type, comptime Result: type) type {
         fn help(closure: Closure, site: Site) Closure {
             closure.open(*@This()).*.run(site);
             _ = @atomicRmw(usize, &busy_helpers, .Sub, 1, .monotonic);
-            return .{ .code = &{} };
+            return .bare(&{});
         }
     };
 }

@@ -5,6 +5,7 @@
 
 const std = @import("std");
 const heap = @import("heap.zig");
+const inlining = @import("inlining.zig");
 const memory = @import("memory.zig");
 const sharing = @import("sharing.zig");
 const vacancy = @import("vacancy.zig");
@@ -76,48 +77,49 @@ pub fn VectorOf(comptime Held: type) type {
             return made;
         }
 
-        pub fn retain(self: Self) void {
-            if (self != .empty) memory.increment(&self.root().count);
+        pub fn retain(self: Self) callconv(inlining.small) void {
+            if (self != .empty) memory.increment(&root(self).*.count);
         }
 
-        pub fn release(self: Self) void {
-            if (self != .empty) if (memory.decrement(&self.root().count)) self.destroy();
+        pub fn release(self: Self) callconv(inlining.small) void {
+            if (self != .empty) if (memory.decrement(&root(self).*.count)) self.destroy();
         }
 
         noinline fn destroy(self: Self) void {
-            if (comptime memory.isCounted(T)) memory.destroy(self.root(), destructor) else destructor(self.root());
+            if (comptime memory.isCounted(T)) memory.destroy(root(self), destructor) else destructor(root(self));
         }
 
         fn destructor(object: *anyopaque) void {
             const self: Self = @fromBackingInt(@intFromPtr(object));
-            if (self.root().tree) |tree| Tree.release(tree);
-            if (comptime memory.isCounted(T)) for (self.items()[0..self.root().length]) |item| memory.release(item);
-            heap.free(object, bytes(self.root().capacity));
+            if (root(self).*.tree) |tree| Tree.release(tree);
+            if (comptime memory.isCounted(T)) for (items(self)[0..root(self).*.length]) |item| memory.release(item);
+            heap.free(object, bytes(root(self).*.capacity));
         }
 
         pub fn share(self: Self, marker: *sharing.Marker) void {
-            if (self != .empty) marker.visit(&self.root().count, self.root(), shareParts);
+            if (self != .empty) marker.visit(&root(self).*.count, root(self), shareParts);
         }
 
         fn shareParts(object: *anyopaque, marker: *sharing.Marker) void {
             const self: Self = @fromBackingInt(@intFromPtr(object));
-            if (self.root().tree) |tree| Tree.share(tree, marker);
-            if (comptime memory.isCounted(T)) for (self.items()[0..self.root().length]) |item| marker.mark(item);
+            if (root(self).*.tree) |tree| Tree.share(tree, marker);
+            if (comptime memory.isCounted(T)) for (items(self)[0..root(self).*.length]) |item| marker.mark(item);
         }
 
-        pub fn size(self: Self) usize {
+        pub fn size(self: Self) callconv(inlining.small) usize {
             if (self == .empty) return 0;
-            if (self.root().length != 0) return self.root().length;
-            return if (self.root().tree) |tree| tree.size else 0;
+            const length = root(self).*.length;
+            if (length != 0) return length;
+            return if (root(self).*.tree) |tree| tree.size else 0;
         }
 
         /// Whether the index lies in an array. Then `inArray` finds it.
         pub inline fn isInArray(self: Self, index: u64) bool {
-            return self != .empty and index < self.root().length;
+            return self != .empty and index < root(self).*.length;
         }
 
         pub inline fn inArray(self: Self, index: u64) *T {
-            return &self.items()[@intCast(index)];
+            return &items(self)[@intCast(index)];
         }
 
         /// Null when the index is out of range.
@@ -126,24 +128,24 @@ pub fn VectorOf(comptime Held: type) type {
             if (index >= self.size()) return null;
             var run = self.focus().*;
             if (index -% run.start >= run.length) {
-                run = Tree.locate(&self.root().tree.?, @intCast(index), false);
-                if (!memory.isShared(&self.root().count)) self.focus().* = run;
+                run = Tree.locate(&root(self).*.tree.?, @intCast(index), false);
+                if (!memory.isShared(&root(self).*.count)) self.focus().* = run;
             }
             return &run.items[@intCast(index - run.start)];
         }
 
         /// The tree of a vector that is not empty. An array keeps the one that is made for it.
         fn asTree(self: Self) *Node {
-            if (memory.load(?*Node, &self.root().tree)) |tree| return tree;
-            const tree = Tree.of(self.items()[0..self.root().length]);
-            if (!memory.isShared(&self.root().count)) {
-                self.root().tree = tree;
+            if (memory.load(?*Node, &root(self).*.tree)) |tree| return tree;
+            const tree = Tree.of(items(self)[0..root(self).*.length]);
+            if (!memory.isShared(&root(self).*.count)) {
+                root(self).*.tree = tree;
                 return tree;
             }
             const published = ofTree(tree);
             defer published.release();
             sharing.share(published);
-            const earlier = @cmpxchgStrong(?*Node, &self.root().tree, null, held(tree), .acq_rel, .acquire) orelse return tree;
+            const earlier = @cmpxchgStrong(?*Node, &root(self).*.tree, null, held(tree), .acq_rel, .acquire) orelse return tree;
             Tree.release(tree);
             return earlier.?;
         }
@@ -156,57 +158,57 @@ pub fn VectorOf(comptime Held: type) type {
         /// A new array of the elements from `first` to `end`, with room for `extra` more.
         fn copied(self: Self, first: usize, end: usize, extra: usize) Self {
             const copy = withCapacity(end - first + extra);
-            copy.root().length = end - first;
-            if (self.root().length != 0) {
-                vector_tree.copyRetained(T, copy.items(), self.items()[first..end]);
+            copy.root().*.length = end - first;
+            if (root(self).*.length != 0) {
+                vector_tree.copyRetained(T, copy.items(), items(self)[first..end]);
             } else if (end - first == self.size()) {
-                Tree.copyTo(self.root().tree.?, copy.items());
+                Tree.copyTo(root(self).*.tree.?, copy.items());
             } else for (first..end, copy.items()) |index, *item| item.* = memory.retained(self.at(index).?.*);
             return copy;
         }
 
         /// Whether the caller, who owns a reference, may change the array as it is.
         pub inline fn isWritable(self: Self) bool {
-            return memory.isUnique(&self.root().count) and self.root().tree == null;
+            return memory.isUnique(&root(self).*.count) and root(self).*.tree == null;
         }
 
         /// Consumes a vector, and gives one that is ours alone. If it has an array, that has room for `extra` more.
         fn prepared(self: Self, extra: usize) Self {
             if (self == .empty) return withCapacity(@max(1, 64 / @max(16, @sizeOf(T))));
             const count = self.size();
-            if (!memory.isUnique(&self.root().count)) {
+            if (!memory.isUnique(&root(self).*.count)) {
                 defer self.release();
                 return if (count > short_length) ofTree(held(self.asTree())) else self.copied(0, count, extra);
             }
-            if (self.root().tree) |tree| {
-                self.root().changes +|= 1;
-                const has_paid = self.root().changes >= count / elements_per_change;
-                if (self.root().capacity == 0) {
+            if (root(self).*.tree) |tree| {
+                root(self).*.changes +|= 1;
+                const has_paid = root(self).*.changes >= count / elements_per_change;
+                if (root(self).*.capacity == 0) {
                     defer if (has_paid) self.release();
                     return if (has_paid) self.copied(0, count, extra) else self;
                 }
                 if (has_paid) {
                     Tree.release(tree);
-                    self.root().tree = null;
-                    self.root().changes = 0;
+                    root(self).*.tree = null;
+                    root(self).*.changes = 0;
                 }
             }
-            return if (count + extra <= self.root().capacity) self else self.grown(count * 2);
+            return if (count + extra <= root(self).*.capacity) self else self.grown(count * 2);
         }
 
         fn grown(self: Self, capacity: usize) Self {
             const larger = withCapacity(capacity);
-            larger.root().* = self.root().*;
-            larger.root().capacity = capacity;
-            @memcpy(larger.items(), self.items()[0..self.root().length]);
-            heap.free(self.root(), bytes(self.root().capacity));
+            larger.root().* = root(self).*;
+            larger.root().*.capacity = capacity;
+            @memcpy(larger.items(), items(self)[0..root(self).*.length]);
+            heap.free(root(self), bytes(root(self).*.capacity));
             return larger;
         }
 
         /// The place of an element in the tree of a vector that is ours alone.
         fn writableInTree(self: Self, index: usize) *T {
-            if (self.root().capacity == 0) self.focus().length = 0;
-            const run = Tree.locate(&self.root().tree.?, index, true);
+            if (root(self).*.capacity == 0) self.focus().length = 0;
+            const run = Tree.locate(&root(self).*.tree.?, index, true);
             return &run.items[index - run.start];
         }
 
@@ -219,8 +221,8 @@ pub fn VectorOf(comptime Held: type) type {
         pub fn set(self: Self, index: usize, item: T) Self {
             defer memory.release(item);
             const ours = self.prepared(0);
-            if (ours.root().capacity != 0) replace(ours.inArray(index), item);
-            if (ours.root().tree != null) replace(ours.writableInTree(index), item);
+            if (ours.root().*.capacity != 0) replace(ours.inArray(index), item);
+            if (ours.root().*.tree != null) replace(ours.writableInTree(index), item);
             return ours;
         }
 
@@ -231,18 +233,18 @@ pub fn VectorOf(comptime Held: type) type {
         }
 
         noinline fn vacateSlowly(self: Self, index: u64) void {
-            if (index >= self.size() or !memory.isUnique(&self.root().count)) return;
-            if (self.root().capacity != 0) vacancy.vacate(self.inArray(index));
-            if (self.root().tree != null) vacancy.vacate(self.writableInTree(@intCast(index)));
+            if (index >= self.size() or !memory.isUnique(&root(self).*.count)) return;
+            if (root(self).*.capacity != 0) vacancy.vacate(self.inArray(index));
+            if (root(self).*.tree != null) vacancy.vacate(self.writableInTree(@intCast(index)));
         }
 
         /// Consumes the vector and the item.
         pub fn push(self: Self, item: T) callconv(memory.inline_in_release) Self {
-            if (self != .empty) if (self.root().length < self.root().capacity) if (self.isWritable()) {
+            if (self != .empty) if (root(self).*.length < root(self).*.capacity) if (isWritable(self)) {
                 @branchHint(.likely);
-                const length = self.root().length;
-                self.root().length = length + 1;
-                memory.store(self.inArray(length), item);
+                const length = root(self).*.length;
+                root(self).*.length = length + 1;
+                memory.store(inArray(self, length), item);
                 return self;
             };
             return self.pushSlowly(item);
@@ -251,10 +253,10 @@ pub fn VectorOf(comptime Held: type) type {
         noinline fn pushSlowly(self: Self, item: T) Self {
             defer memory.release(item);
             const ours = self.prepared(1);
-            if (ours.root().tree) |*tree| Tree.push(tree, memory.retained(item));
-            if (ours.root().capacity != 0) {
-                ours.items()[ours.root().length] = memory.retained(item);
-                ours.root().length += 1;
+            if (ours.root().*.tree) |*tree| Tree.push(tree, memory.retained(item));
+            if (ours.root().*.capacity != 0) {
+                ours.items()[ours.root().*.length] = memory.retained(item);
+                ours.root().*.length += 1;
             } else ours.focus().length = 0;
             return ours;
         }
@@ -287,8 +289,8 @@ pub fn VectorOf(comptime Held: type) type {
 
         /// A short array keeps no tree, so that a constant never gains one.
         fn heldTree(self: Self) *Node {
-            const length = self.root().length;
-            return if (length != 0 and length <= short_length) Tree.of(self.items()[0..length]) else held(self.asTree());
+            const length = root(self).*.length;
+            return if (length != 0 and length <= short_length) Tree.of(items(self)[0..length]) else held(self.asTree());
         }
 
         pub fn describe(self: *const Self) view.View {

@@ -53,7 +53,7 @@ def _callback(code: str, signature: Type, symbol: str, zig_type: Callable[[Type]
     source = f"`{symbol}` gave its callback"
     declared = ", ".join(f"x{n}: {_c_spelling(held)}" for n, held in enumerate(parameters))
     given = [_from_c(f"x{n}", held, zig_type(held), source, "from") for n, held in enumerate(parameters)]
-    call = f"{code}({', '.join(['.{ .code = undefined }', *given, 'from'])})"
+    call = f"{code}({', '.join(['undefined', *given, 'from'])})"
     last = f"_ = {call};" if _c_spelling(result) == "void" else f"return {_to_c(call, result, 'from')};"
     body = f"const from = rt.c.enterCallback(); defer rt.c.enter(from); {last}"
     return f"&struct {{ fn call({declared}) callconv(.c) {_c_spelling(result)} {{ {body} }} }}.call"

@@ -1,5 +1,7 @@
 """One IR function as Zig. Tail calls within a group become jumps to the top of a loop."""
 
+from collections.abc import Sequence
+
 from cache import Database, query
 from cache.record import Record
 from codegen.ir import nodes
@@ -8,14 +10,15 @@ from codegen.ir.layout import ON_HEAP, is_cell, is_compact, is_counted, parts_of
 from codegen.ir.names import symbol
 from codegen.ir.walk import statements
 from codegen.passes.pipeline import Roots, final_ir, tail_group
-from codegen.passes.tail_calls import tail_call
+from codegen.passes.tail_calls import tail_call, tail_calls
 from codegen.zig import inline_cost
+from codegen.zig.deferred_values import deferred_values
 from codegen.zig.tracing import ReturnMarkers, ShadowStack, Tracer
 from codegen.zig.types import counted_parts, variant_names, zig_type
 from codegen.zig.values import Values, field_name, fields_literal
 from queries.places import Place
 from queries.types.build import is_integer
-from queries.types.graph import Kind, Type
+from queries.types.graph import SINGLETON_KINDS, Kind, Type
 
 INDENT = "    "
 # Zig limits its compile-time calls in one function, and each use of a generic type is one.
@@ -59,6 +62,7 @@ class Writer(Values):
         self._tracer = tracer
         self._release = release
         self._group = self._tail_group()
+        self.for_own_back_end = isinstance(tracer, ReturnMarkers)
         written = self._group if self._group[:1] == [instance] else [instance]
         self._functions = {member: self._final_ir(member) for member in written}
         self._links = any(nodes.Link in map(type, statements(each.body)) for each in self._functions.values())
@@ -104,9 +108,11 @@ class Writer(Values):
             before = self._group_loop(result) if self._group[0] == self.instance else []
             lines = [f"{INDENT}return {loop}({state}{', ' + self.site(None) if takes_site else ''});"]
         elif self._group:
-            inner = self._bound(function, "p", INDENT * 2)
-            names = [f"a{index}" for index in range(function.arity)]
-            lines = [f"{INDENT}var p{index} = a{index};" for index in range(function.arity)]
+            jumps = [call.arguments for call in tail_calls(function.body) if call.callee == self.instance]
+            changing = [n for n in range(function.arity) if any(arguments[n] != n for arguments in jumps)]
+            inner = self._bound(function, "p", INDENT * 2, changing)
+            names = [f"a{n}" if n in changing else f"v{n}" if n in self.used else "_" for n in range(function.arity)]
+            lines = [f"{INDENT}var p{n} = a{n};{f' _ = &p{n};' * (n not in self.used)}" for n in changing]
             lines += [*self._variables(result), f"{INDENT}while (true) {{", *inner, INDENT + "}"]
         else:
             lines = self._lines(function, INDENT)
@@ -120,7 +126,7 @@ class Writer(Values):
                 # Tuple types are structural, so closures that capture alike share the runtime's code.
                 before = [f"pub const {name}_Captures = struct {{ {', '.join(rendered[:count])} }};"]
                 self._declarations += before
-                taken = [f"{INDENT}const v{n} = captures[{n}];" for n in range(count) if n in self.used]
+                taken = [f"{INDENT}const v{n} = captures.*[{n}];" for n in range(count) if n in self.used]
                 lines[:0] = [f"{INDENT}{'const captures' if taken else '_'} = closure.open({name}_Captures);", *taken]
         if len(lines) > MAX_LINES_WITHIN_QUOTA or self._release:
             lines.insert(0, RAISE_QUOTA)
@@ -144,7 +150,8 @@ class Writer(Values):
         for index, member in enumerate(self._group):
             function = self._functions[member]
             states.append(f"{INDENT}s{index}: {_struct([self.zig_type(t) for t in function.types[: function.arity]])},")
-            arms += [f"{INDENT * 2}.s{index} => {{", *self._bound(function, f"state.s{index}.f", INDENT * 3)]
+            arms.append(f"{INDENT * 2}.s{index} => {{")
+            arms += self._bound(function, f"state.s{index}.f", INDENT * 3, range(function.arity))
             arms.append(INDENT * 2 + "},")
         self._declarations += [*states, "};"]
         site = [f"{'site' if self.uses_site else '_'}: rt.Site"] * inherits_site(self.instance)
@@ -158,9 +165,9 @@ class Writer(Values):
         links = [f"var result: {result} = undefined;", "var hole = &result;"] if self._links else []
         return [INDENT + line for line in (*links, *self._tracer.variables())]
 
-    def _bound(self, function: nodes.Function, source: str, indent: str) -> list[str]:
+    def _bound(self, function: nodes.Function, source: str, indent: str, parameters: Sequence[int]) -> list[str]:
         lines = self._lines(function, indent)
-        return [*(f"{indent}const v{n} = {source}{n};" for n in range(function.arity) if n in self.used), *lines]
+        return [*(f"{indent}const v{n} = {source}{n};" for n in parameters if n in self.used), *lines]
 
     def _lines(self, function: nodes.Function, indent: str) -> list[str]:
         self.types, self.used, self.digits, self._spares = function.types, set(), 0, []
@@ -169,6 +176,7 @@ class Writer(Values):
             for let in statements(function.body)
             if type(let) is nodes.Let and type(let.value) is nodes.Constant and is_integer(function.types[let.local])
         }
+        self.deferred = deferred_values(self.db, function) if self.for_own_back_end else {}
         lines: list[str] = []
         self._body(function.body, indent, lines)
         lines += [
@@ -181,10 +189,11 @@ class Writer(Values):
     def _body(self, body: nodes.Body, indent: str, out: list[str]) -> None:
         call = tail_call(body) if self._group else None
         if call and call.callee in self._group:
-            arguments = [self.local(argument) for argument in call.arguments]
-            jump = [f"p{index} = {argument};" for index, argument in enumerate(arguments)]
             if len(self._group) > 1:
-                jump = [f"state = .{{ .s{self._group.index(call.callee)} = {fields_literal(arguments)} }};"]
+                arguments = fields_literal(map(self.local, call.arguments))
+                jump = [f"state = .{{ .s{self._group.index(call.callee)} = {arguments} }};"]
+            else:
+                jump = [f"p{n} = {self.local(argument)};" for n, argument in enumerate(call.arguments) if n != argument]
             out.append(indent + " ".join([*jump, "continue;"]))
             body = body[:-2]
         splits_blocks = self.outlines or self.outlines_arithmetic
@@ -193,12 +202,12 @@ class Writer(Values):
                 out.append(indent + "rt.endBasicBlock();")
             match statement:
                 case nodes.Let(local):
-                    if local not in self.integers:
+                    if local not in self.integers and local not in self.deferred:
                         out.append(indent + self._let(statement))
                 case nodes.If(condition, expected, inner):
                     out.append(indent + "}")
                     self._body(inner, indent + INDENT, out)
-                    out.append(f"{indent}if ({'' if expected else '!'}{self.local(condition)}) {{")
+                    out.append(f"{indent}if ({self.local(condition)}) {'' if expected else '{} else '}{{")
                 case nodes.Block(label, results, inner):
                     self._results[label] = results
                     out.append(indent + "}")
@@ -239,7 +248,7 @@ class Writer(Values):
         return " ".join([f"{step.replace('@', value)}.{change}();" for step in steps])
 
     def _dismantle_unfused(self, local: nodes.Local, kept: tuple[int, ...]) -> str:
-        """Retains the kept fields, then releases the value. Zig compiles this faster than the fused form."""
+        """Retains the kept fields, then releases the value. Zig compiles this faster than the generic, fused form."""
         whole, held = self.local(local), self.types[local]
         parts = (held.children[0], held) if held.kind == Kind.LIST else parts_of(self.db, held)
         steps = []
@@ -248,7 +257,10 @@ class Writer(Values):
                 is_member = held.kind == Kind.UNION
                 value = f"{whole}.get(.{variant_names(held)[part]})" if is_member else self.field(local, index)
                 steps.append(self._count("retain", value, part))
-        return " ".join([*steps, self._count("release", whole, held)])
+        unfused = " ".join([*steps, self._count("release", whole, held)])
+        if is_cell(self.db, held) and len(steps) == sum(is_counted(self.db, part) for part in parts):
+            return f"if (!rt.freeIfUnique({whole}.cell())) {{ {unfused} }}"
+        return unfused
 
     def _dismantle(self, statement: nodes.Dismantle) -> str:
         if not self._release or (self.outlines and not statement.spare):
@@ -275,7 +287,7 @@ class Writer(Values):
             text = self._tracer.foreign_call(text)
         if is_used and type(value) in _SELF_TYPED:
             return f"const v{local} = {text};"
-        if is_used and isinstance(value, nodes.Inject) and not is_compact(self.db, held):
+        if is_used and self._may_be_constant(value, held):
             # Zig would fold a constant, and then reject a projection of it on a path that is never taken.
             return f"var v{local}: {self.zig_type(held)} = {text}; _ = &v{local};"
         line = (
@@ -284,6 +296,11 @@ class Writer(Values):
             else f"_ = @as({self.zig_type(held)}, {text});"
         )
         return f"{line} c{value.spare} = null;" if isinstance(value, nodes.Rebuild) else line
+
+    def _may_be_constant(self, value: nodes.Value, held: Type) -> bool:
+        if isinstance(value, nodes.Inject):
+            return not is_compact(self.db, held) or self.types[value.subject].kind in SINGLETON_KINDS
+        return type(value) is nodes.MakeList and not value.elements and value.rest is None
 
 
 def _struct(fields: list[str]) -> str:

@@ -50,6 +50,8 @@ class Values:
         self.types: tuple[Type, ...] = ()
         self.used: set[ir.Local] = set()
         self.integers: dict[ir.Local, str] = {}  # Constants, which are written where they are used.
+        self.deferred: dict[ir.Local, ir.Make | ir.Inject] = {}  # And so are these: see `deferred_values.py`.
+        self.for_own_back_end = False  # Whether the text is shaped for Zig's own back end, which optimises nothing.
         self.referenced_types: dict[Type, None] = {}
         self.callees: dict[Instance, None] = {}
         self.sites: dict[Place, int] = {}
@@ -66,6 +68,8 @@ class Values:
     def local(self, local: ir.Local) -> str:
         if local in self.integers:
             return f"@as({zig_type(self.types[local])[0]}, {self.integers[local]})"
+        if local in self.deferred:
+            return self.value(self.deferred[local], self.types[local])
         self.used.add(local)
         return f"v{local}"
 
@@ -115,6 +119,8 @@ class Values:
                     return self.call(
                         "rt.make", [self.zig_type(result), f"@as({self.zig_type(result)}.Cell, {literal})"], True
                     )
+                if self.for_own_back_end and is_boxed(self.db, result):
+                    return _filled(f"{self.zig_type(result)}.blank()", "cell()", literal)
                 return f".make({literal})" if is_boxed(self.db, result) else literal
             case ir.Inject() | ir.IsMember() | ir.Project():
                 return self._on_union(value, result)
@@ -146,13 +152,15 @@ class Values:
             case ir.Closure(code, captures):
                 name = self.function(code)
                 if not captures:
-                    return f".{{ .code = &{name} }}"
-                return f".make({name}_Captures, &{name}, .{{ {', '.join(map(local, captures))} }})"
+                    return f".bare(&{name})"
+                held, listed = f"{name}_Captures", f".{{ {', '.join(map(local, captures))} }}"
+                if self.for_own_back_end:
+                    return _filled(f"rt.Closure.blank({held}, &{name})", f"open({held})", listed)
+                return f".capturing({held}, &{name}, {listed})"
             case ir.Apply(callee, arguments, site):
                 parameters = ", ".join(["rt.Closure", *(self.zig_type(types[a]) for a in arguments), "rt.Site"])
-                typed = (
-                    f"@as(*const fn ({parameters}) {self.zig_type(result)}, @ptrCast(@alignCast({local(callee)}.code)))"
-                )
+                address = f"@ptrCast(@alignCast({local(callee)}.header().*.code))"
+                typed = f"@as(*const fn ({parameters}) {self.zig_type(result)}, {address})"
                 return f"{typed}({', '.join([local(callee), *map(local, arguments), self.site(site)])})"
             case ir.ForeignCall(_, arguments, callbacks, _, site):
                 typed_arguments = [(local(argument), types[argument]) for argument in arguments]
@@ -170,7 +178,7 @@ class Values:
 
     def field(self, subject: ir.Local, index: int) -> str:
         held = self.types[subject]
-        return f"{self.local(subject)}{'.cell()' * is_cell(self.db, held)}.{field_name(held, index)}"
+        return f"{self.local(subject)}{'.cell().*' * is_cell(self.db, held)}.{field_name(held, index)}"
 
     def _on_union(self, value: ir.Inject | ir.IsMember | ir.Project, result: Type) -> str:
         given = self.types[value.subject]
@@ -189,7 +197,11 @@ class Values:
         if isinstance(value, ir.IsMember):
             name = variant_names(given)[value.member]
             return f"{union}.is(.{name})" if compact else f"{union} == .{name}"
-        return f"{union}.get(.{variant_names(given)[result]})" if compact else f"{union}.{variant_names(given)[result]}"
+        name = variant_names(given)[result]
+        if self.for_own_back_end and not compact:
+            # To reach a field, that back end would first copy the whole union.
+            return f"switch ({union}) {{ .{name} => |member| member, else => unreachable }}"
+        return f"{union}.get(.{name})" if compact else f"{union}.{name}"
 
     def _concat(self, parts: tuple[ir.Local, ...]) -> str:
         starts_with_text = bool(parts) and self.types[parts[0]].kind == Kind.STRING
@@ -229,6 +241,11 @@ class Values:
             return f"{'!' * (operator == '!=')}rt.equal({', '.join(given)}, {self.site(operation.site)})"
         given = [f"{operand}.string()" for operand in given] if held.kind == Kind.BYTES else given
         return f"rt.order({', '.join(given)}) {operator} 0"
+
+
+def _filled(blank: str, contents: str, literal: str) -> str:
+    """Writes the fields straight into a new object."""
+    return f"m: {{ const m = {blank}; m.{contents}.* = {literal}; break :m m; }}"
 
 
 def _constant(text: str, held: Type) -> str:

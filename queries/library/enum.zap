@@ -78,6 +78,24 @@ defmodule Enum do
     Vector.foldl(items, acc, f)
   end
 
+  def reduce(items :: Range, acc :: b, f :: (i64, b -> b)) :: b do
+    if items.step == 1 and items.first <= items.last do
+      count_up(items.first, items.last, acc, f)
+    else
+      Enumerable.reduce_while(items, acc, &{:cont, f(&1, &2)})
+    end
+  end
+
+  defp count_up(at :: i64, last :: i64, acc :: b, f :: (i64, b -> b)) :: b do
+    next = f(at, acc)
+
+    if at < last do
+      count_up(at + 1, last, next, f)
+    else
+      next
+    end
+  end
+
   # The number of elements. A vector, a set, a map or a range is not walked.
   def count(items :: c) :: i64 where c: Enumerable(e) do
     reduce(items, 0, fn _, count -> count + 1 end)
