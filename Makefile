@@ -3,7 +3,7 @@ VENV := .venv
 PACKAGES := '.[dev]'
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-limits test-races lint
+.PHONY: demo test test-limits test-races test-browser lint
 
 demo: $(VENV)/installed
 	$(BIN)/zap run examples/routes; status=$$?; $(BIN)/zapd stop examples/routes; exit $$status
@@ -22,6 +22,9 @@ test-limits: $(VENV)/installed
 
 test-races: $(VENV)/installed
 	ZAP_RACES=1 $(BIN)/pytest -q tests/codegen/test_races.py
+
+test-browser: $(VENV)/installed
+	tests/browser/run
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -186,6 +186,7 @@ OPTIONS: Final = {
     "--emit": ("STAGE", "Print ast, expanded, hir, ir or zig instead."),
     "-o": ("FILE", "Write the output here."),
     "-k": ("WORD", "Run only the tests with WORD in their name or their module's."),
+    "--only": ("NAME", "Run only the test whose full name this is. It is an error if there is none."),
     "--changed": ("", "Run only the tests that failed last time, or whose code has changed since they passed."),
     "--timeout": ("SECONDS", "Fail a test that runs longer; 60 by default."),
     "--check": ("", "Change nothing; name the files that would change, and exit with 1 if any."),

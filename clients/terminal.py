@@ -19,6 +19,7 @@ VALUE_FLAGS = {
     "--emit": "emit",
     "--target": "target",
     "-k": "keyword",
+    "--only": "only",
     "--timeout": "timeout",
     "--keep": "keep",
     "--path": "folder",

@@ -14,7 +14,7 @@ from clients.passes import Passes
 from clients.runner import TestBinary
 from clients.streams import visible
 from clients.terminal import say, show, show_progress, wants_colour
-from zapd.protocol import FAILURE, SUCCESS
+from zapd.protocol import FAILURE, SUCCESS, UsageError
 
 RED, GREEN = 31, 32
 DEFAULT_TIMEOUT = 60
@@ -46,7 +46,9 @@ def run_tests(
         return show(reply)
     show(reply | {"stdout": ""})
     keyword, passes = request.get("keyword", ""), Passes(target, reply)
-    named = [number for number, name in enumerate(reply["tests"]) if keyword in name]
+    if (only := request.get("only")) and only not in reply["tests"]:
+        raise UsageError(f"No test is named `{only}`. A full name is one such as ShopTest.test_total.")
+    named = [number for number, name in enumerate(reply["tests"]) if keyword in name and only in (None, name)]
     chosen, results = [(number, reply["tests"][number]) for number in _in_order(named, passes, request)], []
     if descriptor is not None:
         folder = target if os.path.isdir(target) else os.path.dirname(target)

@@ -16,7 +16,7 @@ COMMANDS: dict[str, tuple[str, ...]] = {
         *("--no-daemon", "--json", "--release", "--debug", "--lib", "--target", "--atomic-rc", "-o", "--emit"),
         *FETCH_FLAGS,
     ),
-    "test": ("--no-daemon", "--json", "-k", "--timeout", "--changed", *FETCH_FLAGS),
+    "test": ("--no-daemon", "--json", "-k", "--only", "--timeout", "--changed", *FETCH_FLAGS),
     "add": ("--path", "--git", "--tag", "--branch", "--rev", "--subdir", "--json", *FETCH_FLAGS),
     "remove": ("--json", *FETCH_FLAGS),
     "update": ("--json", *FETCH_FLAGS),

@@ -18,6 +18,7 @@ from queries.ide import (
     navigation,
     outline,
     rename,
+    runnables,
     signature_help,
     traces,
 )
@@ -87,6 +88,7 @@ _OF_A_FILE: Final[dict[str, Callable[[Sources, Question], Answer]]] = {
     "folding": lambda sources, q: outline.folding_ranges(sources, q.file),
     "hints": lambda sources, q: decorations.hints(sources, q.file),
     "tokens": lambda sources, q: decorations.tokens(sources, q.file),
+    "tests": lambda sources, q: runnables.runnables(sources, q.file),
     "format": _formatted,
 }
 _OF_THE_PROJECT: Final[dict[str, Callable[[Sources, Question], Answer]]] = {

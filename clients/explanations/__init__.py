@@ -34,6 +34,10 @@ def codes() -> list[str]:
     return sorted(path.stem for path in FOLDER.glob("*.md"))
 
 
+def explanation_file(code: str) -> Path:
+    return FOLDER / f"{code}.md"
+
+
 def _example(text: str) -> Example:
     files = dict(_BLOCK.findall(text))
     commands = files.pop("", "")
@@ -41,6 +45,6 @@ def _example(text: str) -> Example:
 
 
 def explanation(code: str) -> Explanation:
-    prose, wrong, right = re.split(r"(?m)^## .*", (FOLDER / f"{code}.md").read_text(encoding="utf-8"))
+    prose, wrong, right = re.split(r"(?m)^## .*", explanation_file(code).read_text(encoding="utf-8"))
     title, summary, *details = (re.sub(r"\n(?!- ) *", " ", part) for part in prose.strip().split("\n\n"))
     return Explanation(code, title[2:].partition("[")[0], summary, details, _example(wrong), _example(right))

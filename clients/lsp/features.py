@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import os
+from collections import Counter
 from typing import TYPE_CHECKING, Any, Final
 
 from lsprotocol import types as lsp
 
 from clients.lsp.buffers import Buffer
+from clients.lsp.indentation import TRIGGERS, reindent
 from clients.lsp.project import Project, failure, to_range
 from clients.lsp.server import Server
+from clients.lsp.test_runs import run_test
 from clients.lsp.uris import document_key
 
 if TYPE_CHECKING:
@@ -35,6 +39,7 @@ _KINDS: Final = {
 _TOKEN_TYPES: Final = {kind: index for index, kind in enumerate(_KINDS)}
 _LEGEND: Final = lsp.SemanticTokensLegend([row[0] for row in _KINDS.values()], ["declaration", "defaultLibrary"])
 _APPLY_FIX: Final = "zap.applyFix"
+_RUN_TEST: Final = "zap.runTest"
 _INSPECTIONS: Final = ("overloads", "dispatch", "expand", "captures")
 
 
@@ -48,12 +53,16 @@ async def _ask(kind: str, params: Any, required: bool = False, **details: Any) -
     return project, await project.ask(kind, required, file=file, **details) or {}
 
 
+def _unfenced(text: str) -> str:
+    return "\n".join(line for line in text.split("\n") if not line.startswith("```"))
+
+
 def _markup(text: str, capability: str) -> lsp.MarkupContent:
     """The client lists its formats in order of preference."""
     formats = (kind for kind in server.capability(capability) or () if kind in ("markdown", "plaintext"))
     if next(formats, "markdown") == "markdown":
         return lsp.MarkupContent(lsp.MarkupKind.Markdown, text)
-    return lsp.MarkupContent(lsp.MarkupKind.PlainText, "\n".join(x for x in text.split("\n") if x[:3] != "```"))
+    return lsp.MarkupContent(lsp.MarkupKind.PlainText, _unfenced(text))
 
 
 def _completion_kind(kind: str) -> lsp.CompletionItemKind:
@@ -233,6 +242,31 @@ for _kind in _INSPECTIONS:
     _inspection(_kind)
 
 
+# Testing
+
+
+@server.feature(lsp.TEXT_DOCUMENT_CODE_LENS)
+async def lenses(params: lsp.CodeLensParams) -> list[lsp.CodeLens]:
+    if not os.path.isfile(document_key(params.text_document.uri)):  # `zap test` reads only what is saved.
+        return []
+    project, found = await _ask("tests", params)
+    lines = Counter(test["line"] for test in found.get("tests", ()))
+    result = []
+    for test in found.get("tests", ()):
+        title = f"Run {test['name'] if lines[test['line']] > 1 else test['kind']}"  # One macro call may make several.
+        command = lsp.Command(title, _RUN_TEST, arguments=[project.target, test["name"]])
+        start = to_range(test).start
+        result.append(lsp.CodeLens(lsp.Range(start, start), command))
+    return result
+
+
+@server.command(_RUN_TEST)
+async def run_one_test(target: str, name: str) -> dict[str, Any]:
+    ok, text = await run_test(target, name)
+    server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Info if ok else lsp.MessageType.Error, text))
+    return {"ok": ok, "text": text}
+
+
 # Writing
 
 
@@ -256,9 +290,15 @@ async def completion(params: lsp.CompletionParams) -> lsp.CompletionList:
 @server.feature(lsp.TEXT_DOCUMENT_SIGNATURE_HELP, lsp.SignatureHelpOptions(trigger_characters=["(", ","]))
 async def signature_help(params: lsp.SignatureHelpParams) -> lsp.SignatureHelp | None:
     _, found = await _ask("signature", params)
+    formats = "textDocument.signatureHelp.signatureInformation.documentationFormat"
+
+    def described(text: str) -> lsp.MarkupContent | str | None:
+        """A client that lists no formats may know only strings."""
+        return _markup(text, formats) if text and server.capability(formats) else _unfenced(text) or None
+
     signatures = [
         lsp.SignatureInformation(
-            each["signature"], each["documentation"] or None, list(map(lsp.ParameterInformation, each["parameters"]))
+            each["signature"], described(each["documentation"]), list(map(lsp.ParameterInformation, each["parameters"]))
         )
         for each in found.get("signatures", ())
     ]
@@ -269,6 +309,19 @@ async def signature_help(params: lsp.SignatureHelpParams) -> lsp.SignatureHelp |
 async def formatting(params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit] | None:
     _, found = await _ask("format", params)
     return [lsp.TextEdit(to_range(edit), edit["text"]) for edit in found["edits"]] if found else None
+
+
+@server.feature(
+    lsp.TEXT_DOCUMENT_ON_TYPE_FORMATTING, lsp.DocumentOnTypeFormattingOptions(TRIGGERS[0], list(TRIGGERS[1:]))
+)
+def indent(params: lsp.DocumentOnTypeFormattingParams) -> list[lsp.TextEdit]:
+    buffer = server.buffers.get(document_key(params.text_document.uri))
+    unit = " " * params.options.tab_size if params.options.insert_spaces else "\t"
+    moves = reindent(buffer.text, params.position.line, params.ch, unit) if buffer else {}
+    return [
+        lsp.TextEdit(lsp.Range(lsp.Position(row, 0), lsp.Position(row, length)), margin)
+        for row, (length, margin) in sorted(moves.items())
+    ]
 
 
 @server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix]))

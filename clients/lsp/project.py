@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
+from clients.explanations import explanation_file
 from clients.lsp.daemon_client import DaemonClient
 from zapd.file_names import linked_paths, name_through
 from zapd.protocol import SUCCESS, WRONG_CALL, UsageError, describe_error
@@ -71,11 +72,13 @@ class Project:
             lines += [f"{os.path.basename(at['file'])}:{at['line']}: {at['text']}" for at in found["labels"]]
         tags = self._server.capability("textDocument.publishDiagnostics.tagSupport.valueSet") or ()
         is_faded = found["code"].startswith(("unused", "unreachable")) and lsp.DiagnosticTag.Unnecessary in tags
+        takes_link = self._server.capability("textDocument.publishDiagnostics.codeDescriptionSupport")
         return lsp.Diagnostic(
             range=to_range(found),
             message="\n".join(lines),
             severity=lsp.DiagnosticSeverity.Error if found["severity"] == "error" else lsp.DiagnosticSeverity.Warning,
             code=found["code"],
+            code_description=lsp.CodeDescription(explanation_file(found["code"]).as_uri()) if takes_link else None,
             source="zap",
             tags=[lsp.DiagnosticTag.Unnecessary] if is_faded else None,
             related_information=related or None,

@@ -45,12 +45,9 @@ class Addresses:
             stems = _stems(page.name for page in pages)
             for page in pages:
                 self.files[page.module] = f"{folder}{stems[page.name]}.html"
-                self._anchors[page.module] = {
-                    anchor
-                    for section in page.sections
-                    for part in (section, *section.entries)
-                    for anchor in part.anchors
-                }
+                self._anchors[page.module] = anchors = set()
+                for section in page.sections:
+                    anchors.update(section.anchors, *(entry.anchors for entry in section.entries))
 
     def of(self, target: Target | None) -> str | None:
         """From the top of the site. None for what the site does not show, such as a private function."""

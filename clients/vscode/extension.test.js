@@ -7,7 +7,7 @@ const TEXT = "def main() do\n  println(missing)\n  max(1, 2)\nend\n";
 const uri = { scheme: "untitled", toString: () => "untitled:Untitled-1" };
 const document = { uri, languageId: "zap", version: 1, getText: () => TEXT };
 const commands = new Map();
-let report, shown;
+let report, shown, provider;
 const reported = new Promise((resolve) => (report = resolve));
 
 // Whatever is not listed can be called, extended or looked into, and does nothing.
@@ -26,6 +26,8 @@ const vscode = lenient({
       this.message = message;
     }
   },
+  Uri: lenient({ from: (parts) => parts }),
+  EventEmitter: require("vscode-jsonrpc").Emitter,
   CancellationTokenSource: require("vscode-jsonrpc").CancellationTokenSource,
   commands: lenient({ registerTextEditorCommand: (name, run) => commands.set(name, run) }),
   languages: lenient({
@@ -35,10 +37,11 @@ const vscode = lenient({
   window: lenient({
     tabGroups: lenient({ all: [] }),
     visibleTextEditors: [],
-    createOutputChannel: () => lenient({ replace: (text) => (shown = text) }),
+    showTextDocument: (address) => (shown = provider.provideTextDocumentContent(address)),
   }),
   workspace: lenient({
     textDocuments: [document],
+    registerTextDocumentContentProvider: (_scheme, given) => (provider = given),
     notebookDocuments: [],
     workspaceFolders: [],
     getConfiguration: () => ({ get: (name, fallback) => (name === "path" ? "zap" : fallback) }),

@@ -47,6 +47,7 @@ def tokens(sources: Sources, file: str) -> Answer:
 def _bindings(item: Item, *patterns: nodes.Pattern) -> Iterator[tuple[Span, Type | None, bool]]:
     parts = descendants(*patterns)
     annotated = {part.pattern.span for part in parts if isinstance(part, nodes.TypedPattern)}
+    annotated |= {part.value.span for part in parts if isinstance(part, nodes.Segment) and part.format}
     for part in parts:
         if isinstance(part, nodes.Bind) and part.name[0] != "_" and part.span not in annotated:
             yield part.span, item.checked.types.get(part.span), False

@@ -9,6 +9,7 @@ from queries.ide.brackets import Bracket, open_brackets
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
 from queries.ide.headings import Heading, overloads
+from queries.ide.markdown import fence_examples
 from queries.ide.navigation import resolved_overloads
 from queries.ide.symbols import VARIABLE, scope_candidates
 from queries.places import span_end
@@ -55,7 +56,11 @@ def signature_help(cursor: Cursor) -> Answer:
         if headings:
             fitting = (index for index, heading in enumerate(headings) if argument < len(heading.parameters))
             signatures = [
-                {"signature": h.text, "parameters": list(h.parameters), "documentation": h.documentation}
+                {
+                    "signature": h.text,
+                    "parameters": list(h.parameters),
+                    "documentation": fence_examples(h.documentation),
+                }
                 for h in headings
             ]
             return {"signatures": signatures, "active": next(fitting, 0), "argument": argument}

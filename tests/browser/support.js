@@ -9,4 +9,4 @@ exports.ROOT = path.resolve(__dirname, "../..");
 exports.SCRATCH = process.env.SCRATCH;
 exports.launch = () => chromium.launch({ executablePath: process.env.CHROMIUM, args: QUIET });
 exports.screenshot = (page, name) => page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name}.png`) });
-exports.run = (cwd, command, ...words) => execFileSync(command, words, { cwd, encoding: "utf8", timeout: 300_000 });
+exports.run = (cwd, command, ...words) => execFileSync(command, words, { cwd, encoding: "utf8", stdio: "pipe", timeout: 300_000 });

@@ -157,7 +157,7 @@ def test_every_position_has_answers_that_show_only_what_was_written(program):
                 assert not LOWERED.search(str(question(cursor))), (kind, TEXT[word.start() :][:40])
                 answered.add(kind)
     assert answered == set(_AT_A_POSITION)
-    for kind in ("outline", "folding", "hints", "tokens", "manual"):
+    for kind in ("outline", "folding", "hints", "tokens", "manual", "tests"):
         assert not LOWERED.search(str(subject.ask(kind, "a.zap")))
 
 

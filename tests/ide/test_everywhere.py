@@ -26,7 +26,7 @@ IS_LONG_RUN = ROUNDS > 1000
 AT_A_POSITION = "hover definition implementation references overloads dispatch expand captures signature completion"
 AT_A_POSITION += " renamable"
 OF_A_NAME = "hover definition references completion"
-OF_A_FILE = "outline folding hints tokens format fixes diagnostics symbols manual"
+OF_A_FILE = "outline folding hints tokens format fixes diagnostics symbols manual tests"
 
 
 def read(path):

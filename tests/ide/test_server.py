@@ -215,3 +215,28 @@ async def test_a_request_can_be_cancelled_and_the_daemon_can_die(client):
     assert "two" in (await editor.ask("hover", "lib/app.zap", lsp.Position(2, 37))).contents.value
     (editor.root / "lib/app/text.zap").write_text(TEXT.replace("i64", "Atom"))
     await editor.shows("lib/app.zap")
+
+
+async def test_a_lens_runs_its_own_test_alone(client):
+    editor, file = client.editor, "test/app_test.zap"
+    (editor.root / "test").mkdir()
+    tests = "".join(f"  def test_{name}() do\n    assert({name == 'a'})\n  end\n".lower() for name in ("a", "ab"))
+    doctests = "  # zap> 1 + 1\n  # 2\n  # zap> 1\n  # 3\n  defp test_private() do\n    nil\n  end\n"
+    (editor.root / file).write_text(f"defmodule AppTest do\n{tests}{doctests}end\n")
+    editor.open(file)
+    lenses = await editor.ask("codeLens", file)
+    titles = [(1, "Run test"), (4, "Run test"), (7, "Run doctest"), (9, "Run doctest")]
+    assert [(lens.range.start.line, lens.command.title) for lens in lenses] == titles
+    commands = (lsp.ExecuteCommandParams(lens.command.command, arguments=lens.command.arguments) for lens in lenses)
+    results = [await client.workspace_execute_command_async(command) for command in commands]
+    assert [result["ok"] for result in results] == [True, False, True, False]
+    assert results[1]["text"].endswith("0 passed, 1 failed") and client.messages[0].message == "AppTest.test_a passed."
+    assert editor.call("zap", "test", "--only", "test_a").returncode == 2
+    assert not await editor.ask("codeLens", "lib/app.zap")
+
+
+async def test_an_end_is_indented_as_it_is_typed(client):
+    client.editor.open("lib/app.zap", "def f() do\r\n\tcase 1 do\r\n\t\t_ ->\r\n\t\t\t1\r\n\t\tend")
+    options = lsp.FormattingOptions(4, insert_spaces=False)
+    (edit,) = await client.editor.ask("onTypeFormatting", "lib/app.zap", lsp.Position(4, 5), ch="d", options=options)
+    assert (edit.range, edit.new_text) == (lsp.Range(lsp.Position(4, 0), lsp.Position(4, 2)), "\t")
