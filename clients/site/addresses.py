@@ -45,7 +45,7 @@ class Addresses:
             stems = _stems(page.name for page in pages)
             for page in pages:
                 self.files[page.module] = f"{folder}{stems[page.name]}.html"
-                self._anchors[page.module] = anchors = set()
+                self._anchors[page.module] = anchors = set[str]()
                 for section in page.sections:
                     anchors.update(section.anchors, *(entry.anchors for entry in section.entries))
 

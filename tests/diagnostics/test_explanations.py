@@ -1,5 +1,6 @@
 """`zap explain`. Set ZAP_UPDATE_SNAPSHOTS=1 to rewrite the tables of docs/diagnostics.md from the explanations."""
 
+import ast
 import json
 import os
 import pty
@@ -10,7 +11,7 @@ import sys
 from contextlib import closing
 
 import pytest
-from support import BIN, ZAP, zap
+from support import BIN, ROOT, ZAP, zap
 
 from clients.explanations import codes, explanation
 from clients.terminal import parse_words
@@ -21,7 +22,7 @@ from zapd.stack import on_big_stack
 SCRIPT = "example.zap"
 MANIFEST = {"zap.toml": '[project]\nname = "shop"\n'}
 OF_FILE_MODES = ("io", "unreadable")
-OF_ZIG = ("c", "link")
+OF_ZIG = ("c", "link", "renamed-export")  # The others are found before Zig would start, so their builds stop there.
 
 
 @pytest.fixture(scope="module")
@@ -56,8 +57,8 @@ def report_of(code, example, folder, script_session):
         return shell("\n".join([*setup, f"{command} --no-daemon --json"]), folder, obeying_modes())
     shell("\n".join(setup), folder)
     request = parse_words(command.split()[1:], "zap", COMMANDS) | {"json": True, "cwd": str(folder)}
-    if code not in OF_ZIG and not request.get("interpret") and not request.get("lib"):
-        request["emit"] = "zig" if request["command"] != "check" else None
+    if code not in OF_ZIG and request["command"] != "check" and not request.get("interpret"):
+        request["emit"] = "zig"
     with closing(Session(folder / request.get("path", ""), resident=False)) as session:
         return on_big_stack(lambda: session.answer(request))["stdout"]
 
@@ -68,6 +69,19 @@ def test_the_wrong_example_gives_its_code_and_the_right_one_is_clean(code, tmp_p
     wrong = json.loads(report_of(code, found.wrong, tmp_path / "wrong", script_session))["diagnostics"]
     assert {(each["severity"], each["code"]) for each in wrong} == {(found.severity, code)}, wrong
     assert json.loads(report_of(code, found.right, tmp_path / "right", script_session))["diagnostics"] == []
+
+
+def test_the_page_lists_each_code():
+    tables = ""
+    for severity in ("error", "warning"):
+        tables += f"\n## {severity.capitalize()}s\n\n| Code | Means |\n|---|---|\n"
+        for each in (each for each in map(explanation, codes()) if each.severity == severity):
+            tables += f"| [`{each.code}`](../clients/explanations/{each.code}.md) | {each.summary} |\n"
+    page = ROOT / "docs/diagnostics.md"
+    expected = page.read_text().partition("\n## Errors")[0] + tables
+    if os.environ.get("ZAP_UPDATE_SNAPSHOTS"):
+        page.write_text(expected)
+    assert page.read_text() == expected
 
 
 def test_the_command(tmp_path):
@@ -98,3 +112,31 @@ def test_only_a_terminal_is_pointed_to_it(tmp_path):
     for descriptor in (ours, theirs):
         os.close(descriptor)
     assert "explain" not in zap(*command, cwd=tmp_path).stderr
+
+
+def reported_codes():
+    """The literals that the compiler gives to a parameter, a field or an attribute named `code`."""
+    found = set()
+    for packages in (("queries", "codegen"), ("zapd",)):
+        sources = (path.read_text() for package in packages for path in (ROOT / package).rglob("*.py"))
+        nodes = [node for source in sources for node in ast.walk(ast.parse(source))]
+        positions = {"Diagnostic": 0}
+        for node in nodes:
+            match node:
+                case ast.FunctionDef(name, ast.arguments(args=parameters)):
+                    names = [each.arg for each in parameters if each.arg != "self"]
+                case ast.ClassDef(name, body=body):
+                    names = [each.target.id for each in body if isinstance(each, ast.AnnAssign)]
+                    found |= {x.value.value for x in body if ast.unparse(x).startswith("code = '")}
+                case _:
+                    continue
+            positions |= {name: names.index("code")} if "code" in names else {}
+        for call in (node for node in nodes if isinstance(node, ast.Call)):
+            at = positions.get(getattr(call.func, "id", getattr(call.func, "attr", "")), len(call.args))
+            given = [*call.args[at : at + 1], *(each.value for each in call.keywords if each.arg == "code")]
+            found |= {each.value for each in given if isinstance(each, ast.Constant)}
+    return {code for code in found if re.fullmatch("[a-z-]+", str(code))}
+
+
+def test_every_code_has_an_explanation():
+    assert reported_codes() == set(codes()), "Each code needs a file in clients/explanations/."
