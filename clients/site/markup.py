@@ -72,7 +72,7 @@ def _image(_renderer: object, tokens: Sequence[Token], index: int, _options: obj
 
 class _Markdown(MarkdownIt):
     def __init__(self) -> None:
-        super().__init__("commonmark", {"html": False})
+        super().__init__("commonmark", {"html": False, "maxNesting": 100})
         self.enable(["table", "strikethrough"])
         self.add_render_rule("fence", _fence)
         self.add_render_rule("code_inline", _code_span)

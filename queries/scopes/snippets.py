@@ -43,4 +43,4 @@ def snippet(db: Database, module: ModuleId, name: str) -> Snippet | None:
     if name.startswith(ENTRY_PREFIX):
         return repl_entry(db, name)
     doctest = module_doctests(db, module).get(name)
-    return doctest and Snippet(doctest.clause)
+    return Snippet(doctest.clause) if doctest else None
