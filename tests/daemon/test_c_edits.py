@@ -53,7 +53,7 @@ class Fuzzer:
 
     def __init__(self, folder, seed):
         self.rng, self.root, self.library = random.Random(seed), folder / "shop", folder / "libraries"
-        self.session, self.request = Session(self.root, resident=True), None
+        self.session = Session(self.root, resident=True)
         self.zap = self.source = self.archived = self.name = 0
         self.headers, self.include = {"second": 1}, ["first", "second"]
         self.is_optional = self.is_shadowed = False
@@ -161,6 +161,7 @@ EDITS = [
     *(Fuzzer.toggle_optional_header, Fuzzer.rename_function, Fuzzer.rebuild_library, Fuzzer.restart),
     Fuzzer.check_out_again,
 ]
+MAY_COMPILE_ZAP = (Fuzzer.edit_zap, Fuzzer.rename_function, Fuzzer.restart, Fuzzer.check_out_again)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -173,7 +174,8 @@ def test_each_edit_and_then_random_ones(seed, tmp_path, monkeypatch):
         assert fuzzer.check(2)["c_compiled"] == 2
         for edit in (*EDITS, *fuzzer.rng.choices(EDITS, k=STEPS)):
             stats = fuzzer.check(edit(fuzzer))
-            if this_machine() and edit not in (Fuzzer.edit_zap, Fuzzer.rename_function, *EDITS[-2:]):
+            was_kept = "c_compiled" not in stats  # A header that is shadowed may change to no effect.
+            if this_machine() and not was_kept and edit not in MAY_COMPILE_ZAP:
                 assert stats["objects"]["compiled"] == 0, edit
         fuzzer.check(0, release=True)
         fuzzer.check(fuzzer.rebuild_library(), release=True)
