@@ -15,6 +15,7 @@ const Site = process.Site;
 /// A thread takes three or four of the 65,530 memory mappings that Linux allows by default.
 const most_workers = 16_000;
 const too_many = "too many tasks: at most 16,000 can run or wait at once";
+const refused = "too many tasks: the system refused another thread";
 /// Whoever starts more jobs than this ahead of the workers waits for them.
 const longest_queue = 1024;
 const idle_milliseconds = 2000;
@@ -34,6 +35,8 @@ var unfinished: usize = 0;
 pub const Job = struct {
     body: Closure,
     site: Site,
+    /// Its owner can run it, so it needs no thread.
+    is_optional: bool,
     result: Closure = undefined,
     state: enum { queued, running, done } = .queued,
     node: std.DoublyLinkedList.Node = .{},
@@ -43,10 +46,14 @@ pub const Job = struct {
     /// The handle has gone, so the worker frees the job.
     is_abandoned: bool = false,
 
+    fn of(node: *std.DoublyLinkedList.Node) *Job {
+        return @alignCast(@fieldParentPtr("node", node));
+    }
+
     /// Consumes `body`. Without threads it runs now.
-    pub fn start(body: Closure, site: Site) *Job {
+    pub fn start(body: Closure, need: enum { required, optional }, site: Site) *Job {
         const job = heap.create(Job);
-        job.* = .{ .body = body, .site = site };
+        job.* = .{ .body = body, .site = site, .is_optional = need == .optional };
         if (!threads.enabled) {
             job.call();
             job.state = .done;
@@ -142,17 +149,23 @@ pub fn hasUnfinishedJobs() bool {
 }
 
 fn unlockAndSummon() void {
-    if (is_summoning) return lock.unlock();
-    const next: *Job = @alignCast(@fieldParentPtr("node", queue.first orelse return lock.unlock()));
+    if (is_summoning or queue.first == null) return lock.unlock();
     is_summoning = true;
     // The newest has the warmest stack, and the others can then time out.
     if (!idle_workers.isEmpty()) return idle_workers.unlockAndWake(&lock, .newest);
-    const site = next.site;
     const others = workers;
     workers += 1;
     lock.unlock();
-    if (others == most_workers) process.panic(too_many, site);
-    if (!stack.spawn(work, others)) process.panic("too many tasks: the system refused another thread", site);
+    if (others < most_workers and stack.spawn(work, others)) return;
+    lock.lock();
+    workers -= 1;
+    is_summoning = false;
+    if (!idle_workers.isEmpty()) return unlockAndSummon();
+    defer lock.unlock();
+    var rest = queue.first;
+    while (rest) |node| : (rest = node.next) {
+        if (!Job.of(node).is_optional) process.panic(if (others < most_workers) refused else too_many, Job.of(node).site);
+    }
 }
 
 fn work() void {
@@ -161,7 +174,7 @@ fn work() void {
     is_summoning = false;
     while (true) {
         if (queue.first) |node| {
-            const job: *Job = @alignCast(@fieldParentPtr("node", node));
+            const job = Job.of(node);
             job.dequeue();
             unlockAndSummon();
             job.run();

@@ -26,7 +26,7 @@ pub fn handle_number(comptime R: type, _: Site) R {
 
 /// Consumes `body`.
 pub fn task_start(comptime R: type, site: Site, body: Closure) R {
-    return handles.make(Job.start(body, site));
+    return handles.make(Job.start(body, .required, site));
 }
 
 pub fn task_await(comptime R: type, site: Site, handle: Closure) R {
@@ -64,7 +64,7 @@ pub fn task_map(comptime R: type, site: Site, list: anytype, function: Closure) 
         sharing.share(function);
         for (work.items) |item| sharing.handOver(item);
     }
-    for (helpers) |*helper| helper.* = .start(.capturing(*Work, &Work.help, &work), site);
+    for (helpers) |*helper| helper.* = .start(.capturing(*Work, &Work.help, &work), .optional, site);
     work.run(site);
     for (helpers) |helper| {
         helper.join(true, site);

@@ -75,6 +75,7 @@ def wait_together(count :: i64) :: Nil do
     end)
   end
   show(length(Enum.take(ready, count)))
+  show(Task.map([1, 2], &(&1 + count)))
   Channel.close(gate)
   show(Enum.uniq(Task.await_many(tasks)))
 end

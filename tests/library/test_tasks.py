@@ -126,7 +126,7 @@ def test_a_task_recurses_deeply(checked):
 @linux_only
 def test_limited_address_space(checked):
     limited = 'ulimit -v 400000; exec "$@"'
-    assert run(checked, "wait", "200", shell=limited) == (0, "200\n[:closed]\n", "")
+    assert run(checked, "wait", "200", shell=limited) == (0, "200\n[201, 202]\n[:closed]\n", "")
     status, _, errors = run(checked, "depth", "-1", shell=limited)
     assert status == 101 and errors.startswith("panic: stack overflow\n  from depth/1 ")
     status, _, errors = run(checked, "wait", "5000", shell=limited)
@@ -136,8 +136,8 @@ def test_limited_address_space(checked):
 @linux_only
 def test_the_limit_counts_only_tasks_that_are_unfinished(checked):
     assert run(checked, "short", "50000") == (0, "1250025000\n", "")
-    assert run(checked, "wait", "10000") == (0, "10000\n[:closed]\n", "")
-    status, _, errors = run(checked, "wait", "20000")
+    assert run(checked, "wait", "16000") == (0, "16000\n[16001, 16002]\n[:closed]\n", "")
+    status, _, errors = run(checked, "wait", "16001")
     assert status == 101 and errors.startswith("panic: too many tasks: ")
 
 
