@@ -169,9 +169,9 @@ class _MarkingExpressions(Expressions):
         if self._instance.part != CHOSEN and (clause.guard or len(self._source.clauses) > 1):
             self._mark_line(clause.name_span)
 
-    def statement(self, node: hir.Expr) -> None:
+    def statement(self, node: hir.Expr) -> ir.Local:
         self._mark_line(_first_span_of(node))
-        super().statement(node)
+        return super().statement(node)
 
     def value(self, node: hir.Expr, wanted: Type) -> ir.Local:
         scope = self._scope

@@ -46,8 +46,9 @@ class Expressions:
     def enter_clause(self, clause: hir.Clause) -> None:
         self.context.item = clause.item
 
-    def statement(self, node: hir.Expr) -> None:
-        self.natural(node)
+    def statement(self, node: hir.Expr) -> ir.Local:
+        """For an expression that starts a line. A build for a debugger marks those."""
+        return self.natural(node)
 
     def natural(self, node: hir.Expr) -> ir.Local:
         return self.value(node, self.context.concrete(node.type))
@@ -275,7 +276,7 @@ class Expressions:
             otherwise = Destination(failed.types[0], failed.jump)
             for step in node.steps:
                 if isinstance(step, hir.Step):
-                    value = self.natural(step.value)
+                    value = self.statement(step.value)
                     fail = partial(self.deliver, otherwise, value)
                     self.matcher.bind([step.pattern], [value], fail)
                     if step.guard is not None:

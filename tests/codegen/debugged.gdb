@@ -88,3 +88,18 @@ Order.scaled (item=1) at debugged.zap:67
 Order.scaled (item=4) at debugged.zap:71
 (gdb) print item * by + first
 51
+(gdb) tbreak chosen
+(gdb) continue
+chosen (items=List(7)) at debugged.zap:86
+(gdb) next
+87
+(gdb) print first
+7
+(gdb) next
+88
+(gdb) next
+92
+(gdb) info locals
+n = 7
+pair = (7, "b")
+first = 7

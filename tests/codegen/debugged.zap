@@ -79,4 +79,20 @@ def main() do
   repeated = Order.repeat("a", 2)
   println(inspect({size, repeated, Order.fact(2), Order.even?(3), Order.scaled([4, 5], 10)}))
   println("#{String.length(Order.repeat("", 100_000))} #{Order.even?(100_000)}")
+  println(chosen([7]))
+end
+
+def chosen(items :: [i64]) :: String do
+  with [first | _] <- items,
+       {:ok, pair} <- {:ok, {first, "b"}} do
+    case pair do
+      {0, text} ->
+        text
+      {n, _} ->
+        "#{n}"
+    end
+  else
+    _ ->
+      "none"
+  end
 end

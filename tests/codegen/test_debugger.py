@@ -37,7 +37,7 @@ def test_a_script(tmp_path):
     done = zap("build", "--no-daemon", "--debug", SCRIPT, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     ran = zap(program=(binary := tmp_path / "build/debug/debugged"))
-    assert (ran.returncode, ran.stdout) == (0, 'figs! 104 true\n{525, "axx", 2, false, [51, 61]}\n100000 true\n')
+    assert (ran.returncode, ran.stdout) == (0, 'figs! 104 true\n{525, "axx", 2, false, [51, 61]}\n100000 true\n7\n')
     expected = SCRIPT.with_suffix(".gdb").read_text("utf-8").splitlines()
     assert session(binary, [line.removeprefix(PROMPT) for line in expected if line.startswith(PROMPT)]) == expected
 
