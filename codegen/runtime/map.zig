@@ -220,10 +220,11 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
             fn gather(node: *Node, found: []*const Entry, filled: *usize) void {
                 for (node.entries()) |*entry| {
+                    if (filled.* == found.len) return;
                     found[filled.*] = entry;
                     filled.* += 1;
                 }
-                for (node.children()) |child| child.gather(found, filled);
+                for (node.children()) |child| if (filled.* < found.len) child.gather(found, filled);
             }
         };
 
@@ -328,7 +329,12 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
 
         /// The entries in key order. The caller frees the slice with `heap.backing`.
         pub fn sorted(self: Self) []*const Entry {
-            const found = heap.scratch(*const Entry, self.size());
+            return self.sample(self.size());
+        }
+
+        /// As `sorted`, for any `most` of the entries.
+        pub fn sample(self: Self, most: usize) []*const Entry {
+            const found = heap.scratch(*const Entry, @min(self.size(), most));
             var filled: usize = 0;
             if (self != .empty) rootOf(self).gather(found, &filled);
             std.mem.sortUnstable(*const Entry, found, {}, isBefore);

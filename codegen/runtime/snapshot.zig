@@ -62,15 +62,15 @@ pub fn bytes(words: [*]u64, whole: anytype, strings: *Strings, element: anytype,
 }
 
 pub fn set(words: [*]u64, whole: anytype, strings: *Strings, element: anytype, size: usize, most: usize) void {
-    const entries = whole.sorted();
+    const entries = whole.sample(most);
     defer heap.backing.free(entries);
     words[0] = @min(whole.size(), most + 1);
-    for (entries[0..@min(entries.len, most)], 0..) |entry, index| element(words + 1 + index * size, entry.key, strings);
+    for (entries, 0..) |entry, index| element(words + 1 + index * size, entry.key, strings);
 }
 
 pub fn map(words: [*]u64, whole: anytype, strings: *Strings, element: anytype, size: usize, most: usize) void {
-    const entries = whole.sorted();
+    const entries = whole.sample(most);
     defer heap.backing.free(entries);
     words[0] = @min(whole.size(), most + 1);
-    for (entries[0..@min(entries.len, most)], 0..) |entry, index| element(words + 1 + index * size, .{ .f0 = entry.key, .f1 = entry.value }, strings);
+    for (entries, 0..) |entry, index| element(words + 1 + index * size, .{ .f0 = entry.key, .f1 = entry.value }, strings);
 }

@@ -45,7 +45,7 @@ def test_a_whole_build(tmp_path):
 
 @pytest.mark.skipif(not this_machine(), reason="objects are for x86-64 Linux")
 def test_functions_scattered_over_objects(tmp_path):
-    with closing(ObjectCompiler(tmp_path / "objects", this_machine().object_flags, False)) as compiler:
+    with closing(ObjectCompiler(tmp_path / "objects", this_machine().object_flags, "")) as compiler:
         (binary := tmp_path / "traces").write_bytes(
             on_big_stack(lambda: link(SCRIPT, compiler, compiler.compile_host()))
         )
