@@ -1,4 +1,7 @@
-"""The fuzzer's oracle: a process that answers each line of JSON with a build from nothing, which touches no cache."""
+"""The fuzzer's oracle: a process that answers each line of JSON with a build from nothing, which touches no cache.
+
+From one build to the next it keeps only memos that read no input. Those are the library's, and most of a small build.
+"""
 
 import gc
 import json
@@ -26,7 +29,21 @@ def _interpret(session):
         return [status, out.read(), err.read()]
 
 
+def _keep_constants(db, constants):
+    @cache
+    def is_constant(memo):
+        if memo.id in constants:
+            return True
+        is_on_a_cycle = memo in memo.reads
+        return not (memo.state or memo.query.is_input or is_on_a_cycle) and all(map(is_constant, memo.reads))
+
+    constants.update({memo.id: memo for memo in db.loaded_memos.values() if is_constant(memo)})
+    for memo in constants.values():
+        memo.readers.clear()
+
+
 def _serve(target):
+    constants = {}
     workspace.Version = cache(workspace.Version)
     Store.attach = lambda _store: None
     parallel_build.spare_cores = lambda: 0
@@ -34,10 +51,12 @@ def _serve(target):
         signal.alarm(PATIENCE_SECONDS)
         request, session = json.loads(line), Session(target, resident=False)
         session.workspace.db.packs = None
+        session.workspace.db.loaded_memos.update(constants)
         reply = session.answer(request)
         if request.get("and_run") and not reply["status"]:
             reply["ran"] = _interpret(session)
         print(json.dumps(reply), flush=True)
+        _keep_constants(session.workspace.db, constants)
         if count % 20 == 19:
             gc.collect()
 

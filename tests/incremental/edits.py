@@ -195,6 +195,7 @@ def other_script(model, rng):
 def other_project(model, rng):
     root = rng.choice(PROJECTS)
     paths = [root / "zap.toml", *sorted(root.glob("lib/**/*.zap")), *sorted(root.glob("test/**/*.zap"))]
+    paths += sorted(root.glob("**/*.[ch]"))
     paths += [*sorted(root.glob("deps/*/zap.toml")), *sorted(root.glob("deps/*/lib/**/*.zap"))]
     return {str(path.relative_to(root)): _borrowed(path) for path in paths}
 

@@ -6,6 +6,7 @@ For a long run: ZAP_FUZZ_SEEDS=100-120 ZAP_FUZZ_STEPS=300 pytest -s tests/increm
 import json
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -214,7 +215,8 @@ class Fuzzer:
         self.tally["emitted"] += found[1] is not None
         if found[1] and (run or self.rng.random() < 0.3):
             built = self.ask({"command": "run"})
-            assert built["status"] == 0, built
+            is_wrong_c = re.search(r"^error\[(c|link)\]", built["stderr"], re.MULTILINE)  # Only a build can tell.
+            assert built["status"] == 0 or (is_wrong_c and not run), built
             self.tally["linked from objects"] += "objects" in built.get("stats", {})
             if run:
                 self.tally["ran"] += 1
