@@ -24,10 +24,10 @@ _TOKEN: Final = re.compile(
         (?![\w?]|:\s|\ ::)
         |^\ *(?:type|opaque|pure|extern|export|alias|import|use|derive)(?=\ [\w"])
     )
-    |(?P<name>[.@]?(?:[A-Z][\w?]*\.)*[A-Za-z_][\w?]*(?:!(?=\())?)""",
+    |(?P<name>[.@]?(?:[A-Za-z][\w-]{0,99}:(?=[A-Z]))?(?:[A-Z][\w?]*\.)*[A-Za-z_][\w?]*(?:!(?=\())?)""",
     re.VERBOSE | re.MULTILINE,
 )
-_TYPE_NAME: Final = re.compile(r"[A-Z]|[iuf](?:8|16|32|64|size)$")
+_TYPE_NAME: Final = re.compile(r"(?:.*:)?[A-Z]|[iuf](?:8|16|32|64|size)$")
 
 
 def link(address: str | None, html: str) -> str:

@@ -39,7 +39,10 @@ from queries.types.graph import Kind, Type, reachable
 
 Target = tuple[ModuleId, str]  # A page, and an anchor on it or "".
 
-_NAME: Final = re.compile(r"(?<![\w.:@])(?:[A-Z][\w?]*\.)*[A-Za-z_][\w?]*(?:!(?=[(/`]))?")
+# An inferred type may start with its package, as `units:Length` does.
+_NAME: Final = re.compile(
+    r"(?<![\w.:@])(?:[A-Za-z][\w-]{0,99}:(?=[A-Z]))?(?:[A-Z][\w?]*\.)*[A-Za-z_][\w?]*(?:!(?=[(/`]))?"
+)
 # A code span that is just a name: `Shape`, `%User{}`, `map`, `List.map/2` or `now()`.
 _MENTION: Final = re.compile(rf"`(?P<span>%?(?P<name>{_NAME.pattern})(?:/(?P<arity>\d{{1,3}})|\(\)|\{{\}})?)`")
 
@@ -57,7 +60,8 @@ class _Resolver:
         self._scope = Scope(db, module, item=item)
         self._known: dict[str, set[ModuleId]] = {}
         for each in known:
-            self._known.setdefault(module_name(each), set()).add(each)
+            for name in (each, module_name(each)):
+                self._known.setdefault(name, set()).add(each)
 
     def _module(self, name: str) -> ModuleId | None:
         in_scope, known = self._scope.find_module(nodes.ModuleName(0, name)), self._known.get(name, set())
@@ -71,7 +75,7 @@ class _Resolver:
             return owner, _type_anchor(last)
         if not prefix and (owners := type_owners(self._scope, nodes.NamedType(0, name, ()))):
             return owners[0], _type_anchor(name)
-        if not last[0].isupper():
+        if not last[0].isupper() and name not in self._known:
             return (owner, f"{last}/{arity}" if arity else last) if owner else None
         module = library_module(name) if name in BUILT_IN or name in CONTAINERS else self._module(name)
         return (module, "") if module else None

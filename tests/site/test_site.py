@@ -188,5 +188,5 @@ def test_a_dependency_has_pages_too(tmp_path):
         (tmp_path / name).write_text(text)
     assert support.zap("doc", "--html", "--no-daemon", "app", cwd=tmp_path).returncode == 0
     links = Page((tmp_path / "app/build/doc/App.html").read_text()).links
-    assert {("Money", "deps/money/Money.html"), ("Unit", "deps/units/Unit.html")} <= {*links}
+    assert {("Money", "deps/money/Money.html"), ("units:Unit", "deps/units/Unit.html")} <= {*links}
     assert_links_lead_somewhere(tmp_path / "app/build/doc")
