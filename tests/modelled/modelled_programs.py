@@ -13,6 +13,8 @@ from modelled_values import LEAF, NONE, OK, Bag, Hidden, Point, Vector, inspect
 
 HERE = Path(__file__).parent
 HOLE = re.compile(r"«(\w+):(\w+)(?:\|([^»]*))?»")
+MAY_BE_IO = re.compile(r"Weight|Task\.async")  # A call on a protocol's value counts as I/O.
+BATCH = 100  # Programs to a script. Every other script uses tasks, which changes the whole runtime.
 VOCABULARY = vars(modelled_values) | {"re": re}
 LONGEST_VALUE, LARGEST_NUMBER = 1500, 1 << 40
 SIMPLE = {
@@ -84,7 +86,8 @@ def _bounded(value):
 class Generator:
     """A scope maps each variable's name to its type's."""
 
-    def __init__(self, random):
+    def __init__(self, random, uses_tasks):
+        self.forms = {kind: [f for f in FORMS[kind] if uses_tasks or "Task" not in f.text] for kind in FORMS}
         self.random, self.count, self.declarations, self.literals = random, 0, [], {}
 
     def fresh(self):
@@ -93,7 +96,7 @@ class Generator:
 
     def expression(self, kind, scope, depth):
         """One line, of exactly this type."""
-        roll, forms = self.random.random(), [form for form in FORMS[kind] if not form.needs_annotation]
+        roll, forms = self.random.random(), [form for form in self.forms[kind] if not form.needs_annotation]
         if depth > 0 and roll < 0.12:
             return self.call(kind, scope, depth - 1)
         if depth > 0 and roll < 0.8 and forms:
@@ -116,7 +119,7 @@ class Generator:
         name = self.fresh()
         written = ", ".join(f"{parameter} :: {TYPES[each]}" for parameter, each in parameters.items())
         self.declarations.append(f"defp {name}({written}) :: {TYPES[kind]} do\n{indent(body.text, '  ')}\nend")
-        is_pure = not any("Weight" in text for text in self.declarations)  # A call on a protocol's value is I/O.
+        is_pure = not any(MAY_BE_IO.search(text) for text in self.declarations)
         if is_pure and kind not in ("Fn", "Hidden") and not parameters and self.random.random() < 0.3:
             self.declarations.append(f"@{name} :: {TYPES[kind]} = {name}()")
             return f"(@{name})"
@@ -136,7 +139,7 @@ class Generator:
             rest = self.block(kind, scope, depth - 1)
             return Code(f"{binding.text}\n{rest.text}", lambda values: rest.run(values | {name: binding.run(values)}))
         if depth > 0:
-            forms = FORMS["T"] if self.random.random() < 0.25 else FORMS[kind]
+            forms = self.forms["T" if self.random.random() < 0.25 else kind]
             return self.fill(self.random.choice(forms), kind, scope, depth - 1)
         return self.leaf(kind, scope)
 
@@ -159,7 +162,7 @@ class Generator:
             holes.append((code, [names[x] for x in binders]))
             return code.text if margin is None else indent(code.text, margin).lstrip()
 
-        for line in form.text.split("\n"):
+        for line in form.text.replace("«T»", TYPES[kind]).split("\n"):
             # A block's type may be narrower than asked, which only the whole form's own result may be.
             is_block = "\n" in form.text and HOLE.fullmatch(line.strip()) and not form.text.startswith("for ")
             margin = line[: line.index("«")] if is_block else None
@@ -198,7 +201,7 @@ def program(seed):
     random = Random(seed)
     while True:
         with suppress(TooLarge):
-            return Generator(random).module(f"P{seed}")
+            return Generator(random, uses_tasks=seed // BATCH % 2).module(f"P{seed}")
 
 
 def script(seeds):

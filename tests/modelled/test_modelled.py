@@ -6,11 +6,10 @@ For a long run: ZAP_MODELLED_SEEDS=0-10000 pytest -n auto tests/modelled
 import os
 
 import pytest
-from modelled_programs import script
+from modelled_programs import BATCH, script
 from support import zap
 
-SEEDS = range(*map(int, os.environ.get("ZAP_MODELLED_SEEDS", "0-12").split("-")))
-BATCH = 100
+SEEDS = range(*map(int, os.environ.get("ZAP_MODELLED_SEEDS", "94-106").split("-")))
 
 
 @pytest.mark.parametrize("seeds", [SEEDS[start : start + BATCH] for start in range(0, len(SEEDS), BATCH)], ids=str)
