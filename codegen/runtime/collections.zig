@@ -92,7 +92,10 @@ pub fn vector_reserve(comptime R: type, _: Site, capacity: i64) R {
 /// The element stays the vector's.
 pub fn vector_peek(comptime R: type, site: Site, vector: anytype, index: i64) callconv(inlining.always) R {
     const Vector = @TypeOf(vector);
-    const place = if (Vector.isInArray(vector, @bitCast(index))) Vector.inArray(vector, @bitCast(index)) else findInTree(site, vector, index);
+    const place: *const R = found: {
+        if (vector != .empty) if (@as(u64, @bitCast(index)) < Vector.arrayLength(vector)) break :found Vector.inArray(vector, @bitCast(index));
+        break :found findInTree(site, vector, index);
+    };
     return place.*;
 }
 
@@ -107,7 +110,7 @@ pub fn vector_get(comptime R: type, site: Site, vector: anytype, index: i64) cal
 }
 
 pub fn vector_set(comptime R: type, site: Site, vector: R, index: i64, element: anytype) callconv(inlining.always) R {
-    if (R.isInArray(vector, @bitCast(index))) if (R.isWritable(vector)) {
+    if (vector != .empty) if (@as(u64, @bitCast(index)) < R.arrayLength(vector)) if (R.isWritable(vector)) {
         @branchHint(.likely);
         const place = R.inArray(vector, @bitCast(index));
         memory.releasePart(place.*);

@@ -9,6 +9,7 @@
 const std = @import("std");
 const builtin = @import("builtin");
 const inlining = @import("inlining.zig");
+const large_blocks = @import("large_blocks.zig");
 const process = @import("process.zig");
 const stack = @import("stack.zig");
 const threads = @import("threads.zig");
@@ -213,11 +214,11 @@ fn collectDetached() void {
 }
 
 noinline fn allocateLarge(size: usize) *align(granule) anyopaque {
-    return @ptrCast(@alignCast(obtain(backing, size, .@"8")));
+    return @ptrCast(@alignCast(large_blocks.take(backing, size) orelse obtain(backing, size, .@"8")));
 }
 
 noinline fn freeLarge(object: *anyopaque, size: usize) void {
-    backing.rawFree(@as([*]u8, @ptrCast(object))[0..size], .@"8", 0);
+    large_blocks.free(backing, object, size);
 }
 
 /// Moves a page that is no longer full, or is now empty, to the right list.

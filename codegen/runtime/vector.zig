@@ -18,12 +18,14 @@ const Node = @import("vector_nodes.zig").Node;
 const short_bytes = 1024;
 /// A vector loses its tree after one change in place for this many elements.
 const elements_per_change = 32;
+/// Its next versions are likely to change as much, as the rows of a table do, so this many of them start as arrays.
+const copies_earned = 8;
 
 /// An array follows this header. If there is only a tree, the leaf that was last read follows instead.
 const Root = extern struct {
     count: memory.Count = 1,
-    /// How often it has been changed in place while it had a tree.
-    changes: u32 = 0,
+    /// With a tree, the changes in place so far. Without one, the whole copies that such changes have paid for.
+    credit: u32 = 0,
     /// These two are of the array, and zero without one.
     length: usize align(8) = 0,
     capacity: usize = 0,
@@ -113,18 +115,18 @@ pub fn VectorOf(comptime Held: type) type {
             return if (root(self).*.tree) |tree| tree.size else 0;
         }
 
-        /// Whether the index lies in an array. Then `inArray` finds it.
-        pub inline fn isInArray(self: Self, index: u64) bool {
-            return self != .empty and index < root(self).*.length;
+        /// Of a vector that is not `empty`. `inArray` finds any index below it.
+        pub inline fn arrayLength(self: Self) usize {
+            return root(self).*.length;
         }
 
         pub inline fn inArray(self: Self, index: u64) *T {
-            return &items(self)[@intCast(index)];
+            return @ptrCast(items(self) + @as(usize, @intCast(index)));
         }
 
         /// Null when the index is out of range.
         pub fn at(self: Self, index: u64) ?*const T {
-            if (self.isInArray(index)) return self.inArray(index);
+            if (self != .empty and index < self.arrayLength()) return self.inArray(index);
             if (index >= self.size()) return null;
             var run = self.focus().*;
             if (index -% run.start >= run.length) {
@@ -140,6 +142,7 @@ pub fn VectorOf(comptime Held: type) type {
             const tree = Tree.of(items(self)[0..root(self).*.length]);
             if (!memory.isShared(&root(self).*.count)) {
                 root(self).*.tree = tree;
+                root(self).*.credit = 0;
                 return tree;
             }
             const published = ofTree(tree);
@@ -175,25 +178,37 @@ pub fn VectorOf(comptime Held: type) type {
         /// Consumes a vector, and gives one that is ours alone. If it has an array, that has room for `extra` more.
         fn prepared(self: Self, extra: usize) Self {
             if (self == .empty) return withCapacity(@max(1, 64 / @max(16, @sizeOf(T))));
-            const count = self.size();
             if (!memory.isUnique(&root(self).*.count)) {
                 defer self.release();
-                return if (count > short_length) ofTree(held(self.asTree())) else self.copied(0, count, extra);
+                return self.newVersion(extra);
             }
+            const count = self.size();
             if (root(self).*.tree) |tree| {
-                root(self).*.changes +|= 1;
-                const has_paid = root(self).*.changes >= count / elements_per_change;
-                if (root(self).*.capacity == 0) {
-                    defer if (has_paid) self.release();
-                    return if (has_paid) self.copied(0, count, extra) else self;
-                }
-                if (has_paid) {
+                root(self).*.credit +|= 1;
+                if (root(self).*.credit >= count / elements_per_change) {
+                    if (root(self).*.capacity == 0) {
+                        defer self.release();
+                        return self.copied(0, count, extra).withCredit(copies_earned);
+                    }
                     Tree.release(tree);
                     root(self).*.tree = null;
-                    root(self).*.changes = 0;
-                }
+                    root(self).*.credit = copies_earned;
+                } else if (root(self).*.capacity == 0) return self;
             }
             return if (count + extra <= root(self).*.capacity) self else self.grown(count * 2);
+        }
+
+        fn newVersion(self: Self, extra: usize) Self {
+            const count = self.size();
+            if (count <= short_length) return self.copied(0, count, extra);
+            if (memory.isShared(&root(self).*.count) or root(self).*.tree != null or root(self).*.credit == 0) return ofTree(held(self.asTree()));
+            defer root(self).*.credit = 0;
+            return self.copied(0, count, extra).withCredit(root(self).*.credit - 1);
+        }
+
+        fn withCredit(self: Self, credit: u32) Self {
+            root(self).*.credit = credit;
+            return self;
         }
 
         fn grown(self: Self, capacity: usize) Self {
@@ -228,8 +243,9 @@ pub fn VectorOf(comptime Held: type) type {
 
         /// Gives up an element that is about to be replaced, if nothing else can see it. The caller owns a reference.
         pub fn vacate(self: Self, index: i64) callconv(memory.inline_in_release) void {
-            if (self.isInArray(@bitCast(index))) if (self.isWritable()) return vacancy.vacate(self.inArray(@bitCast(index)));
-            self.vacateSlowly(@bitCast(index));
+            const offset: u64 = @bitCast(index);
+            if (self != .empty) if (offset < arrayLength(self)) if (isWritable(self)) return vacancy.vacate(inArray(self, offset));
+            self.vacateSlowly(offset);
         }
 
         noinline fn vacateSlowly(self: Self, index: u64) void {
@@ -361,7 +377,7 @@ test "versions of a long array share its elements, and one that is changed often
     try std.testing.expect(heap.live_objects < 100_000 / 30 + versions.len * 5);
     for (versions) |version| try std.testing.expectEqual(0, version.root().capacity);
     for (0..100_000 / elements_per_change) |index| versions[1] = versions[1].set(index, -2);
-    try std.testing.expect(versions[1].isInArray(0) and first.isInArray(0));
+    try std.testing.expect(versions[1].arrayLength() > 0 and first.arrayLength() > 0);
     try std.testing.expectEqual(1000, first.at(1000).?.*);
     for (versions) |version| version.release();
     first.release();
