@@ -43,8 +43,18 @@ pub fn ListOf(comptime Held: type) type {
 
         /// Puts an element in the empty list `end`, and returns the new end.
         pub fn extend(end: *Self, element: Element) *Self {
-            end.* = prepend(element, .empty);
-            return &end.cell().*.tail;
+            const fresh = blankEnd(end);
+            memory.store(&fresh.*.head, element);
+            return &fresh.*.tail;
+        }
+
+        /// Puts a cell in the empty list `end`. The caller fills in its head.
+        pub fn blankEnd(end: *Self) callconv(inlining.always) *Cell {
+            const fresh = heap.create(Cell);
+            fresh.*.count = 1;
+            fresh.*.tail = .empty;
+            end.* = @fromBackingInt(@intFromPtr(fresh));
+            return fresh;
         }
 
         pub fn cell(self: Self) callconv(inlining.small) *Cell {

@@ -270,6 +270,8 @@ fn Trie(comptime Held: type, comptime kind: []const u8) type {
                     return entry;
                 }
                 node = Node.childAt(node, bit).*;
+                // Most nodes near the leaves lie in two cache lines, and both are then fetched at once.
+                @prefetch(@as([*]const u8, @ptrCast(node)) + 64, .{});
                 if (V != Nothing) other_holders |= memory.load(memory.Count, &node.*.count) ^ 1;
             }
             return Node.entryAt(node, Node.collision(node, key) orelse return null);

@@ -9,10 +9,12 @@ const Marker = @import("sharing.zig").Marker;
 
 /// Most pieces are short, and two overlapping moves copy one for less than a call costs.
 fn copyBytes(to: [*]u8, from: []const u8) void {
-    if (from.len > 16 or heap.counts_objects) return @memcpy(to, from);
-    inline for (.{ 8, 4, 2, 1 }) |size| if (from.len >= size) {
-        to[0..size].* = from[0..size].*;
-        to[from.len - size ..][0..size].* = from[from.len - size ..][0..size].*;
+    if (from.len > 16) return @memcpy(to, from);
+    const source = from.ptr;
+    inline for (.{ u64, u32, u16, u8 }) |Word| if (from.len >= @sizeOf(Word)) {
+        const last = from.len - @sizeOf(Word);
+        @as(*align(1) Word, @ptrCast(to)).* = @as(*align(1) const Word, @ptrCast(source)).*;
+        @as(*align(1) Word, @ptrCast(to + last)).* = @as(*align(1) const Word, @ptrCast(source + last)).*;
         return;
     };
 }
@@ -22,29 +24,39 @@ pub const String = struct {
     buffer: ?*Buffer = null,
 
     /// The bytes follow this header, and the table of a long buffer's code point index follows them.
-    const Buffer = struct {
+    pub const Buffer = struct {
         count: memory.Count,
         indexed_blocks: u32 = 0,
         capacity: usize,
 
-        fn storage(self: *Buffer) [*]u8 {
+        pub fn make(capacity: usize) *Buffer {
+            const fresh: *Buffer = @ptrCast(heap.allocate(size(capacity)));
+            fresh.* = .{ .count = 1, .capacity = capacity };
+            return fresh;
+        }
+
+        pub inline fn storage(self: *Buffer) [*]u8 {
             return @as([*]u8, @ptrCast(self)) + @sizeOf(Buffer);
         }
 
-        fn size(capacity: usize) usize {
+        inline fn size(capacity: usize) usize {
             return @sizeOf(Buffer) + capacity + code_points.tableSize(capacity);
         }
 
-        inline fn countOf(self: ?*Buffer) *memory.Count {
-            return &@as(*Buffer, @ptrCast(self)).*.count;
+        pub inline fn retain(self: ?*Buffer) void {
+            if (@intFromPtr(self) != 0) memory.increment(&@as(*Buffer, @ptrCast(self)).*.count);
+        }
+
+        inline fn release(self: ?*Buffer) void {
+            if (@intFromPtr(self) != 0) if (memory.decrement(&@as(*Buffer, @ptrCast(self)).*.count)) free(@ptrCast(self));
         }
 
         fn free(self: *Buffer) void {
             heap.free(self, size(self.*.capacity));
         }
 
-        fn offsetOf(self: *Buffer, byte: [*]const u8) usize {
-            return @intFromPtr(byte) - @intFromPtr(self.storage());
+        inline fn offsetOf(self: *Buffer, byte: [*]const u8) usize {
+            return @intFromPtr(byte) - @intFromPtr(storage(self));
         }
     };
 
@@ -92,22 +104,23 @@ pub const String = struct {
 
     /// Makes the buffer ours alone, with room for `extra` more bytes. It doubles, so appending in a loop is linear.
     pub fn reserve(self: *String, extra: usize) void {
-        var capacity = self.bytes.len + extra;
-        if (self.buffer) |buffer| if (memory.isUnique(&buffer.count)) {
-            if (@intFromPtr(self.bytes.ptr) + capacity <= @intFromPtr(buffer.storage()) + buffer.capacity) {
+        const old = self.*.bytes.ptr;
+        const used = self.*.bytes.len;
+        var capacity = used + extra;
+        if (self.*.buffer) |buffer| if (memory.isUnique(&buffer.*.count)) {
+            if (@intFromPtr(old) + capacity <= @intFromPtr(Buffer.storage(buffer)) + buffer.*.capacity) {
                 // Bytes past this string's end are about to be overwritten.
-                const end = buffer.offsetOf(self.bytes.ptr) + self.bytes.len;
-                buffer.indexed_blocks = @min(buffer.indexed_blocks, end / code_points.block_size);
+                const end = Buffer.offsetOf(buffer, old) + used;
+                buffer.*.indexed_blocks = @min(buffer.*.indexed_blocks, end / code_points.block_size);
                 return;
             }
-            capacity = @max(capacity, self.bytes.len * 2);
+            capacity = @max(capacity, used * 2);
         };
-        const fresh: *Buffer = @ptrCast(heap.allocate(Buffer.size(capacity)));
-        fresh.* = .{ .count = 1, .capacity = capacity };
-        const bytes = fresh.storage()[0..self.bytes.len];
-        copyBytes(bytes.ptr, self.bytes);
-        self.release();
-        self.* = .{ .bytes = bytes, .buffer = fresh };
+        const fresh: *Buffer = .make(capacity);
+        copyBytes(Buffer.storage(fresh), old[0..used]);
+        Buffer.release(self.*.buffer);
+        self.*.bytes.ptr = Buffer.storage(fresh);
+        self.*.buffer = fresh;
     }
 
     pub fn append(self: *String, more: []const u8) void {
@@ -118,8 +131,8 @@ pub const String = struct {
 
     /// Appends within what was reserved.
     pub fn fill(self: *String, more: []const u8) void {
-        copyBytes(@constCast(self.bytes.ptr) + self.bytes.len, more);
-        self.bytes.len += more.len;
+        copyBytes(@constCast(self.*.bytes.ptr) + self.*.bytes.len, more);
+        self.*.bytes.len += more.len;
     }
 
     /// Consumes `first`, and only reads the others.
@@ -134,11 +147,11 @@ pub const String = struct {
     }
 
     pub fn retain(self: String) callconv(inlining.small) void {
-        if (@intFromPtr(self.buffer) != 0) memory.increment(Buffer.countOf(self.buffer));
+        Buffer.retain(self.buffer);
     }
 
     pub fn release(self: String) callconv(inlining.small) void {
-        if (@intFromPtr(self.buffer) != 0) if (memory.decrement(Buffer.countOf(self.buffer))) Buffer.free(@ptrCast(self.buffer));
+        Buffer.release(self.buffer);
     }
 
     pub fn share(self: String, marker: *Marker) void {

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const unicode_case = @import("unicode_case.zig");
+const inlining = @import("inlining.zig");
 const process = @import("process.zig");
 const results = @import("results.zig");
 const inspect = @import("inspect.zig");
@@ -49,14 +50,29 @@ fn findByte(text: [*]const u8, start: usize, end: usize, byte: u8) usize {
     return at;
 }
 
-fn find(text: []const u8, start: usize, part: []const u8) ?usize {
+const absent = std.math.maxInt(usize);
+
+/// The offset of the first `part` from `start` on, or `absent`.
+fn find(text: []const u8, start: usize, part: []const u8) usize {
     if (part.len == 0) return start;
+    const bytes = text.ptr;
+    const first = part.ptr[0];
     var at = start;
     while (at + part.len <= text.len) : (at += 1) {
-        at = findByte(text.ptr, at, text.len - part.len, part[0]);
-        if (text[at] == part[0] and (part.len == 1 or std.mem.eql(u8, text[at..][0..part.len], part))) return at;
+        at = findByte(bytes, at, text.len - part.len, first);
+        if (bytes[at] == first) if (part.len == 1 or std.mem.eql(u8, bytes[at..][0..part.len], part)) return at;
     }
-    return null;
+    return absent;
+}
+
+/// Puts a part of the text in the empty list `end`, and returns the new end.
+fn extendWithPart(end: anytype, text: *const String, start: usize, stop: usize) @TypeOf(end) {
+    const cell = @TypeOf(end.*).blankEnd(end);
+    cell.*.head.bytes.ptr = text.*.bytes.ptr + start;
+    cell.*.head.bytes.len = stop - start;
+    cell.*.head.buffer = text.*.buffer;
+    String.Buffer.retain(text.*.buffer);
+    return &cell.*.tail;
 }
 
 fn appendPoint(out: *String, point: u21) void {
@@ -66,15 +82,22 @@ fn appendPoint(out: *String, point: u21) void {
 
 /// The offset of the first code point from `start` on that is white space, or that is not.
 fn seek(bytes: []const u8, start: usize, space: bool) usize {
-    var rest = points(bytes);
-    rest.i = start;
+    const first = bytes.ptr;
     var offset = start;
-    while (rest.next()) |point| : (offset = rest.i) {
-        const is_space = switch (point) {
-            9...13, ' ', 0x85, 0xA0, 0x1680, 0x2000...0x200A, 0x2028, 0x2029, 0x202F, 0x205F, 0x3000 => true,
+    while (offset < bytes.len) {
+        const byte = first[offset];
+        if (byte < 0x80) {
+            if ((byte == ' ' or byte -% 9 <= 13 - 9) == space) break;
+            offset += 1;
+            continue;
+        }
+        var rest: CodePointIterator = .{ .bytes = bytes, .i = offset };
+        const is_space = switch (rest.next().?) {
+            0x85, 0xA0, 0x1680, 0x2000...0x200A, 0x2028, 0x2029, 0x202F, 0x205F, 0x3000 => true,
             else => false,
         };
         if (is_space == space) break;
+        offset = rest.i;
     }
     return offset;
 }
@@ -84,17 +107,29 @@ fn skip(text: String, count: i64) usize {
 }
 
 fn asciiPrefix(bytes: []const u8) usize {
+    const first = bytes.ptr;
     var size: usize = 0;
-    while (size + 8 <= bytes.len and std.mem.readInt(u64, bytes[size..][0..8], .little) & 0x8080808080808080 == 0) size += 8;
-    while (size < bytes.len and bytes[size] < 0x80) size += 1;
+    while (size + 8 <= bytes.len and @as(*align(1) const u64, @ptrCast(first + size)).* & 0x8080808080808080 == 0) size += 8;
+    while (size < bytes.len and first[size] < 0x80) size += 1;
     return size;
 }
 
-fn mapCase(text: String, runs: []const unicode_case.Run, comptime ascii: fn (u8) u8) String {
-    var rest = points(text.bytes);
-    rest.i = asciiPrefix(text.bytes);
-    var out: String = .copy(text.bytes[0..rest.i]);
-    for (@constCast(out.bytes)) |*byte| byte.* = ascii(byte.*);
+fn mapCase(text: String, runs: []const unicode_case.Run, first_letter: u8) callconv(inlining.small) String {
+    const from = text.bytes.ptr;
+    const size = asciiPrefix(text.bytes);
+    if (size == 0) return mapPoints(.empty, text.bytes, runs);
+    const buffer: *String.Buffer = .make(size);
+    const to = String.Buffer.storage(buffer);
+    var at: usize = 0;
+    // An ASCII letter's two cases differ in one bit.
+    while (at < size) : (at += 1) to[at] = from[at] ^ @as(u8, @intFromBool(from[at] -% first_letter < 26)) << 5;
+    if (size == text.bytes.len) return .{ .bytes = to[0..size], .buffer = buffer };
+    return mapPoints(.{ .bytes = to[0..size], .buffer = buffer }, text.bytes[size..], runs);
+}
+
+fn mapPoints(done: String, bytes: []const u8, runs: []const unicode_case.Run) String {
+    var out = done;
+    var rest = points(bytes);
     while (rest.next()) |point| {
         const change = for (runs) |run| {
             if (point < run[0]) break 0;
@@ -114,7 +149,7 @@ pub fn string_byte_size(comptime R: type, _: Site, text: String) R {
 }
 
 pub fn string_contains(comptime R: type, _: Site, text: String, other: String) R {
-    return find(text.bytes, 0, other.bytes) != null;
+    return find(text.bytes, 0, other.bytes) != absent;
 }
 
 pub fn string_starts_with(comptime R: type, _: Site, text: String, other: String) R {
@@ -143,11 +178,11 @@ pub fn string_trim(comptime R: type, _: Site, text: String) R {
 }
 
 pub fn string_upcase(comptime R: type, _: Site, text: String) R {
-    return mapCase(text, &unicode_case.to_upper, std.ascii.toUpper);
+    return mapCase(text, &unicode_case.to_upper, 'a');
 }
 
 pub fn string_downcase(comptime R: type, _: Site, text: String) R {
-    return mapCase(text, &unicode_case.to_lower, std.ascii.toLower);
+    return mapCase(text, &unicode_case.to_lower, 'A');
 }
 
 pub fn string_slice(comptime R: type, _: Site, text: String, start: i64, count: i64) R {
@@ -164,7 +199,8 @@ pub fn string_between(comptime R: type, _: Site, text: String, start: i64, stop:
 }
 
 pub fn string_find(comptime R: type, _: Site, text: String, other: String, start: i64) R {
-    return @intCast(find(text.bytes, @intCast(start), other.bytes) orelse return -1);
+    const found = find(text.bytes, @intCast(start), other.bytes);
+    return if (found == absent) -1 else @intCast(found);
 }
 
 pub fn string_words(comptime R: type, _: Site, text: String) R {
@@ -173,7 +209,7 @@ pub fn string_words(comptime R: type, _: Site, text: String) R {
     var start = seek(text.bytes, 0, false);
     while (start < text.bytes.len) {
         const stop = seek(text.bytes, start, true);
-        end = end.extend(text.part(text.bytes[start..stop]));
+        end = extendWithPart(end, &text, start, stop);
         start = seek(text.bytes, stop, false);
     }
     return list;
@@ -188,11 +224,12 @@ pub fn string_split(comptime R: type, _: Site, text: String, separator: String) 
         return list;
     }
     var start: usize = 0;
-    while (find(text.bytes, start, separator.bytes)) |stop| : (start = stop + separator.bytes.len) {
-        end = end.extend(text.part(text.bytes[start..stop]));
+    while (true) {
+        const stop = find(text.bytes, start, separator.bytes);
+        end = extendWithPart(end, &text, start, @min(stop, text.bytes.len));
+        if (stop == absent) return list;
+        start = stop + separator.bytes.len;
     }
-    _ = end.extend(text.part(text.bytes[start..]));
-    return list;
 }
 
 pub fn string_join(comptime R: type, _: Site, list: anytype, separator: String) R {
