@@ -22,8 +22,8 @@ from generate import Program, write
 
 from codegen.lower import call_sites
 from codegen.options import Options
+from zapd.process.stack import on_big_stack
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 PROGRAMS = Path(__file__).with_name("programs")
 # The worst case: nothing but calls.

@@ -4,9 +4,9 @@ import json
 import os
 
 from clients.terminal import parse_words, show
-from zapd.cache_settings import UNITS, parse_size, shared_folder
 from zapd.packages.store import PackageStore
 from zapd.protocol import SUCCESS, UsageError
+from zapd.sharing.cache_settings import UNITS, parse_size, shared_folder
 
 FLAGS = {"stats": ("--json",), "prune": ("--json", "--keep", "--packages")}
 

@@ -99,7 +99,7 @@ def start_in_background(target: str) -> None:
 
 
 def _daemon_failure(what: str, target: str) -> Exception:
-    from zapd.limits import memory_limit, out_of_memory
+    from zapd.process.limits import memory_limit, out_of_memory
 
     cause = f" {out_of_memory('It probably')}." if memory_limit() else ""
     message = f"the daemon {what}.{cause} See {socket_path(target)}.log"

@@ -8,7 +8,7 @@ from typing import Any
 from clients.connection import reply_to
 from clients.streams import visible
 from clients.terminal import FETCH_FLAGS, parse_words, show
-from zapd.outputs import protect_sources
+from zapd.disk.outputs import protect_sources
 from zapd.protocol import FAILURE, SOURCE_SUFFIXES, SUCCESS, UsageError, describe_error, find_target
 
 FLAGS = ("-o", "--html", "--json", "--library", "--no-daemon", *FETCH_FLAGS)

@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 
 from clients.terminal import show, wants_colour
+from zapd.disk.scan import Scanner
 from zapd.formatting import STANDARD_INPUT, format_paths
+from zapd.process.stack import on_big_stack
 from zapd.protocol import SOURCE_FOLDERS, SUCCESS, UsageError, find_target, project_source
-from zapd.scan import Scanner
-from zapd.stack import on_big_stack
 
 
 def run(words: list[str]) -> int:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from clients.terminal import show, show_progress
-from zapd.faults import internal_error
-from zapd.progress import showing_progress
+from zapd.process.faults import internal_error
+from zapd.process.progress import showing_progress
+from zapd.process.stack import on_big_stack
 from zapd.protocol import SUCCESS
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 if TYPE_CHECKING:
     from zapd.protocol import Message

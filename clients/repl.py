@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from clients.terminal import FETCH_FLAGS, parse_words, show
+from zapd.process.stack import allow_recursion, wanted_stack_size
 from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target
-from zapd.stack import allow_recursion, wanted_stack_size
 
 
 def _enlarge_stack() -> int:

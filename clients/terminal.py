@@ -135,7 +135,7 @@ def _failure(error: BaseException) -> Message:
         status = INTERNAL_ERROR if isinstance(error, ConnectionError) else WRONG_CALL
         is_stream = isinstance(error, OSError) and error.filename in STREAM_NAMES
         return {"status": FAILURE if is_stream else status, "stderr": f"zap: {describe_error(error)}\n"}
-    from zapd.faults import internal_error
+    from zapd.process.faults import internal_error
 
     return internal_error()
 

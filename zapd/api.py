@@ -24,15 +24,15 @@ from queries.reporting import to_json
 from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point
 from zapd import workspace
-from zapd.binaries import Binaries
+from zapd.builds.binaries import Binaries
 from zapd.c.errors import CErrors
-from zapd.file_names import linked_paths, name_through
+from zapd.disk.file_names import linked_paths, name_through
+from zapd.editors.questions import ask
 from zapd.ir_data import IR_VERSION, BadData, Codec
 from zapd.packages.locking import FetchOptions, fetch_and_lock
 from zapd.problems import PackageErrors
+from zapd.process.stack import on_big_stack
 from zapd.protocol import SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError, describe_error, find_target, project_source
-from zapd.questions import ask
-from zapd.stack import on_big_stack
 
 __all__ = ["IR_VERSION", "CompileError", "Diagnostic", "Error", "Pass", "Program", "Workspace"]
 

@@ -14,7 +14,7 @@ from queries.ids import in_library, in_root_package, qualified_name
 from queries.scopes.families import FunctionId
 from queries.types.display import show_type
 from queries.types.graph import Type
-from zapd.shared_results import Reused
+from zapd.sharing.shared_results import Reused
 
 Causes = dict[Memo, Memo | None]
 MOST_LINES: Final = 200

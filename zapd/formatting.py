@@ -13,10 +13,10 @@ from queries.reporting import render_all
 from queries.syntax.files import MAX_FILE_BYTES, source_text, syntax_diagnostics
 from queries.syntax.format import format_source
 from queries.syntax.parser import is_habit
-from zapd.file_names import is_hidden
+from zapd.disk.file_names import is_hidden
+from zapd.disk.rewriting import rewrite
+from zapd.disk.scan import ZIP_MAGIC
 from zapd.protocol import SOURCE_SUFFIXES, UsageError, printable_path, project_source
-from zapd.rewriting import rewrite
-from zapd.scan import ZIP_MAGIC
 
 STANDARD_INPUT = "-"
 

@@ -15,10 +15,10 @@ from pathlib import Path
 import msgpack
 from xxhash import xxh3_128, xxh3_128_digest
 
-from zapd.file_names import why_a_script
+from zapd.disk.file_names import why_a_script
+from zapd.disk.scan import Layout, Scan, Scanner, file_identity
 from zapd.folders import build_folder, secret_file
 from zapd.protocol import INSTALLATION, TYPE_CHECKING
-from zapd.scan import Layout, Scan, Scanner, file_identity
 
 if TYPE_CHECKING:
     from collections.abc import Mapping

@@ -15,7 +15,7 @@ from queries.program import file_diagnostics, project_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.signature import function_names
 from queries.syntax.files import source_map, syntax_diagnostics
-from zapd.pack_groups import group_of_name
+from zapd.sharing.pack_groups import group_of_name
 
 LARGE_BYTES: Final = 100_000  # Less source than this is checked in about the time that workers would cost.
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from cache import Database
 from queries.diagnostics import Diagnostic
 from queries.reporting import render_all, to_json
-from zapd.limits import out_of_memory
 from zapd.problems import FileProblem, printable
+from zapd.process.limits import out_of_memory
 from zapd.protocol import FAILURE, SUCCESS, describe_error
 
 if TYPE_CHECKING:

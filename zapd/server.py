@@ -17,14 +17,14 @@ from typing import TYPE_CHECKING, Final
 import msgpack
 import watchfiles
 
-from zapd.git_lock import wait_for_git
-from zapd.limits import memory_limit, no_thread
+from zapd.disk.git_lock import wait_for_git
+from zapd.disk.scan import Scan
 from zapd.listening import daemon_command, listen, take_lock
-from zapd.progress import showing_progress
+from zapd.process.limits import memory_limit, no_thread
+from zapd.process.progress import showing_progress
+from zapd.process.stack import POLL_SECONDS, CompilerThread
 from zapd.protocol import FAILURE, INSTALLATION, SUCCESS, receive, send, socket_path
-from zapd.scan import Scan
 from zapd.session import Session
-from zapd.stack import POLL_SECONDS, CompilerThread
 
 if TYPE_CHECKING:
     from zapd.protocol import Message

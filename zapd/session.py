@@ -23,15 +23,18 @@ from queries.inputs import settings
 from queries.program import exported_functions, may_grow_without_end, project_diagnostics, release_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point, suite, test_functions
-from zapd.binaries import Binaries, options_of
+from zapd.builds.binaries import Binaries, options_of
+from zapd.builds.stages import show_ir, show_stage, show_zig
 from zapd.c.errors import CErrors
+from zapd.disk.manifest import manifest_name
+from zapd.disk.scan import Scan
+from zapd.editors.replica import Replica
 from zapd.explain import LastRebuild, describe
-from zapd.faults import guarded, internal_error
 from zapd.kept_replies import keep_reply, reply_name
-from zapd.manifest import manifest_name
-from zapd.memory import long_lived, release_memory, trim_heap
 from zapd.parallel_build import build_ahead, check_ahead
 from zapd.problems import FileProblem, ManifestError
+from zapd.process.faults import guarded, internal_error
+from zapd.process.memory import long_lived, release_memory, trim_heap
 from zapd.protocol import (
     FAILURE,
     LOCK,
@@ -40,11 +43,8 @@ from zapd.protocol import (
     UsageError,
     module_named_after,
 )
-from zapd.replica import Replica
 from zapd.report import Report
-from zapd.scan import Scan
-from zapd.shared_results import take_reused
-from zapd.stages import show_ir, show_stage, show_zig
+from zapd.sharing.shared_results import take_reused
 from zapd.version import user_secret
 from zapd.workspace import Workspace
 
@@ -90,7 +90,7 @@ class Session:
     def _answer(self, request: Message, counted: bool) -> Message:
         self.workspace.begin_command(request.get("environment"))
         if request["command"] == "query":
-            from zapd.questions import answer_question
+            from zapd.editors.questions import answer_question
 
             return answer_question(self.workspace, request)
         self.workspace.db.lift_overlay()
@@ -233,7 +233,7 @@ class Session:
             self._generate((entry,), request, report)
 
     def _build_exports(self, request: Message, report: Report) -> None:
-        from zapd.exports import build_exports
+        from zapd.builds.exports import build_exports
 
         def meanwhile() -> None:
             self._begin("Compiling with Zig")

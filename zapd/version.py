@@ -9,9 +9,9 @@ import msgspec
 from xxhash import xxh3_128
 
 from codegen.driver.zig import zig_binary
+from zapd.disk.scan import file_identity
 from zapd.folders import secret_file
 from zapd.protocol import INSTALLATION
-from zapd.scan import file_identity
 
 PACKAGES: Final = ("cache", "queries", "codegen", "zapd")
 SUFFIXES: Final = (".py", ".so", ".zap", ".zig")

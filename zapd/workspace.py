@@ -16,8 +16,8 @@ from queries.ids import LIBRARY_PREFIX
 from queries.inputs import Settings, settings, source_bytes
 from queries.syntax.files import MAX_FILE_BYTES
 from zapd.c.project import CProject
-from zapd.cache_settings import CommandCache
-from zapd.file_names import why_a_script
+from zapd.disk.file_names import why_a_script
+from zapd.disk.scan import SETTLING_NS, ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.folders import build_folder, forget_old_scripts, own_folder
 from zapd.packages.inputs import PackageInputs
 from zapd.packages.on_disk import PackagesOnDisk
@@ -25,8 +25,8 @@ from zapd.packages.package import Package
 from zapd.packages.store import PackageStore
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import UsageError, cache_environment
-from zapd.scan import SETTLING_NS, ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
-from zapd.shared_results import SharedProject
+from zapd.sharing.cache_settings import CommandCache
+from zapd.sharing.shared_results import SharedProject
 from zapd.version import Version, user_secret
 
 

@@ -11,7 +11,7 @@ from pygls.exceptions import JsonRpcException
 
 from clients.explanations import explanation_file
 from clients.lsp.daemon_client import DaemonClient
-from zapd.file_names import linked_paths, name_through
+from zapd.disk.file_names import linked_paths, name_through
 from zapd.protocol import SUCCESS, WRONG_CALL, UsageError, describe_error
 
 if TYPE_CHECKING:

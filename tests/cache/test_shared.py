@@ -18,7 +18,7 @@ from cache import remote
 from cache.action_result import Digest, decode_action_result, encode_action_result
 from cache.shared_folder import SharedFolder
 from cache.tiers import TieredCache
-from zapd.cache_settings import CommandCache, parse_size
+from zapd.sharing.cache_settings import CommandCache, parse_size
 
 ENTRIES = {sha256(bytes([n])).digest(): random.Random(n).randbytes(100 * n) for n in range(20)}
 KEYS = list(ENTRIES)

@@ -11,7 +11,7 @@ from codegen.driver.zig import zig_binary
 from codegen.options import Options
 from codegen.program import zig_files
 from queries.scopes.roots import entry_point
-from zapd.stack import on_big_stack
+from zapd.process.stack import on_big_stack
 
 SOURCE = Path(__file__).with_name("in_place.zap").read_text("utf-8")
 SPELLINGS = re.findall(r'(?m)^    "(\w+)" ->', SOURCE)

@@ -19,7 +19,7 @@ from codegen.objects.machine import this_machine
 from codegen.objects.sources import Source, patch_source
 from queries.program import project_diagnostics
 from queries.scopes.roots import entry_point
-from zapd.stack import on_big_stack
+from zapd.process.stack import on_big_stack
 
 pytestmark = pytest.mark.skipif(not this_machine(), reason="objects are for x86-64 Linux")
 FOLDER = Path(os.environ.get("ZAP_CASES") or Path(__file__).with_name("optimised"))

@@ -23,7 +23,7 @@ from codegen.program import zig_files
 from codegen.verifier import verify
 from queries.program import project_diagnostics
 from queries.scopes.roots import entry_point
-from zapd.stack import on_big_stack
+from zapd.process.stack import on_big_stack
 
 HERE = Path(__file__).parent
 SEEDS = range(*map(int, os.environ.get("ZAP_RANDOM_SEEDS", "40:44").split(":")))

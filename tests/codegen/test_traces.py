@@ -13,7 +13,7 @@ from codegen.interpreter import run as interpreter
 from codegen.objects.compiler import ObjectCompiler
 from codegen.objects.machine import this_machine
 from queries.scopes.roots import entry_point
-from zapd.stack import on_big_stack
+from zapd.process.stack import on_big_stack
 
 SCRIPT = Path(__file__).with_name("traces.zap")
 TRACES = dict(re.findall(r"== (.*)\n((?:[p ].*\n)+)", SCRIPT.with_suffix(".txt").read_text()))

@@ -197,7 +197,7 @@ def test_a_daemon_of_another_version_is_replaced(project, compiler):
 
 
 def test_an_internal_error_fails_one_request_and_names_a_log(project, compiler):
-    with (compiler / "zapd/stages.py").open("a") as stages:
+    with (compiler / "zapd/builds/stages.py").open("a") as stages:
         stages.write("\ndef show_stage(*_):\n    raise KeyError('a planted bug')\n")
     pid, done = started(project), project.call("zap", "build", "--emit=ast")
     assert done.returncode == 70 and done.stderr.count("\n") == 1

@@ -14,7 +14,7 @@ from processes import zigs_of
 from codegen.objects import builder
 from codegen.objects.machine import this_machine
 from codegen.zig import units
-from zapd import binaries
+from zapd.builds import binaries
 from zapd.session import Session
 
 pytestmark = pytest.mark.skipif(not this_machine(), reason="objects are for x86-64 Linux")

@@ -9,7 +9,7 @@ from support import zap
 import zapd
 from clients.projects import STANDARD_MODULES
 from queries.library import LIBRARY_MODULES
-from zapd.manifest import Manifest
+from zapd.disk.manifest import Manifest
 from zapd.problems import ManifestError
 from zapd.protocol import UsageError, find_target, project_source
 

@@ -12,8 +12,8 @@ from processes import eventually, needs_proc, zigs_of
 
 from clients.connection import replies
 from zapd import parallel_build
+from zapd.process.stack import on_big_stack
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 PRICES = "lib/shop/prices.zap"
 EMIT = {"command": "build", "emit": "zig"}

@@ -80,7 +80,7 @@ def test_whatever_changes_while_no_daemon_runs_ends_a_kept_reply(project):
 
 def test_a_recent_file_is_compared_by_its_text(project, monkeypatch):
     """As on a file system whose clock is too coarse to show the edit."""
-    monkeypatch.setattr("zapd.scan._stamp", lambda status: (1, 1, 1, 1 << 62))
+    monkeypatch.setattr("zapd.disk.scan._stamp", lambda status: (1, 1, 1, 1 << 62))
     request = {"command": "check"}
     for file, old, new in ((PRICES, "100", "200"), ("zap.toml", "shop", "shed")):
         session = Session(project.root, resident=False)

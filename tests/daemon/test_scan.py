@@ -8,8 +8,8 @@ from contextlib import closing, suppress
 
 import pytest
 
-from zapd import scan
-from zapd.scan import Layout, Scanner
+from zapd.disk import scan
+from zapd.disk.scan import Layout, Scanner
 
 NAMES = ["a.zap", "b.zap", "c.zip", ".#a.zap", "notes", "inner", "inner/a.zap", "inner/b.zap", "inner/deep.zap"]
 

@@ -8,7 +8,7 @@ import threading
 import pytest
 from cache_server import cache_server
 
-from zapd import git_lock
+from zapd.disk import git_lock
 
 NOTHING = {"local": 0, "remote": 0}
 

@@ -16,8 +16,8 @@ from support import BIN, ROOT, ZAP, zap
 from clients.explanations import codes, explanation
 from clients.terminal import parse_words
 from clients.zap import COMMANDS
+from zapd.process.stack import on_big_stack
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 SCRIPT = "example.zap"
 MANIFEST = {"zap.toml": '[project]\nname = "shop"\n'}

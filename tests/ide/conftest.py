@@ -5,8 +5,8 @@ from support import with_sources
 
 from cache import Database
 from queries.ide.documents import Sources
-from zapd.questions import Question, answer
-from zapd.stack import on_big_stack
+from zapd.editors.questions import Question, answer
+from zapd.process.stack import on_big_stack
 
 
 class Program:

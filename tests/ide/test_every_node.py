@@ -30,9 +30,9 @@ from queries.syntax.format import format_source, shape
 from queries.syntax.parser import parse_text
 from queries.syntax.printer import show
 from queries.syntax.trees import descendants
-from zapd.questions import _AT_A_POSITION
-from zapd.stack import on_big_stack
-from zapd.stages import show_ir, show_stage
+from zapd.builds.stages import show_ir, show_stage
+from zapd.editors.questions import _AT_A_POSITION
+from zapd.process.stack import on_big_stack
 
 TEXT = Path(__file__).with_name("every_node.zap").read_text()
 OUTPUT = "shop 8 i64 true number 2 small [8, 12, 3] [3, -6, 12]\n"

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from cache import Store
 from zapd import parallel_build, workspace
+from zapd.process.stack import on_big_stack
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 PATIENCE_SECONDS = 300  # A hang on either side then fails the run.
 

@@ -8,8 +8,8 @@ import pytest
 
 from cache import Database
 from zapd import parallel_build
+from zapd.process.stack import on_big_stack
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 EMIT = {"command": "build", "emit": "zig"}
 

@@ -18,8 +18,8 @@ from pathlib import Path
 import pytest
 
 from clients.connection import replies, tell
+from zapd.process.stack import on_big_stack
 from zapd.session import Session
-from zapd.stack import on_big_stack
 
 LISTED = ("parse", "signature", "hir", "constant_value")
 COUNTED = ("codegen_unit", "family", "fallback_chain", "expand")

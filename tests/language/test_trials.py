@@ -5,7 +5,7 @@ from support import with_sources
 
 from queries.hir import lambdas
 from queries.program import project_diagnostics
-from zapd.stack import on_big_stack
+from zapd.process.stack import on_big_stack
 
 DEPTH = 12
 

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from support import ZAP
 
-from zapd.manifest import Manifest
+from zapd.disk.manifest import Manifest
 from zapd.packages.manifest_editing import with_entry
 
 HEAD = '# Ours.\n[project]\nname = "app"  # Short.\n'

@@ -5,7 +5,7 @@ import random
 import re
 from contextlib import suppress
 
-from zapd.manifest import Manifest
+from zapd.disk.manifest import Manifest
 from zapd.packages.lock import Lock, lock_text
 from zapd.packages.manifest_editing import with_entry
 from zapd.packages.on_disk import PackagesOnDisk

@@ -10,7 +10,7 @@ from queries.syntax import nodes
 from queries.syntax.format import format_source, mend_habits, shape
 from queries.syntax.parser import is_habit, parse_text
 from queries.syntax.sections import parse_by_sections
-from zapd.stack import on_big_stack
+from zapd.process.stack import on_big_stack
 
 
 def function(body):

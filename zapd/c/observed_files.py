@@ -10,7 +10,7 @@ from typing import Final, NamedTuple
 
 from xxhash import xxh3_128_digest
 
-from zapd.scan import SETTLING_NS, file_identity
+from zapd.disk.scan import SETTLING_NS, file_identity
 
 Identity = tuple[int, int, int] | None
 UNREADABLE: Final = b""

@@ -9,9 +9,9 @@ from cache.tiers import TieredCache
 from zapd.c.errors import CErrors
 from zapd.c.observed_files import ObservedFiles
 from zapd.c.table import CTable, path_problem, read_table
+from zapd.disk.scan import file_identity
 from zapd.packages.package import Package
 from zapd.problems import FileProblem
-from zapd.scan import file_identity
 
 if TYPE_CHECKING:
     from zapd.c.linking import CBuild

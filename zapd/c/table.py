@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from queries.spelling import closest
-from zapd.manifest import manifest_name
+from zapd.disk.manifest import manifest_name
+from zapd.disk.toml_file import TomlFile
 from zapd.problems import FileProblem
-from zapd.toml_file import TomlFile
 
 KEYS: Final = ("sources", "include", "libraries")
 _LIBRARY_NAME: Final = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.+-]*")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from queries.spelling import closest
-from zapd.manifest import Manifest
+from zapd.disk.manifest import Manifest
 from zapd.packages.dependencies import TABLE, ignored_entries
 from zapd.packages.lock import Pin
 from zapd.packages.locking import FetchOptions, Transaction, transaction

@@ -6,7 +6,7 @@ from typing import Any, Final, NamedTuple
 
 from queries.ids import LIBRARY
 from queries.spelling import closest
-from zapd.manifest import MAX_WARNINGS, NAME, Manifest
+from zapd.disk.manifest import MAX_WARNINGS, NAME, Manifest
 from zapd.packages.sources import REFERENCE_KINDS, GitSource, PathSource, Source
 from zapd.packages.urls import why_refused
 from zapd.problems import FileProblem, ManifestError

@@ -11,10 +11,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
+from zapd.disk.toml_file import TomlFile
 from zapd.packages.sources import REFERENCE_KINDS, GitSource
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import LOCK
-from zapd.toml_file import TomlFile
 
 VERSION: Final = 1
 HEADING: Final = "# The commit and the content of each git package. zap writes this file; keep it in version control.\n"

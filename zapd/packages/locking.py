@@ -8,8 +8,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from zapd.disk.manifest import Manifest
+from zapd.disk.rewriting import rewrite
 from zapd.folders import locked
-from zapd.manifest import Manifest
 from zapd.packages.dependencies import Dependency
 from zapd.packages.extraction import extract
 from zapd.packages.git import GitError, ScratchRepository
@@ -19,7 +20,6 @@ from zapd.packages.sources import GitSource, describe_source
 from zapd.packages.store import Checkout, PackageStore
 from zapd.problems import FileProblem, ManifestError, PackageErrors
 from zapd.protocol import LOCK, describe_error
-from zapd.rewriting import rewrite
 
 
 class FetchOptions(NamedTuple):

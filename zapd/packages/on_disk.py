@@ -6,8 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from queries.inputs import Settings
+from zapd.disk.manifest import Manifest
+from zapd.disk.scan import SETTLING_NS, Layout, Stamp, stamp_of
 from zapd.kept_replies import content_digest
-from zapd.manifest import Manifest
 from zapd.packages.dependencies import Dependency, ignored_entries
 from zapd.packages.lock import Lock, Pin, read_lock
 from zapd.packages.package import Package
@@ -16,7 +17,6 @@ from zapd.packages.sources import GitSource
 from zapd.packages.store import Checkout, PackageStore
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import LOCK, MANIFESTS
-from zapd.scan import SETTLING_NS, Layout, Stamp, stamp_of
 
 
 class PackagesOnDisk:

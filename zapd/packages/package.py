@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from zapd.manifest import Manifest
+from zapd.disk.manifest import Manifest
 from zapd.packages.lock import Pin
 from zapd.packages.sources import Source
 from zapd.packages.store import Checkout

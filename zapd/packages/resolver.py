@@ -8,8 +8,9 @@ from typing import Final, Protocol
 
 from queries.ids import PackageId, file_id
 from queries.syntax.files import MAX_FILE_BYTES
-from zapd.file_names import is_hidden
-from zapd.manifest import Manifest
+from zapd.disk.file_names import is_hidden
+from zapd.disk.manifest import Manifest
+from zapd.disk.scan import ZIP_MAGIC
 from zapd.packages.dependencies import Dependency, inner_folder, read_dependencies
 from zapd.packages.lock import Pin
 from zapd.packages.package import Fetched, Package
@@ -18,7 +19,6 @@ from zapd.packages.store import Checkout, DamagedCheckout
 from zapd.packages.urls import is_relative, relative_url, repository_identity
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import MANIFESTS, SOURCE_SUFFIXES
-from zapd.scan import ZIP_MAGIC
 
 MAX_PACKAGES: Final = 1000
 MAX_PROBLEMS: Final = 20

@@ -14,7 +14,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Final
 
-from zapd.file_names import is_hidden
+from zapd.disk.file_names import is_hidden
 from zapd.folders import locked, package_store
 from zapd.packages.listing import content_hash, decode_listing
 

@@ -37,8 +37,8 @@ from queries.syntax.parser import parse_text
 from queries.syntax.statements import is_declaration, parse_statement
 from queries.types.build import NEVER
 from queries.types.graph import Type
-from zapd.faults import internal_error
 from zapd.problems import FileProblem
+from zapd.process.faults import internal_error
 from zapd.protocol import SUCCESS
 from zapd.repl.bindings import Binding, bind, holds_functions
 from zapd.repl.checking import Rejected, declaration_mistakes, errors_among, instances_to_load

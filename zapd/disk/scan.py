@@ -8,12 +8,12 @@ import stat
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from zapd.file_names import is_hidden, misnamed_folders, why_ignored
+from zapd.disk.file_names import is_hidden, misnamed_folders, why_ignored
 from zapd.problems import FileProblem
 from zapd.protocol import MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, printable_path
 
 if TYPE_CHECKING:
-    from zapd.monitor import Monitor
+    from zapd.disk.monitor import Monitor
 
 Stamp = tuple[int, int, int, int]
 Identity = tuple[int, int]
@@ -119,7 +119,7 @@ class Scanner:
         if not self._is_script and not (last and self._update_from_events(last, scan)):
             self.close()
             if last and len(last.stamps) >= MANY_FILES and self._failed_monitors < MONITOR_ATTEMPTS:
-                from zapd.monitor import Monitor
+                from zapd.disk.monitor import Monitor
 
                 self._monitor = Monitor()
             scan.stamps, self._folders, self._links = {}, dict.fromkeys(self.source_folders), set()

@@ -6,8 +6,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Final
 
+from zapd.disk.scan import Scanner
 from zapd.protocol import LOCK, MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError
-from zapd.scan import Scanner
 
 BINARY_MAGIC: Final = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"MZ", b"\0asm")
 SNIFFED_BYTES: Final = 1 << 16

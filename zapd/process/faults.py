@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from zapd.folders import user_cache
-from zapd.limits import memory_limit, out_of_memory
+from zapd.process.limits import memory_limit, out_of_memory
 from zapd.protocol import FAILURE, INTERNAL_ERROR, WRONG_CALL, UsageError, describe_error
 
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from typing import Any, Final
 
 from queries.inputs import Settings
 from queries.spelling import closest
+from zapd.disk.toml_file import TomlFile
 from zapd.folders import RESERVED_NAMES
 from zapd.problems import ManifestError
 from zapd.protocol import MANIFESTS
-from zapd.toml_file import TomlFile
 
 MAX_NAME_LENGTH: Final = 200
 MAX_WARNINGS: Final = 20

@@ -28,8 +28,8 @@ from queries.ide.manual_pages import project_pages
 from queries.ide.manual_text import project_manual
 from queries.program import project_diagnostics
 from queries.syntax.format import SyntaxErrors, format_source
-from zapd.answer_paths import dependency_file, with_dependency_paths, with_library_paths
-from zapd.library_copies import library_file
+from zapd.editors.answer_paths import dependency_file, with_dependency_paths, with_library_paths
+from zapd.editors.library_copies import library_file
 from zapd.parallel_build import check_ahead, is_cold_and_large
 from zapd.problems import ManifestError
 from zapd.protocol import FAILURE, SUCCESS, UsageError, printable_path

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Final, TypeVar
 
-from zapd.c_recursion import allow_c_recursion
-from zapd.limits import memory_limit, no_thread
+from zapd.process.c_recursion import allow_c_recursion
+from zapd.process.limits import memory_limit, no_thread
 
 Result = TypeVar("Result")
 

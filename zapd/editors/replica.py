@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Final, NoReturn
 
 from cache.forks import close_all_but, fork, kill_child
 from queries.program import project_diagnostics
-from zapd.faults import guarded
+from zapd.process.faults import guarded
 from zapd.protocol import receive, send
 from zapd.workspace import Workspace
 
@@ -84,7 +84,7 @@ class Replica:
             workspace = self._workspace
             workspace.become_replica()
             close_all_but([0, 1, 2, connection.fileno()])
-            from zapd.questions import answer_question
+            from zapd.editors.questions import answer_question
 
             is_checked = workspace.db.is_current(project_diagnostics, ())
             for request in receive(connection):

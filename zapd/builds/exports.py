@@ -19,13 +19,13 @@ from codegen.exports.signatures import GENERATED
 from codegen.program import plan, zig_files
 from queries.inputs import settings
 from queries.program import exported_functions
-from zapd.binaries import Binaries, options_of
+from zapd.builds.binaries import Binaries, options_of
+from zapd.builds.stages import show_ir, show_zig
+from zapd.disk.manifest import Manifest, manifest_name
 from zapd.folders import locked, own_folder
-from zapd.manifest import Manifest, manifest_name
 from zapd.problems import FileProblem
 from zapd.protocol import UsageError
 from zapd.report import Report
-from zapd.stages import show_ir, show_zig
 from zapd.workspace import Workspace
 
 if TYPE_CHECKING:

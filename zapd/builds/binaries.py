@@ -24,12 +24,12 @@ from codegen.passes.pipeline import Roots
 from codegen.program import reachable_externs, runtime_switches, zig_files
 from queries.diagnostics import Diagnostic
 from queries.inputs import settings
-from zapd.binary_cache import cached_binary
-from zapd.build_stamps import BuildStamps
+from zapd.builds.binary_cache import cached_binary
+from zapd.builds.build_stamps import BuildStamps
+from zapd.builds.debug_builds import debug_output, source_folders
 from zapd.c.errors import CErrors
-from zapd.debug_builds import debug_output, source_folders
+from zapd.disk.outputs import protect_sources
 from zapd.folders import locked, own_folder
-from zapd.outputs import protect_sources
 from zapd.protocol import UsageError
 from zapd.version import user_secret
 from zapd.workspace import Workspace

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from queries.ids import PackageId, file_id
 from queries.library import library_files
-from zapd.library_copies import library_copy
+from zapd.editors.library_copies import library_copy
 from zapd.packages.package import Package
 
 _IN_A_LISTING: Final = re.compile(r"(?:^|(?<=  # ))[\w-]+:[^:\n]+\.z[ai]p(?=:\d)", re.MULTILINE)

@@ -1,0 +1,1 @@
+"""Answering the `query` request, for editors, `zap query`, `zap doc` and the Python API."""

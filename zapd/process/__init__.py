@@ -1,0 +1,1 @@
+"""The compiler's own process: its stack, its memory, its progress and its failures."""

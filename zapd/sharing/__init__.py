@@ -1,0 +1,1 @@
+"""How a workspace uses the cache that checkouts share."""
