@@ -4,17 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from cache.shared import Hit
 from cache.shared_folder import SharedFolder
 
 if TYPE_CHECKING:
     from cache.remote import Remote
 
 
+class Hit(NamedTuple):
+    data: bytes
+    source: Literal["local", "remote"]
+
+
 class TieredCache:
-    """A `SharedCache`. What comes from the server is kept in the folder too."""
+    """Immutable entries, each under the SHA-256 of all that determines it. No method raises, or gives damaged bytes.
+
+    What comes from the server is kept in the folder too.
+    """
 
     def __init__(self, folder: SharedFolder, url: str = "", may_upload: bool = False) -> None:
         self.folder = folder
@@ -44,6 +51,7 @@ class TieredCache:
             self._remote.begin_command()
 
     def get(self, keys: Sequence[bytes]) -> Mapping[bytes, Hit]:
+        """Ask for many at once: those that the folder lacks are fetched in parallel."""
         local = {key: data for key in keys if (data := self.get_local(key)) is not None}
         missing = [key for key in dict.fromkeys(keys) if key not in local]
         remote = self.download(missing)
@@ -65,6 +73,7 @@ class TieredCache:
         return found
 
     def put(self, entries: Mapping[bytes, bytes]) -> None:
+        """Uploads, if there are any, go on in the background."""
         self.folder.write(entries)
         if self.may_upload:
             self._on_server.update(entries)

@@ -21,7 +21,7 @@ def answer_in_process(target: str, request: Message) -> Message:
     def work() -> Message:
         session = Session(Path(target), resident=False)
         try:
-            with showing_progress(session.activity, show_progress if request.get("progress") else None):
+            with showing_progress(session.activity.describe, show_progress if request.get("progress") else None):
                 reply = session.answer(request)
             if request.get("interpret") and not reply["status"]:
                 show(reply)

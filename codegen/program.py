@@ -8,8 +8,6 @@ from msgspec.structs import replace
 
 from cache import Database, query
 from cache.record import Record
-from codegen.debug_info.functions import debuggable_function
-from codegen.debug_info.program import debug_files
 from codegen.ir.instances import Extern, Instance, Overload
 from codegen.ir.names import symbol
 from codegen.lower.reachability import reachable_instances
@@ -113,6 +111,8 @@ def _units(db: Database, roots: Roots, release: bool, instrumentation: Instrumen
 def instrumented_function(db: Database, instance: Instance, instrumentation: Instrumentation) -> ZigFunction:
     """For a development build."""
     if instrumentation == "debugger":
+        from codegen.debug_info.functions import debuggable_function
+
         return debuggable_function(db, instance).zig
     return shadow_stack_function(db, instance) if instrumentation == "shadow stack" else zig_function(db, instance, ())
 
@@ -207,5 +207,7 @@ def zig_files(
     for unit in _units(db, *key):
         files[f"{unit.name}.zig"] = unit_file(db, unit)
     if options.debug:
+        from codegen.debug_info.program import debug_files
+
         files |= debug_files(db, Overload(roots[0]), [member for unit in planned.units for member in unit.members])
     return files, ()

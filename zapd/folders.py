@@ -40,6 +40,11 @@ def build_folder(target: Path) -> Path:
     return target / "build" if target.is_dir() else user_cache() / "scripts" / target_key(str(target))
 
 
+def output_folder_name(kind: str, project: str) -> str:
+    """Of `debug`, `lib`, `js` or `doc` in `build/`. A project may have that name, and then so has its binary."""
+    return f"{kind}.d" if project.lower() == kind else kind
+
+
 def own_folder(build: Path, name: str) -> Path:
     """Makes `build/name` a real folder. A link on the way may have come with a clone, and is never followed."""
     try:

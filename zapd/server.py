@@ -1,4 +1,4 @@
-"""The daemon process: a socket server and a file watcher around one session."""
+"""The daemon process: a socket server around one session."""
 
 from __future__ import annotations
 
@@ -15,9 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 import msgpack
-import watchfiles
 
-from zapd.disk.git_lock import wait_for_git
 from zapd.disk.scan import Scan
 from zapd.listening import daemon_command, listen, take_lock
 from zapd.process.limits import memory_limit, no_thread
@@ -25,6 +23,7 @@ from zapd.process.progress import showing_progress
 from zapd.process.stack import POLL_SECONDS, CompilerThread
 from zapd.protocol import FAILURE, INSTALLATION, SUCCESS, receive, send, socket_path
 from zapd.session import Session
+from zapd.watcher import inode_of, watch
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -38,13 +37,6 @@ SMALL_STACK: Final = 1 << 20
 # A thread that serves a client waits this long for the interpreter's lock after each system call. Python's 5 ms add up.
 SWITCH_SECONDS: Final = 0.0001
 CHANGED: Final = msgpack.packb({"changed": True})
-
-
-def _inode(path: Path | str) -> int | None:
-    try:
-        return os.stat(path).st_ino
-    except OSError:
-        return None
 
 
 class Subscription:
@@ -76,25 +68,26 @@ class Server:
     def serve(self, listener: socket.socket, last_command: str = "") -> str:
         """If it ends in order to free memory, it returns the command that its successor should prepare for."""
         path = listener.getsockname()
-        own_socket, absences = _inode(path), 0
-        threading.Thread(target=self._watch, daemon=True).start()
+        own_socket, absences = inode_of(path), 0
+        watching = self._session.workspace, self._stopping, self._missed_a_change, self._work_ahead
+        threading.Thread(target=watch, args=watching, daemon=True).start()
         threading.Thread(target=self._accept, args=(listener,), daemon=True).start()
         if last_command:
-            self._session.is_building = last_command == "build"
+            self._session.building.works_ahead = last_command == "build"
             threading.Thread(target=self._work_ahead, daemon=True).start()
         while not self._stopping.wait(1):
-            absences = 0 if _inode(self._target) else absences + 1  # A save by rename is a short absence.
+            absences = 0 if inode_of(self._target) else absences + 1  # A save by rename is a short absence.
             in_use = self._subscribers or self._listeners or self._busy.locked()
             if absences > 1 or (not in_use and time.monotonic() - self._last_used > IDLE_SECONDS):
                 self.stop()
-            elif _inode(path) != own_socket:
+            elif inode_of(path) != own_socket:
                 self.stop(will_restart=True)
             elif self._session.workspace.db.unsaved or self._session.workspace.packs.backlog:
                 self._save_when_idle()
             self._do_a_chore()
             if self._has_closed and not self._stopping.is_set():
-                return "build" if self._session.is_building else "check"
-        if _inode(path) == own_socket:
+                return "build" if self._session.building.works_ahead else "check"
+        if inode_of(path) == own_socket:
             with suppress(OSError):
                 os.unlink(path)
         if not self._has_closed:
@@ -248,7 +241,7 @@ class Server:
         def show(text: str) -> None:
             _deliver(connection, {"progress": text})
 
-        return showing_progress(self._session.activity, show if request.get("progress") else None)
+        return showing_progress(self._session.activity.describe, show if request.get("progress") else None)
 
     def _answer(self, connection: socket.socket, request: Message, poll: Callable[[], None] | None = None) -> Message:
         if "umask" in request:  # It holds for the whole process, but requests are answered one at a time.
@@ -283,34 +276,6 @@ class Server:
     def _must_pause(self) -> bool:
         self._save_is_paused |= bool(self._waiting)
         return self._save_is_paused
-
-    def _watched(self) -> dict[str, int]:
-        """Only the sources, since the rest may be huge. A watch follows a moved folder, so inodes are compared too."""
-        return {path: inode for path in self._session.workspace.watched_paths() if (inode := _inode(path))}
-
-    def _watch(self) -> None:
-        is_script = self._session.workspace.is_script
-        while not self._stopping.is_set():
-            watched = self._watched()
-            try:
-                for changes in watchfiles.watch(
-                    *watched,
-                    watch_filter=lambda _change, path: not is_script or path == str(self._target),
-                    step=3,
-                    rust_timeout=1000,
-                    yield_on_timeout=True,
-                    stop_event=self._stopping,
-                    recursive=not is_script,
-                    ignore_permission_denied=True,
-                ):
-                    if changes or self._missed_a_change():
-                        wait_for_git(self._session.workspace.root)
-                        self._work_ahead()
-                    if self._watched() != watched:
-                        break
-            except (OSError, RuntimeError):
-                if not self._stopping.wait(1) and self._missed_a_change():
-                    self._work_ahead()
 
     def _missed_a_change(self) -> bool:
         """Watch events can be lost, so the disk is polled while any client waits for changes."""

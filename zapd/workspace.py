@@ -1,9 +1,12 @@
 """A project or script on disk, and the database that mirrors it."""
 
+from __future__ import annotations
+
 import os
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from xxhash import xxh3_128_digest
 
@@ -20,14 +23,15 @@ from zapd.disk.file_names import why_a_script
 from zapd.disk.scan import SETTLING_NS, ZIP_MAGIC, Scan, Scanner, Stamp, failure_reason
 from zapd.folders import build_folder, forget_old_scripts, own_folder
 from zapd.packages.inputs import PackageInputs
-from zapd.packages.on_disk import PackagesOnDisk
-from zapd.packages.package import Package
-from zapd.packages.store import PackageStore
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import UsageError, cache_environment
 from zapd.sharing.cache_settings import CommandCache
 from zapd.sharing.shared_results import SharedProject
 from zapd.version import Version, user_secret
+
+if TYPE_CHECKING:
+    from zapd.packages.on_disk import PackagesOnDisk
+    from zapd.packages.package import Package
 
 
 class Workspace:
@@ -102,7 +106,7 @@ class Workspace:
     def reconcile(self, asked: bool = True) -> None:
         """Brings the inputs in line with the disk. Watch events are only hints, so every request does this."""
         db, settled = self.db, time.time_ns() - SETTLING_NS
-        packages = self._find_packages()
+        packages = None if self.is_script else self._find_packages()
         scan = self.last_scan = self._scanner.scan(list(packages.stamps.values()) if packages else None)
         self.recent = dict(packages.recent) if packages else {}
         if packages and packages.failure:
@@ -140,9 +144,18 @@ class Workspace:
             problems.append(FileProblem("error", "unreadable", f"{file} cannot be read: {reason}.", file))
         return problems
 
-    def _find_packages(self) -> PackagesOnDisk | None:
+    def no_entry_point(self, message: str) -> FileProblem:
+        from zapd.disk.manifest import manifest_name
+
+        file = self.target.name if self.is_script else manifest_name(self.root)
+        return FileProblem("error", "no-entry-point", message, file)
+
+    def _find_packages(self) -> PackagesOnDisk:
+        from zapd.packages.on_disk import PackagesOnDisk
+        from zapd.packages.store import PackageStore
+
         store = PackageStore(self.shared.environment)
-        if not self.is_script and not (self.on_disk and self.on_disk.is_current(store)):
+        if not (self.on_disk and self.on_disk.is_current(store)):
             self.on_disk = PackagesOnDisk(self.root, store)
             if self.on_disk.layout != self._scanner.layout:
                 self._scanner.close()

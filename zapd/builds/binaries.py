@@ -1,34 +1,32 @@
-"""Where a workspace's binaries go, and the Zig builders that make them."""
+"""The Zig builders of a workspace's binaries, and the choice between a whole build and one from objects."""
 
 from __future__ import annotations
 
+import json
 import os
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from codegen.debug_info.builder import DebugBuilder
 from codegen.driver.builder import Builder, Identity, identity_of
 from codegen.driver.installer import install_parts
 from codegen.driver.linkage import Linkage, LinkFailure
-from codegen.driver.zig import ZigError, knows_target
+from codegen.driver.zig import ZigError
 from codegen.linker.elf import LinkError
 from codegen.objects.builder import GroupedProgram, ObjectBuilder
 from codegen.objects.groups import function_count, program_digests
 from codegen.objects.machine import this_machine
-from codegen.options import DEVELOPMENT, HAS_OWN_BACK_END, SHORTHANDS, SYSTEMS, Options
+from codegen.options import DEVELOPMENT, HAS_OWN_BACK_END, Options
 from codegen.passes.pipeline import Roots
 from codegen.program import reachable_externs, runtime_switches, zig_files
 from queries.diagnostics import Diagnostic
-from queries.inputs import settings
+from queries.ids import ROOT_PACKAGE
 from zapd.builds.binary_cache import cached_binary
 from zapd.builds.build_stamps import BuildStamps
-from zapd.builds.debug_builds import debug_output, source_folders
+from zapd.builds.places import binary_path
 from zapd.c.errors import CErrors
-from zapd.disk.outputs import protect_sources
 from zapd.folders import locked, own_folder
 from zapd.protocol import UsageError
 from zapd.version import user_secret
@@ -46,24 +44,16 @@ AHEAD_TROUBLE = (UsageError, LinkFailure, *OBJECT_TROUBLE)  # The build that is 
 Program = dict[str, str] | GroupedProgram
 
 
-def options_of(request: Message) -> Options:
-    given: str = request.get("target", "")
-    target = SHORTHANDS.get(given, given)
-    if target:
-        parts = re.fullmatch(r"\w+-(\w+)[\w.-]*", target)
-        if not parts or not knows_target(target):
-            raise UsageError(f"There is no target `{target}`. Give a Zig triple, or one of {', '.join(SHORTHANDS)}.")
-        if parts[1] not in SYSTEMS:
-            raise UsageError(f"A Zap program needs an operating system: one of {', '.join(SYSTEMS)}.")
-    if request.get("debug") and request.get("release"):
-        raise UsageError("--debug and --release cannot be used together: a debugger needs code that is not optimised.")
-    return Options(
-        bool(request.get("release")), target, bool(request.get("atomic-rc")), debug=bool(request.get("debug"))
-    )
-
-
 def _folder_name(options: Options, are_tests: bool) -> str:
     return "test" if are_tests else options.folder_name()
+
+
+def _source_folders(workspace: Workspace) -> dict[str, str]:
+    """One more file of a debug build, so that its binary is not reused for a checkout in another place."""
+    from codegen.debug_info.description import FOLDERS_FILE
+
+    folders = {package.name: str(package.root) for package in workspace.packages[1:]}
+    return {FOLDERS_FILE: json.dumps(folders | {ROOT_PACKAGE: str(workspace.root)})}
 
 
 class Binaries:
@@ -159,7 +149,7 @@ class Binaries:
 
     def _link(self, program: Program, options: Options, request: Message, meanwhile: Callable[[], object]) -> Path:
         folder, are_tests = own_folder(self._workspace.build, "zig"), bool(request.get("test"))
-        output = folder / "tests" if are_tests else self._output(options, request)
+        output = folder / "tests" if are_tests else binary_path(self._workspace, options, request)
         self._not_compiled, self._just_linked, self.object_counts = None, None, None
         if request.get("umask") != self._umask:
             self._umask = request.get("umask")
@@ -188,7 +178,7 @@ class Binaries:
             unused.close()
         builder, files = self._builder(folder / name, options), self._with_c(files, name)
         if options.debug:
-            files = files | source_folders(self._workspace)
+            files = files | _source_folders(self._workspace)
         if options != DEVELOPMENT:
             if not self._stamps.is_fresh(files, options, output, self._umask):
                 meanwhile()
@@ -237,7 +227,11 @@ class Binaries:
             flags, inputs = (linkage.zig_flags(), linkage.objects) if linkage else ([], {})
             # With Zig's own back end, a program with C comes here only if the object linker has refused it.
             resident = self._resident and options == DEVELOPMENT and not (linkage and HAS_OWN_BACK_END)
-            kind = DebugBuilder if options.debug else Builder
+            kind = Builder
+            if options.debug:
+                from codegen.debug_info.builder import DebugBuilder
+
+                kind = DebugBuilder
             builder = kind(folder, options.zig_flags() + flags, resident, options.zig_command(), inputs)
             self._builders[folder.name] = builder
         return self._builders[folder.name]
@@ -265,23 +259,3 @@ class Binaries:
             builder.close()
         for object_builder in self._object_builders.values():
             object_builder.close()
-
-    def _output(self, options: Options, request: Message) -> Path:
-        workspace, name = self._workspace, settings(self._workspace.db).name + options.suffix()
-        if request.get("output"):
-            output = Path(request["output"])
-        elif options.debug:
-            output = debug_output(workspace, name, request["cwd"])
-        elif workspace.is_script and request["command"] == "build":
-            output = Path(request["cwd"]) / name
-        elif workspace.is_script:
-            output = own_folder(workspace.build, "bin") / name
-        else:
-            output = (own_folder(workspace.build, "release") if options.release else workspace.build) / name
-        is_ours = not request.get("output") and output.is_relative_to(workspace.build)
-        if not is_ours:
-            protect_sources(output, workspace.target, "binary")
-        # The binary is renamed into place, which replaces a link but would destroy anything else.
-        if output.exists() and not output.is_file() and not (output.is_symlink() and not request.get("output")):
-            raise UsageError(f"The binary cannot be written over {output}. Choose another place with -o.")
-        return output

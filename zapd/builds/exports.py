@@ -19,11 +19,11 @@ from codegen.exports.signatures import GENERATED
 from codegen.program import plan, zig_files
 from queries.inputs import settings
 from queries.program import exported_functions
-from zapd.builds.binaries import Binaries, options_of
+from zapd.builds.binaries import Binaries
+from zapd.builds.options import options_of
+from zapd.builds.places import usual_folder
 from zapd.builds.stages import show_ir, show_zig
-from zapd.disk.manifest import Manifest, manifest_name
-from zapd.folders import locked, own_folder
-from zapd.problems import FileProblem
+from zapd.folders import locked
 from zapd.protocol import UsageError
 from zapd.report import Report
 from zapd.workspace import Workspace
@@ -43,8 +43,7 @@ def build_exports(
     db, options = workspace.db, _options(request, workspace.db)
     roots = exported_functions(db)
     if not roots:
-        file = workspace.target.name if workspace.is_script else manifest_name(workspace.root)
-        return report.add_problem(FileProblem("error", "no-entry-point", NO_EXPORTS, file))
+        return report.add_problem(workspace.no_entry_point(NO_EXPORTS))
     is_library = isinstance(options, LibraryOptions)
     bindings = c_bindings(db) if is_library else js_bindings(db, _version(workspace))
     if not report.add(bindings.diagnostics):
@@ -95,7 +94,7 @@ def _options(request: Message, db: Database) -> LibraryOptions | JsOptions:
 
 def _version(workspace: Workspace) -> str:
     """npm needs one, with three numbers."""
-    given = None if workspace.is_script else Manifest(workspace.root).tables["project"].get("version")
+    given = None if workspace.is_script else workspace.packages[0].manifest.tables["project"].get("version")
     if isinstance(given, str) and re.fullmatch(r"\d+\.\d+", given):
         return f"{given}.0"
     return given if isinstance(given, str) and re.fullmatch(r"\d+\.\d+\.\d+([-+][\w.+-]+)?", given) else "0.0.0"
@@ -108,13 +107,10 @@ def _binary(workspace: Workspace, options: LibraryOptions | JsOptions, request: 
         folder = Path(request["output"])
         if kind == "lib" and LIBRARY_FILE.fullmatch(folder.name):
             return folder
-    elif workspace.is_script:
-        folder = Path(request["cwd"], "build", kind)
     else:
-        binary = own_folder(workspace.build, kind) / name
-        if binary.is_symlink():  # It may have come with a clone.
-            binary.unlink()
-        return binary
+        folder = usual_folder(workspace, kind, request)
+        if not workspace.is_script and (folder / name).is_symlink():  # It may have come with a clone.
+            (folder / name).unlink()
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"This build writes several files, and {folder} is not a folder. Choose another with -o.")
     return folder / name

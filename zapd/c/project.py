@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 from cache.tiers import TieredCache
 from zapd.c.errors import CErrors
 from zapd.c.observed_files import ObservedFiles
-from zapd.c.table import CTable, path_problem, read_table
 from zapd.disk.scan import file_identity
-from zapd.packages.package import Package
 from zapd.problems import FileProblem
 
 if TYPE_CHECKING:
     from zapd.c.linking import CBuild
+    from zapd.c.table import CTable
+    from zapd.packages.package import Package
 
 
 class CProject:
@@ -54,6 +54,8 @@ class CProject:
         tables, self._table_problems = [], []
         for package in packages:
             if isinstance(package.manifest.tables.get("c"), dict):
+                from zapd.c.table import read_table
+
                 table, problems = read_table(package.manifest, package.root)
                 tables.append(table)
                 is_own = package is packages[0]
@@ -63,6 +65,8 @@ class CProject:
             self.files.forget()
 
     def _check_paths(self, table: CTable) -> Iterator[FileProblem]:
+        from zapd.c.table import path_problem
+
         for entries, is_folder in ((table.sources, False), (table.include, True)):
             for entry in entries:
                 # Noted, so that a kept reply and the watcher see it come, go or change.

@@ -1,11 +1,16 @@
 """Setting the inputs that say which packages there are, and which files each has."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from cache import Database
 from queries.ids import ROOT_PACKAGE, PackageId, split_file_id
 from queries.inputs import dependency_files, dependency_packages, direct_dependencies, source_bytes, source_files
-from zapd.packages.on_disk import PackagesOnDisk
+
+if TYPE_CHECKING:
+    from zapd.packages.on_disk import PackagesOnDisk
 
 
 class PackageInputs:

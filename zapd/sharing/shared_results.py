@@ -17,10 +17,10 @@ from queries.ids import ROOT_PACKAGE, module_name
 from queries.inputs import dependency_files, program_files, settings, source_bytes, source_files
 from queries.modules.index import declared_modules
 from queries.program import shards
-from zapd.packages.package import Package
 from zapd.sharing.pack_groups import group_of, group_of_name, package_group, package_group_of
 
 if TYPE_CHECKING:
+    from zapd.packages.package import Package
     from zapd.workspace import Workspace
 
 Reused = dict[Source, list[str]]
