@@ -43,7 +43,7 @@ def interruptible() -> Iterator[None]:
 def failure_reply(request: Message, problems: list[FileProblem], summary: Message | None = None) -> Message:
     """`summary` has the other keys that the command's JSON should have."""
     if request["command"] == "query":
-        return {"status": FAILURE, "message": f"{problems[0].file}:{problems[0].line}: {problems[0].message}"}
+        return {"status": FAILURE, "result": None, "stderr": "", "message": problems[0].as_sentence()}
     if request.get("json"):
         summary = (summary or {}) | {"ok": False, "diagnostics": [problem.to_json() for problem in problems]}
         return {"status": FAILURE, "stdout": json.dumps(summary) + "\n", "stderr": ""}

@@ -24,9 +24,8 @@ def run(words: list[str]) -> int:
     if not os.path.exists(path):  # Diagnostics name a file from its project's folder, wherever the user is.
         with suppress(UsageError):
             path = found if os.path.exists(found := os.path.join(find_target("."), path)) else path
-    if is_read_only_copy(path) and find_target(path) != os.path.realpath(
-        path
-    ):  # A git package's, as `definition` gives.
+    # `definition` may give a path in a git package, which is no project of the user's.
+    if is_read_only_copy(path) and find_target(path) != os.path.realpath(path):
         target, file = find_target("."), os.path.realpath(path)
     else:
         target = find_target(path)

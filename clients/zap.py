@@ -30,7 +30,8 @@ SUBCOMMAND_MODULES = ("fmt", "query", "doc", "explain", "lsp", "repl", "cache")
 
 
 def _run(words: list[str]) -> int:
-    if words and words[0] in SUBCOMMAND_MODULES and not {"--help", "-h"} & set(words):
+    own = words[: words.index("--")] if "--" in words else words
+    if own and own[0] in SUBCOMMAND_MODULES and not {"--help", "-h"} & set(own):
         from importlib import import_module
 
         return int(import_module(f"clients.{words[0]}").run(words[1:]))

@@ -186,13 +186,17 @@ class Workspace:
             raise Error("The workspace is closed.")
         self._db.save()  # The last call's work. Saving is also when garbage is collected.
         request = {"kind": kind, "buffers": self._texts, **details}
-        found = ask(self._workspace, request)
-        if not self._workspace.needs_fetch:
-            return found
+        try:
+            found = ask(self._workspace, request)
+            if not self._workspace.needs_fetch:
+                return found
+        except Refusal:
+            if not self._workspace.needs_fetch:
+                raise
         try:
             fetch_and_lock(self._workspace.root, self._fetch_options)
         except PackageErrors as errors:
-            return found | {"diagnostics": [problem.to_json() for problem in errors.problems]}
+            return {"type": None, "diagnostics": [problem.to_json() for problem in errors.problems]}
         return ask(self._workspace, request)
 
     def _entry(self) -> FunctionId:

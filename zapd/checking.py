@@ -40,7 +40,7 @@ def check(workspace: Workspace, request: Message, report: Report) -> bool:
         report.add_problem(problem)
     if workspace.needs_fetch and report.ok:
         report.add_problem(FileProblem("error", "lock", f"{LOCK} has a package that nothing needs.", LOCK))
-    if workspace.needs_fetch or workspace.lacks_packages:
+    if workspace.needs_fetch or workspace.package_errors:
         return False
     check_ahead(db)
     found = project_diagnostics(db)

@@ -17,9 +17,12 @@ class FileProblem(NamedTuple):
     column: int = 0  # 0 stands for the whole line.
     notes: tuple[str, ...] = ()
 
+    def as_sentence(self) -> str:
+        return f"{self.file}:{self.line}: {self.message}"
+
     def as_line(self) -> str:
         """For the commands that show no diagnostics."""
-        return f"zap: {self.severity}: {self.file}:{self.line}: {self.message}\n"
+        return f"zap: {self.severity}: {self.as_sentence()}\n"
 
     def as_text(self, colour: bool) -> str:
         title, margin = f"{self.severity}[{self.code}]", " " * len(str(self.line))

@@ -135,7 +135,7 @@ class Session:
 
     def _note_reply(self, request: Message, report: Report) -> None:
         workspace = self.workspace
-        if not workspace.c.is_settled or workspace.lacks_packages or workspace.needs_fetch:
+        if not workspace.c.is_settled or workspace.package_errors or workspace.needs_fetch:
             return
         if (name := reply_name(workspace.target, request)) and workspace.last_scan and not workspace.unreadable:
             recent = workspace.recent | workspace.c.files.recent_digests()

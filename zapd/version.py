@@ -14,7 +14,7 @@ from zapd.folders import secret_file
 from zapd.protocol import INSTALLATION
 
 PACKAGES: Final = ("cache", "queries", "codegen", "zapd")
-SUFFIXES: Final = (".py", ".so", ".zap", ".zig")
+SUFFIXES: Final = (".py", ".so", ".zap", ".zig", ".js")
 SECRET_SIZE: Final = 16
 
 

@@ -47,6 +47,7 @@ class Workspace:
         self.recent: dict[str, bytes] = {}  # The digests of the files whose stamps are too new to be trusted.
         self.on_disk: PackagesOnDisk | None = None  # A script has none.
         self._problems: list[FileProblem] = []
+        self._is_replica = False
         version = user_secret() + self.version.digest
         self.store = Store(self.build / "cache", version)
         install_back_end()
@@ -68,8 +69,9 @@ class Workspace:
         return self.on_disk.packages if self.on_disk else []
 
     @property
-    def lacks_packages(self) -> bool:
-        return bool(self.on_disk and self.on_disk.errors)
+    def package_errors(self) -> list[FileProblem]:
+        """While there are any, some dependency is missing from the sources."""
+        return self.on_disk.errors if self.on_disk else []
 
     @property
     def needs_fetch(self) -> bool:
@@ -112,7 +114,7 @@ class Workspace:
         if packages and packages.failure:
             raise ManifestError(packages.failure)
         chosen, self._problems = packages.settings_and_problems() if packages else self._script_settings()
-        self.attach_store(asked)
+        self.attach_store(asked and not self._is_replica)
         before = db.revision
         db.set(settings, (), chosen)
         if packages:
@@ -181,6 +183,7 @@ class Workspace:
 
     def become_replica(self) -> None:
         """In a forked copy, lets go of all that it shares with its parent."""
+        self._is_replica = True
         self._scanner.close()
         self.store.freeze()
         self.db.packs = None

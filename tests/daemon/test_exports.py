@@ -5,7 +5,9 @@ import subprocess
 import sys
 
 import pytest
-from support import require
+from support import ROOT, require
+
+from zapd.version import Version
 
 CALLERS = {
     "--lib": [sys.executable, "-c", "import ctypes, glob; print(ctypes.CDLL(*glob.glob('build/lib/lib*')).total(2))"],
@@ -56,9 +58,27 @@ def test_wrong_calls_and_the_users_own_files(project):
         ("--lib", "--target", "wasm"): "use --target js",
         ("--target", "js", "-o", "mine"): "package.json was not made by `zap build`",
         ("--lib", "-o", "mine/libshop.so"): "shop.h was not made by `zap build`",
+        ("-o", "mine/shop.h"): "a source or a manifest",
         ("--lib", "-o", "zap.toml"): "is not a folder",
     }
     for flags, words in refused.items():
         done = project.call("zap", "build", *flags)
         assert done.returncode == 2 and words in done.stderr
     assert [file.read_text() for file in sorted((project.root / "mine").iterdir())] == ["{}", "int mine;"]
+
+
+def test_a_project_with_the_name_of_the_folder_keeps_its_binary(project):
+    project.write("zap.toml", '[project]\nname = "lib"\nmain = "Shop"\n')
+    project.edit("  def total", "  export def total")
+    assert project.report("build", "--lib")["output"] == str(project.root / "build/lib.d/liblib.so")
+    assert project.output() == "41\n"
+
+
+def test_a_check_finds_endless_instances_that_only_an_export_reaches(project):
+    nest = "  def nest(x :: a) :: i64 do\n    1 + nest([x])\n  end\n"
+    project.edit("  def total", f"{nest}  export def deep() do\n    nest(1)\n  end\n  def total")
+    assert [code for code, _, _ in project.errors()] == ["limit"]
+
+
+def test_the_javascript_that_a_package_is_made_of_is_part_of_the_compilers_version():
+    assert str(ROOT.resolve() / "codegen/exports/bridge.js") in Version().identities

@@ -108,3 +108,10 @@ def test_a_cancelled_question_leaves_no_trace(project, number):
         assert session.answer(request)["message"] == "The request was cancelled."
         assert codes(session.answer(request)) == [("lib/shop.zap", "unknown-name")]
         assert session.answer({"command": "check", "verify": True})["status"] == 0
+
+
+def test_a_replica_makes_no_build_folder(project):
+    with closing(Session(project.root, False)) as session:
+        session.workspace.become_replica()
+        assert codes(session.answer(DIAGNOSTICS)) == []
+        assert not (project.root / "build").exists()

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 from cache_server import cache_server
-from support import BIN
+from support import BIN, zap
 
 import zapd
 from clients.connection import replies, tell
@@ -120,3 +120,23 @@ def test_the_python_api_fetches(world):
         workspace.build()
     with zapd.Workspace(world.app) as workspace:
         assert [(found.file, found.line) for found in workspace.diagnostics()] == [("parser:lib/parser.zap", 3)]
+
+
+def test_the_python_api_fetches_for_a_first_question_about_a_package(world):
+    world.repository("parser")
+    world.package("app", PARSER, value="Parser.value()")
+    with zapd.Workspace(world.app) as workspace:
+        assert workspace.type_at("lib/app.zap", 3, 23) == "(-> i64)"
+
+
+def test_a_question_or_a_manual_names_the_package_that_is_missing(world):
+    world.repository("parser")
+    for entry, flags, cause in ((PARSER, ["--offline"], "--offline forbids"), (SHAPES, [], "no folder ../shapes")):
+        world.manifest("app", entry)
+        for words in (("query", "type", "lib/app.zap:2:7"), ("doc", "--html")):
+            report = world.report(*words, "--no-daemon", *flags)
+            assert not report["ok"] and report["message"].startswith("zap.toml:4: ") and cause in report["message"]
+
+
+def test_the_repl_leaves_the_words_after_two_dashes_to_its_entries(world):
+    assert zap("repl", "--", "--help", cwd=world.app, stdin=b"System.argv()\n").stdout == '["--help"]\n'

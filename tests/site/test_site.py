@@ -155,10 +155,11 @@ def test_a_project_through_the_daemon(tmp_path):
     (root / "lib/extra.zap").write_text("defmodule Extra do\nend\n")
     try:
         report = json.loads(zap("doc", "--html", "--json").stdout)
-        assert report == {"ok": True, "output": str(root / "build/html"), "modules": ["Doc", "Extra"]}
+        assert report == {"ok": True, "output": str(root / "build/doc.d"), "modules": ["Doc", "Extra"]}
         (root / "lib/extra.zap").unlink()
         assert zap("doc", "--html").returncode == 0
-        assert {path.name for path in root.glob("build/html/*.html")} == {"Doc.html", "index.html"}
+        assert {path.name for path in root.glob("build/doc.d/*.html")} == {"Doc.html", "index.html"}
+        assert json.loads(zap("doc", "--library", "--html", "--json").stdout)["output"] == str(root / "build/doc.d")
         assert zap("doc", "--html", "-o", "zap.toml").returncode == 2
         (root / "lib/doc.zap").write_text("def broken(")
         refused = zap("doc", "--html", "--json")

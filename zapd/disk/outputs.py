@@ -10,6 +10,7 @@ from zapd.disk.scan import Scanner
 from zapd.protocol import LOCK, MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, UsageError
 
 BINARY_MAGIC: Final = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"MZ", b"\0asm")
+C_SUFFIXES: Final = (".c", ".h")
 SNIFFED_BYTES: Final = 1 << 16
 SCRIPT_LINE: Final = re.compile(rb"^#!.*\bzap\b|\bdef(?:p|macro|module)? +\w.*\bdo\s*$", re.MULTILINE)
 
@@ -35,6 +36,8 @@ def _is_source(path: Path, head: bytes) -> bool:
         return True
     if path.suffix.lower() in SOURCE_SUFFIXES:
         return os.path.lexists(path) or any(map(_is_source_folder, path.parents))
+    if path.suffix.lower() in C_SUFFIXES:
+        return os.path.lexists(path)
     return not path.suffix and bool(SCRIPT_LINE.search(head.replace(b"\0", b"")))  # Without NULs, UTF-16 matches too.
 
 

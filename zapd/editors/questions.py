@@ -143,10 +143,12 @@ def ask(workspace: Workspace, request: Message, may_check_all: bool = True) -> A
     except ManifestError as error:
         if question.kind == "diagnostics":
             return {"diagnostics": [error.problem.to_json()]}
-        raise NotApplicable(f"{error.problem.file}:{error.problem.line}: {error.problem.message}") from None
+        raise NotApplicable(error.problem.as_sentence()) from None
     question.file = dependency_file(question.file, workspace.packages[1:]) or question.file
-    if question.kind == "diagnostics" and workspace.lacks_packages:
+    if question.kind == "diagnostics" and workspace.package_errors:
         return _diagnostics_without_packages(workspace, question)
+    if question.kind == "manual" and workspace.package_errors:  # Its signatures would lack their types.
+        raise Refusal(workspace.package_errors[0].as_sentence())
     if question.kind == "diagnostics" and question.may_be_partial and (not may_check_all or is_cold_and_large(db)):
         sources = Sources(db, question.buffers, question.encoding)
         return with_library_paths(fixes.diagnostics_of(sources, question.buffers) | {"partial": True})
@@ -168,4 +170,6 @@ def answer_question(workspace: Workspace, request: Message, may_check_all: bool 
             reply["stderr"] = "".join(problem.as_line() for problem in workspace.problems())
     except Refusal as refusal:
         reply = {"status": FAILURE, "message": str(refusal), "nothing": isinstance(refusal, NotApplicable)}
+    if request.get("exact") and workspace.package_errors:  # Unlike an editor, `zap query` has not shown the error.
+        reply = {"status": FAILURE, "message": workspace.package_errors[0].as_sentence(), "nothing": False}
     return reply | {"needs-fetch": True} if workspace.needs_fetch else reply
