@@ -6,10 +6,18 @@ from contextlib import suppress
 
 from clients.connection import reply_to
 from clients.terminal import FETCH_FLAGS, parse_words, show
-from zapd.folders import is_read_only_copy
 from zapd.protocol import FAILURE, SUCCESS, UsageError, find_target, project_source
 
 KINDS = ("type", "definition", "implementation", "references", "overloads", "dispatch", "expand", "captures")
+
+
+def _is_in_git_package(path: str) -> bool:
+    owner = find_target(path)
+    if owner == os.path.realpath(path) or os.path.commonpath([owner, os.getcwd()]) == owner:
+        return False
+    from zapd.folders import is_read_only_copy
+
+    return is_read_only_copy(path)
 
 
 def run(words: list[str]) -> int:
@@ -24,8 +32,7 @@ def run(words: list[str]) -> int:
     if not os.path.exists(path):  # Diagnostics name a file from its project's folder, wherever the user is.
         with suppress(UsageError):
             path = found if os.path.exists(found := os.path.join(find_target("."), path)) else path
-    # `definition` may give a path in a git package, which is no project of the user's.
-    if is_read_only_copy(path) and find_target(path) != os.path.realpath(path):
+    if _is_in_git_package(path):  # As `definition` may give. It is asked of the project that depends on the package.
         target, file = find_target("."), os.path.realpath(path)
     else:
         target = find_target(path)
