@@ -71,9 +71,8 @@ class Server(LanguageServer):
     def publish(self, key: str) -> None:
         """A report replaces the last one for its document, so it holds every project's diagnostics."""
         found: list[lsp.Diagnostic] = []
-        for (
-            project
-        ) in self.projects.values():  # An error in a path dependency is also one in each project that uses it.
+        # An error in a path dependency is also one in each project that uses it.
+        for project in self.projects.values():
             found += [one for one in project.diagnostics.get(key, ()) if one not in found]
         number = self.buffers[key].version if key in self.buffers else None
         self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(self.spellings.uri(key), found, number))

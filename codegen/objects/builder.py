@@ -70,9 +70,7 @@ class ObjectBuilder:
         self._journalled = self._journal.read()
         self._c_host = CHost(self._compiler, lambda digest: self._key(machine.identity.encode() + digest))
         self._image: Image | None = None
-        self._selected: dict[
-            int, bytes
-        ] = {}  # For each group, the digest of the functions that the image has selected.
+        self._selected: dict[int, bytes] = {}  # For each group, the digest of the functions that the image uses.
         self._patches: set[bytes] = set()
         self._unsaved: dict[bytes, bytes] = {}
         self.counts: Counter[str] = Counter()  # What the last `link` compiled, and the objects that it found.
