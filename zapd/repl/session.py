@@ -11,42 +11,30 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from msgspec.structs import replace
 
-from codegen.interpreter.run import Program, sites_of
-from codegen.interpreter.stack_trace import FAILURES, describe_failure
-from codegen.ir.instances import Overload
-from codegen.lower.reachability import reachable_instances
 from queries.diagnostics import Diagnostic
 from queries.hir.check import hir
-from queries.hir.nodes import Function
 from queries.ide.items import display
-from queries.ids import SCRIPT, in_library, library_module, qualified_name
+from queries.ids import SCRIPT, library_module
 from queries.inputs import REPL_FILE
 from queries.macros.items import Visible, declared_by
 from queries.macros.lookup import MacroScope
-from queries.places import Place
 from queries.primitives import system
-from queries.primitives.inspect import inspect
-from queries.primitives.values import Halt, Tagged
-from queries.program import function_diagnostics
-from queries.scopes.families import FunctionId
 from queries.scopes.signature import function_names, implementation_items
-from queries.scopes.snippets import ENTRY_PREFIX, is_snippet
-from queries.spelling import closest
+from queries.scopes.snippets import ENTRY_PREFIX
 from queries.syntax import nodes
 from queries.syntax.parser import parse_text
 from queries.syntax.statements import is_declaration, parse_statement
 from queries.types.build import NEVER
-from queries.types.graph import Type
 from zapd.problems import FileProblem
 from zapd.process.faults import internal_error
 from zapd.protocol import SUCCESS
-from zapd.repl.bindings import Binding, bind, holds_functions
-from zapd.repl.checking import Rejected, declaration_mistakes, errors_among, instances_to_load
+from zapd.repl.checking import Rejected, declaration_mistakes, errors_among
 from zapd.repl.declarations import Declaration, is_sibling, split_declarations, takes_all, with_declarations
 from zapd.repl.environment import Environment, entry_file
+from zapd.repl.evaluator import Evaluator
 from zapd.repl.interrupts import Interrupts
 from zapd.repl.names import Completion, complete, documentation
-from zapd.repl.statements import LAST_VALUE, entry_function, mentions, names_bound, types_bound
+from zapd.repl.statements import LAST_VALUE, types_bound
 
 if TYPE_CHECKING:
     from zapd.protocol import Message
@@ -79,8 +67,7 @@ class Repl:
         self._environment = Environment(target)
         self._db, self._client, self._show = self._environment.db, client, client.show
         self._interrupts = Interrupts()
-        self._bindings: dict[str, Binding] = {}
-        self._program, self._program_revision = Program(self._db, self._environment.as_typed), -1
+        self._evaluator = Evaluator(self._environment, self._interrupts, self._say, self._report)
         self._problems: list[FileProblem] = []
         self._script_errors: tuple[Diagnostic, ...] = ()
         self._count = 0
@@ -107,7 +94,7 @@ class Repl:
         if re.fullmatch(r":\w*", before):
             return [Completion(before, name, text) for name, (_, text) in COMMANDS.items() if name.startswith(before)]
         found: list[Completion] = []
-        variables = {name: binding.type for name, binding in self._bindings.items()}
+        variables = {name: binding.type for name, binding in self._evaluator.bindings.items()}
         code = re.sub(r"\A:(?:type|doc|forget)\s+", "", before)
         self._guarded(lambda: found.extend(complete(self._environment, variables, code)))
         return found
@@ -162,6 +149,13 @@ class Repl:
         self._environment.entry_texts[entry_file(name)] = text
         return name
 
+    def _parse(self, text: str) -> tuple[str, nodes.Statement]:
+        name = self._name_entry(text)
+        statement, errors = parse_statement(REPL_FILE, name, text)
+        if errors:
+            raise Rejected(errors)
+        return name, statement
+
     def _enter(self, text: str, pending: list[str]) -> None:
         if command := _COMMAND.fullmatch(text):
             self._command(command[1] or command[3], command[2] or "")
@@ -171,8 +165,8 @@ class Repl:
             name, statement = self._parse(f"{LAST_VALUE} {text}" if text.startswith("|>") else text)
             if self._makes_declarations(name, statement):
                 self._declare(self._declarations(name, text))
-            else:
-                self._evaluate(name, statement)
+            elif (shown := self._evaluator.evaluate(name, statement)) is not None:
+                self._print(shown)
 
     # Commands
 
@@ -195,7 +189,7 @@ class Repl:
 
     def _show_type(self, text: str) -> None:
         try:
-            function, _ = self._check(*self._parse(text))
+            function, _ = self._evaluator.check(*self._parse(text))
         except Rejected:
             # A generic or overloaded function has no one type.
             heads = [
@@ -210,9 +204,9 @@ class Repl:
         kept = [each for each in self._environment.typed if each.name != name]
         if len(kept) < len(self._environment.typed):
             self._environment.set_typed(kept)
-        elif name not in self._bindings:
+        elif name not in self._evaluator.bindings:
             self._say(f"Nothing has been bound or declared here as `{name}`.\n")
-        self._bindings.pop(name, None)
+        self._evaluator.bindings.pop(name, None)
 
     # Declarations
 
@@ -257,79 +251,3 @@ class Repl:
             raise Rejected(found)
         self._report(found)
         environment.keep(typed, merged)
-
-    # Statements
-
-    def _parse(self, text: str) -> tuple[str, nodes.Statement]:
-        name = self._name_entry(text)
-        statement, errors = parse_statement(REPL_FILE, name, text)
-        if errors:
-            raise Rejected(errors)
-        return name, statement
-
-    def _check(self, name: str, statement: nodes.Statement) -> tuple[FunctionId, dict[str, Binding]]:
-        """The statement's function, and its arguments."""
-        db, named = self._db, mentions(statement)
-        given = {node.name: self._bindings[node.name] for node in named if node.name in self._bindings}
-        changed = {variable: held for variable, binding in given.items() if (held := binding.changed_type(db))}
-        given = {variable: binding for variable, binding in given.items() if variable not in changed}
-        self._environment.show_entry(entry_function(name, statement, {v: each.type for v, each in given.items()}))
-        function = FunctionId(SCRIPT, name, len(given), 0)
-        found = [each for each in function_diagnostics(db, function) if each.code != "unused-variable"]
-        if errors_among(found):
-            at_span = {node.span: node.name for node in named}
-            raise Rejected(self._explained(each, at_span.get(each.place.span, ""), changed) for each in found)
-        self._report(found)
-        return function, given
-
-    def _explained(self, found: Diagnostic, name: str, changed: dict[str, Type]) -> Diagnostic:
-        """The checker has seen only the bindings that the statement mentions, and that are still good."""
-        if found.code == "unknown-name" and name in changed:
-            message = f"`{name}` was bound before {display(self._db, SCRIPT, changed[name])} changed"
-            return Diagnostic("type-mismatch", message, found.place, hint="bind it again, or undo the change")
-        if found.code == "unknown-name" and name and (close := closest(name, self._bindings)):
-            return replace(found, notes=(f"did you mean `{close}`?",))
-        return found
-
-    def _evaluate(self, name: str, statement: nodes.Statement) -> None:
-        db, environment = self._db, self._environment
-        function, given = self._check(name, statement)
-        if self._program_revision != environment.revision:  # Closures keep the old program alive, and go on using it.
-            self._program, self._program_revision = Program(db, environment.as_typed), environment.revision
-        root = Overload(function)
-        self._program.load(instances_to_load(db, root, self._program.loaded, self._interrupts.check))
-        self._note_old_code(given)
-        try:
-            with self._interrupts.allowed():
-                result = self._program.call(root, [binding.value for binding in given.values()])
-                values = (result.value if isinstance(result, Tagged) else result)[1:]
-                shown = inspect(values[0])
-        except Halt as halt:
-            raise SystemExit(halt.status) from None
-        except FAILURES as failure:
-            return self._say(describe_failure(db, failure, self._sites(failure)))
-        for variable, value, held in zip(names_bound(statement), values, types_bound(hir(db, function).result)):
-            self._bindings[variable] = binding = bind(db, value, held)
-            if holds_functions(db, held):
-                binding.code.update(self._code_reached(root, given))
-        self._print(shown)
-
-    def _sites(self, failure: BaseException) -> list[Place]:
-        """An entry is no function to its user, so its own calls are not listed as callers."""
-        sites = sites_of(failure)
-        sites[1:] = [site for site in sites[1:] if not site.item.startswith(ENTRY_PREFIX)]
-        moved = {site: self._environment.as_typed(site) for site in dict.fromkeys(sites)}
-        return [moved[site] for site in sites]
-
-    def _code_reached(self, root: Overload, given: dict[str, Binding]) -> dict[FunctionId, Function]:
-        instances = reachable_instances(self._db, [root])[0]
-        reached = (each.function for each in instances if isinstance(each, Overload))
-        own = {f: hir(self._db, f) for f in reached if not in_library(f.module) and not is_snippet(f.name)}
-        return own | {function: old for binding in given.values() for function, old in binding.code.items()}
-
-    def _note_old_code(self, given: dict[str, Binding]) -> None:
-        for variable, binding in given.items():
-            if function := binding.changed_function(self._db):
-                name = f"{qualified_name(function.module, function.name)}/{function.arity}"
-                self._say(f"note: `{variable}` runs `{name}` as it was when `{variable}` was bound\n")
-                binding.code.clear()
