@@ -30,7 +30,10 @@ defmodule Channel do
 
   # A channel that holds up to `capacity` values, which must be at least 1. Their type is the one that is expected.
   #
-  #     words :: Channel(String) = Channel.new(16)
+  #     zap> words :: Channel(String) = Channel.new(16)
+  #     zap> Channel.send(words, "fig")
+  #     zap> Channel.receive(words)
+  #     {:ok, "fig"}
   def new(capacity :: i64) :: Channel(a) do
     def box(value :: a) :: Box.Box do
       @box(value)
@@ -65,6 +68,10 @@ defmodule Channel do
   end
 
   # As `receive/1`, but gives up after some milliseconds. With 0 or less it does not wait.
+  #
+  #     zap> words :: Channel(String) = Channel.new(1)
+  #     zap> Channel.receive(words, 0)
+  #     :timeout
   def receive(channel :: Channel(a), milliseconds :: i64) :: {:ok, a} | :closed | :timeout do
     {queue, _, open} = channel._queue
     case take(queue, milliseconds) do
@@ -78,6 +85,12 @@ defmodule Channel do
   end
 
   # Ends the channel. The values in it can still be received, and closing it again does nothing.
+  #
+  #     zap> numbers :: Channel(i64) = Channel.new(2)
+  #     zap> Channel.send(numbers, 7)
+  #     zap> Channel.close(numbers)
+  #     zap> Enum.to_list(numbers)
+  #     [7]
   def close(channel :: Channel(a)) :: Nil do
     {queue, _, _} = channel._queue
     @channel_close(queue)

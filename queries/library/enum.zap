@@ -312,8 +312,11 @@ defmodule Enum do
 
   # The first `count` elements, and the rest.
   def split(items :: c, count :: i64) :: {[e], [e]} where c: Enumerable(e) do
-    list = to_list(items)
-    {List.take(list, count), List.drop(list, count)}
+    split(to_list(items), count)
+  end
+
+  def split(items :: [a], count :: i64) :: {[a], [a]} do
+    {List.take(items, count), List.drop(items, count)}
   end
 
   # Up to `count` elements from the index `start`.
@@ -343,6 +346,21 @@ defmodule Enum do
 
   def drop_while(items :: [a], test :: (a -> Bool)) :: [a] do
     List.drop_while(items, test)
+  end
+
+  # What `take_while` gives, and what `drop_while` gives. The rest of a list is not copied.
+  #
+  #     zap> Enum.split_while([1, 2, 5, 1], &(&1 < 3))
+  #     {[1, 2], [5, 1]}
+  #     zap> Enum.split_while(1..3, &(&1 < 2))
+  #     {[1], [2, 3]}
+  def split_while(items :: c, test :: (e -> Bool)) :: {[e], [e]} where c: Enumerable(e) do
+    split_while(to_list(items), test)
+  end
+
+  def split_while(items :: [a], test :: (a -> Bool)) :: {[a], [a]} do
+    front = List.take_while(items, test)
+    {front, List.drop(items, length(front))}
   end
 
   # Each element with its index, from `first`.
@@ -638,6 +656,15 @@ defmodule Enum do
 
   def sum(_ :: [Never]) :: i64 do
     0
+  end
+
+  # The sum of the results of `f`.
+  #
+  #     zap> Enum.sum_by(["fig", "pear"], String.length)
+  #     7
+  def sum_by(items :: c, f :: (e -> b)) :: b where c: Enumerable(e), b: Sum do
+    zero :: b = Sum.zero()
+    reduce(items, zero, &(&2 + f(&1)))
   end
 
   # The compiler calls this for a `for` with one generator.

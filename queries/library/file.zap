@@ -6,6 +6,9 @@ defmodule File do
 
   # The text of a file, without any byte order mark. Line ends stay as they are. Bytes that are not text are `:eilseq`,
   # with their line in the message.
+  #
+  #     zap> File.read("absent.txt") |> Result.map_error(& &1.reason)
+  #     {:error, :enoent}
   def read(path :: String) :: {:ok, String} | {:error, OSError} do
     @file_read(path)
   end
@@ -78,6 +81,9 @@ defmodule File do
   end
 
   # Whether the path is a folder, or a link to one.
+  #
+  #     zap> File.dir?(".")
+  #     true
   def dir?(path :: String) :: Bool do
     kind(path, true) == :directory
   end
@@ -375,6 +381,13 @@ defmodule File do
 
   # Makes a new, empty folder that only this user may enter, and gives its path. Nothing removes it but you. It lies in
   # the first folder that exists of `$TMPDIR`, `$TEMP`, `$TMP`, `/tmp` and the current one.
+  #
+  #     zap> folder = File.temp_dir()!
+  #     zap> File.write(Path.join(folder, "list.txt"), "tea")!
+  #     zap> names = File.ls(folder)!
+  #     zap> File.rm_rf(folder)!
+  #     zap> names
+  #     ["list.txt"]
   def temp_dir() :: {:ok, String} | {:error, OSError} do
     named = List.map(["TMPDIR", "TEMP", "TMP"], &System.get_env(&1, ""))
     path = inside(

@@ -47,6 +47,9 @@ defmodule IO do
   end
 
   # As `File.read`, with only the message of an error.
+  #
+  #     zap> IO.read_file("absent.txt")
+  #     {:error, "cannot read absent.txt: No such file or directory"}
   def read_file(path :: String) :: {:ok, String} | {:error, String} do
     with_message(File.read(path))
   end

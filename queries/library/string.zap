@@ -114,12 +114,15 @@ defmodule String do
   #
   #     zap> String.pad_leading("7", 3, "0")
   #     "007"
-  def pad_leading(text :: String, width :: i64, fill :: String) :: String do
+  def pad_leading(text :: String, width :: i64, fill :: String \\ " ") :: String do
     padding(text, width, fill) <> text
   end
 
   # Fills the text to a width, on the right.
-  def pad_trailing(text :: String, width :: i64, fill :: String) :: String do
+  #
+  #     zap> String.pad_trailing("fig", 5)
+  #     "fig  "
+  def pad_trailing(text :: String, width :: i64, fill :: String \\ " ") :: String do
     text <> padding(text, width, fill)
   end
 

@@ -14,6 +14,9 @@ defmodule System do
   end
 
   # The value of an environment variable, or `default` if it is not set.
+  #
+  #     zap> System.get_env("SHOP_GREETING", "Hello")
+  #     "Hello"
   def get_env(name :: String, default :: String) :: String do
     get_env(name) || default
   end
@@ -43,9 +46,12 @@ defmodule System do
     @operating_system()
   end
 
-  # Runs a program to its end, as in `System.cmd("git", ["status", "--short"])!.output`. No shell reads the arguments.
+  # Runs a program to its end. No shell reads the arguments.
   # A name without a slash is looked for in `PATH`. The program's input is empty, and all its output is kept in memory.
   # An error means that it could not be started, and on WASI is always `:enotsup`.
+  #
+  #     zap> System.cmd("echo", ["fig", "*"])!.output
+  #     "fig *\n"
   def cmd(program :: String, arguments :: [String]) :: {:ok, System.Outcome} | {:error, OSError} do
     run_command([program | arguments], "", [])
   end

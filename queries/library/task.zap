@@ -13,8 +13,9 @@ defmodule Task do
 
   # Starts `f`, and returns at once. The task goes on even if its value is dropped.
   #
-  #     task = Task.async(fn -> 6 * 7 end)
-  #     Task.await(task)  # 42
+  #     zap> task = Task.async(fn -> 6 * 7 end)
+  #     zap> Task.await(task)
+  #     42
   def async(f :: (-> a)) :: Task(a) do
     def open(boxed :: Box.Box) :: a do
       @unbox(boxed)
@@ -30,6 +31,9 @@ defmodule Task do
   end
 
   # The results of all the tasks, in their order.
+  #
+  #     zap> Task.await_many([Task.async(fn -> 1 end), Task.async(fn -> 2 end)])
+  #     [1, 2]
   def await_many(tasks :: [Task(a)]) :: [a] do
     List.map(tasks, await)
   end
@@ -38,6 +42,9 @@ defmodule Task do
   #
   # The calls start in no set order, and only about one for each core runs at a time. For calls that mostly wait, or
   # that wait for each other, use `async`.
+  #
+  #     zap> Task.map(1..4, &(&1 * &1))
+  #     [1, 4, 9, 16]
   def map(items :: c, f :: (e -> b)) :: [b] where c: Enumerable(e) do
     case Enum.to_list(items) do
       [only] ->

@@ -49,7 +49,7 @@ defmodule Markdown.Blocks do
 
   defp fenced(fence :: Line.Fence, margin :: i64, lines :: [String]) :: Step do
     {_, _, _, info} = fence
-    {body, rest} = split_while(lines, &(not Line.closes?(&1, fence)))
+    {body, rest} = Enum.split_while(lines, &(not Line.closes?(&1, fence)))
     language = info |> String.split(" ") |> hd()
     {{:code, language, body |> List.map(&(dedent(&1, margin) <> "\n")) |> String.join("")}, List.drop(rest, 1)}
   end

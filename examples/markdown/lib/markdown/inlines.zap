@@ -63,7 +63,7 @@ defmodule Markdown.Inlines do
         {count, later} = repeats(char, rest)
         {Delimiter.new(char, count, before, List.first(later) || " "), later}
       _ ->
-        {others, later} = split_while(rest, ordinary?)
+        {others, later} = Enum.split_while(rest, ordinary?)
         {{:text, String.join([char | others], "")}, later}
     end
   end
@@ -74,7 +74,7 @@ defmodule Markdown.Inlines do
 
   # The length of the run that `char` begins, and what follows it.
   defp repeats(char :: String, rest :: Chars) :: {i64, Chars} do
-    {more, later} = split_while(rest, &(&1 == char))
+    {more, later} = Enum.split_while(rest, &(&1 == char))
     {length(more) + 1, later}
   end
 
@@ -119,7 +119,7 @@ defmodule Markdown.Inlines do
   end
 
   defp autolink(chars :: Chars) :: Scanned | nil do
-    {inside, rest} = split_while(chars, &(not space?(&1) and &1 not in ["<", ">"]))
+    {inside, rest} = Enum.split_while(chars, &(not space?(&1) and &1 not in ["<", ">"]))
     address = String.join(inside, "")
 
     case rest do

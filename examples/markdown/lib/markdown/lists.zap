@@ -20,7 +20,7 @@ defmodule Markdown.Lists do
 
   defp items(marker :: Marker, lines :: [String], done :: [Item], spaced :: Bool) :: {[Item], Bool, [String]} do
     {item, rest} = item(marker.width, tl(lines), [drop(hd(lines), marker.width)])
-    {blanks, later} = split_while(rest, blank?)
+    {blanks, later} = Enum.split_while(rest, blank?)
 
     with [line | _] <- later,
          {:item, next} <- Line.kind(line),
@@ -34,7 +34,7 @@ defmodule Markdown.Lists do
 
   # The lines of one item, moved to the margin, and those after it. `taken` is last to first.
   defp item(width :: i64, lines :: [String], taken :: [String]) :: {Item, [String]} do
-    {blanks, later} = split_while(lines, blank?)
+    {blanks, later} = Enum.split_while(lines, blank?)
 
     case later do
       [line | rest] if indent(line) >= width ->

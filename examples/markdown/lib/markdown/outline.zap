@@ -1,6 +1,6 @@
 # A document's headings, their anchors, and a table of contents made from them.
 defmodule Markdown.Outline do
-  import Markdown.Text, only: [punctuation?: 1, split_while: 2]
+  import Markdown.Text, only: [punctuation?: 1]
   import Markdown.Tree
 
   type Heading = {i64, String}
@@ -35,7 +35,7 @@ defmodule Markdown.Outline do
   end
 
   defp entries([{level, title} | rest] :: [Heading]) :: [Document] do
-    {inside, later} = split_while(rest, fn {other, _} -> other > level end)
+    {inside, later} = Enum.split_while(rest, fn {other, _} -> other > level end)
     link = {:link, {"#" <> anchor(title), nil}, [{:text, title}]}
     [[{:paragraph, [link]} | contents(inside)] | entries(later)]
   end

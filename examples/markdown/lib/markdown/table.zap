@@ -13,7 +13,7 @@ defmodule Markdown.Table do
         text |> cells() |> List.concat(List.duplicate("", length(head))) |> List.take(length(head))
       end
 
-      {rows, later} = split_while(below, row?)
+      {rows, later} = Enum.split_while(below, row?)
       {{:table, alignments, head, List.map(rows, row)}, later}
     else
       _ ->

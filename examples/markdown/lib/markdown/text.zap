@@ -69,11 +69,6 @@ defmodule Markdown.Text do
     source |> String.replace("\r\n", "\n") |> trim_trailing("\n") |> String.split("\n") |> List.map(expand)
   end
 
-  # The elements at the front that pass the test, and the rest.
-  def split_while(items :: [a], test :: (a -> Bool)) :: {[a], [a]} do
-    {List.take_while(items, test), List.drop_while(items, test)}
-  end
-
   # The characters before the first `stop` that has no backslash, and those after it.
   def until(chars :: [String], stop :: String) :: {:ok, String, [String]} | :error do
     def collect(rest :: [String], found :: String) :: {:ok, String, [String]} | :error do
