@@ -4,6 +4,8 @@ from queries.hir import nodes as hir
 from queries.hir.context import Checker, Problem
 from queries.hir.dispatch import SHOWN_OVERLOADS, Callee, FunctionName, arities, dispatch, look_up
 from queries.hir.missing import missing_function
+from queries.library import NEWER_FUNCTIONS
+from queries.scopes.families import FunctionId
 from queries.syntax import nodes as ast
 from queries.types.build import NEVER, function_of, substitute, variable
 from queries.types.graph import Kind, Type
@@ -45,7 +47,17 @@ def function_value(
         lack = f"`{node.name}` has no such form" if arity is None else f"this one has arity {arity}"
         message = f"a function of arity {len(shapes[0])} is wanted here, and {lack}"
         return problem or Problem("no-matching-function", message, node.span)
-    return _choose(cx, node, [look_up(cx, node, arity) for arity in visible], None)
+    callees = [look_up(cx, node, count) for count in visible]
+    return _choose(cx, node, [callee for callee in callees if not _is_newer(callee)] or callees, None)
+
+
+def _is_newer(callee: Callee) -> bool:
+    """Whether only the library's later additions have this arity. They must not make a name ambiguous."""
+    return all(
+        isinstance(found := candidate.function, FunctionId)
+        and (found.name, found.arity) in NEWER_FUNCTIONS.get(found.module, ())
+        for candidate in callee.candidates
+    )
 
 
 def name_and_arity(written: FunctionName | ast.FunctionReference) -> tuple[FunctionName, int | None]:

@@ -42,4 +42,7 @@ end
 def main() do
   puts(inspect({File.read("notes"), %OSError{code: 2}, lines(), flush(), nap(2), get_env("key", "test")}))
   puts(inspect({read_file("absent"), exists?("absent"), read_bytes()}))
+  # The library has since given these names another arity.
+  {variable, pad} = {System.get_env, String.pad_leading}
+  puts(inspect({variable("NO_SUCH_VARIABLE"), pad("7", 2, "0")}))
 end
