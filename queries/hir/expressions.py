@@ -3,6 +3,7 @@
 from queries.hir import nodes as hir
 from queries.hir.context import Checker
 from queries.hir.dbg import SHOWN_VALUE, check_shown_value
+from queries.hir.lambdas import lacks_types
 from queries.hir.literals import adapt, list_type, map_type, part_hint
 from queries.ids import in_library
 from queries.macros.expander import expansion_label
@@ -33,8 +34,12 @@ def check_tuple(cx: Checker, node: ast.Tuple, hint: Type | None) -> hir.Expr:
 
 def check_list(cx: Checker, node: ast.List, hint: Type | None) -> hir.Expr:
     wanted = part_hint(hint, Kind.LIST, 0, cx.home)
-    elements = tuple([cx.expr(element, wanted) for element in node.elements])
-    rest = None if node.rest is None else cx.expr(node.rest, hint)
+    if node.rest is not None and any(lacks_types(cx, element, wanted) for element in node.elements):
+        rest: hir.Expr | None = (tail := cx.expr(node.rest, hint))
+        elements = tuple([cx.expr(each, _hint_before(cx, each, wanted, tail)) for each in node.elements])
+    else:
+        elements = tuple([cx.expr(element, wanted) for element in node.elements])
+        rest = None if node.rest is None else cx.expr(node.rest, hint)
     if rest is not None:
         if not all(member.kind == Kind.LIST for member in visible_members(rest.type, cx.home)):
             if not rest.type.erroneous:
@@ -44,6 +49,16 @@ def check_list(cx: Checker, node: ast.List, hint: Type | None) -> hir.Expr:
         if held is not None and held is not NEVER and held is not wanted:
             elements = tuple(cx.adopt(adapt(element, held, cx.home)) for element in elements)
     return cx.bounded(hir.List(node.span, list_type(elements, rest, cx.home), elements, rest))
+
+
+def _hint_before(cx: Checker, element: ast.Expr, wanted: Type | None, tail: hir.Expr) -> Type | None:
+    """A `fn` that nothing else gives its types takes those of the functions in the list's tail."""
+    if not lacks_types(cx, element, wanted):
+        return wanted
+    if tail.type.erroneous:
+        return tail.type
+    held = part_hint(tail.type, Kind.LIST, 0, cx.home)
+    return wanted if lacks_types(cx, element, held) else held
 
 
 def check_map(cx: Checker, node: ast.Map, hint: Type | None) -> hir.Expr:

@@ -72,6 +72,14 @@ def parameter_types(cx: Checker, node: ast.Lambda, expected: Type) -> tuple[Type
     return Problem("needs-annotation", f"nothing here gives {what} a type", parameter.span, hint=hint)
 
 
+def lacks_types(cx: Checker, node: ast.Expr, hint: Type | None) -> bool:
+    """Whether it is a `fn` or a `&` with a parameter whose type is neither written nor in `hint`."""
+    function = cx.desugared(node) if isinstance(node, ast.Capture) else node
+    if not isinstance(function, ast.Lambda):
+        return False
+    return isinstance(parameter_types(cx, function, expected_function(cx, function, hint)), Problem)
+
+
 def check_lambda(cx: Checker, node: ast.Lambda, hint: Type | None) -> hir.Expr:
     """For a `fn` whose expected type will not change."""
     if hint is not None and hint.erroneous:

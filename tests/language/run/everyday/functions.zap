@@ -383,6 +383,16 @@ defmodule MixedListPicksOneOverloadInAMacro do
   end
 end
 
+defmodule FnTakesItsTypesFromTheTailOfAList do
+  def main() do
+    steps = [fn n :: u8 -> n + 1 end]
+    more = [&(&1 * 2), fn n -> n - 3 end | steps]
+    println(inspect(Enum.reduce(more, 10, fn step, n -> step(n) end)))
+    println(inspect(Enum.map([fn n -> n * 5 end | steps], fn step -> step(2) end)))
+    println(@type_name(more))
+  end
+end
+
 def main() do
   CaptureOfANameAtAnArity.main()
   CaptureTakesTheExpressionToItsRight.main()
@@ -395,4 +405,5 @@ def main() do
   TenFoldsInsideOneAnother.main()
   ImportsAreOneLayerInAMacro.main()
   MixedListPicksOneOverloadInAMacro.main()
+  FnTakesItsTypesFromTheTailOfAList.main()
 end
