@@ -17,7 +17,7 @@ from queries.scopes.members import member_family
 from queries.scopes.names import Scope
 from queries.scopes.overloads import all_arities
 from queries.scopes.parameters import can_match
-from queries.scopes.signature import function_names, member_heads, named_heads
+from queries.scopes.signature import function_names, member_heads, named_heads, public_names
 from queries.syntax.desugar import CONSTANT_SIGIL
 from queries.types.graph import Type
 
@@ -112,7 +112,8 @@ def private_arities(db: Database, module: ModuleId, name: str) -> list[int]:
 
 
 def visible_names(db: Database, lookup: LookupScope) -> list[str]:
-    """For suggestions, so it does no harm that a private or filtered name may be among them."""
-    return [
-        name for source in sources(db, lookup) for name, _ in function_names(db, source) if name[0] != CONSTANT_SIGIL
-    ]
+    """For suggestions, so it does no harm that a name which an import filters out may be among them."""
+    names = [name for source in sources(db, lookup) for name in public_names(db, source)]
+    if not lookup.qualified:
+        names += [name for name, _ in function_names(db, lookup.module)]
+    return [name for name in names if name[0] != CONSTANT_SIGIL]

@@ -23,6 +23,9 @@ _ELIXIR = {
     "IO.gets": "read a line with `IO.read_line()`",
     "File.stream": "`File.lines(path)` gives a stream of a file's lines",
     "File.cp": "write `File.copy(source, target)`",
+    "Path.wildcard": "`File.walk(folder)` lists the files below a folder, and `Path.extname` tells their kinds",
+    "Enum.into": "write `Map.new(pairs)`, `Set.from_list(list)` or `Vector.from_list(list)`",
+    "Enum.zip_with": "write `Enum.zip(left, right) |> Enum.map(fn {a, b} -> ... end)`",
     "Process.sleep": "write `System.sleep(milliseconds)`",
     "String.to_integer": "`string_to_i64(text)` gives `{:ok, n}` or an error",
     **dict.fromkeys(("String.to_float", "Float.parse"), "`string_to_f64(text)` gives `{:ok, x}` or an error"),
@@ -95,6 +98,8 @@ def _unknown(cx: Checker, node: FunctionName, shown: str, lookup: LookupScope, a
                     "unknown-name", message, node.span, notes, "a `?` after a name is part of it", f"({stem})?"
                 )
     problem = Problem("unknown-name", f"there is no {what} `{shown}` here", node.span, hint=hint)
+    if node.name.endswith("!") and node.name[:-1] in known:
+        hint = f"the `!` that unwraps a result follows the call: `{shown[:-1]}(...)!`"
     if hint := hint or hidden_module_hint(cx, node):
         return replace(problem, hint=hint)
     if arity is not None or isinstance(node, ast.QualifiedName) or node.name in ("null", "none", "undefined"):

@@ -14,7 +14,7 @@ from queries.modules.index import find_module, module_file, modules_in_reach
 from queries.modules.missing import missing_module
 from queries.modules.scope_order import Imported, imported_modules
 from queries.places import Place, Span
-from queries.scopes.signature import directives, enclosing_implementation, function_names, named_heads, type_names
+from queries.scopes.signature import directives, enclosing_implementation, named_heads, public_names, type_names
 from queries.spelling import suggestion
 from queries.syntax import nodes
 from queries.syntax.desugar import arities
@@ -151,7 +151,7 @@ class Scope:
         keywords = {keyword for count, keyword in forms if count == arity}
         if not keywords:
             notes = tuple(sorted({f"there is {name}/{count}" for count, _ in forms}))
-            notes = notes or suggestion(name, (other for other, _ in function_names(self.db, module)))
+            notes = notes or suggestion(name, public_names(self.db, module))
             standard = find_module(self.db, PRELUDE, shown)
             hides = standard is not None and standard != module and named_heads(self.db, standard, name)
             hint = f"your `{shown}` hides the standard library's, which has `{name}`: rename yours" if hides else ""

@@ -105,6 +105,12 @@ def function_names(db: Database, module: ModuleId) -> tuple[tuple[str, int], ...
 
 
 @query
+def public_names(db: Database, module: ModuleId) -> tuple[str, ...]:
+    heads = signature(db, module).heads
+    return tuple(name for name in heads if any(head.keyword != "defp" for head in heads[name]))
+
+
+@query
 def type_declaration(db: Database, module: ModuleId, name: str) -> nodes.TypeDeclaration | None:
     return signature(db, module).types.get(name)
 
