@@ -25,7 +25,8 @@ SCRIPTS = [
     if not {"lib", "test"} & set(path.relative_to(folder).parts) and path.stat().st_size < 8000
 ]
 MANIFESTS = [path for top in ("examples", "tests/language") for path in sorted((ROOT / top).rglob("zap.toml"))]
-PROJECTS = [path.parent for path in MANIFESTS if path.parts[-3] != "deps"]
+# A project is borrowed without the folders beside it, so it must not depend on one.
+PROJECTS = [path.parent for path in MANIFESTS if path.parts[-3] != "deps" and '"../' not in path.read_text()]
 FOLDERS = ("App", "App.Geo", "Kit", "Kit.Deep", "Tools")
 MOST_PARTS = 5
 STYLES = [("utf-8", "\n"), ("utf-8-sig", "\n"), ("utf-8", "\r\n"), ("utf-16", "\r\n")]

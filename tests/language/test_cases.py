@@ -21,6 +21,7 @@ PACKAGES = {path.parent for path in FILES if path.match("z?p.toml")}
 PROJECTS = {package for package in PACKAGES if PACKAGES.isdisjoint(package.parents)}
 CASES = sorted([*PROJECTS, *(path for path in FILES if path.suffix == ".zap" and PROJECTS.isdisjoint(path.parents))])
 RUNNABLE = [case for case in CASES if case.with_suffix(".out").exists()]
+EXAMPLE_PROJECTS = sorted(PROJECTS.intersection((ROOT / "examples").iterdir()))
 DOC_EXAMPLES = [
     pytest.param(source, output, id=f"{page.stem}-{number}")
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,9 +48,12 @@ def outcome(folder, *words, stdin=b""):
 def place(case, folder):
     require(case != SQLITE_EXAMPLE or find_library(ObservedFiles(), "sqlite3"), "SQLite's development package")
     (shutil.copytree if case.is_dir() else shutil.copy)(case, folder / case.name)
+    if case.is_dir() and (manifest := case / "zap.toml").exists():
+        for name in re.findall(r'path = "\.\./(\w+)"', manifest.read_text()):
+            shutil.copytree(case.parent / name, folder / name)
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case not in RUNNABLE], ids=case_name)
+@pytest.mark.parametrize("case", [case for case in CASES if case not in RUNNABLE + EXAMPLE_PROJECTS], ids=case_name)
 def test_diagnostics(case, tmp_path):
     place(case, tmp_path)
     status, out, err = outcome(tmp_path, "check", "--no-daemon", "--json", case.name)
@@ -96,7 +100,7 @@ def test_output(case, mode, tmp_path):
     assert [text for text in wanted_errors if text not in err] == []
 
 
-@pytest.mark.parametrize("project", sorted(PROJECTS.intersection((ROOT / "examples").iterdir())), ids=case_name)
+@pytest.mark.parametrize("project", EXAMPLE_PROJECTS, ids=case_name)
 def test_the_tests_of_an_example(project, tmp_path):
     place(project, tmp_path)
     status, out, err = outcome(tmp_path, "test", "--no-daemon", "--json", project.name)
