@@ -155,11 +155,8 @@ class SlotLiveness:
                 unread = {index: within(after, index) for index in range(len(operands(value)))}
             case nodes.Primitive(name, arguments) if name in _OVERWRITING:
                 unread[0] = (after - WHOLE) | {Part((), arguments[1])}
-            case nodes.Primitive(name) if name in _READING_NO_SLOT:
-                self._use(value.arguments[0], dead.get(value.arguments[0], NONE), dead)
-                for key in value.arguments[1:]:
-                    self._use(key, NONE, dead)
-                return
+            case nodes.Primitive(name, arguments) if name in _READING_NO_SLOT:
+                unread[0] = dead.get(arguments[0], NONE) - WHOLE
             case nodes.Call():
                 unread = dead_arguments(self._db, value, self._types, self._depth)
         for position, operand in enumerate(operands(value)):

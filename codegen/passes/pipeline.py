@@ -1,7 +1,8 @@
 """The order of the passes.
 
-A development build looks at one function at a time, so that an edit reaches no other. A release build looks into
-callees, and at the whole program; its queries take the program's roots, where a development build's take `()`.
+A development build looks at one function at a time, and at what its helpers leave unread, so that an edit seldom
+reaches another. A release build looks into callees, and at the whole program; its queries take the program's roots,
+where a development build's take `()`.
 """
 
 from collections import deque

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from cache import Database, query
 from codegen.ir import nodes
 from codegen.ir.instances import Instance, Overload
-from codegen.ir.walk import map_lets
+from codegen.ir.walk import map_lets, references
 from codegen.lower.functions import ir
 from queries.ids import in_library
 from queries.primitives import PRIMITIVES
@@ -29,11 +29,12 @@ def wrapped_primitive(db: Database, instance: Instance) -> str | None:
 
 
 def inline_wrappers(db: Database, function: nodes.Function) -> nodes.Function:
-    def inlined(let: nodes.Let) -> nodes.Let:
-        call = let.value
-        if type(call) is not nodes.Call or type(callee := call.callee) is not Overload:
-            return let
-        name = wrapped_primitive(db, callee) if in_library(callee.function.module) else None
-        return nodes.Let(let.local, nodes.Primitive(name, call.arguments, call.site)) if name else let
+    callees = (callee for callee in references(function.body) if type(callee) is Overload)
+    names: dict[Instance, str | None] = {c: wrapped_primitive(db, c) for c in callees if in_library(c.function.module)}
 
-    return replace(function, body=map_lets(function.body, inlined))
+    def inlined(let: nodes.Let) -> nodes.Let:
+        if type(call := let.value) is nodes.Call and (name := names.get(call.callee)):
+            return nodes.Let(let.local, nodes.Primitive(name, call.arguments, call.site))
+        return let
+
+    return replace(function, body=map_lets(function.body, inlined)) if any(names.values()) else function
