@@ -78,11 +78,11 @@ def test_state_in_a_generic_type_is_refused(compiler):
     """Each object would have its own copy."""
     text = f"""
         fn Counter(comptime T: type) type {{ return struct {{ var count: T = 0; }}; }}
-        fn bump() void {{ Counter(u8).count +%= 1; }}
-        export const {FUNCTION_TABLE} = [_]*const anyopaque{{&bump}};
+        fn bump_0123456789abcdef() void {{ Counter(u8).count +%= 1; }}
+        export const {FUNCTION_TABLE} = [_]*const anyopaque{{&bump_0123456789abcdef}};
     """
     with pytest.raises(LinkError, match="count"):
-        compiler.compile_patch(Source(text, {"bump": b""}, set()))
+        compiler.compile_patch(Source(text, {"bump_0123456789abcdef": b""}, set()))
 
 
 @pytest.mark.parametrize("data", [b"", b"\x7fELF\x02\x01" + bytes(100), b"MZ" * 100])
