@@ -14,7 +14,7 @@ from clients.passes import Passes
 from clients.runner import TestBinary
 from clients.streams import visible
 from clients.terminal import say, show, show_progress, wants_colour
-from zapd.protocol import FAILURE, SUCCESS, UsageError
+from zapd.protocol import FAILURE, SUCCESS, UsageError, is_chosen_test
 
 RED, GREEN = 31, 32
 DEFAULT_TIMEOUT = 60
@@ -48,7 +48,7 @@ def run_tests(
     keyword, passes = request.get("keyword", ""), Passes(target, reply)
     if (only := request.get("only")) and only not in reply["tests"]:
         raise UsageError(f"No test is named `{only}`. A full name is one such as ShopTest.test_total.")
-    named = [number for number, name in enumerate(reply["tests"]) if keyword in name and only in (None, name)]
+    named = [number for number, name in enumerate(reply["tests"]) if is_chosen_test(name, request)]
     chosen, results = [(number, reply["tests"][number]) for number in _in_order(named, passes, request)], []
     if descriptor is not None:
         folder = target if os.path.isdir(target) else os.path.dirname(target)

@@ -12,12 +12,18 @@ from queries.scopes.snippets import module_doctests
 from queries.syntax.files import locate
 
 
+def _errors(db: Database, doctest: FunctionId) -> list[Diagnostic]:
+    found = module_doctests(db, doctest.module)[doctest.name].syntax_errors or function_diagnostics(db, doctest)
+    return [each for each in found if each.severity == "error"]
+
+
+def is_broken_doctest(db: Database, test: FunctionId) -> bool:
+    return test.name in module_doctests(db, test.module) and bool(_errors(db, test))
+
+
 @query
 def module_doctest_errors(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
-    found: list[Diagnostic] = []
-    for name, doctest in module_doctests(db, module).items():
-        found += doctest.syntax_errors or function_diagnostics(db, FunctionId(module, name, 0, 0))
-    return tuple(each for each in found if each.severity == "error")
+    return tuple(error for name in module_doctests(db, module) for error in _errors(db, FunctionId(module, name, 0, 0)))
 
 
 @query

@@ -109,6 +109,11 @@ def module_named_after(project: str) -> str:
     return "".join(word[:1].upper() + word[1:] for word in project.replace("-", "_").split("_"))
 
 
+def is_chosen_test(name: str, request: Message) -> bool:
+    """By `-k` and `--only`."""
+    return request.get("keyword", "") in name and request.get("only") in (None, name)
+
+
 def cache_environment() -> dict[str, str]:
     """This process's variables that choose the shared cache. The daemon uses those of the command that it serves."""
     folders = {name: os.path.abspath(value) for name in FOLDER_VARIABLES if (value := os.environ.get(name))}

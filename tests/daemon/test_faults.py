@@ -187,9 +187,9 @@ def test_a_daemon_of_another_version_is_replaced(project, compiler):
     os.utime(library)
     assert (project.errors(), project.pid()) == ([], first)
     before = library.stat()
-    library.write_text(library.read_text().replace('print("\\n")', 'print("\\t")'))
+    library.write_text(library.read_text().replace("@write_line(text)", '@write_line(  "")'))
     os.utime(library, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert project.output() == "41\t"
+    assert project.output() == "\n"
     second = project.pid()
     del project.environment["PYTHONPATH"]
     assert project.output() == "41\n"

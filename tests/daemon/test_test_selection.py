@@ -117,6 +117,8 @@ def test_doctests(project):
     places = [("syntax", "lib/shop/prices.zap", 11), ("unknown-name", "lib/shop/prices.zap", 13)]
     assert project.errors("test") == project.errors("check") == places
     assert [project.call("zap", command).returncode for command in ("test", "check")] == [1, 0]
+    assert not project.report("test", "-k", "doctest 1").get("tests")
+    assert [test["name"][-11:] for test in project.report("test", "-k", "doctest 5")["tests"]] == ["(doctest 5)"]
     assert project.output() == "41\n"
 
 

@@ -15,17 +15,19 @@ from codegen.ir.instances import Overload
 from codegen.lower.reachability import reachable_instances
 from codegen.options import DEVELOPMENT
 from codegen.program import zig_files
-from queries.doctest_diagnostics import doctest_errors
+from queries.diagnostics import Diagnostic
+from queries.doctest_diagnostics import doctest_errors, is_broken_doctest
 from queries.inputs import settings
 from queries.program import exported_functions
 from queries.scopes.families import FunctionId
-from queries.scopes.roots import entry_point, suite
+from queries.scopes.roots import Suite, entry_point, suite
 from zapd.activity import Activity
 from zapd.builds.binaries import Binaries
 from zapd.builds.options import options_of
 from zapd.builds.stages import show_ir, show_stage, show_zig
 from zapd.parallel_build import build_ahead
 from zapd.protocol import (
+    is_chosen_test,
     module_named_after,
 )
 from zapd.report import Report
@@ -85,9 +87,9 @@ class Building:
         from codegen.fingerprints import root_fingerprints
 
         workspace, db = self._workspace, self._workspace.db
-        tests = suite(db)
+        tests, errors = _runnable_tests(db, request)
         report.tests = list(tests.names)
-        if report.add(doctest_errors(db)) and tests.roots:
+        if report.add(errors) and tests.roots:
             self._generate(tests.roots, request, report)
         if report.output:
             report.fingerprints = root_fingerprints(db, tests.roots, self.binaries.c_digest_of_tests())
@@ -121,6 +123,17 @@ class Building:
                 self.binaries.begin(program)
         finally:
             db.executed = checked
+
+
+def _runnable_tests(db: Database, request: Message) -> tuple[Suite, tuple[Diagnostic, ...]]:
+    """Doctests with errors stop only a run that chooses one of them. Any other run is built without them."""
+    tests, errors = suite(db), doctest_errors(db)
+    if errors:
+        names = dict(zip(tests.roots, tests.names))
+        sound = {root: name for root, name in names.items() if not is_broken_doctest(db, root)}
+        if not any(is_chosen_test(name, request) for root, name in names.items() if root not in sound):
+            return Suite(tuple(sound), tuple(sound.values())), ()
+    return tests, errors
 
 
 def _why_no_entry_point(db: Database) -> str:
