@@ -126,6 +126,7 @@ def test_a_change_to_the_compiler_ends_a_kept_reply(project, compiler):
 def test_kept_replies_know_of_every_input():
     """A new input or setting may name files outside the scan, which `zapd/kept_replies.py` must then look at too."""
     inputs = {query.name for query in QUERIES.values() if query.is_input and query.path.startswith("queries")}
+    inputs.remove("repl_entry")  # Only the REPL sets it, and it keeps no reply.
     assert (inputs, Settings.__struct_fields__) == (
         {"settings", "source_bytes", "source_files", "dependency_packages", "direct_dependencies", "dependency_files"},
         ("name", "main", "script"),
