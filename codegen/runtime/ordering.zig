@@ -137,7 +137,7 @@ fn relateBytes(left: []const u8, right: []const u8, comptime purpose: Purpose) O
 /// Reads a word at a time; the last read may overlap the one before.
 fn isSameText(left: [*]const u8, right: [*]const u8, size: usize) bool {
     if (size < 4) return size == 0 or shortWord(left, size) == shortWord(right, size);
-    if (size <= 8) return wordAt(u32, left) ^ wordAt(u32, right) | wordAt(u32, left + size - 4) ^ wordAt(u32, right + size - 4) == 0;
+    if (size <= 8) return (wordAt(u32, left) ^ wordAt(u32, right)) | (wordAt(u32, left + size - 4) ^ wordAt(u32, right + size - 4)) == 0;
     if (left == right) return true;
     if (size > 64) return std.mem.eql(u8, left[0..size], right[0..size]);
     var offset: usize = 0;
