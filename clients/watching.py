@@ -3,7 +3,7 @@
 import subprocess
 import threading
 from contextlib import suppress
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from clients.built import current_reply
@@ -73,7 +73,10 @@ class Rebuilds:
         return not self._queue.empty()
 
     def take(self) -> dict[str, Any]:
-        reply = self._queue.get()
+        reply = None
+        while reply is None:
+            with suppress(Empty):  # An endless wait would miss a Ctrl-C that came just before it began.
+                reply = self._queue.get(timeout=0.25)
         if isinstance(reply, Exception):
             raise reply
         return reply

@@ -79,7 +79,9 @@ class Scheduler:
             self._main = own
         self._waits.append(own)
         self._pass_turn()
-        own.turn.acquire()
+        # Python runs a signal's handler on the main thread, and misses one that comes just before an endless wait.
+        while not own.turn.acquire(timeout=-1 if self._role.is_task else _LONGEST_POLL_SECONDS):
+            pass
         if own.failure:
             raise own.failure
 
