@@ -15,9 +15,7 @@ from queries.scopes.roots import entry_point, suite, test_functions
 from zapd.explain import describe
 from zapd.parallel_build import check_ahead
 from zapd.problems import FileProblem
-from zapd.protocol import (
-    LOCK,
-)
+from zapd.protocol import LOCK
 from zapd.report import Report
 from zapd.workspace import Workspace
 
@@ -29,8 +27,8 @@ class StaleResults(Exception):
     """What `--verify` finds if the cache is wrong."""
 
 
-def check(workspace: Workspace, request: Message, report: Report) -> bool:
-    """Returns whether a build may follow."""
+def check(workspace: Workspace, request: Message, report: Report, asked: bool) -> bool:
+    """Returns whether a build may follow. Work that was not `asked` for leaves out doctests, which no build needs."""
     db, unreadable = workspace.db, workspace.unreadable
     if request.get("verify"):
         _everything(db)
@@ -49,7 +47,7 @@ def check(workspace: Workspace, request: Message, report: Report) -> bool:
     if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):
         roots = filter(None, (entry_point(db), *test_functions(db), *exported_functions(db)))
         found += reachable_instances(db, map(Overload, roots))[1]
-    if request["command"] == "check":
+    if request["command"] == "check" and asked:
         found += doctest_warnings(db)
     # A module that seems to be missing may be in what could not be read.
     return report.add(tuple(one for one in found if one.code != "unknown-module") if unreadable else found)
