@@ -1,6 +1,7 @@
 """The interpreter, the native binary and macros agree on random programs. ZAP_RANDOM_SEEDS=FIRST:END picks seeds."""
 
 import os
+from pathlib import Path
 
 import pytest
 from random_programs import Generator
@@ -41,3 +42,8 @@ def test_a_function_gives_a_macro_what_it_gives_at_run_time(seed, tmp_path):
     script.write_text(generator(seed).macro_program(), encoding="utf-8")
     lines = run(script, "--interpret").splitlines()
     assert lines[0::2] == lines[1::2] != []
+
+
+def test_the_primitives_and_their_twins_give_the_same():
+    script = Path(__file__).with_name("primitives.zap")
+    assert run(script).splitlines() == run(script, "--interpret").splitlines() != []
