@@ -262,7 +262,8 @@ class Database:
                 clean._set_result(clean._find(query, key), memo.value, {})
         work(clean)
         pairs = zip(self._load_by_ids(tuple(clean._by_id)), clean._by_id.values())
-        return [own for own, memo in pairs if own and own.state == memo.state and own.fingerprint != memo.fingerprint]
+        finished = ((own, memo) for own, memo in pairs if own and own.state == memo.state == CLEAN)
+        return [own for own, memo in finished if own.fingerprint != memo.fingerprint]
 
     # The interface for `Overlay`
 

@@ -78,3 +78,11 @@ def test_edits_and_restarts_agree_with_a_fresh_database(tmp_path, seed):
             db.save()
         if rng.random() < 0.05:
             db = filled(graph, store)
+
+
+def test_an_audit_passes_over_the_old_results_of_queries_that_a_cycle_unwound():
+    db = filled({"a": "B", "b": "c"})
+    assert spelled(db, "a") == "a(b(c()))"
+    db.set(links, ("c",), "a")
+    assert spelled(db, "a") == "a(?)"
+    assert db.audit(lambda clean: spelled(clean, "a")) == []
