@@ -167,8 +167,8 @@ class Server:
                 self._release_session()
 
     def _is_outdated(self, command: str) -> bool:
-        """Looking takes a fifth of a keystroke's time, so an editor's questions do it once a second."""
-        if command == "query" and time.monotonic() - self._version_checked < 1:
+        """Looking takes a fifth of a keystroke's time, and far more beside a build, so questions seldom do it."""
+        if command == "query" and (self._busy.locked() or time.monotonic() - self._version_checked < 1):
             return False
         self._version_checked = time.monotonic()
         return self._session.workspace.version.is_outdated()
