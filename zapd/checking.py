@@ -27,8 +27,8 @@ class StaleResults(Exception):
     """What `--verify` finds if the cache is wrong."""
 
 
-def check(workspace: Workspace, request: Message, report: Report, asked: bool) -> bool:
-    """Returns whether a build may follow. No build needs doctests, so they wait until a check is first `asked` for."""
+def check(workspace: Workspace, request: Message, report: Report) -> bool:
+    """Returns whether a build may follow."""
     db, unreadable = workspace.db, workspace.unreadable
     if request.get("verify"):
         _everything(db)
@@ -47,8 +47,9 @@ def check(workspace: Workspace, request: Message, report: Report, asked: bool) -
     if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):
         roots = filter(None, (entry_point(db), *test_functions(db), *exported_functions(db)))
         found += reachable_instances(db, map(Overload, roots))[1]
-    if request["command"] == "check" and (asked or db.has_result(doctest_errors, ())):
-        found += doctest_warnings(db)
+    broken_doctests = doctest_warnings(db)  # A build finds them too, so that a check after it has nothing to run.
+    if request["command"] == "check":
+        found += broken_doctests
     # A module that seems to be missing may be in what could not be read.
     return report.add(tuple(one for one in found if one.code != "unknown-module") if unreadable else found)
 

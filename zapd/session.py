@@ -99,7 +99,7 @@ class Session:
             self.activity.begin("Reading the sources")
             self.workspace.reconcile(asked=counted)
             self.activity.begin("Checking", "hir", "functions")
-            if check(self.workspace, request, report, asked=counted) and request["command"] != "check":
+            if check(self.workspace, request, report) and request["command"] != "check":
                 self.building.build(request, report)
             elif report.ok and not counted and self.building.works_ahead:
                 self.building.start_ahead()
