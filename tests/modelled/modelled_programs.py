@@ -1,6 +1,7 @@
 """Seeded programs, each with the output that it must give. The forms, and what they mean, are in forms.txt."""
 
 import re
+import struct
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
@@ -13,10 +14,17 @@ from modelled_values import LEAF, NONE, OK, Bag, Hidden, Point, Vector, inspect
 
 HERE = Path(__file__).parent
 HOLE = re.compile(r"«(\w+):(\w+)(?:\|([^»]*))?»")
-MAY_BE_IO = re.compile(r"Weight|Task\.async")  # A call on a protocol's value counts as I/O.
+# No constant can run these. A call on a protocol's value counts as I/O.
+RUN_TIME_ONLY = re.compile(r"Weight|Task\.async|Foreign")
 BATCH = 100  # Programs to a script. Every other script uses tasks, which changes the whole runtime.
-VOCABULARY = vars(modelled_values) | {"re": re}
+VOCABULARY = vars(modelled_values) | {"re": re, "struct": struct}
 LONGEST_VALUE, LARGEST_NUMBER = 1500, 1 << 40
+DIRECTIVES = "import Kit, only: [rank: 1]\nuse Kit, 3"
+# One function, from the C library or in Zap.
+FOREIGN = {
+    True: "defmodule Foreign do\n  pure extern def labs(n :: i64) :: i64\nend\n",
+    False: "defmodule Foreign do\n  def labs(n :: i64) :: i64 do\n    abs(n)\n  end\nend\n",
+}
 SIMPLE = {
     "Int": [("0", 0), ("1", 1), ("2", 2), ("6", 6), ("(-3)", -3), ("41", 41)],
     "Str": [('""', ""), ('"a"', "a"), ('"banana"', "banana"), ('"añb é"', "añb é")],
@@ -25,6 +33,8 @@ LITERALS = {
     "Bool": ("true", True),
     "Float": ("1.5", 1.5),
     "Byte": ("200", 200),
+    "Short": ("-1234", -1234),
+    "Single": ("2.75", 2.75),
     "Bytes": ("<<1, 255, 64>>", b"\x01\xff\x40"),
     "Ints": ("[4, -2, 6, 1]", [4, -2, 6, 1]),
     "Strs": ('["a", "cab", "a"]', ["a", "cab", "a"]),
@@ -119,7 +129,7 @@ class Generator:
         name = self.fresh()
         written = ", ".join(f"{parameter} :: {TYPES[each]}" for parameter, each in parameters.items())
         self.declarations.append(f"defp {name}({written}) :: {TYPES[kind]} do\n{indent(body.text, '  ')}\nend")
-        is_pure = not any(MAY_BE_IO.search(text) for text in self.declarations)
+        is_pure = not any(RUN_TIME_ONLY.search(text) for text in self.declarations)
         if is_pure and kind not in ("Fn", "Hidden") and not parameters and self.random.random() < 0.3:
             self.declarations.append(f"@{name} :: {TYPES[kind]} = {name}()")
             return f"(@{name})"
@@ -192,7 +202,7 @@ class Generator:
             lines.append(f"println(inspect({variable}))")
             printed.append(inspect(values[variable]) + "\n")
         run = "def run() :: Nil do\n" + indent("\n".join(lines), "  ") + "\nend"
-        body = indent("\n\n".join([*self.declarations, run]), "  ")
+        body = indent("\n\n".join([DIRECTIVES, *self.declarations, run]), "  ")
         return f"defmodule {name} do\n{body}\nend\n", "".join(printed)
 
 
@@ -204,9 +214,9 @@ def program(seed):
             return Generator(random, uses_tasks=seed // BATCH % 2).module(f"P{seed}")
 
 
-def script(seeds):
+def script(seeds, calls_c=False):
     """One script that runs many programs, since most of a small build is starting Zig. Each announces itself."""
     modules, outputs = zip(*map(program, seeds))
     calls = "".join(f'  println("P{seed}")\n  P{seed}.run()\n' for seed in seeds)
-    source = "\n".join([(HERE / "prelude.zap").read_text(), *modules, f"def main() do\n{calls}end\n"])
+    source = "\n".join([(HERE / "prelude.zap").read_text(), FOREIGN[calls_c], *modules, f"def main() do\n{calls}end\n"])
     return source, "".join(f"P{seed}\n{output}" for seed, output in zip(seeds, outputs))

@@ -42,7 +42,7 @@ def inspect(value):
         case Atom():
             return f":{value}"
         case bool() | int() | float() | str():
-            return json.dumps(value, ensure_ascii=False)
+            return json.dumps(value, ensure_ascii=False).replace("#{", "\\#{")
         case bytes():
             return f"<<{_listed(value)}>>"
         case Point() | Bag():

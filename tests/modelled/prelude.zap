@@ -28,13 +28,67 @@ defimpl Weight, for: [a] where a: Weight do
   end
 end
 
+defprotocol Blank where Self: Weight do
+  def blank() :: Self
+end
+
+defimpl Blank, for: String do
+  def blank() do
+    "blank"
+  end
+end
+
+defprotocol Front(e) do
+  def front(items :: Self, default :: e) :: e
+end
+
+defimpl Front(a), for: [a] do
+  def front([], default) do
+    default
+  end
+
+  def front([first | _], _) do
+    first
+  end
+end
+
+defprotocol Cells do
+  def cells(row :: Self) :: [String]
+
+  defmacro __derive__(fields :: AST) :: AST do
+    cells = for {name, _type, _default} <- fields do
+      quote do
+        inspect(row.unquote(name))
+      end
+    end
+
+    quote do
+      def cells(row) do
+        [unquote_splicing(cells)]
+      end
+    end
+  end
+end
+
 defmodule Point do
   defstruct do
     x :: i64
     y :: i64 = 7
   end
 
-  derive Ordered
+  derive Ordered, Cells, JSON.Encode, JSON.Decode
+
+  defimpl Blank do
+    def blank() do
+      %Point{x: 0}
+    end
+  end
+
+  defimpl Negate do
+    def negate(point :: %Point{x: i64}) do
+      %Point{x: -point.x, y: -point.y}
+    end
+  end
 
   defimpl Weight do
     def weight(point) do
@@ -61,6 +115,24 @@ defmodule Bag do
 
   def add(bag :: Bag(a), item :: a) :: Bag(a) do
     %Bag{bag | items: Vector.push(bag.items, item)}
+  end
+
+  defimpl Access(i64, a) do
+    def get(bag, index) do
+      bag.items[Kit.index(index, bag.items)]
+    end
+  end
+
+  defimpl Concat do
+    def concat(left, right) do
+      %Bag{name: left.name <> right.name, items: Vector.concat(left.items, right.items)}
+    end
+  end
+
+  defimpl ToString where a: ToString do
+    def to_string(bag) do
+      "#{bag.name}:#{bag.items[0]}"
+    end
   end
 
   defimpl Enumerable(a) do
@@ -102,7 +174,7 @@ defmodule Kit do
     abs(n) rem Vector.size(items)
   end
 
-  def halve(n :: i64) :: Outcome if n rem 2 == 0 do
+  pure def halve(n :: i64) :: Outcome if n rem 2 == 0 do
     {:ok, n / 2}
   end
 
@@ -116,6 +188,34 @@ defmodule Kit do
     else
       left
     end
+  end
+
+  def or_blank(value :: a) :: a where a: Blank do
+    heavier(value, Blank.blank())
+  end
+
+  def head(items :: c, default :: e) :: e where c: Front(e) do
+    Front.front([Front.front(items, default)], default)
+  end
+
+  def rank(n :: i64) :: i64 do
+    n
+  end
+
+  def rank(text :: String) :: i64 do
+    String.length(text)
+  end
+
+  def rank(%Point{y: y} :: Point) :: i64 do
+    y
+  end
+
+  def rank(:none :: :none) :: i64 do
+    -1
+  end
+
+  export def clamp(n :: i64) :: i64 do
+    min(max(n, -9), 9)
   end
 
   def compose(first :: (a -> b), second :: (b -> c)) :: (a -> c) do
@@ -132,6 +232,24 @@ defmodule Kit do
 
   def notes({_, notes} :: Counter) :: [String] do
     notes
+  end
+
+  defmacro __using__(offset :: AST) :: AST do
+    quote do
+      alias Kit, as: K
+      @offset unquote(offset)
+
+      def shifted(n :: i64) :: i64 do
+        n + @offset
+      end
+    end
+  end
+
+  defmacro squared(code :: i64) :: AST do
+    quote do
+      n = unquote(code) rem 100
+      n * n
+    end
   end
 
   defmacro doubled(code :: AST) :: AST do
