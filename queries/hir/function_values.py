@@ -48,7 +48,8 @@ def function_value(
         message = f"a function of arity {len(shapes[0])} is wanted here, and {lack}"
         return problem or Problem("no-matching-function", message, node.span)
     callees = [look_up(cx, node, count) for count in visible]
-    return _choose(cx, node, [callee for callee in callees if not _is_newer(callee)] or callees, None)
+    # Where every arity is a later addition, as for `String.trim_leading`, the shortest was the first of them.
+    return _choose(cx, node, [callee for callee in callees if not _is_newer(callee)] or callees[:1], None)
 
 
 def _is_newer(callee: Callee) -> bool:

@@ -8,8 +8,8 @@ from queries.library.numeric import numeric_overloads
 
 _PUBLIC = """
     Access Add Base Bitwise Bytes C CSV Channel Concat Date DateTime Divide Enum Enumerable File File.Stat Hash IO
-    Integer JSON JSON.Decode JSON.Encode JSON.Key Kernel List Map Math Multiply Negate OSError Ordered Path Random
-    Range Regex Result Set Stream String Subtract Sum System System.Outcome TCP TCP.Listener TCP.Socket Task
+    Integer JSON JSON.Decode JSON.Encode JSON.Key JSON.Strict Kernel List Map Math Multiply Negate OSError Ordered Path
+    Random Range Regex Result Set Stream String Subtract Sum System System.Outcome TCP TCP.Listener TCP.Socket Task
     ToString Vector
 """
 _INTERNAL = """
@@ -42,11 +42,12 @@ _NEWER = {
     """,
     "IO": "flush/0 lines/0 read_bytes/0 write_bytes/1",
     "Kernel": "dbg/1",
-    "Map": "drop/2 filter/2 merge/3 new/0 new/1 pop/2 put_new/3 reject/2 take/2",
-    "Set": "disjoint?/2 subset?/2",
+    "Map": "drop/2 filter/2 merge/3 new/0 new/1 new/2 pop/2 put_new/3 reject/2 take/2",
+    "Result": "all/1",
+    "Set": "disjoint?/2 new/1 new/2 subset?/2",
     "String": """
         capitalize/1 index/2 lines/1 pad_leading/2 pad_trailing/2 replace_prefix/3 replace_suffix/3 split_once/2
-        trim_leading/1 trim_trailing/1
+        trim/2 trim_leading/1 trim_leading/2 trim_trailing/1 trim_trailing/2
     """,
     "System": "CommandOption cmd/2 cmd/3 find_executable/1 get_env/2 os/0 sleep/1 system_ns/0",
     "Vector": "update/3",

@@ -1,6 +1,6 @@
 # JSON text, by RFC 8259.
 #
-# A struct joins in with `derive JSON.Encode, JSON.Decode`.
+# A struct joins in with `derive JSON.Encode, JSON.Decode`. `JSON.Strict` makes it refuse unknown keys.
 defmodule JSON do
   # Whatever a JSON text can say.
   type Value = nil | Bool | i64 | f64 | String | [Value] | %{String => Value}

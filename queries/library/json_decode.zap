@@ -3,7 +3,8 @@ defprotocol JSON.Decode do
   # The value that the JSON stands for.
   def from_json(json :: JSON.Value) :: {:ok, Self} | {:error, String}
 
-  # Reads each field from the member of its name. A missing one gets its default or `nil`, and others are ignored.
+  # Reads each field from the member of its name. A missing one gets its default or `nil`. Other members are
+  # ignored, unless the struct is `JSON.Strict`.
   defmacro __derive__(fields :: AST) :: AST do
     pairs = List.map(fields, fn {name, type, default} ->
       key = to_string(name)
@@ -29,11 +30,37 @@ defprotocol JSON.Decode do
       end
     end)
 
+    keys = List.map(fields, &to_string(&1.0))
+
     quote do
       def from_json(json) do
-        _members = object(json)?
+        witness :: [Self] = []
+        _members = struct_members(witness, json, unquote(keys))?
         {:ok, %Self{unquote_splicing(pairs)}}
       end
+    end
+  end
+
+  # There is no struct yet, so an empty list of its type chooses the overload.
+  defp struct_members(
+    _witness :: [a],
+    json :: JSON.Value,
+    _keys :: [String]
+  ) :: Result(%{String => JSON.Value}, String) do
+    object(json)
+  end
+
+  defp struct_members(_witness :: [a], json :: JSON.Value, keys :: [String]) :: Result(%{String => JSON.Value}, String)
+      where a: JSON.Strict do
+    members = object(json)?
+
+    case Map.keys(Map.drop(members, keys)) do
+      [] ->
+        {:ok, members}
+      [unknown | _] if keys == [] ->
+        within(unknown, "this key is unknown; expected none")
+      [unknown | _] ->
+        within(unknown, "this key is unknown; expected one of `#{String.join(keys, "`, `")}`")
     end
   end
 

@@ -127,6 +127,14 @@ defmodule Map do
     from_list(Enum.to_list(pairs))
   end
 
+  # A map of the pair that `f` makes of each element. Of two with one key, the later wins.
+  #
+  #     zap> Map.new(["fig", "pear"], &{&1, String.length(&1)})
+  #     %{"fig" => 3, "pear" => 4}
+  def new(items :: c, f :: (a -> {k, v})) :: %{k => v} where c: Enumerable(a) do
+    from_list(Enum.map(items, f))
+  end
+
   # The entries that pass the test.
   def filter(map :: %{k => v}, test :: ({k, v} -> Bool)) :: %{k => v} do
     from_list(List.filter(to_list(map), test))

@@ -98,9 +98,34 @@ defmodule Regex do
     end)
   end
 
-  # The text with every match replaced by what `f` makes of it.
+  # The text with every match replaced by what `f` makes of it. After the match, `f` may take the first groups, up to
+  # four. One that took no part, or that the pattern lacks, is `""`.
+  #
+  #     zap> Regex.replace(~r/(\w+)=(\d+)/, "w=3 h=4", fn _, key, digits -> String.upcase(key) <> digits end)
+  #     "W3 H4"
   def replace(regex :: Regex, text :: String, f :: (String -> String)) :: String do
     replace_matches(regex, text, &f(group(text, &1, 0)))
+  end
+
+  def replace(regex :: Regex, text :: String, f :: (String, String -> String)) :: String do
+    replace_groups(regex, text, &f(&1(0), &1(1)))
+  end
+
+  def replace(regex :: Regex, text :: String, f :: (String, String, String -> String)) :: String do
+    replace_groups(regex, text, &f(&1(0), &1(1), &1(2)))
+  end
+
+  def replace(regex :: Regex, text :: String, f :: (String, String, String, String -> String)) :: String do
+    replace_groups(regex, text, &f(&1(0), &1(1), &1(2), &1(3)))
+  end
+
+  def replace(regex :: Regex, text :: String, f :: (String, String, String, String, String -> String)) :: String do
+    replace_groups(regex, text, &f(&1(0), &1(1), &1(2), &1(3), &1(4)))
+  end
+
+  # `f` gets a function from a group's number to its text.
+  defp replace_groups(regex :: Regex, text :: String, f :: ((i64 -> String) -> String)) :: String do
+    replace_matches(regex, text, fn found -> f(&group(text, found, &1)) end)
   end
 
   defp replace_matches(regex :: Regex, text :: String, f :: (Regex.Machine.Match -> String)) :: String do

@@ -32,6 +32,20 @@ defmodule Result do
     {:error, reason}
   end
 
+  # The values of all the successes, or else the first failure.
+  #
+  #     zap> Result.all(Enum.map(["1", "2"], string_to_i64))
+  #     {:ok, [1, 2]}
+  #     zap> Result.all(Enum.map(["1", "two", "three"], string_to_i64))
+  #     {:error, "not an integer: two"}
+  def all(results :: [Result(a, e)]) :: Result([a], e) do
+    values = for result <- results do
+      (result)?
+    end
+
+    {:ok, values}
+  end
+
   # The value of a success, or the default.
   #
   #     zap> Result.unwrap_or(string_to_i64("many"), 0)

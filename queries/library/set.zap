@@ -5,6 +5,22 @@ defmodule Set do
     @set_new()
   end
 
+  # A set of the elements of any `Enumerable`.
+  #
+  #     zap> Set.new(1..3)
+  #     #Set<[1, 2, 3]>
+  def new(items :: c) :: Set(a) where c: Enumerable(a) do
+    from_list(Enum.to_list(items))
+  end
+
+  # A set of what `f` makes of each element.
+  #
+  #     zap> Set.new(["fig", "pear", "plum"], String.length)
+  #     #Set<[3, 4]>
+  def new(items :: c, f :: (a -> b)) :: Set(b) where c: Enumerable(a) do
+    from_list(Enum.map(items, f))
+  end
+
   # A set of the elements.
   #
   #     zap> Set.from_list([3, 1, 3])

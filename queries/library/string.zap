@@ -39,6 +39,14 @@ defmodule String do
     @string_trim(text)
   end
 
+  # The text without the repeats of `part` at its start, and then without those at its end.
+  #
+  #     zap> String.trim("--a-b-", "-")
+  #     "a-b"
+  def trim(text :: String, part :: String) :: String do
+    trim_trailing(trim_leading(text, part), part)
+  end
+
   # The text in upper case, one code point for each.
   def upcase(text :: String) :: String do
     @string_upcase(text)
@@ -189,6 +197,18 @@ defmodule String do
     end
   end
 
+  # The text without the repeats of `part` at its start.
+  #
+  #     zap> String.trim_leading("0070", "0")
+  #     "70"
+  def trim_leading(text :: String, part :: String) :: String do
+    if part != "" and starts_with?(text, part) do
+      trim_leading(replace_prefix(text, part, ""), part)
+    else
+      text
+    end
+  end
+
   # The text without white space at its end.
   def trim_trailing(text :: String) :: String do
     case trim(text) do
@@ -196,6 +216,18 @@ defmodule String do
         ""
       kept ->
         Utf8.between(text, 0, byte_size(text) - byte_size(trim_leading(text)) + byte_size(kept))
+    end
+  end
+
+  # The text without the repeats of `part` at its end.
+  #
+  #     zap> String.trim_trailing("/docs//", "/")
+  #     "/docs"
+  def trim_trailing(text :: String, part :: String) :: String do
+    if part != "" and ends_with?(text, part) do
+      trim_trailing(replace_suffix(text, part, ""), part)
+    else
+      text
     end
   end
 
