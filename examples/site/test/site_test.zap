@@ -101,9 +101,7 @@ defmodule SiteTest do
     {"title": "T", "url": "https://example.com", "author": "A", "post_per_page": 1}
     """
 
-    assert(
-      problems([{"site.json", config}]) ==
-        ["site.json: There is no setting `post_per_page`. Did you mean `posts_per_page`?"]
-    )
+    [problem] = problems([{"site.json", config}])
+    assert(String.starts_with?(problem, "site.json: at `post_per_page`: this key is unknown"))
   end
 end

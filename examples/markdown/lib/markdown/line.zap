@@ -55,7 +55,7 @@ defmodule Markdown.Line do
   end
 
   defp without_closing_hashes(title :: String) :: String do
-    bare = trim_trailing(title, "#")
+    bare = String.trim_trailing(title, "#")
 
     if bare == "" or String.ends_with?(bare, " ") do
       String.trim(bare)
@@ -71,9 +71,9 @@ defmodule Markdown.Line do
     cond do
       text == "" or indent(line) > 3 ->
         nil
-      trim_trailing(text, "=") == "" ->
+      String.trim_trailing(text, "=") == "" ->
         1
-      trim_trailing(text, "-") == "" ->
+      String.trim_trailing(text, "-") == "" ->
         2
       true ->
         nil
@@ -82,7 +82,7 @@ defmodule Markdown.Line do
 
   def closes?(line :: String, {:fence, sign, size, _} :: Fence) :: Bool do
     text = String.trim(line)
-    indent(line) < 4 and String.length(text) >= size and trim_trailing(text, sign) == ""
+    indent(line) < 4 and String.length(text) >= size and String.trim_trailing(text, sign) == ""
   end
 
   # Whether a paragraph goes on through this line.

@@ -55,9 +55,9 @@ defmodule Markdown.Table do
   end
 
   defp alignments([cell | rest] :: [String]) :: {:ok, [Alignment]} | :error do
-    dashes = cell |> drop(min(run(cell, ":"), 1)) |> trim_trailing(":")
+    dashes = cell |> drop(min(run(cell, ":"), 1)) |> String.trim_trailing(":")
 
-    with true <- dashes != "" and trim_trailing(dashes, "-") == "",
+    with true <- dashes != "" and String.trim_trailing(dashes, "-") == "",
          {:ok, others} <- alignments(rest) do
       {:ok, [alignment(String.starts_with?(cell, ":"), String.ends_with?(cell, ":")) | others]}
     else

@@ -55,10 +55,6 @@ defmodule Markdown.Text do
     drop(line, min(indent(line), width))
   end
 
-  def trim_trailing(text :: String, char :: String) :: String do
-    String.slice(text, 0, String.length(text) - run(String.reverse(text), char))
-  end
-
   # The lines of a file, with each leading tab as four spaces.
   def lines(source :: String) :: [String] do
     def expand(line :: String) :: String do
@@ -66,7 +62,7 @@ defmodule Markdown.Text do
       String.duplicate("    ", tabs) <> drop(line, tabs)
     end
 
-    source |> String.replace("\r\n", "\n") |> trim_trailing("\n") |> String.split("\n") |> List.map(expand)
+    source |> String.replace("\r\n", "\n") |> String.trim_trailing("\n") |> String.split("\n") |> List.map(expand)
   end
 
   # The characters before the first `stop` that has no backslash, and those after it.

@@ -1,6 +1,6 @@
 # What `site.json` says.
 defmodule Site.Config do
-  alias Site.{Config, Problem, Spelling}
+  alias Site.{Config, Problem}
 
   defstruct do
     title :: String
@@ -13,33 +13,21 @@ defmodule Site.Config do
     extra :: %{String => JSON.Value} = %{}
   end
 
-  derive JSON.Decode, JSON.Encode
+  use JSON.Strict
+  derive JSON.Encode
 
   @file "site.json"
 
   def parse(text :: String) :: Problem.Checked(Config) do
     config :: Config = JSON.decode(text) |> Problem.at(@file)?
-    known = settings(JSON.Encode.to_json(config))
-    unknown = Enum.reject(settings(JSON.parse(text)!), &(&1 in known))
 
     cond do
-      unknown != [] ->
-        Problem.fail(@file, nil, Spelling.unknown("setting", hd(unknown), known))
       not Regex.match?(~r/^https?:\/\/[^\/]+\/?$/, config.url) ->
         Problem.fail(@file, nil, "`url` must look like https://example.com, with no path.")
       min(config.posts_per_page, config.posts_in_feed) < 1 ->
         Problem.fail(@file, nil, "`posts_per_page` and `posts_in_feed` must be at least 1.")
       true ->
         {:ok, %Config{config | url: String.replace_suffix(config.url, "/", "")}}
-    end
-  end
-
-  defp settings(json :: JSON.Value) :: [String] do
-    case json do
-      members :: %{String => JSON.Value} ->
-        Map.keys(members)
-      _ ->
-        []
     end
   end
 end

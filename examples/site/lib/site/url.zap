@@ -3,7 +3,7 @@ defmodule Site.Url do
   #     zap> slug("Rye & Spelt, again!")
   #     "rye-spelt-again"
   def slug(text :: String) :: String do
-    Regex.split(~r/[[:space:][:punct:]]+/, String.downcase(text)) |> Enum.reject(&(&1 == "")) |> Enum.join("-")
+    Regex.replace(~r/[[:space:][:punct:]]+/, String.downcase(text), "-") |> String.trim("-")
   end
 
   #     zap> of_page("pages/posts/First Loaf.md")

@@ -14,10 +14,7 @@ defmodule Site.Template.Expression do
     [name | filters] = code |> String.split("|") |> Enum.map(String.trim)
 
     if Regex.match?(~r/^\w+(\.\w+)*$/, name) do
-      parsed = for filter <- filters do
-        Filter.parse(filter)?
-      end
-
+      parsed = filters |> Enum.map(Filter.parse) |> Result.all()?
       {:ok, %Expression{path: String.split(name, "."), filters: parsed}}
     else
       {:error, "Expected a name such as `page.title`, not `#{name}`."}
