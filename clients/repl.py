@@ -52,10 +52,12 @@ def run(words: list[str]) -> int:
     from zapd.repl.entries import piped_batches
     from zapd.repl.session import Client, Repl
 
-    repl = Repl(target, request["arguments"], Client(show, request["colour"], partial(_fetch, target, request)))
+    is_terminal = sys.stdin.isatty() and sys.stdout.isatty()
+    client = Client(show, request["colour"], partial(_fetch, target, request), is_terminal)
+    repl = Repl(target, request["arguments"], client)
     if not repl.start():
         return FAILURE
-    if sys.stdin.isatty() and sys.stdout.isatty():
+    if is_terminal:
         from clients.repl_terminal import converse
 
         converse(repl, target)

@@ -104,6 +104,8 @@ def test_in_a_terminal(project):
                 wait_for("zap>")
                 if is_first:
                     enter("total = case 1 do\r0 ->\r0\r_ ->\r30 + 3\rend\r", "33")
+                    os.write(terminal, b"Enum.to_list(1..1000)\r")
+                    wait_for("[1, 2, ", " 181, …, 962, ", " 1000]\r\n(3,898 characters are left out", "zap>")
                     os.write(terminal, b"Shop.Prices.to\t")
                     wait_for("tal")
                     enter("(2)\r", "41")

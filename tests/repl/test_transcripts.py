@@ -17,6 +17,10 @@ def test_transcript(file, tmp_path):
     assert (re.sub(r"port: \d+", "port: PORT", done.stdout), done.returncode) == (PROMPTED.sub("", text), 0)
 
 
+def test_a_long_value_is_whole_in_a_pipe(tmp_path):
+    assert zap("repl", cwd=tmp_path, stdin=b"Enum.to_list(1..1000)").stdout == f"{list(range(1, 1001))}\n"
+
+
 def test_a_script_is_in_scope_and_the_streams_are_apart(tmp_path):
     (tmp_path / "tools.zap").write_text("\n\ndefp half(n :: i64) :: i64 do\n  100 / n\nend\n")
     entries = 'half(2)\r\nhalf(0)\r\nFile.write("out", hd(System.argv()))\r\nSystem.halt(3)\r\n1'

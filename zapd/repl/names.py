@@ -14,6 +14,7 @@ from queries.ide.symbols import CONSTANT, TYPE, Symbol, callables, declarations_
 from queries.ids import SCRIPT, ModuleId, module_name, user_module
 from queries.inputs import REPL_FILE
 from queries.modules.scope_order import unqualified_scopes
+from queries.scopes.families import family
 from queries.scopes.names import Scope
 from queries.syntax import nodes
 from queries.syntax.statements import is_declaration
@@ -74,15 +75,26 @@ def documentation(db: Database, written: str) -> str:
         return ""
     scope, (stem, name, arity) = Scope(db, SCRIPT), parts.groups()
     if name[0].isupper() and (module := scope.find_module(nodes.ModuleName(0, stem + name))):
-        functions = dict.fromkeys(f"{each.name}/{each.arity}" for each in callables(db, module, None))
-        listing = fill(" ".join(sorted(functions)), 100, initial_indent="  ", subsequent_indent="  ")
-        return "\n\n".join(filter(None, [_shown([declaration_heading(db, module_symbol(module))]), listing]))
+        return _module_documentation(db, module)
     if stem:
         modules = [module] if (module := scope.find_module(nodes.ModuleName(0, stem[:-1]))) else []
     else:
         modules = [source.module for outer in unqualified_scopes(SCRIPT, scope.imports()) for source in outer.sources]
     headings = (heading for module in dict.fromkeys(modules) for heading in _headings(db, module, name))
     return _shown([heading for heading in headings if not arity or int(arity) in heading.arities])
+
+
+def _module_documentation(db: Database, module: ModuleId) -> str:
+    """Its name, its comment, the heads of a protocol's functions, and the names of its other functions."""
+    heading = declaration_heading(db, module_symbol(module))
+    title, _, heads = heading.text.partition("\n")
+    others = {f"{each.name}/{each.arity}" for each in callables(db, module, None) if not _is_in_protocol(db, each)}
+    listing = fill(" ".join(sorted(others)), 100, initial_indent="  ", subsequent_indent="  ")
+    return "\n\n".join(filter(None, [_shown([heading._replace(text=title)]), heads.lstrip("\n"), listing]))
+
+
+def _is_in_protocol(db: Database, symbol: Symbol) -> bool:
+    return any(own.is_protocol_function for own in family(db, symbol.module, symbol.name, symbol.arity).overloads)
 
 
 def _headings(db: Database, module: ModuleId, name: str) -> list[Heading]:

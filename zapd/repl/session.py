@@ -28,6 +28,7 @@ from queries.types.build import NEVER
 from zapd.problems import FileProblem
 from zapd.process.faults import internal_error
 from zapd.protocol import SUCCESS
+from zapd.repl.abbreviation import abbreviated
 from zapd.repl.checking import Rejected, declaration_mistakes, errors_among
 from zapd.repl.declarations import Declaration, is_sibling, split_declarations, takes_all, with_declarations
 from zapd.repl.environment import Environment, entry_file
@@ -57,6 +58,7 @@ class Client(NamedTuple):
     show: Callable[[Message], object]
     colour: bool
     fetch: Callable[[], bool]  # Fetches the packages that are missing. If it cannot, it says why and returns false.
+    is_terminal: bool  # Only there is a long value abbreviated.
 
 
 class Repl:
@@ -166,7 +168,7 @@ class Repl:
             if self._makes_declarations(name, statement):
                 self._declare(self._declarations(name, text))
             elif (shown := self._evaluator.evaluate(name, statement)) is not None:
-                self._print(shown)
+                self._print(abbreviated(shown) if self._client.is_terminal else shown)
 
     # Commands
 
