@@ -1,9 +1,9 @@
-"""The memo graph: running queries, marking what an input's change may reach, and verifying what is marked."""
+"""Running queries and verifying marked memos, and when the graph is taken from the store, saved and collected."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Final
 
@@ -11,6 +11,7 @@ from xxhash import xxh3_128_digest
 
 from cache.collection import Collector
 from cache.cycles import ON_CYCLE, Cycle, MustRun, is_on_the_same_cycle
+from cache.graph import MemoGraph
 from cache.library_cache import LibraryCache
 from cache.memo import (
     CLEAN,
@@ -20,7 +21,6 @@ from cache.memo import (
     RUNNING,
     UNDECODED,
     VERIFYING,
-    Digests,
     Memo,
     Snapshot,
     decode_record,
@@ -43,12 +43,10 @@ class Database:
         self.executed: Counter[str] = Counter()
         self._memo_store = MemoStore(store, library_cache) if store else None
         self._collector = Collector(store)
-        self._by_key: dict[tuple[Query, tuple[Any, ...]], Memo] = {}
-        self._by_id: dict[bytes, Memo] = {}
+        self.graph = MemoGraph(self._memo_store)
         self.revision = 0  # Rises whenever an input changes.
-        self._relies_on_store = False  # Whether some edges of the graph are only in the store.
-        self._retries_put_off = 0
-        self._may_take_over = True
+        self._requests_since_failure = 0
+        self._may_take_over = True  # A save begins a new epoch at most once for each request.
         # For each memo that ran: the changed read that made it, or else the memo that first asked for it.
         self.causes: dict[Memo, Memo | None] = {}
         self._stack: list[tuple[Memo, dict[Memo, None]]] = []
@@ -58,7 +56,7 @@ class Database:
         self.interrupts: set[Callable[[], None]] = set()
 
     def fetch(self, query: Query, key: tuple[Any, ...]) -> Any:
-        memo = self._by_key.get((query, key)) or self._find(query, key)
+        memo = self.graph.by_key.get((query, key)) or self.graph.find(query, key)
         if memo.state:
             self._refresh(memo)
         if self._stack:
@@ -70,7 +68,7 @@ class Database:
         return memo.value
 
     def _decode(self, memo: Memo) -> None:
-        if data := memo.data or self.stored_value(memo):
+        if data := memo.data or self.graph.stored_value(memo):
             memo.value, memo.data = memo.query.decode_result(data), b""
             return
         try:  # The store lost the value. Its reads are unchanged, so running it again gives the same one.
@@ -102,40 +100,7 @@ class Database:
         if self.overlay:
             self.overlay.lift()
 
-    def _mark_readers(self, pending: list[Memo]) -> None:
-        for changed in pending:
-            if not changed.has_all_readers:
-                self._load_readers(changed)
-            for reader in changed.readers:
-                if reader.dirty:
-                    reader.dirty.marked.add(changed)
-                if reader.state == CLEAN:
-                    reader.state = MARKED
-                    pending.append(reader)
-        if self._memo_store:
-            self._memo_store.touched.update(pending)
-            if self._relies_on_store and not self._memo_store.is_in_step():
-                self._stop_relying_on_store()
-
     # The store
-
-    def _load_readers(self, memo: Memo) -> None:
-        """Adds the readers that only the store knows of. One that has loaded its reads has already added itself."""
-        assert self._memo_store
-        memo.has_all_readers, identities = True, self._memo_store.load_reader_ids(memo)
-        for identity, reader in zip(identities, self._load_by_ids(identities)):
-            if reader is None:
-                self._memo_store.note_missing_reader(identity)
-            elif reader.stored_reads:
-                memo.readers.add(reader)
-
-    def _stop_relying_on_store(self) -> None:
-        """Marks every memo, since the edges that a change would have followed are lost."""
-        self._relies_on_store = False
-        for memo in self._by_id.values():
-            memo.has_all_readers, memo.dirty = True, None
-            if memo.state == CLEAN and not memo.query.is_input:
-                memo.state = MARKED
 
     def resume(self) -> None:
         """Takes up the stored graph, if this process has not yet or another has since changed it.
@@ -146,55 +111,46 @@ class Database:
         if not memo_store or not memo_store.store.attached or memo_store.is_in_step():
             return
         store = memo_store.store
-        if store.has_failed and (put_off := self._retries_put_off) < REQUESTS_BETWEEN_RETRIES:
-            self._retries_put_off = put_off + 1
+        if store.has_failed and (count := self._requests_since_failure) < REQUESTS_BETWEEN_RETRIES:
+            self._requests_since_failure = count + 1
             return
-        self._retries_put_off = 0
+        self._requests_since_failure = 0
         self.lift_overlay()
-        may_adopt = not (store.is_damaged or store.has_failed or self._has_much_to_lose())
+        may_adopt = not (store.is_damaged or store.has_failed or self._has_many_unsaved())
         stored_inputs = memo_store.adopt_checkpoint() if may_adopt else None
         if stored_inputs is not None:
             self._mark_from_changed_inputs(stored_inputs)
         if stored_inputs is None or not memo_store.is_in_step():
             self._take_over_store()
 
-    def _has_much_to_lose(self) -> bool:
+    def _has_many_unsaved(self) -> bool:
         assert self._memo_store
         return sum(not memo.query.is_input for memo in self._memo_store.unsaved) > BATCH
 
     def _mark_from_changed_inputs(self, stored_inputs: dict[bytes, bytes]) -> None:
         assert self._memo_store
-        self._keep_only_inputs(stored_inputs)
-        for memo in self._load_by_ids(tuple(stored_inputs)):
+        self.graph.keep_only_inputs(stored_inputs)
+        self._collector.release_roots()
+        self.causes = {}
+        for memo in self.graph.load_by_ids(tuple(stored_inputs)):
             if memo is None:
                 self._memo_store.store.report_damage()
             elif memo.state:  # Nobody has set it, so it has its default.
                 self._refresh(memo)
-        changed = [memo for memo in self._by_id.values() if memo.fingerprint != stored_inputs.get(memo.id)]
+        changed = [memo for memo in self.graph.by_id.values() if memo.fingerprint != stored_inputs.get(memo.id)]
         self._memo_store.unsaved = dict.fromkeys(changed)
-        self._mark_readers(changed)
-
-    def _keep_only_inputs(self, stored_inputs: Container[bytes]) -> None:
-        memos, self._by_id = self._by_id.values(), {}
-        for memo in memos:
-            memo.reads, memo.readers, memo.dirty = (), set(), None  # With no cycles left, they are freed at once.
-            if memo.query.is_input and memo.fingerprint:
-                memo.has_all_readers, self._by_id[memo.id] = memo.id not in stored_inputs, memo
-        self._by_key = {key: memo for key, memo in self._by_key.items() if memo.id in self._by_id}
-        self._collector.release_roots()
-        self.causes, self._relies_on_store = {}, True
+        self.graph.mark_readers(changed)
 
     def _take_over_store(self) -> None:
         """Begins a new epoch, with the memos that are in memory."""
         assert self._memo_store
-        if self._relies_on_store:
-            self._stop_relying_on_store()
+        self.graph.stop_relying_on_store()
         self._memo_store.begin_epoch()
-        self._memo_store.unsaved = {memo: None for memo in self._by_id.values() if memo.fingerprint}
+        self._memo_store.unsaved = {memo: None for memo in self.graph.by_id.values() if memo.fingerprint}
 
     @property
     def loaded(self) -> int:
-        return len(self._by_id)
+        return len(self.graph.by_id)
 
     @property
     def unsaved(self) -> int:
@@ -203,14 +159,14 @@ class Database:
     def save(self, must_pause: Callable[[], bool] = lambda: False) -> bool:
         """Writes what has run, been marked or been verified. Returns whether it also collected garbage."""
         memo_store = self._memo_store
-        collecting = self._collector.is_due(len(self._by_id))
+        collecting = self._collector.is_due(len(self.graph.by_id))
         can_write = memo_store and memo_store.store.attached and not memo_store.store.has_failed
         if self.overlay and not self.overlay.has_pins and (collecting or (can_write and self.overlay.hides_unsaved)):
             self.lift_overlay()  # The store holds the graph beneath it.
         if memo_store and can_write and not self.overlay:
-            # Work that another process's save has overtaken is kept only if there is much, and only once.
+            # If another process has saved meanwhile, its graph stays, unless ours has many unsaved results.
             is_behind = self._may_take_over and not memo_store.is_in_step()
-            if is_behind and (not memo_store.epoch or memo_store.store.is_damaged or self._has_much_to_lose()):
+            if is_behind and (not memo_store.epoch or memo_store.store.is_damaged or self._has_many_unsaved()):
                 self._may_take_over = False
                 self._take_over_store()
             memo_store.write(must_pause)
@@ -230,25 +186,9 @@ class Database:
 
     def _collect(self) -> None:
         """Drops the memos that no recent request can reach, from memory and from the store."""
-        live = self._collector.survivors(filter(self._is_set_input, self._by_id.values()), self._read_ids)
-        dead = {memo for memo in self._by_id.values() if memo.id not in live}
-        for memo in dead:  # With no cycles left among them, they are freed at once.
-            memo.reads, memo.readers, memo.dirty = (), set(), None
-            del self._by_id[memo.id]
-        for memo in self._by_id.values():
-            if not memo.readers.isdisjoint(dead):
-                memo.readers = memo.readers - dead
-        self._by_key = {key: memo for key, memo in self._by_key.items() if memo not in dead}
+        live = self._collector.survivors(filter(self._is_set_input, self.graph.by_id.values()), self.graph.read_ids)
+        dead = self.graph.keep_only(live)
         self.causes = {memo: cause for memo, cause in self.causes.items() if memo not in dead}
-        if self._memo_store:
-            self._memo_store.keep_only(live)
-            if self._relies_on_store and not self._memo_store.is_in_step():
-                self._stop_relying_on_store()
-
-    def _read_ids(self, identity: bytes) -> Digests:
-        if memo := self._by_id.get(identity):
-            return memo.read_ids()
-        return self._memo_store.load_read_ids(identity) if self._memo_store else ()
 
     def _is_set_input(self, memo: Memo) -> bool:
         """Whether the memo is an input whose value differs from its default, and so cannot be recomputed."""
@@ -257,11 +197,11 @@ class Database:
     def audit(self, work: Callable[[Database], object]) -> list[Memo]:
         """Repeats the work in a fresh database with the same inputs, and returns our memos that disagree."""
         clean = Database()
-        for (query, key), memo in self._by_key.items():
+        for (query, key), memo in self.graph.by_key.items():
             if query.is_input and memo.state == CLEAN:
-                clean._set_result(clean._find(query, key), memo.value, {})
+                clean._set_result(clean.graph.find(query, key), memo.value, {})
         work(clean)
-        pairs = zip(self._load_by_ids(tuple(clean._by_id)), clean._by_id.values())
+        pairs = zip(self.graph.load_by_ids(tuple(clean.graph.by_id)), clean.graph.by_id.values())
         finished = ((own, memo) for own, memo in pairs if own and own.state == memo.state == CLEAN)
         return [own for own, memo in finished if own.fingerprint != memo.fingerprint]
 
@@ -280,7 +220,7 @@ class Database:
         self._set_result(memo, value, {})
         if memo.fingerprint != before:
             self.revision += 1
-            self._mark_readers([memo])
+            self.graph.mark_readers([memo])
 
     def snapshot(self, memo: Memo) -> Snapshot:
         """The memo is not saved again until it is restored."""
@@ -295,45 +235,23 @@ class Database:
         restored = []
         for memo, snapshot in snapshots.items():
             if snapshot.fingerprint:
-                self._link(memo, snapshot.reads)
+                memo.set_reads(snapshot.reads)
                 memo.value, memo.data, memo.fingerprint, _, memo.stored_reads, memo.read_fingerprints, _ = snapshot
                 memo.state = CLEAN if memo.query.is_input else MARKED
                 memo.dirty = None  # Any of its reads may have changed since.
                 restored.append(memo)
             if self._memo_store and (snapshot.was_unsaved or not snapshot.fingerprint):
                 self._memo_store.unsaved[memo] = None
-        self._mark_readers(restored)
+        self.graph.mark_readers(restored)
 
     # The interface for packs
 
-    @property
-    def loaded_memos(self) -> Mapping[bytes, Memo]:
-        return self._by_id
-
     def fingerprint(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> bytes:
-        """Of an input's value. Like `peek`, it records no read."""
+        """The fingerprint of an input's value. Like `peek`, this records no read."""
         return self._memo(accessor, key).fingerprint
 
     def peek(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> Any:
         return self.evaluated_memo(accessor, key).value
-
-    def memo_named(self, query: Query, encoded_key: bytes) -> Memo:
-        identity = xxh3_128_digest(query.encoded_path + encoded_key)
-        return self._by_id.get(identity) or self._load_or_create(query, encoded_key, identity)
-
-    def stored_value(self, memo: Memo) -> bytes:
-        return self._memo_store.load_large_value(memo) if self._memo_store else b""
-
-    def load_all(self) -> list[Memo]:
-        """The loaded memos and all that they read, each with its reads loaded."""
-        found = list(self._by_id.values())
-        seen = set(found)
-        for memo in found:
-            if memo.stored_reads:
-                reads = list(filter(None, self._load_by_ids(memo.stored_reads)))
-                found += [read for read in reads if read not in seen]
-                seen.update(reads)
-        return found
 
     def adopt(self, memo: Memo, expected: Iterable[tuple[Memo, bytes]], data: bytes) -> bool:
         """Gives a memo that is being refreshed this result, if the reads, taken in order, have these fingerprints."""
@@ -351,7 +269,7 @@ class Database:
             self._memo_store.unsaved[memo] = None
         memo.value, memo.data, memo.fingerprint = UNDECODED, data, xxh3_128_digest(data)
         memo.read_fingerprints = fingerprints(reads)
-        self._link(memo, reads)
+        memo.set_reads(reads)
         self.causes.pop(memo, None)
         return True
 
@@ -372,7 +290,7 @@ class Database:
         running, self._stack = [memo for memo, _ in self._stack], []
         for memo in running:
             memo.state, memo.dirty = INVALID, None
-        self._mark_readers(running)
+        self.graph.mark_readers(running)
         self.interrupts.clear()
 
     def export_records(self) -> list[bytes]:
@@ -385,52 +303,27 @@ class Database:
         """Takes a forked copy's result, unless the memo is current here or one of its reads differs here."""
         path, encoded_key, fingerprint, identities, read_fingerprints, data = decode_record(record)
         query = query_named(path)
-        memo = self.memo_named(query, encoded_key)
+        memo = self.graph.find_encoded(query, encoded_key)
         if memo.state == CLEAN:
             return
         if query.is_input or ON_CYCLE in read_fingerprints:  # A cycle's members must finish together.
             return self._refresh(memo)
-        reads = list(filter(None, self._load_by_ids(identities)))
+        reads = list(filter(None, self.graph.load_by_ids(identities)))
         for read in filter(_state, reads):
             if read.state == MARKED:  # The copy only verified it, and so did not send it.
                 self._refresh(read)
         if not any(map(_state, reads)) and (here := fingerprints(reads)) == read_fingerprints and self._memo_store:
-            memo.value, memo.data, memo.fingerprint, memo.read_fingerprints, memo.state = (
-                UNDECODED,
-                data,
-                fingerprint,
-                here,
-                CLEAN,
-            )
-            self._link(memo, reads)
+            memo.value, memo.data, memo.fingerprint = UNDECODED, data, fingerprint
+            memo.read_fingerprints, memo.state = here, CLEAN
+            memo.set_reads(reads)
             self.executed[query.name] += 1
             self.causes[memo] = self._memo_store.unsaved[memo] = None
 
-    # Finding, verifying and running memos
+    # Verifying and running memos
 
     def _memo(self, accessor: Callable[..., Any], key: tuple[Any, ...]) -> Memo:
         query = accessor.__dict__["query"]
-        return self._by_key.get((query, key)) or self._find(query, key)
-
-    def _find(self, query: Query, key: tuple[Any, ...]) -> Memo:
-        encoded = encode(key)
-        identity = xxh3_128_digest(query.encoded_path + encoded)
-        memo = self._by_key[query, key] = self._by_id.get(identity) or self._load_or_create(query, encoded, identity)
-        memo.key = key
-        return memo
-
-    def _load_or_create(self, query: Query, encoded_key: bytes, identity: bytes) -> Memo:
-        loaded = self._memo_store.load(identity) if self._memo_store and not query.is_input else None
-        memo = self._by_id[identity] = loaded or Memo(query, encoded_key, identity)
-        return memo
-
-    def _load_by_ids(self, identities: Sequence[bytes]) -> list[Memo | None]:
-        found = list(map(self._by_id.get, identities))
-        if self._memo_store and None in found:
-            for position, identity in enumerate(identities):
-                if found[position] is None and (loaded := self._memo_store.load(identity)):
-                    found[position] = self._by_id[identity] = loaded
-        return found
+        return self.graph.by_key.get((query, key)) or self.graph.find(query, key)
 
     def _refresh(self, memo: Memo) -> None:
         while self.interrupts and not memo.query.is_input:  # Inputs are refreshed while the graph is not yet whole.
@@ -483,7 +376,7 @@ class Database:
     def _deep_verify(self, memo: Memo) -> bool:
         """Checks the reads in order, so that none is run for a key that an earlier change made meaningless."""
         dirty = memo.dirty
-        reads: Any = self._load_by_ids(memo.stored_reads) if memo.stored_reads and not dirty else memo.reads
+        reads: Any = self.graph.load_by_ids(memo.stored_reads) if memo.stored_reads and not dirty else memo.reads
         for read, fingerprint in dirty.marked_reads(memo) if dirty else zip(reads, memo.read_fingerprints):
             if fingerprint == ON_CYCLE:
                 return self._verify_cycle(memo, reads)
@@ -496,7 +389,7 @@ class Database:
             dirty.marked.clear()
         elif memo.stored_reads or len(reads) >= MANY_READS:
             memo.read_fingerprints = fingerprints(reads)  # Share the reads' own bytes objects, to save memory.
-            self._link(memo, reads)
+            memo.set_reads(reads)
         return True
 
     def _verify_cycle(self, memo: Memo, reads: list[Memo]) -> bool:
@@ -508,19 +401,10 @@ class Database:
                 return False
         for member in members:
             member.state = CLEAN
-            self._link(member, reads)
+            member.set_reads(reads)
         if self._memo_store:
             self._memo_store.touched.update(members)
         return True
-
-    def _link(self, memo: Memo, reads: Iterable[Memo]) -> None:
-        before, memo.reads, memo.stored_reads = memo.reads, tuple(reads), ()
-        memo.track_reads()
-        if before != memo.reads:
-            for read in before:
-                read.readers.discard(memo)
-            for read in memo.reads:
-                read.readers.add(memo)
 
     def _set_result(self, memo: Memo, value: object, reads: dict[Memo, None]) -> None:
         data, takes_default = encode(value), memo.query.is_input and not memo.fingerprint
@@ -528,7 +412,7 @@ class Database:
             self.overlay.remember(memo)
         memo.value, memo.fingerprint, memo.state = value, xxh3_128_digest(data), CLEAN
         memo.read_fingerprints = fingerprints(reads)
-        self._link(memo, reads)
+        memo.set_reads(reads)
         if self._memo_store:
             # With many unsaved memos, encoding again at the save is cheaper than holding both forms until then.
             memo.data = b"" if memo.query.is_input or len(self._memo_store.unsaved) > BATCH else data

@@ -77,6 +77,20 @@ class Memo:
         self.has_all_readers = True  # Otherwise the store knows of others.
         self.is_marked_in_store = False
 
+    def set_reads(self, reads: Iterable[Memo]) -> None:
+        """Also updates the reverse edges."""
+        before, self.reads, self.stored_reads = self.reads, tuple(reads), ()
+        self.track_reads()
+        if before != self.reads:
+            for read in before:
+                read.readers.discard(self)
+            for read in self.reads:
+                read.readers.add(self)
+
+    def drop_edges(self) -> None:
+        """Dropped memos then form no reference cycles, so they are freed at once."""
+        self.reads, self.readers, self.dirty = (), set(), None
+
     def track_reads(self) -> None:
         """To be called when the memo is clean. A cycle's member is left out, since a cycle is verified whole."""
         is_tracked = len(self.read_fingerprints) >= MANY_READS and not self.query.on_cycle

@@ -11,7 +11,7 @@ from cache.http_cache import CONNECTIONS, DamagedEntry, HttpCache, ServerError
 
 # A command may wait this long in all. Data that crosses earns time back, so a large transfer goes on for as long as
 # it keeps up this rate, at which it is about as quick as compiling.
-PATIENCE_SECONDS: Final = 1.5
+WAIT_BUDGET_SECONDS: Final = 1.5
 BYTES_PER_SECOND: Final = 500_000
 
 
@@ -30,10 +30,10 @@ class _Queue:
 
 class Remote:
     def __init__(self, url: str) -> None:
-        self.problem = ""  # The first that there was in this command.
+        self.problem = ""  # The first failure in this command.
         self._url = url
         self._changed = threading.Condition()
-        self._patience = PATIENCE_SECONDS
+        self._budget = WAIT_BUDGET_SECONDS
         self._waiting_since: float | None = None
         self._downloads, self._uploads = _Queue(), _Queue()
 
@@ -44,7 +44,7 @@ class Remote:
     def begin_command(self) -> None:
         """Each command tries the server afresh, however it has failed before."""
         with self._changed:
-            self.problem, self._patience = "", PATIENCE_SECONDS
+            self.problem, self._budget = "", WAIT_BUDGET_SECONDS
             if self._downloads.has_failed or self._uploads.has_failed:  # Their threads may be stuck.
                 self._uploads.fail()
                 self._downloads, self._uploads = _Queue(), _Queue()
@@ -112,23 +112,23 @@ class Remote:
     def _earn(self, size: int) -> None:
         with self._changed:
             self._charge()
-            self._patience = min(self._patience + size / BYTES_PER_SECOND, PATIENCE_SECONDS)
+            self._budget = min(self._budget + size / BYTES_PER_SECOND, WAIT_BUDGET_SECONDS)
 
     def _wait_for(self, queue: _Queue) -> None:
         with self._changed:
             self._waiting_since = time.monotonic()
             while queue.threads and not queue.has_failed:
-                if self._patience <= 0:
+                if self._budget <= 0:
                     self._give_up("is too slow")
                 else:
-                    self._changed.wait(self._patience)
+                    self._changed.wait(self._budget)
                     self._charge()
             self._waiting_since = None
 
     def _charge(self) -> None:
         if self._waiting_since is not None:
             now = time.monotonic()
-            self._patience -= now - self._waiting_since
+            self._budget -= now - self._waiting_since
             self._waiting_since = now
 
     def _give_up(self, problem: str) -> None:

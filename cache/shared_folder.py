@@ -16,6 +16,8 @@ from typing import Final, NamedTuple
 
 import msgspec
 
+from cache.files import plain_file
+
 CHECKSUM_SIZE: Final = 32
 LOW_WATER: Final = 0.8  # Eviction goes this far below the cap, so that it is seldom needed.
 LOCK_ATTEMPTS: Final = 20
@@ -35,10 +37,6 @@ def _checksum(key: bytes, data: bytes) -> bytes:
     return digest.digest()
 
 
-def _without_waiting(path: str, flags: int) -> int:
-    return os.open(path, flags | os.O_NONBLOCK | os.O_NOFOLLOW, 0o666)
-
-
 class SharedFolder:
     """Whatever cannot be read is absent, and whatever cannot be written is dropped."""
 
@@ -52,7 +50,7 @@ class SharedFolder:
 
     def read(self, key: bytes) -> bytes | None:
         try:
-            with open(self._file(key), "rb", buffering=0, opener=_without_waiting) as file:
+            with open(self._file(key), "rb", buffering=0, opener=plain_file) as file:
                 checksum, data = file.read(CHECKSUM_SIZE), file.read() or b""
         except OSError:
             return None
@@ -107,7 +105,7 @@ class SharedFolder:
     def totals(self) -> Counter[str]:
         """What all processes have recorded."""
         try:
-            with open(self.path / "ledger", "rb", opener=_without_waiting) as file:
+            with open(self.path / "ledger", "rb", opener=plain_file) as file:
                 return Counter(msgspec.json.decode(file.read() or b"", type=dict[str, int]))
         except (OSError, ValueError, msgspec.DecodeError):
             return Counter()
@@ -138,7 +136,7 @@ class SharedFolder:
     def _ledger(self) -> Iterator[Counter[str]]:
         """The hit counts, and an upper estimate of the size. A process that holds it for long is not waited for."""
         self.path.mkdir(parents=True, exist_ok=True)
-        descriptor = _without_waiting(f"{self.path}/ledger", os.O_RDWR | os.O_CREAT)
+        descriptor = plain_file(f"{self.path}/ledger", os.O_RDWR | os.O_CREAT)
         try:
             _lock(descriptor)
             yield (ledger := self.totals())

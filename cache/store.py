@@ -15,6 +15,8 @@ from typing import Final
 import lmdb
 from xxhash import xxh3_64_digest, xxh3_64_intdigest
 
+from cache.files import plain_file
+
 FIRST_MAP_SIZE: Final = 1 << 25  # It doubles when full. All of it counts against a limit on address space.
 TRANSACTION_BYTES: Final = 16 << 20  # LMDB holds all that a transaction writes in memory.
 LOCK_FILE_SIZE: Final = 8192
@@ -42,7 +44,7 @@ class Store:
         self._reading: lmdb.Transaction | None = None
         self._seal = b""
         self._checkpoint: bytes | None = None  # As this process last saw or wrote it.
-        self.is_followed = False  # Whether all that was read since `follow` is of one history of commits.
+        self.is_followed = False  # Whether every commit since `follow` is ours, and no read has failed.
         self._is_frozen = False
         self.is_damaged = False
         self.has_failed = False  # Whether a commit since `follow` could not be written.
@@ -87,7 +89,7 @@ class Store:
         return None
 
     def report_damage(self) -> None:
-        """What a process finds amiss counts only while it follows, since another may have changed anything."""
+        """After another process's commit, a missing record is no damage, since that process may have removed it."""
         self.is_damaged |= self.is_followed
         self.is_followed = False
 
@@ -105,7 +107,7 @@ class Store:
     def is_unchanged(self) -> bool:
         """Whether no other process has committed since `follow`, and nothing has been lost."""
         if self._reading is None:
-            self.get(b"any")
+            self.get(b"any")  # Beginning a read compares the checkpoint.
         return self.is_followed
 
     def may_fork(self) -> bool:
@@ -202,14 +204,14 @@ class Store:
 
     def _is_sealed(self) -> bool:
         try:
-            with open(self._folder / "seal", "rb", opener=_not_through_a_link) as file:
+            with open(self._folder / "seal", "rb", opener=plain_file) as file:
                 return file.read(CHECKSUM_SIZE) == self._current_seal() != b""
         except OSError:
             return False
 
     def _write_seal(self) -> None:
         self._seal = self._current_seal()
-        with open(self._folder / "seal", "wb", opener=_not_through_a_link) as file:
+        with open(self._folder / "seal", "wb", opener=plain_file) as file:
             file.write(self._seal)
 
     def _open(self) -> None:
@@ -255,7 +257,3 @@ def _commit(environment: lmdb.Environment, change: Callable[[lmdb.Transaction], 
                 environment.set_mapsize(environment.info()["map_size"] * 2)
             except lmdb.Error:
                 raise MapLost from None
-
-
-def _not_through_a_link(path: str, flags: int) -> int:
-    return os.open(path, flags | os.O_NOFOLLOW, 0o666)

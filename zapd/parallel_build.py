@@ -40,7 +40,8 @@ def is_cold_and_large(db: Database) -> bool:
 
 
 def _needs_workers(db: Database, goal: Callable[..., object]) -> bool:
-    return bool(spare_cores()) and _is_large(db) and not (db.packs and db.packs.spares_work_of(goal.__dict__["query"]))
+    query = goal.__dict__["query"]
+    return bool(spare_cores()) and _is_large(db) and not (db.packs and db.packs.may_have_results_of(query))
 
 
 def check_ahead(db: Database) -> None:

@@ -1,4 +1,4 @@
-"""One checkout's dealings in packs: which indexes it takes results from, and when it writes its own."""
+"""Importing and exporting one checkout's packs: which indexes it takes results from, and when it writes its own."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ class Exchange:
         if have_inputs_changed:
             self._sources, self._others = None, []
 
-    # Taking results
+    # Importing
 
     def reuse(self, memo: Memo) -> bool:
         """The database calls this before it runs a query."""
@@ -82,7 +82,7 @@ class Exchange:
             self._search()
         # The checkout's own index has nothing newer than a memo's own reads, but has more detail than a summary.
         is_own_worth_trying = self._own and (not memo.fingerprint or is_summary(memo))
-        indexes = [*self._others, self._own.content] if self._own and is_own_worth_trying else self._others
+        indexes = self._indexes() if is_own_worth_trying else self._others
         if sources.packages and (of_package := self.package_index(self._project.group_of(memo))):
             indexes = [*indexes, of_package]
         if indexes and self._adopt(memo, indexes):
@@ -114,11 +114,10 @@ class Exchange:
             self._downloaded |= self._importer.download(bundles)
         return self._package_indexes[key] if key else None
 
-    def spares_work_of(self, query: Query) -> bool:
+    def may_have_results_of(self, query: Query) -> bool:
         """Whether packs would serve better than forked workers, which cannot pass on what they take from packs."""
         self._search()
-        indexes = [*self._others, *([self._own.content] if self._own else [])]
-        return any(query.path in index.queries for index in indexes) or self._db.has_result(may_summarise, ())
+        return any(query.path in index.queries for index in self._indexes()) or self._db.has_result(may_summarise, ())
 
     def take_reused(self) -> dict[str, Source]:
         """Where each group that was drawn on since the last call came from."""
@@ -152,28 +151,31 @@ class Exchange:
         if not self._has_searched:
             self._has_searched = True
             for found in search(self._project.shared, sources):
-                if sources.is_near(found.content) and self._has_more(found.content, sources):
+                if sources.is_near(found.content) and self._adds_coverage(found.content, sources):
                     self._take_from(found)
 
-    def _has_more(self, index: Index, sources: Sources) -> bool:
-        """Whether it covers a source or a query that the indexes in use do not, or may have packs that were lost."""
-        known = [*self._others, *([self._own.content] if self._own else [])]
+    def _adds_coverage(self, index: Index, sources: Sources) -> bool:
+        """Whether it covers a source or a query that the indexes in use do not."""
+        known = self._indexes()
         files = sources.files_in_common(index).difference(*(each.files.items() for each in known))
         return bool(files or index.queries.difference(*(each.queries for each in known)))
+
+    def _indexes(self) -> list[Index]:
+        return [*self._others, self._own.content] if self._own else self._others
 
     def _take_from(self, found: Found) -> None:
         self._others.append(found.content)
         self._own = self._own or found
         self._downloaded |= self._importer.download({location.bundle for location in found.content.packs.values()})
 
-    # Giving results
+    # Exporting
 
     @property
     def backlog(self) -> int:
         return len(self._exports)
 
     def note_results(self, memos: Iterable[Memo]) -> None:
-        """For those that forked workers ran."""
+        """Adds memos to the next export. `reuse` does not see those that forked workers ran."""
         self._fresh.update(dict.fromkeys(memo.id for memo in memos))
 
     def begin_export(self) -> None:
@@ -188,13 +190,13 @@ class Exchange:
             self._published_to = shared
             self._forget_lost_packs()
         if shared.may_upload and not self._exports and not (self._own and self._own.content.is_complete):
-            memos, is_whole = db.load_all(), True
+            memos, is_whole = db.graph.load_all(), True
         elif not self._own and not self._exports:
-            memos = list(db.loaded_memos.values())
+            memos = list(db.graph.by_id.values())
             is_whole = not any(memo.stored_reads for memo in memos if not memo.state)
         else:
-            memos = list(filter(None, map(db.loaded_memos.get, self._fresh)))
-        export = Export(db, shared, sources, results_of(memos, db.loaded_memos), self._adopted)
+            memos = list(filter(None, map(db.graph.by_id.get, self._fresh)))
+        export = Export(db, shared, sources, results_of(memos, db.graph.by_id), self._adopted)
         self._exports.append((export, self._publish(export, is_whole, bool(self._fresh) or is_whole)))
         self._fresh, self._adopted = {}, {}
 
@@ -208,7 +210,7 @@ class Exchange:
             self._own = self._own if index.packs else None
 
     def export(self, must_pause: Callable[[], bool] = lambda: False) -> None:
-        """It pauses for a request, but requests that never let up cannot make brief exports pile up."""
+        """Pauses for a request. Small exports go on regardless, or a steady run of requests would let them pile up."""
         steps = 0
         while self._exports:
             is_brief = self._exports[0][0].size <= BATCH
@@ -232,7 +234,7 @@ class Exchange:
         if next(self._exports[0][1], "done"):
             self._exports.popleft()
 
-    def _publish(self, export: Export, is_whole: bool, has_news: bool) -> Iterator[None]:
+    def _publish(self, export: Export, is_whole: bool, has_new_results: bool) -> Iterator[None]:
         shared, sources, project = export.shared, export.sources, self._project
         before = self._own.content if self._own else Index({}, {}, frozenset(), False)
         others = (*self._others, *filter(None, self._package_indexes.values()))
@@ -248,7 +250,7 @@ class Exchange:
         publish_package_indexes(shared, sources.packages, before, index, project.package_of_group)
         shared.offer({location.bundle for location in index.packs.values()})
         entries = {sources.index_key: compress(index)} | dict.fromkeys(sources.pointer_keys(), sources.index_key)
-        if has_news:
+        if has_new_results:
             shared.put(entries)
         else:
             shared.folder.write(entries)

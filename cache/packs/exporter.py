@@ -120,13 +120,13 @@ class Export:
         return encode_pack(traces, summarise(traces, entries), max_traces)
 
     def _is_in_use(self, name: Name) -> bool:
-        return name[0] in QUERIES and bool(self._db.memo_named(QUERIES[name[0]], name[1]).fingerprint)
+        return name[0] in QUERIES and bool(self._db.graph.find_encoded(QUERIES[name[0]], name[1]).fingerprint)
 
     def _data(self, result: Result) -> bytes:
         """Empty if the value has been lost."""
         if result.data or result.value is not UNDECODED:
             return result.data or encode(result.value)
-        return self._db.stored_value(result.memo) if result.memo.fingerprint == result.fingerprint else b""
+        return self._db.graph.stored_value(result.memo) if result.memo.fingerprint == result.fingerprint else b""
 
     def _trace(self, result: Result) -> Trace:
         memo, _, _, fingerprint, reads, read_fingerprints = result

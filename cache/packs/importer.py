@@ -22,7 +22,9 @@ class _Memos(dict[int, Memo]):
         self.positions = table.positions()
 
     def __missing__(self, position: int) -> Memo:
-        memo = self[position] = self._db.memo_named(query_named(self.table.paths[position]), self.table.keys[position])
+        memo = self[position] = self._db.graph.find_encoded(
+            query_named(self.table.paths[position]), self.table.keys[position]
+        )
         return memo
 
 

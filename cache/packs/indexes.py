@@ -40,11 +40,11 @@ class Sources:
         return self._key("index", self.files)
 
     def checkout_key(self, checkout: bytes) -> bytes:
-        """Of the pointer to the index that a checkout wrote last."""
+        """The key of the pointer to the index that a checkout wrote last."""
         return self._key("checkout", checkout)
 
     def revision_keys(self, files: dict[str, bytes], others: dict[str, bytes]) -> list[bytes]:
-        """Of the pointers, for some of the `files` that `others` lacks, to the last index that had the same text."""
+        """For some of the `files` that `others` lacks, the key of a pointer to the last index that had that text."""
         return [self._key("revision", file) for file in sorted(files.items() - others.items())[:MOST_REVISIONS]]
 
     def pointer_keys(self) -> list[bytes]:

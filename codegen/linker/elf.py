@@ -25,6 +25,23 @@ class LinkError(Exception):
     """Zig's output has something that this linker does not handle."""
 
 
+class FileHeader(NamedTuple):
+    identification: bytes = MAGIC + b"\1"
+    kind: int = ET_EXEC
+    machine: int = EM_X86_64
+    version: int = 1
+    entry: int = 0
+    segments_offset: int = 0
+    sections_offset: int = 0
+    flags: int = 0
+    size: int = FILE_HEADER.size
+    segment_size: int = SEGMENT.size
+    segment_count: int = 0
+    section_size: int = SECTION.size
+    section_count: int = 0
+    names_section: int = 0
+
+
 class Segment(NamedTuple):
     kind: int
     flags: int
@@ -63,14 +80,20 @@ def align(offset: int, alignment: int) -> int:
 
 class ElfFile:
     def __init__(self, data: bytes) -> None:
-        header = FILE_HEADER.unpack_from(data)
-        if not data.startswith(MAGIC) or header[2] != EM_X86_64:
+        header = FileHeader(*FILE_HEADER.unpack_from(data))
+        if not data.startswith(MAGIC) or header.machine != EM_X86_64:
             raise LinkError("it is not an x86-64 ELF file")
         self.data = data
-        self.entry: int = header[4]
-        self.segments = [Segment(*SEGMENT.unpack_from(data, header[5] + n * SEGMENT.size)) for n in range(header[10])]
-        self.sections = [Section(*SECTION.unpack_from(data, header[6] + n * SECTION.size)) for n in range(header[12])]
-        self._section_names = self.sections[header[13]].offset
+        self.entry = header.entry
+        self.segments = [
+            Segment(*SEGMENT.unpack_from(data, header.segments_offset + n * SEGMENT.size))
+            for n in range(header.segment_count)
+        ]
+        self.sections = [
+            Section(*SECTION.unpack_from(data, header.sections_offset + n * SECTION.size))
+            for n in range(header.section_count)
+        ]
+        self._section_names = self.sections[header.names_section].offset
         [self._symbols] = [section for section in self.sections if section.kind == SHT_SYMTAB]
         self._symbol_names = self.sections[self._symbols.link].offset
         self.symbol_count = self._symbols.size // SYMBOL.size

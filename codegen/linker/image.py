@@ -12,14 +12,14 @@ from collections.abc import Mapping, Sequence
 from typing import Final, NamedTuple
 
 from codegen.linker import elf
-from codegen.linker.elf import LinkError, Section, Segment, align
-from codegen.linker.host import PAGE, TLS_ALIGNMENT, Host
+from codegen.linker.elf import LinkError, align
+from codegen.linker.executable import CODE_ADDRESS, DATA_ADDRESS, HOST_TEXT_SECTION, TLS_SIZE, Part, lay_out
+from codegen.linker.host import TLS_ALIGNMENT, Host
 from codegen.linker.object_code import (
     INT32,
     OWN_CODE,
     PRIVATE,
     ROOT_PREFIX,
-    TEXT_SECTION,
     ObjectCode,
     References,
     Variable,
@@ -27,15 +27,11 @@ from codegen.linker.object_code import (
 
 ENTRY: Final = "zap_entry"  # The host calls this function.
 SITES: Final = "zap_sites"  # The host's slice for the table of panic sites.
-DATA_ADDRESS: Final = 0x0200_0000
-CODE_ADDRESS: Final = 0x0800_0000
 ADDRESS_LIMIT: Final = 1 << 31  # Zig writes most addresses in 32 bits.
-TLS_SIZE: Final = 2048  # The data starts with the thread-local variables: those that objects add, then the host's.
 JUMP: Final = struct.Struct("<Bi")
 JUMP_OPCODE: Final = 0xE9
 INT64: Final = struct.Struct("<q")
 SLICE: Final = struct.Struct("<QQ")
-SECTION_NAMES: Final = b"\0.text\0.symtab\0.strtab\0.shstrtab\0"
 
 
 class Version(NamedTuple):
@@ -61,7 +57,8 @@ class Image:
         self._new_targets: set[str] = set()
         self._symbols, self._symbol_names = bytearray(elf.SYMBOL.size), bytearray(1)
         for name, size in host.functions.items():
-            self._symbols += elf.SYMBOL.pack(len(self._symbol_names), elf.STT_FUNC, 0, 2, host.addresses[name], size)
+            address = host.addresses[name]
+            self._symbols += elf.SYMBOL.pack(len(self._symbol_names), elf.STT_FUNC, 0, HOST_TEXT_SECTION, address, size)
             self._symbol_names += name.encode() + b"\0"
         self.sizes: dict[bytes, int] = {}  # Of each object, oldest first.
         self.selections: Counter[bytes] = Counter()  # How many of each object's functions are selected.
@@ -132,6 +129,7 @@ class Image:
         return offset
 
     def _add_symbols(self, added: ObjectCode, address: int) -> None:
+        """A symbol is three words. The first starts with the offset of its name, and the second is its address."""
         words, first_name = array("Q", added.symbols), len(self._symbol_names)
         words[0::3] = array("Q", [word + first_name for word in words[0::3]])
         words[1::3] = array("Q", [word + address for word in words[1::3]])
@@ -169,7 +167,7 @@ class Image:
                 return version
         return None
 
-    def executable(self, site_tables: Sequence[bytes]) -> list[bytes | bytearray]:
+    def executable(self, site_tables: Sequence[bytes]) -> list[Part]:
         """The parts of the file, which are valid until the image next changes."""
         for name in self._new_targets & self._selected.keys():
             address = CODE_ADDRESS + self._selected[name].offset
@@ -180,51 +178,7 @@ class Image:
         entry, sites = (host.addresses[ROOT_PREFIX + name] - host.start for name in (ENTRY, SITES))
         _write_jump(memory, entry, CODE_ADDRESS + self._selected[ENTRY].offset - host.start)
         SLICE.pack_into(memory, sites, CODE_ADDRESS + len(self._code), sites_size)
-        size = len(self._data)
-        data = Segment(elf.PT_LOAD, elf.PF_R | elf.PF_W, len(memory), DATA_ADDRESS, 0, size, size, PAGE)
-        offset, size = align(data.offset + data.file_size, PAGE), len(self._code) + sites_size
-        code = Segment(elf.PT_LOAD, elf.PF_R | elf.PF_X, offset, CODE_ADDRESS, 0, size, size, PAGE)
-        tables = align(offset + size, PAGE)
-        headers = self._headers(data, code, tables)
-        memory[: len(headers)] = headers
-        padding = bytes(-len(self._data) % PAGE), bytes(tables - offset - size)
-        return [memory, self._data, padding[0], self._code, *site_tables, padding[1], *self._tables(code, tables)]
-
-    def _headers(self, data: Segment, code: Segment, tables: int) -> bytes:
-        host, start = self._host, elf.FILE_HEADER.size
-        segments = [
-            Segment(elf.PT_LOAD, elf.PF_R, 0, host.start, 0, PAGE, PAGE, PAGE),
-            *host.segments,
-            data,
-            code,
-            Segment(elf.PT_TLS, elf.PF_R, data.offset, data.address, 0, TLS_SIZE, TLS_SIZE, TLS_ALIGNMENT),
-            host.stack,
-        ]
-        size = elf.SEGMENT.size * (len(segments) + 1)
-        segments.insert(0, Segment(elf.PT_PHDR, elf.PF_R, start, host.start + start, 0, size, size, 8))
-        counts = (elf.SEGMENT.size, len(segments), elf.SECTION.size, 6, 5)
-        header = elf.FILE_HEADER.pack(
-            elf.MAGIC + b"\1", elf.ET_EXEC, elf.EM_X86_64, 1, host.entry, start, tables, 0, start, *counts
-        )
-        return header + b"".join(elf.SEGMENT.pack(*segment) for segment in segments)
-
-    def _tables(self, code: Segment, offset: int) -> list[bytes | bytearray]:
-        """The section headers, and the symbols that they describe. Running the program needs none of it."""
-        [host_code] = [segment for segment in self._host.segments if segment.flags & elf.PF_X]
-        sections = [Section(*[0] * 10)]
-        assert len(sections) == TEXT_SECTION
-        for text in (code, host_code):
-            flags = elf.SHF_ALLOC | elf.SHF_EXECINSTR
-            sections.append(Section(1, elf.SHT_PROGBITS, flags, text.address, text.offset, text.file_size, 0, 0, 16, 0))
-        offset += 6 * elf.SECTION.size
-        size, count = len(self._symbols), len(self._symbols) // elf.SYMBOL.size
-        name = SECTION_NAMES.index
-        sections.append(Section(name(b".symtab"), elf.SHT_SYMTAB, 0, 0, offset, size, 4, count, 8, elf.SYMBOL.size))
-        for title, strings in ((b".strtab", self._symbol_names), (b".shstrtab", SECTION_NAMES)):
-            offset, size = offset + size, len(strings)
-            sections.append(Section(name(title), elf.SHT_STRTAB, 0, 0, offset, size, 0, 0, 1, 0))
-        headers = b"".join(elf.SECTION.pack(*section) for section in sections)
-        return [headers, self._symbols, self._symbol_names, SECTION_NAMES]
+        return lay_out(host, memory, self._data, [self._code, *site_tables], self._symbols, self._symbol_names)
 
 
 def _write_jump(code: bytearray, source: int, target: int) -> None:

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
-from typing import Final, NamedTuple, TypeVar
+from typing import Final, NamedTuple
 
 import msgspec
 
 from cache import Database
+from cache.record import decode_or_none
 from cache.tiers import TieredCache
 from codegen.driver.linkage import Linkage
 from codegen.linker.host import Host
@@ -24,7 +24,6 @@ from codegen.objects.machine import Machine
 from codegen.objects.sources import group_source, patch_source
 from codegen.passes.pipeline import Roots
 
-Stored = TypeVar("Stored", Host, ObjectCode)
 KEY_SIZE: Final = 32
 FEW_FUNCTIONS: Final = 64  # Compiling this many is quicker than asking a server for their group.
 # An image with more patches, or more bytes in objects that it no longer uses, is linked again with half as many.
@@ -37,12 +36,6 @@ class GroupedProgram(NamedTuple):
     roots: Roots
     groups: tuple[GroupDigests, ...]
     switches: str
-
-
-def _decode(data: bytes | None, kind: type[Stored]) -> Stored | None:
-    with suppress(msgspec.DecodeError):
-        return msgspec.msgpack.decode(data or b"", type=kind)
-    return None
 
 
 class ObjectBuilder:
@@ -78,8 +71,8 @@ class ObjectBuilder:
     def _key(self, digest: bytes) -> bytes:
         return sha256(self._toolchain + digest).digest()
 
-    def _slot(self, program: GroupedProgram, group: int) -> bytes:
-        """The entry that names the last object compiled for this group, of whatever revision. It is only a hint."""
+    def _latest_key(self, program: GroupedProgram, group: int) -> bytes:
+        """Its entry is the key of the last object compiled for this group, in any revision. That is only a hint."""
         return self._key(msgspec.msgpack.encode((program.roots[0], len(program.groups), group)))
 
     def warm_up(self, program: GroupedProgram, cache: TieredCache) -> None:
@@ -118,7 +111,7 @@ class ObjectBuilder:
             for key, found in self._find_groups(cache, [keys[group] for group in sought]).items():
                 image.add(key, found)
             missing = _missing(image, program, missing)
-        # Whoever uploads compiles the exact groups, for everyone else's sake.
+        # A machine that uploads compiles the exact groups, so that others find them on the server.
         if not cache.may_upload and (new := [g for g, names in missing.items() if _is_most(program, g, names)]):
             self._add_similar_groups(image, cache, program, new)
             missing = _missing(image, program, missing)
@@ -126,7 +119,8 @@ class ObjectBuilder:
             sources = [partial(group_source, db, roots, group, self.switches) for group in whole]
             for compiled, group in zip(self._compiler.compile_groups(sources, meanwhile), whole, strict=True):
                 image.add(keys[group], compiled)
-                cache.put({keys[group]: msgspec.msgpack.encode(compiled), self._slot(program, group): keys[group]})
+                latest = self._latest_key(program, group)
+                cache.put({keys[group]: msgspec.msgpack.encode(compiled), latest: keys[group]})
                 self.counts["compiled"] += len(compiled.functions)
                 del missing[group]
         if missing:
@@ -146,7 +140,7 @@ class ObjectBuilder:
         if self._image:
             return self._image
         objects = self._find_groups(cache, self._journalled.groups)
-        patches = ((key, _decode(cache.folder.read(key), ObjectCode)) for key in self._journalled.patches)
+        patches = ((key, decode_or_none(cache.folder.read(key), ObjectCode)) for key in self._journalled.patches)
         objects |= (found := {key: patch for key, patch in patches if patch})
         image = Image(self._host(cache, {name for each in objects.values() for name in each.builtins}))
         for key, each in objects.items():
@@ -158,7 +152,7 @@ class ObjectBuilder:
         if self.linkage:
             return self._c_host.host(self.linkage, builtins, cache.folder)
         key = self._key(self._machine.identity.encode())
-        if not (host := _decode(cache.folder.read(key), Host)):
+        if not (host := decode_or_none(cache.folder.read(key), Host)):
             host = self._compiler.compile_host()
             cache.folder.write({key: msgspec.msgpack.encode(host)})
         return host
@@ -166,17 +160,17 @@ class ObjectBuilder:
     def _find_groups(self, cache: TieredCache, keys: list[bytes]) -> dict[bytes, ObjectCode]:
         hits, objects = dict(cache.get(keys)), {}
         for key in keys:
-            if (hit := hits.pop(key, None)) and (found := _decode(hit.data, ObjectCode)):
+            if (hit := hits.pop(key, None)) and (found := decode_or_none(hit.data, ObjectCode)):
                 objects[key] = found
                 self.counts[hit.source] += 1
         return objects
 
     def _add_similar_groups(self, image: Image, cache: TieredCache, program: GroupedProgram, groups: list[int]) -> None:
         """Takes the object of another revision where it has most of a group's functions. A patch then has the rest."""
-        slots = {self._slot(program, group): group for group in groups}
-        named = {hit.data: slots[slot] for slot, hit in cache.get(list(slots)).items() if len(hit.data) == KEY_SIZE}
+        latest = {self._latest_key(program, group): group for group in groups}
+        named = {hit.data: latest[key] for key, hit in cache.get(list(latest)).items() if len(hit.data) == KEY_SIZE}
         for key, hit in cache.get([key for key in named if key not in image.sizes]).items():
-            if found := _decode(hit.data, ObjectCode):
+            if found := decode_or_none(hit.data, ObjectCode):
                 wanted = group_functions(program.db, program.roots, named[key]).functions
                 absent = {name for name, digest in wanted.items() if found.functions.get(name, [b""])[0] != digest}
                 if not _is_most(program, named[key], absent):

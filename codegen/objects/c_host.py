@@ -5,12 +5,12 @@ whether one is in a C object, a static library, a shared library or compiler-rt.
 """
 
 from collections.abc import Callable, Iterable, Set
-from contextlib import suppress
 from hashlib import sha256
 from typing import Final
 
 import msgspec
 
+from cache.record import decode_or_none
 from cache.shared_folder import SharedFolder
 from codegen.driver.linkage import Linkage, LinkFailure
 from codegen.linker.elf import ElfFile
@@ -51,10 +51,7 @@ class CHost:
         # Most programs ask no more of libc than the start-up code does, and so share a host.
         thunks = linkage.symbols.union(wanted, ElfFile(start).undefined_names())
         key = self._key_of(sha256(repr((linkage.digest, sorted(linkage.symbols), sorted(thunks))).encode()).digest())
-        host = None
-        with suppress(msgspec.DecodeError):
-            host = msgspec.msgpack.decode(folder.read(key) or b"", type=Host)
-        if not host:
+        if not (host := decode_or_none(folder.read(key), Host)):
             host = read_host(self._link(start, linkage, thunks))
             folder.write({key: msgspec.msgpack.encode(host)})
         self._linkage, self._thunks = linkage, thunks

@@ -1,6 +1,5 @@
 """The list of objects in a project's last binary, from which a new process starts."""
 
-import os
 from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Final
 
 import msgspec
 
+from cache.files import plain_file
 from cache.record import Record
 
 SEAL_SIZE: Final = 64
@@ -19,10 +19,6 @@ class Objects(Record, frozen=True):
 
     groups: list[bytes]
     patches: list[bytes]
-
-
-def _plain_file(path: str, flags: int) -> int:
-    return os.open(path, flags | os.O_NOFOLLOW | os.O_NONBLOCK, 0o666)
 
 
 class Journal:
@@ -39,7 +35,7 @@ class Journal:
         return blake2b(self._secret + data, digest_size=SEAL_SIZE).digest()
 
     def read(self) -> Objects:
-        with suppress(OSError), open(self._path, "rb", opener=_plain_file) as file:
+        with suppress(OSError), open(self._path, "rb", opener=plain_file) as file:
             seal, data = file.read(SEAL_SIZE), file.read(MAX_BYTES) or b""
             if seal == self._seal(data):
                 return msgspec.msgpack.decode(data, type=Objects)

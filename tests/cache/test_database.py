@@ -200,7 +200,7 @@ def test_a_bulky_result_is_computed_again_only_if_the_store_has_lost_it(tmp_path
     db = filled(store, a="x")
     repeated(db, "a")
     db.save()
-    harm(store, LARGE_VALUE_PREFIX + db._find(repeated.query, ("a",)).id)
+    harm(store, LARGE_VALUE_PREFIX + db.graph.find(repeated.query, ("a",)).id)
     db = filled(store, a="x")
     assert (repeated(db, "a"), db.executed) == ("x" * 500, executed)
     db.set(text, ("a",), "y")
@@ -262,3 +262,12 @@ def test_overlapping_cycles_agree_with_a_fresh_database(tmp_path, monkeypatch, s
             db.save(lambda: rng.random() < 0.3)
         if rng.random() < 0.05:
             db = filled(store, **texts)
+
+
+def test_a_named_pipe_in_place_of_the_seal_is_replaced(tmp_path):
+    os.mkfifo(tmp_path / "seal")
+    store = Store(tmp_path, b"version")
+    store.attach()
+    store.put({b"key": b"value"})
+    assert store.get(b"key") == b"value" and (tmp_path / "seal").is_file()
+    store.close()

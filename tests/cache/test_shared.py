@@ -184,7 +184,7 @@ def test_a_failing_server_is_left_alone_until_the_next_command(tmp_path, server,
     server.requests.clear()
     cache = CommandCache({"ZAP_CACHE_DIR": str(tmp_path / "b"), "ZAP_REMOTE_CACHE": server.url})
     with monkeypatch.context() as patch:
-        patch.setattr(remote, "PATIENCE_SECONDS", 0.2 if problem == "is too slow" else 60)
+        patch.setattr(remote, "WAIT_BUDGET_SECONDS", 0.2 if problem == "is too slow" else 60)
         assert cache.get(KEYS) == cache.get(KEYS) == {}
     assert server.requests.total() <= remote.CONNECTIONS
     assert problem in cache.take_warning() and cache.take_warning() == ""

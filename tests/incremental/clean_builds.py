@@ -37,7 +37,7 @@ def _keep_constants(db, constants):
         is_on_a_cycle = memo in memo.reads
         return not (memo.state or memo.query.is_input or is_on_a_cycle) and all(map(is_constant, memo.reads))
 
-    constants.update({memo.id: memo for memo in db.loaded_memos.values() if is_constant(memo)})
+    constants.update({memo.id: memo for memo in db.graph.by_id.values() if is_constant(memo)})
     for memo in constants.values():
         memo.readers.clear()
 
@@ -51,7 +51,7 @@ def _serve(target):
         signal.alarm(PATIENCE_SECONDS)
         request, session = json.loads(line), Session(target, resident=False)
         session.workspace.db.packs = None
-        session.workspace.db.loaded_memos.update(constants)
+        session.workspace.db.graph.by_id.update(constants)
         reply = session.answer(request)
         if request.get("and_run") and not reply["status"]:
             reply["ran"] = _interpret(session)

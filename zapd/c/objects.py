@@ -14,7 +14,7 @@ from typing import Final, TypeVar
 
 import msgspec
 
-from cache.record import Record
+from cache.record import Record, decode_or_none
 from cache.tiers import TieredCache
 from codegen.driver.c_compiler import CompileErrors, CSource, Includes, compile_c, includes_of
 from zapd.c.observed_files import ObservedFiles
@@ -79,10 +79,8 @@ class CObjects:
         return sha256(ascii(("C trace", self._compiler, source)).encode()).digest()
 
     def _kept_trace(self, source: CSource, cache: TieredCache) -> Trace | None:
-        with suppress(msgspec.DecodeError):
-            trace = msgspec.msgpack.decode(cache.folder.read(self._trace_key(source)) or b"", type=Trace)
-            return trace if self._holds(source, trace) else None
-        return None
+        trace = decode_or_none(cache.folder.read(self._trace_key(source)), Trace)
+        return trace if trace and self._holds(source, trace) else None
 
     def _holds(self, source: CSource, trace: Trace) -> bool:
         files = self._files
