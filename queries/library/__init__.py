@@ -35,13 +35,15 @@ ALL_LIBRARY_MODULES = LIBRARY_MODULES | _files(_INTERNAL)
 # use such a name for the other one's function, so in an unqualified call these are a last resort.
 _NEWER = {
     "Enum": """
-        at/2 chunk_by/2 chunk_every/2 concat/1 concat/2 dedup/1 drop/2 drop_while/2 empty?/1 filter_map/2 find_index/2
-        find_value/2 flat_map/2 frequencies_by/2 intersperse/2 join/1 join/2 map_join/3 map_reduce/3 max/1 max_by/2
-        member?/2 min/1 min_by/2 reduce_while/3 reject/2 reverse/1 scan/3 slice/3 sort/2 sort_by/3 split/2 split_while/2
-        split_with/2 sum/1 sum_by/2 take/2 take_while/2 uniq/1 uniq_by/2 unzip/1 with_index/1 with_index/2 zip/2
+        at/2 at/3 chunk_by/2 chunk_every/2 chunk_every/3 chunk_every/4 concat/1 concat/2 dedup/1 drop/2 drop_while/2
+        empty?/1 filter_map/2 find_index/2 find_value/2 flat_map/2 frequencies_by/2 group_by/3 intersperse/2 join/1
+        join/2 map_join/3 map_reduce/3 max/1 max_by/2 member?/2 min/1 min_by/2 reduce/2 reduce_while/3 reject/2
+        reverse/1 scan/3 slice/3 sort/2 sort_by/3 split/2 split_while/2 split_with/2 sum/1 sum_by/2 take/2 take_while/2
+        uniq/1 uniq_by/2 unzip/1 with_index/1 with_index/2 zip/2
     """,
     "IO": "flush/0 lines/0 read_bytes/0 write_bytes/1",
     "Kernel": "dbg/1",
+    "List": "sort/2",
     "Map": "drop/2 filter/2 merge/3 new/0 new/1 new/2 pop/2 put_new/3 reject/2 take/2",
     "Result": "all/1",
     "Set": "disjoint?/2 new/1 new/2 subset?/2",

@@ -96,6 +96,19 @@ defmodule Enum do
     end
   end
 
+  # Folds with the first element as the accumulator. It is `nil` if there is none.
+  #
+  #     zap> Enum.reduce(["a", "b", "c"], &(&1 <> &2))
+  #     "cba"
+  def reduce(items :: c, f :: (e, e -> e)) :: e | nil where c: Enumerable(e) do
+    case to_list(items) do
+      [] ->
+        nil
+      [first | rest] ->
+        List.foldl(rest, first, f)
+    end
+  end
+
   # The number of elements. A vector, a set, a map or a range is not walked.
   def count(items :: c) :: i64 where c: Enumerable(e) do
     reduce(items, 0, fn _, count -> count + 1 end)
@@ -195,6 +208,14 @@ defmodule Enum do
     List.foldl(last_first, %{}, fn {name, item}, groups ->
       Map.put(groups, name, [item | Map.get(groups, name, [])])
     end)
+  end
+
+  # What `value` makes of the elements, under their keys.
+  #
+  #     zap> Enum.group_by([{:a, 1}, {:b, 2}, {:a, 3}], & &1.0, & &1.1)
+  #     %{:a => [1, 3], :b => [2]}
+  def group_by(items :: c, key :: (e -> b), value :: (e -> v)) :: %{b => [v]} where c: Enumerable(e) do
+    items |> map(&{key(&1), value(&1)}) |> group_by(& &1.0) |> Map.map_values(&List.unzip(&1).1)
   end
 
   # How often each element occurs.
@@ -489,6 +510,33 @@ defmodule Enum do
     to_list(Stream.chunk_every(items, count))
   end
 
+  # Lists of `count` elements that start `step` apart. They end with the first shorter one, which `:discard` drops.
+  # Panics unless both numbers are positive.
+  #
+  #     zap> Enum.chunk_every(1..4, 3, 1)
+  #     [[1, 2, 3], [2, 3, 4], [3, 4]]
+  #     zap> Enum.chunk_every(1..3, 2, 1, :discard)
+  #     [[1, 2], [2, 3]]
+  def chunk_every(items :: c, count :: i64, step :: i64, leftover :: :keep | :discard \\ :keep) :: [[e]]
+      where c: Enumerable(e) do
+    if min(count, step) < 1 do
+      panic("the size of a chunk and its step must be positive")
+    end
+
+    windows(to_list(items), count, step, leftover)
+  end
+
+  defp windows(list :: [a], count :: i64, step :: i64, leftover :: :keep | :discard) :: [[a]] do
+    case List.take(list, count) do
+      full if length(full) == count ->
+        [full | windows(List.drop(list, step), count, step, leftover)]
+      [_ | _] = short if leftover == :keep ->
+        [short]
+      _ ->
+        []
+    end
+  end
+
   # The runs of neighbours with equal keys.
   #
   #     zap> Enum.chunk_by([1, 3, 4, 7], &(&1 rem 2))
@@ -550,6 +598,19 @@ defmodule Enum do
   def at(items :: Vector(a), index :: i64) :: a | nil do
     if index >= 0 and index < Vector.size(items) do
       items[index]
+    end
+  end
+
+  # The element at an index, or the default.
+  #
+  #     zap> Enum.at(["a"], 1, "none")
+  #     "none"
+  def at(items :: c, index :: i64, default :: d) :: e | d where c: Enumerable(e) do
+    case slice(items, index, 1) do
+      [found] if index >= 0 ->
+        found
+      _ ->
+        default
     end
   end
 
@@ -633,6 +694,14 @@ defmodule Enum do
   #     [3, 2, 1]
   def sort(items :: c, order :: :asc | :desc) :: [e] where c: Enumerable(e) do
     sort_by(items, & &1, order)
+  end
+
+  # The elements in the order of a test, as for `List.sort/2`.
+  #
+  #     zap> Enum.sort(["fig", "pear", "yam"], &(String.length(&1) >= String.length(&2)))
+  #     ["pear", "fig", "yam"]
+  def sort(items :: c, in_order :: (e, e -> Bool)) :: [e] where c: Enumerable(e) do
+    List.sort(to_list(items), in_order)
   end
 
   # The elements in either order of their keys. Those with equal keys keep theirs.

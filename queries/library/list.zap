@@ -125,6 +125,15 @@ defmodule List do
     @list_sort(list)
   end
 
+  # The elements in the order of a test, which says whether its first argument may come before its second. If it
+  # passes equal ones, they keep their order.
+  #
+  #     zap> List.sort([2, 3, 1], &(&1 >= &2))
+  #     [3, 2, 1]
+  def sort(list :: [a], in_order :: (a, a -> Bool)) :: [a] do
+    sort_front(list, length(list), &(not in_order(&1, &2))).0
+  end
+
   # The elements in ascending order of their keys. Each key is computed once, and equal ones keep their order.
   #
   #     zap> List.sort_by(["pear", "fig", "plum"], String.length)
