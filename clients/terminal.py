@@ -64,7 +64,8 @@ def parse_words(words: list[str], program: str, commands: dict[str, tuple[str, .
             if request.setdefault("path", word) != word:
                 raise UsageError(f"`{word}` is a second path. A program's own arguments go after `--`.")
         elif flag not in commands[own[0]]:
-            raise UsageError(f"`{own[0]}` has no option {flag}. See `{program} {own[0]} --help`.")
+            passing = " A program's own arguments go after `--`." * (own[0] == "run")
+            raise UsageError(f"`{own[0]}` has no option {flag}. See `{program} {own[0]} --help`.{passing}")
         elif flag in VALUE_FLAGS:
             request[VALUE_FLAGS[flag]] = value = value or next(rest, "")
             if not value:

@@ -2,11 +2,11 @@
 
 from queries.hir import nodes as hir
 from queries.hir.literals import part_hint
-from queries.ids import ModuleId
+from queries.ids import ModuleId, module_name
 from queries.spelling import closest, misspelt_type_hint
 from queries.types.build import ANY_ATOM, BOOL, I64, NEVER, NIL, NUMBERS, STRING, atom, union
 from queries.types.display import show_type
-from queries.types.graph import Kind, Type
+from queries.types.graph import Kind, Type, reachable
 from queries.types.relations import is_subtype, same_shape, visible_members
 
 _PRINTABLE = union([*NUMBERS.values(), STRING, BOOL, ANY_ATOM])
@@ -68,6 +68,8 @@ def mismatch_advice(found: Type, wanted: Type, home: ModuleId) -> str:
     payload = union(m.children[1] for m in misfits if m.kind == Kind.TUPLE and m.children[:-1] == (atom("ok"),))
     if payload is not NEVER and is_subtype(payload, wanted, home):
         return "take the value out of its `{:ok, _}` first, with `case`, `with`, `?` or `!`"
+    if protocols := [part for part in reachable(wanted) if part.is_protocol_value and part not in reachable(found)]:
+        return f"a protocol's value is never made for you: write `{module_name(protocols[0].module)}(value)`"
     if wanted is STRING and is_subtype(found, _PRINTABLE):
         return 'to make text of it, interpolate it: "#{value}"'
     if wanted is BOOL and (NIL in found.members or found.kind == Kind.NUMBER):

@@ -38,6 +38,7 @@ from queries.types.relations import intersect, is_subtype, visible_members
 _LOOKUPS = {(library_module("Map"), name) for name in ("get", "fetch", "delete", "has_key?")} | {
     (library_module("Set"), name) for name in ("member?", "delete")
 }
+_PRINTERS = ("println", "print", "puts", "warn")
 _MOST_REORDERED = 8
 _MAY_AWAIT = frozenset((ast.Unwrap, ast.Try, ast.Tuple, ast.List, ast.Call, ast.Intrinsic))
 _NONE_APPLIES = ("no-matching-function", "no-implementation")
@@ -140,7 +141,20 @@ def _call_hint(cx: Checker, callee: Callee, name: FunctionName, arguments: list[
         other = ast.QualifiedName(name.span, ast.ModuleName(name.span, module), name.name)
         if fits(look_up(cx, other, len(arguments)), arguments):
             return f"`{module}.{name.name}` takes these arguments"
-    return hint
+    return hint or _library_hint(callee, [given.type for given in arguments if isinstance(given, hir.Node)])
+
+
+def _library_hint(callee: Callee, types: list[Type]) -> str:
+    """For the functions that take more kinds of argument in other languages."""
+    modules = {each.function.module for each in callee.candidates if not isinstance(each.function, int)}
+    if callee.name in _PRINTERS and any(map(in_library, modules)):
+        return "to make text of any value, write `inspect(value)`"
+    if modules != {library_module("String")} or len(types) < 2 or types[0] is not STRING:
+        return ""
+    is_regex = types[1].kind == Kind.STRUCT and types[1].module == library_module("Regex")
+    if is_regex or types[1].kind == Kind.LIST:
+        return "this takes one plain string; for a pattern, use `Regex.split`, `Regex.replace` or `Regex.match?`"
+    return ""
 
 
 def _reorderings(arguments: list[Argument]) -> Iterator[tuple[str, list[Argument]]]:

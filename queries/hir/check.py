@@ -27,7 +27,6 @@ from queries.hir.results import joined_result, require_result_types
 from queries.hir.segments import check_bytes
 from queries.ids import in_library
 from queries.modules.index import module_file
-from queries.places import Span
 from queries.scopes.expansion import expand
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import overload as find_overload
@@ -35,6 +34,7 @@ from queries.scopes.implementations import implementation_header
 from queries.scopes.roots import entry_point, may_be_root
 from queries.syntax import nodes as ast
 from queries.syntax.desugar import SUGAR
+from queries.syntax.trees import descendants
 from queries.types.build import ERROR, INTEGER_RANGES
 from queries.types.graph import Kind, Type, intern
 
@@ -142,9 +142,9 @@ def _check(db: Database, function: FunctionId, only_inferred: bool = False) -> t
         if cx.uses_extern and cx.mistakes == mistakes:
             check_callbacks(cx, [bodies[-1], *(body for local in cx.locals[first_local:] for body in local.bodies)])
         if cx.unread and cx.mistakes == mistakes:
-            for index, span in cx.unread.items():
-                _warn_unused(cx, cx.variables[index].name, span)
+            _warn_unused(cx, clause)
         cx.unread.clear()
+        cx.shadowing.clear()
     result = (inherits_result and overload.result) or joined_result(cx, expanded.clauses, bodies, overload.result)
     if overload.result not in (None, result) and not only_inferred and inferred_result(db, function) is RECURSIVE:
         require_result_types(cx, expanded.clauses)  # The recursive calls were given the written type.
@@ -195,6 +195,14 @@ def _check_ranges(cx: Checker, clauses: list[typed.Clause]) -> None:
         cx.error("literal-range", f"{shown} does not fit {name}", literal.span, notes)
 
 
-def _warn_unused(cx: Checker, name: str, span: Span) -> None:
-    fix = Fix(f"Rename to `_{name}`", cx.place(span), f"_{name}")
-    cx.warn("unused-variable", f"`{name}` is never used", span, f"if that is meant, call it `_{name}`", (fix,))
+def _warn_unused(cx: Checker, clause: ast.Clause) -> None:
+    """An unused `=` to a name that is bound already was most likely meant to change that variable."""
+    patterns = [node.pattern for node in descendants(clause) if isinstance(node, ast.Assign)] if cx.shadowing else []
+    rebindings = cx.shadowing.intersection(node.span for node in descendants(*patterns))
+    for index, span in cx.unread.items():
+        name = cx.variables[index].name
+        message, hint = f"`{name}` is never used", f"if that is meant, call it `_{name}`"
+        if span in rebindings:
+            message = f"this new `{name}` is never used, and the earlier one does not change"
+            hint = f"a binding ends with its block, so use the block's value: `{name} = if ...`, or `Enum.reduce`"
+        cx.warn("unused-variable", message, span, hint, (Fix(f"Rename to `_{name}`", cx.place(span), f"_{name}"),))

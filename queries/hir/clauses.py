@@ -9,7 +9,6 @@ from queries.hir.externs import check_extern
 from queries.hir.literals import adapt
 from queries.hir.patterns import check_patterns
 from queries.hir.rows import ParameterRows
-from queries.places import Span
 from queries.scopes.annotations import resolve_type
 from queries.scopes.bounds import implied_by
 from queries.syntax import nodes as ast
@@ -56,11 +55,10 @@ class Clauses:
             # It may promise less than the overload does. Mistakes in it were reported with the family.
             result = resolve_type(cx.scope(), clause.result)
         guard = check_guard(cx, clause.guard)
-        result_span = None if clause.result is None else clause.result.span
         if clause.symbol:
             body = check_extern(cx, clause, self._parameters, result, self._several)
         else:
-            body = check_body(cx, clause.body, result, clause.result is not None or self._inherits_result, result_span)
+            body = check_body(cx, clause.body, result, clause.result is not None or self._inherits_result, clause)
         # A clause with a syntax error may have lost its refinement.
         if guard is None and clause.body.statements != (ast.Invalid(clause.name_span),):
             self._rows.take(written, patterns)
@@ -80,13 +78,13 @@ def _excuse(cx: Checker, variables: Iterable[hir.Variable]) -> None:
 
 
 def check_body(
-    cx: Checker, node: ast.Block, result: Type | None, is_required: bool, result_span: Span | None = None
+    cx: Checker, node: ast.Block, result: Type | None, is_required: bool, clause: ast.Clause | None = None
 ) -> hir.Expr:
     """Unless the `result` is required, the body's type includes what each `?` in it may return."""
     frame, required = cx.env.frame, result if is_required else None
     frame.result, first_failure = required, len(frame.failures)
     if required is not None:
-        return cx.require(cx.expecting(node, required), required, result_span)
+        return cx.require(cx.expecting(node, required), required, clause)
     body = cx.expr(node, result)
     if result is not None and not is_subtype(body.type, result, cx.home):
         body = cx.adopt(adapt(body, result, cx.home))

@@ -54,6 +54,10 @@ class Problem:
     verbose_notes: tuple[str, ...] = ()
 
 
+# A field's default and a constant are checked as functions, whose names start with these signs.
+_DECLARED_TYPES = {"%": "the field's type", "@": "the constant's type"}
+
+
 class Checker:
     def __init__(
         self, db: Database, module: ModuleId, file: str, rules: Mapping[type, Rule], inferred_result: Inference
@@ -72,6 +76,7 @@ class Checker:
         self.owners: list[Frame] = []
         self.awaited: dict[int, Span] = {}  # Stand-ins for variables whose binding, at this span, lies ahead.
         self.unread: dict[int, Span] = {}
+        self.shadowing: set[Span] = set()  # The clause's bindings that hide a variable.
         self.refinements: list[tuple[str, hir.Expr]] = []
         self.callees: set[FunctionId] = set()
         self.calls_bounded = False
@@ -157,8 +162,8 @@ class Checker:
         for own, size in zip(lists, sizes):
             del own[size:]
 
-    def require(self, value: hir.Expr, wanted: Type, result_span: Span | None = None) -> hir.Expr:
-        """`result_span` is where a signature gives `wanted` as its return type."""
+    def require(self, value: hir.Expr, wanted: Type, clause: ast.Clause | None = None) -> hir.Expr:
+        """`clause` is one whose result is `value`."""
         if value.type is wanted or is_subtype(value.type, wanted, self.home):
             return value
         adapted = self.adopt(adapt(value, wanted, self.home))
@@ -170,8 +175,9 @@ class Checker:
         else:
             message = f"expected {self.show(wanted)}, found {self.show(culprit.type)}"
             labels: tuple[Label, ...] = ()
-            if result_span is not None and result_span != culprit.span:  # A macro's code all has its call's span.
-                labels = (Label(self.place(result_span), "the return type is declared here"),)
+            if clause and clause.result and clause.result.span != culprit.span:  # A macro's code has its call's span.
+                what = _DECLARED_TYPES.get(clause.name[:1], "the return type")
+                labels = (Label(self.place(clause.result.span), f"{what} is declared here"),)
             self.fail(Problem("type-mismatch", message, culprit.span, hint=hint, labels=labels))
         return value
 

@@ -6,6 +6,8 @@ are *trials*: they leave no trace but a result type. Once the overload is chosen
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from queries.hir import nodes as hir
 from queries.hir.clauses import check_body
 from queries.hir.context import Checker, Problem
@@ -204,6 +206,18 @@ def settle(cx: Checker, node: ast.Lambda, pending: hir.PendingLambda, wanted: Ty
     if pending.unmet is not None:
         return cx.invalid(node.span, define(cx, node, parameters, pending.unmet, True))
     exact = [member for member in function_members(cx, node, wanted) if member.children[:-1] == parameters]
+    reported = len(cx.diagnostics)
     value = define(cx, node, parameters, exact[0].children[-1] if exact else result, not pending.is_faulty)
+    if not pending.is_faulty:
+        return value
+    if len(cx.diagnostics) > reported and (hint := _order_advice(cx, node, parameters)):
+        cx.diagnostics[reported] = replace(cx.diagnostics[reported], hint=hint)
     # The trial took what was faulty to be `Never`, so the call's type may mean nothing.
-    return cx.invalid(node.span, value) if pending.is_faulty else value
+    return cx.invalid(node.span, value)
+
+
+def _order_advice(cx: Checker, node: ast.Lambda, parameters: tuple[Type, ...]) -> str:
+    """For a faulty `fn` that would be sound with its two parameters swapped, as other languages' folds have them."""
+    if len(parameters) != 2 or NEVER in parameters or trial(cx, node, parameters[::-1], UNKNOWN).is_faulty:
+        return ""
+    return f"the function is given {cx.show(parameters[0])} and then {cx.show(parameters[1])}; swap its parameters"

@@ -15,8 +15,6 @@ from queries.types.build import union
 from queries.types.graph import Kind, Type
 from queries.types.relations import visible_members
 
-_NOT_ENUMERABLE = {Kind.STRING: "for its characters, use `String.codepoints(text)`", Kind.NIL: HANDLE_NIL}
-
 
 def call_library(cx: Checker, module: str, name: str, arguments: list[hir.Expr], span: Span) -> hir.Expr:
     """The caller has checked the arguments, in the terms of what was written."""
@@ -33,7 +31,6 @@ def element_type(cx: Checker, source: hir.Expr) -> Type | Problem:
         found = cx.conformance(member, library_module("Enumerable"))
         if isinstance(found, Unmet):
             code, message, notes, hint = explain(cx.db, found, cx.show, "")
-            hint = _NOT_ENUMERABLE.get(member.kind, hint)
-            return Problem(code, message, source.span, notes[1:], hint)
+            return Problem(code, message, source.span, notes[1:], HANDLE_NIL if member.kind == Kind.NIL else hint)
         elements.append(found.arguments[0])
     return union(elements)

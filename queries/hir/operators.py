@@ -38,7 +38,8 @@ def check_unary(cx: Checker, node: ast.Unary, hint: Type | None) -> hir.Expr:
         return cx.fail(found, operand) if isinstance(found, Problem) else found
     if not number.erroneous:
         message = f"`-` negates numbers, but this is {cx.show(operand.type)}"
-        cx.error("type-mismatch", message, node.span, hint=variable_advice(number))
+        advice = "Zap has no `--`; write `Enum.reject(left, &(&1 in right))`" * (number.kind == Kind.LIST)
+        cx.error("type-mismatch", message, node.span, hint=advice or variable_advice(number))
     return cx.invalid(node.span, operand)
 
 
@@ -153,7 +154,10 @@ def _equality(cx: Checker, node: ast.Binary, left: hir.Expr, right: hir.Expr) ->
         shared = union((left.type, right.type))
         if not is_subtype(shared, ANY_ATOM, cx.home):
             message = f"cannot compare {cx.show(left.type)} with {cx.show(right.type)}"
-            cx.error("type-mismatch", message, node.span, hint="the type of one side must lie within the other's")
+            hint = "the type of one side must lie within the other's"
+            if left.type.kind == right.type.kind == Kind.NUMBER:
+                hint = _advice(node.operator, left.type, right.type, False)
+            cx.error("type-mismatch", message, node.span, hint=hint)
     return hir.Operation(node.span, BOOL, node.operator, shared, (left, right))
 
 

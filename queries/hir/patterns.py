@@ -190,6 +190,8 @@ def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir
         key = name_key(node.name, node.mark)
         if key in bound:
             return _same_as(cx, node, cx.read(bound[key], node.span), subject)
+        if key in cx.env.variables:
+            cx.shadowing.add(node.span)
         bound[key] = cx.declare(node.name, subject, None if node.mark or node.name[0] == "_" else node.span)
         return hir.Bind(node.span, bound[key])
     if isinstance(node, ast.Wildcard):
@@ -238,14 +240,19 @@ def _same_as(cx: Checker, node: ast.Pattern, value: hir.Expr, subject: Type) -> 
     return hir.Equals(value)
 
 
+def _has_other_tag(cx: Checker, node: _Compound, member: Type) -> bool:
+    first = node.elements[0] if isinstance(node, ast.TuplePattern) and node.elements else None
+    return isinstance(first, ast.Atom) and not can_match(cx, first, member.children[0])
+
+
 def _compound(
     cx: Checker, node: ast.TuplePattern | ast.ListPattern | ast.MapPattern, subject: Type, bound: Bound
 ) -> hir.Pattern:
     members = _members(cx, node, subject)
     if not members:
-        # With one member of the right shape, the part that disagrees is the better place for the error.
+        # With one member of the right shape and tag, the part that disagrees is the better place for the error.
         members = _shaped(cx, node, subject)
-        if len(members) != 1:
+        if len(members) != 1 or _has_other_tag(cx, node, members[0]):
             members = []
             _mismatch(cx, node, subject)
     nothing = NEVER if subject is NEVER else ERROR

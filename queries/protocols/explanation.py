@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from typing import Final, NamedTuple
 
 from cache import Database
-from queries.ids import in_root_package, module_name, qualified_name
+from queries.ids import in_root_package, library_module, module_name, qualified_name
 from queries.macros.items import macro_arities
 from queries.modules.index import module_file
 from queries.protocols.conformance import ARGUMENTS, ENDLESS, MAX_DEPTH, MIXED, NARROW, OPEN, Unmet
@@ -92,6 +92,8 @@ def _remedy(db: Database, missing: Constraint, subject: str) -> str:
         return f"add a bound: `where {subject}: {applied}`"
     if member.kind == Kind.FUNCTION or member.is_protocol_value:
         return "no implementation can be for this kind of type; hold it in a struct"
+    if member.kind == Kind.STRING and missing.protocol == library_module("Enumerable"):
+        return "for its characters, use `String.codepoints(text)`"
     owners = [
         module for module in (constructor_of(member).module, missing.protocol) if module and in_root_package(module)
     ]

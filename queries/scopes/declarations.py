@@ -1,5 +1,7 @@
 """The mistakes in a file's modules and in a module's declarations, as opposed to those in function bodies."""
 
+import re
+
 from cache import Database, query
 from queries.diagnostics import Diagnostic, Label
 from queries.ids import ModuleId, module_in_file, package_of_file
@@ -39,7 +41,9 @@ def placement_diagnostics(db: Database, file: str) -> list[Diagnostic]:
         elif seen.setdefault(name, place) is not place:
             found.append(_duplicate(f"the module `{name}`", place, seen[name]))
         elif not script and not matches_path(module_in_file(file, name), file):
-            found.append(Diagnostic("module-path", f"`{name}` does not belong in {file}", place, hint=hint))
+            path = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower().replace(".", "/")
+            notes = (f"its file is {file.partition('/')[0]}/{path}.zap",)
+            found.append(Diagnostic("module-path", f"`{name}` does not belong in {file}", place, notes, hint=hint))
         elif (other := module_file(db, module_in_file(file, name))) != file:
             found.append(Diagnostic("duplicate-definition", f"the module `{name}` is also in {other}", place))
     return found

@@ -2,7 +2,7 @@
 
 from cache import Database, query
 from cache.record import Record
-from queries.ids import ModuleId, module_name
+from queries.ids import ModuleId, library_module, module_name
 from queries.modules.index import written_items
 from queries.scopes.annotations import declared_type
 from queries.scopes.names import Scope
@@ -14,6 +14,8 @@ from queries.types.display import show_type
 from queries.types.graph import Kind, Type
 from queries.types.inference import Bounds
 from queries.types.relations import is_subtype
+
+_RESULT = library_module("Result")
 
 
 @query
@@ -43,7 +45,8 @@ def type_aliases(db: Database, module: ModuleId) -> Aliases:
         for name in type_names(db, source):
             whole, declaration = declared_type(db, source, name).type, type_declaration(db, source, name)
             if declaration and not declaration.opaque and not whole.erroneous and whole.kind != Kind.OPAQUE:
-                shown = name if source in plain else f"{module_name(source)}.{name}"
+                is_in_prelude = source == _RESULT and not any(name in type_names(db, near) for near in plain)
+                shown = name if source in plain or is_in_prelude else f"{module_name(source)}.{name}"
                 if not declaration.parameters:
                     names.setdefault(whole.digest, shown)
                 elif _is_distinctive(whole):

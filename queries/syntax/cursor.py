@@ -5,6 +5,7 @@ from typing import Final, NoReturn, TypeVar
 
 from queries.places import SPAN_BITS, Span
 from queries.syntax.elixir_hints import hint_for
+from queries.syntax.foreign_hints import foreign_hint
 from queries.syntax.lexer import MAX_NESTING, TOO_DEEP, Tokens
 
 Element = TypeVar("Element")
@@ -13,6 +14,7 @@ CLAUSE_FORM = "Put the body on the next line, indented:\n\n    pattern ->\n     
 FN_FORM = "A `fn` closes with `end`, before any bracket around it: `List.map(xs, fn x -> x + 1 end)`."
 OPENERS: Final = ("(", "[", "{", "%{", "#{", "<<")
 CLOSERS: Final = (")", "]", "}", ">>")
+_ARGUMENT_STARTS: Final = ("name", "upper", "quote", "int", "float", "atom", "true", "false", "nil")
 
 
 class ParseError(Exception):
@@ -100,14 +102,16 @@ class Cursor:
         new_statement = line > self.opener and self.firsts[line] <= self.indent and (line == at or self.kind == "=")
         if self.opener >= 0 and new_statement:
             self.fail(f"This `{self.texts[self.opener]}` is never closed.", token=self.opener)
-        words = [self.texts[each] for each in range(line, at) if self.kinds[each] in ("name", "defstruct")]
-        hint = hint_for(self.source, self.starts[at], words)
+        unqualified = (each for each in range(line, at) if self.kinds[each - 1] != ".")
+        words = [self.texts[each] for each in unqualified if self.kinds[each] in ("name", "defstruct")]
+        hint = foreign_hint(self.source, self.starts[line], self.starts[at])
+        hint = hint or hint_for(self.source, self.starts[at], words)
         ran_on = self.firsts[at] != self.indent or wanted == "`do`" or self.kind in ("def", "defp", "defmacro")
         if self.kind == "eof" or (line == at > 0 and ran_on and not hint):
             self.fail(f"I expected {wanted} after this.", token=max(at - 1, 0))
         if self.kinds[at : at + 3] == [",", "do", ":"]:
             self.fail("Zap has no `, do:` form.", BLOCK_FORM)
-        if not hint and words == self.texts[line:at] and len(words) == 1 and self.kind in ("name", "quote", "int"):
+        if not hint and words == self.texts[line:at] and len(words) == 1 and self.kind in _ARGUMENT_STARTS:
             hint = f"A call has parentheses: `{words[0]}(...)`."
         self.fail(f"I expected {wanted} here, but found `{text}`.", hint)
 

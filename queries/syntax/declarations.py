@@ -82,7 +82,8 @@ class DeclarationParser(BlockParser):
         if declared is None:
             binding = self.binding()
             if isinstance(binding, nodes.Step):
-                self.fail("`<-` can only be used in a `with` or a `for`.", "Bind a name with `=`.", first)
+                hint = "Bind a name with `=`, or send with `Channel.send(channel, value)`."
+                self.fail("`<-` can only be used in a `with` or a `for`.", hint, first)
             return binding
         word = next((word for word in self.texts[first : self._definer(first) + 1] if word in _MODULE_LEVEL_WORDS), "")
         if word and not self._in_macro:

@@ -73,7 +73,7 @@ _EARLIER_IN_THE_LINE: Final = {
     "try": _EXCEPTIONS,
     "raise": _EXCEPTIONS,
     "throw": _EXCEPTIONS,
-    "receive": "Zap has no processes or mailboxes.",
+    "receive": "Zap has no processes or mailboxes. Tasks talk through channels: `Channel.receive(channel)`.",
     "while": "Zap has no `while`. Use `for`, or a function that calls itself; a tail call uses no stack.",
     "return": "Zap has no `return`. A block's value is that of its last line.",
     "defstruct": "List the fields in a block:\n\n    defstruct do\n      name :: String\n    end",
@@ -122,6 +122,8 @@ def number_hint(text: str) -> str:
     return "A name cannot start with a digit, and a number has no suffix: give it a type, as in `n :: u8 = 1`."
 
 
-def capitalised_value_hint(name: str) -> str:
+def capitalised_value_hint(name: str, next_kind: str) -> str:
+    if next_kind == "{":
+        return f"A struct is built as `%{name}{{field: value}}`."
     meant = {"True": "true", "False": "false", "Nil": "nil", "None": "nil", "Null": "nil", "NULL": "nil"}.get(name)
-    return f"Write `{meant}`." if meant else "Names of variables start in lower case."
+    return f"Write `{meant}`." if meant else "Names of variables start in lower case, and an atom has a colon: `:red`."

@@ -228,7 +228,7 @@ class ExpressionParser(PatternParser):
         if not self.accept("."):
             if self.opens_arguments(self.at):
                 return self._protocol_value(first, module)
-            self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name), first)
+            self.fail(f"`{module.name}` is not a value.", capitalised_value_hint(module.name, self.kind), first)
         name = self.word("a function's name")
         return nodes.QualifiedName(self.span(first), module, name)
 

@@ -325,7 +325,9 @@ class PatternParser(Cursor, ABC):
 
     def map_key(self) -> nodes.Expr:
         if self.kinds[self.at + 1] == ":":
-            self.fail("A map has no `key:` shorthand.", f"Write `:{self.texts[self.at]} => value`.")
+            key_name = self.texts[self.at]
+            hint = f"Write `:{key_name} => value`. A struct is named: `%User{{{key_name}: value}}`."
+            self.fail("A map has no `key:` shorthand.", hint)
         self.accept("^")
         key = self.expression()
         if self.kind == "|":
