@@ -25,4 +25,6 @@ def symbol(instance: Instance) -> str:
         stem = f"extern {source.symbol}"
     elif isinstance(source, Dispatcher):
         stem = f"value {source.dispatch.name}"
+    if stem[0].isdigit():  # A package may be named `3d`.
+        stem = f" {stem}"
     return _UNUSABLE.sub("_", f"{stem} {xxh3_64_hexdigest(_ENCODER.encode(instance))}")

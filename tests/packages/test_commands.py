@@ -122,3 +122,11 @@ def test_an_interrupted_fetch_leaves_nothing(world, monkeypatch):
         add.send_signal(signal.SIGINT)
         assert (add.wait(30), add.stderr.read()) == (130, b"")
     assert world.project_files() == before and not list(world.store.iterdir())
+
+
+def test_a_name_may_start_with_a_digit(world):
+    world.manifest("3d")
+    world.write("3d/lib/mesh.zap", "defmodule Mesh do\n  @ids [1, 2]\n  def size() do\n    length(@ids)\n  end\nend\n")
+    world.source("app", "Mesh.size()")
+    world.succeeds("add", "3d", "--path", "../3d")
+    assert world.succeeds("run", "--no-daemon") == "2\n"
