@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import closing
 
 import pytest
 
@@ -76,6 +77,17 @@ def test_whatever_changes_while_no_daemon_runs_ends_a_kept_reply(project):
     shutil.copytree(root, root.with_name("clone"), symlinks=True)
     project.root = root.with_name("clone")
     assert not is_kept(project)
+
+
+def test_a_build_does_not_make_the_tests_compile_again(project):
+    project.write("test/shop_test.zap", "defmodule ShopTest do\n  def test_it() do\n    assert(true)\n  end\nend\n")
+
+    def identity(command):
+        with closing(Session(project.root, resident=False)) as session:
+            return session.answer({"command": command, "test": command == "test"})["identity"]
+
+    first = identity("test"), identity("build")
+    assert all(first) and (identity("test"), identity("build")) == first
 
 
 def test_a_recent_file_is_compared_by_its_text(project, monkeypatch):

@@ -24,7 +24,7 @@ from codegen.program import reachable_externs, runtime_switches, zig_files
 from queries.diagnostics import Diagnostic
 from queries.ids import ROOT_PACKAGE
 from zapd.builds.binary_cache import cached_binary
-from zapd.builds.build_stamps import BuildStamps
+from zapd.builds.build_stamps import Build, BuildStamps
 from zapd.builds.places import binary_path
 from zapd.c.errors import CErrors
 from zapd.folders import locked, own_folder
@@ -38,8 +38,8 @@ if TYPE_CHECKING:
 RETRIES = 2
 # Zig compiles a smaller program whole in about the time that it takes to start. The variable is for testing objects.
 FEWEST_FUNCTIONS_FOR_OBJECTS = 1 if os.environ.get("ZAP_ALWAYS_LINK_OBJECTS") == "1" else 500
-OBJECT_TROUBLE = (LinkError, ZigError, OSError, RuntimeError)  # The last is for a thread that cannot start.
-AHEAD_TROUBLE = (UsageError, LinkFailure, *OBJECT_TROUBLE)  # The build that is asked for will report these.
+OBJECT_ERRORS = (LinkError, ZigError, OSError, RuntimeError)  # The last is for a thread that cannot start.
+BACKGROUND_ERRORS = (UsageError, LinkFailure, *OBJECT_ERRORS)  # The build that is asked for will report these.
 # The Zig files of a whole program, or the digests of its groups.
 Program = dict[str, str] | GroupedProgram
 
@@ -104,19 +104,19 @@ class Binaries:
         return linkage is not None
 
     def c_digest_of_tests(self) -> bytes:
-        """Of the C that the tests were last linked with."""
+        """The digest of the C that the tests were last linked with."""
         linkage = self._linkages.get(_folder_name(DEVELOPMENT, are_tests=True))
         return linkage.digest if linkage else b""
 
     def _with_c(self, files: dict[str, str], name: str) -> dict[str, str]:
-        """Stamps and cached binaries are known by the files that they were built from, so the C is made one more."""
+        """Stamps and cached binaries are keyed by their files, so the digest of the C is added as a file."""
         linkage = self._linkages.get(name)
         return files | {"linkage": linkage.digest.hex()} if linkage else files
 
     def begin(self, program: Program) -> None:
         """Starts a development build that is likely to be asked for, unless `build/` has been deleted."""
         if self._resident and self._workspace.build.exists():
-            with suppress(*AHEAD_TROUBLE), locked(folder := own_folder(self._workspace.build, "zig")):
+            with suppress(*BACKGROUND_ERRORS), locked(folder := own_folder(self._workspace.build, "zig")):
                 if isinstance(program, dict):
                     name = DEVELOPMENT.folder_name()
                     self._builder(folder / name, DEVELOPMENT).begin(self._with_c(program, name))
@@ -132,7 +132,7 @@ class Binaries:
         linked, self._just_linked = self._just_linked, None
         if linked and self._resident and self._workspace.build.exists():
             builder, program = linked
-            with suppress(*AHEAD_TROUBLE), locked(own_folder(self._workspace.build, "zig")):
+            with suppress(*BACKGROUND_ERRORS), locked(own_folder(self._workspace.build, "zig")):
                 builder.warm_up(program, self._workspace.shared)
 
     def link(
@@ -179,44 +179,45 @@ class Binaries:
         builder, files = self._builder(folder / name, options), self._with_c(files, name)
         if options.debug:
             files = files | _source_folders(self._workspace)
+        build = Build(name, files, options, output, self._umask)
         if options != DEVELOPMENT:
-            if not self._stamps.is_fresh(files, options, output, self._umask):
+            if not self._stamps.is_fresh(build):
                 meanwhile()
                 binary = cached_binary(self._workspace, files, options, builder)
                 install_parts([binary], output)
-                self._stamps.record(files, options, output, self._umask)
+                self._stamps.record(build)
             return
         if not builder.has_built:
-            if self._stamps.is_fresh(files, options, output, self._umask):
+            if self._stamps.is_fresh(build):
                 self._not_compiled = None if are_tests else files
                 return
             builder.begin(files)
             meanwhile()
         builder.build(files, output)
-        self._stamps.record(files, options, output, self._umask)
+        self._stamps.record(build)
 
     def _link_objects(
         self, program: GroupedProgram, are_tests: bool, folder: Path, output: Path, meanwhile: Callable[[], object]
     ) -> bool:
-        """Returns false after any trouble. A whole build then either succeeds, or meets it where it is reported."""
+        """Returns false after any error. The whole build that follows either succeeds, or reports the same error."""
         name, summary = _folder_name(DEVELOPMENT, are_tests), {"groups": repr((program.switches, program.groups))}
-        summary = self._with_c(summary, name)
+        build = Build(name, self._with_c(summary, name), DEVELOPMENT, output, self._umask)
         if whole := self._builders.pop(name, None):  # The program has grown, or the last build fell back.
             whole.close()
         builder = self._object_builder(folder, program, are_tests)
         self.object_counts = dict.fromkeys(("compiled", "local", "remote"), 0)
-        if not self._stamps.is_fresh(summary, DEVELOPMENT, output, self._umask):
+        if not self._stamps.is_fresh(build):
             try:
                 parts = builder.link(program, self._workspace.shared, meanwhile)
             except BaseException as error:
                 self._object_builders.pop(name).close()
-                if not isinstance(error, OBJECT_TROUBLE):
+                if not isinstance(error, OBJECT_ERRORS):
                     raise
                 self._can_use_objects &= isinstance(error, OSError)  # The others would come again with every edit.
                 self.object_counts = None
                 return False
             install_parts(parts, output)
-            self._stamps.record(summary, DEVELOPMENT, output, self._umask)
+            self._stamps.record(build)
             self.object_counts |= builder.counts
         self._just_linked = builder, program
         return True

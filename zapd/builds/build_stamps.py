@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from xxhash import xxh3_64_digest, xxh3_128, xxh3_128_digest
 
@@ -10,10 +11,20 @@ from codegen.driver.builder import Identity, identity_of
 from codegen.options import Options
 
 
-def _stamp(files: dict[str, str], options: Options, output: Path, umask: int | None) -> bytes:
-    sizes = [(name, len(text)) for name, text in files.items()]
-    digest = xxh3_128(repr((options, identity_of(output), umask, sizes)).encode())
-    for text in files.values():
+class Build(NamedTuple):
+    """All that decides a binary, and its place."""
+
+    kind: str  # The name of its folder in `build/zig/`.
+    files: dict[str, str]
+    options: Options
+    output: Path
+    umask: int | None
+
+
+def _stamp(build: Build) -> bytes:
+    sizes = [(name, len(text)) for name, text in build.files.items()]
+    digest = xxh3_128(repr((build.options, identity_of(build.output), build.umask, sizes)).encode())
+    for text in build.files.values():
         digest.update(text.encode())
     return digest.digest()
 
@@ -23,8 +34,8 @@ def _contents(output: Path) -> bytes:
     return xxh3_128_digest(output.read_bytes())
 
 
-def _key(options: Options) -> bytes:
-    return xxh3_64_digest(options.folder_name().encode())
+def _key(build: Build) -> bytes:
+    return xxh3_64_digest(build.kind.encode())
 
 
 class BuildStamps:
@@ -32,27 +43,26 @@ class BuildStamps:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._unsaved: dict[Options, tuple[dict[str, str], Path, int | None, Identity | None]] = {}
+        self._unsaved: dict[str, tuple[Build, Identity | None]] = {}
 
-    def record(self, files: dict[str, str], options: Options, output: Path, umask: int | None) -> None:
-        self._unsaved[options] = (files, output, umask, identity_of(output))
+    def record(self, build: Build) -> None:
+        self._unsaved[build.kind] = build, identity_of(build.output)
 
-    def is_fresh(self, files: dict[str, str], options: Options, output: Path, umask: int | None) -> bool:
-        if self._unsaved.get(options) == (files, output, umask, identity_of(output)):
+    def is_fresh(self, build: Build) -> bool:
+        if self._unsaved.get(build.kind) == (build, identity_of(build.output)):
             return True
         with suppress(OSError):
-            kept = self._store.get(_key(options))
-            stamp = kept and _stamp(files, options, output, umask)
-            if kept and stamp and kept.startswith(stamp) and kept == stamp + _contents(output):
-                self.record(files, options, output, umask)
+            kept = self._store.get(_key(build))
+            if kept and kept.startswith(stamp := _stamp(build)) and kept == stamp + _contents(build.output):
+                self.record(build)
                 return True
         return False
 
     def save(self) -> None:
         """Reads each binary, which is too slow for every edit."""
-        for options, (files, output, umask, identity) in self._unsaved.items():
+        for build, identity in self._unsaved.values():
             with suppress(OSError):
-                stamp = _stamp(files, options, output, umask) + _contents(output)
-                if identity_of(output) == identity:
-                    self._store.put({_key(options): stamp})
+                stamp = _stamp(build) + _contents(build.output)
+                if identity_of(build.output) == identity:
+                    self._store.put({_key(build): stamp})
         self._unsaved.clear()
