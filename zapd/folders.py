@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import re
 import shutil
 import stat
 import time
@@ -61,6 +62,11 @@ def own_folder(build: Path, name: str) -> Path:
     return folder
 
 
+def plain_file(path: str, flags: int) -> int:
+    """An `opener`, as in `cache/files.py`, which clients may not import."""
+    return os.open(path, flags | os.O_NOFOLLOW | os.O_NONBLOCK, 0o666)
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     descriptor = os.open(folder, os.O_RDONLY)
@@ -78,5 +84,6 @@ def forget_old_scripts(build: Path) -> None:
             os.utime(build)
             return
         for other in build.parent.iterdir():
-            if time.time() - other.lstat().st_mtime > SCRIPT_KEPT_SECONDS:
+            is_ours = re.fullmatch("[0-9a-f]{24}", other.name)  # `ZAP_CACHE_DIR` may already have had a `scripts/`.
+            if is_ours and time.time() - other.lstat().st_mtime > SCRIPT_KEPT_SECONDS:
                 shutil.rmtree(other, ignore_errors=True)

@@ -13,11 +13,11 @@ from contextlib import suppress
 from pathlib import Path
 
 import msgpack
-from xxhash import xxh3_128, xxh3_128_digest
+from xxhash import xxh3_128_digest
 
 from zapd.disk.file_names import why_a_script
-from zapd.disk.scan import Layout, Scan, Scanner, file_identity
-from zapd.folders import build_folder, secret_file
+from zapd.disk.scan import Layout, Scan, Scanner, content_digest, file_identity
+from zapd.folders import build_folder, plain_file, secret_file
 from zapd.protocol import INSTALLATION, TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -55,18 +55,6 @@ def _checksum(name: str, data: bytes) -> bytes:
     return xxh3_128_digest(secret_file().read_bytes() + name.encode() + data)
 
 
-def _open_plain(path: str, flags: int) -> int:
-    return os.open(path, flags | os.O_NONBLOCK | os.O_NOFOLLOW, 0o666)
-
-
-def content_digest(path: Path | str) -> bytes:
-    digest = xxh3_128()
-    with open(path, "rb", buffering=0) as file:
-        while data := file.read(1 << 18):
-            digest.update(data)
-    return digest.digest()
-
-
 def _written(reply: Message) -> dict[str, object]:
     """Each file that the build wrote, and its identity."""
     return dict(reply.get("written") or ({reply["output"]: reply["identity"]} if reply["output"] else {}))
@@ -94,7 +82,7 @@ def kept_reply(target: Path, request: Message) -> Message | None:
     if not name or build.is_symlink() or os.environ.get("ZAP_REMOTE_CACHE_WRITE") == "1":  # The server may lack it.
         return None
     with suppress(OSError):
-        with open(build / "cache" / name, "rb", opener=_open_plain) as file:
+        with open(build / "cache" / name, "rb", opener=plain_file) as file:
             checksum, data = file.read(CHECKSUM_SIZE), file.read() or b""
         if checksum != _checksum(name, data):
             return None

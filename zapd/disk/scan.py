@@ -8,6 +8,8 @@ import stat
 from pathlib import Path
 from typing import TYPE_CHECKING, Final, NamedTuple
 
+from xxhash import xxh3_128
+
 from zapd.disk.file_names import is_hidden, misnamed_folders, why_ignored
 from zapd.problems import FileProblem
 from zapd.protocol import MANIFESTS, SOURCE_FOLDERS, SOURCE_SUFFIXES, printable_path
@@ -49,6 +51,14 @@ def file_identity(path: str) -> tuple[int, int, int] | None:
     except OSError:
         return None
     return status.st_ino, status.st_size, status.st_ctime_ns
+
+
+def content_digest(path: Path | str) -> bytes:
+    digest = xxh3_128()
+    with open(path, "rb", buffering=0) as file:
+        while data := file.read(1 << 18):
+            digest.update(data)
+    return digest.digest()
 
 
 def _identity(path: str) -> Identity | None:

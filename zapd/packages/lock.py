@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 from zapd.disk.toml_file import TomlFile
-from zapd.packages.sources import REFERENCE_KINDS, GitSource
+from zapd.packages.sources import COMMIT, REFERENCE_KINDS, GitSource
 from zapd.problems import FileProblem, ManifestError
 from zapd.protocol import LOCK
 
 VERSION: Final = 1
 HEADING: Final = "# The commit and the content of each git package. zap writes this file; keep it in version control.\n"
 _REMEDY: Final = "Restore it from version control, or delete it to lock every package afresh."
-_FORMS: Final = {"git": r".+", "commit": r"[0-9a-f]{40}|[0-9a-f]{64}", "hash": r"sha256:[0-9a-f]{64}"}
+_FORMS: Final = {"git": r".+", "commit": COMMIT, "hash": r"sha256:[0-9a-f]{64}"}
 
 
 class Pin(NamedTuple):

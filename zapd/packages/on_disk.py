@@ -7,8 +7,7 @@ from pathlib import Path
 
 from queries.inputs import Settings
 from zapd.disk.manifest import Manifest
-from zapd.disk.scan import SETTLING_NS, Layout, Stamp, stamp_of
-from zapd.kept_replies import content_digest
+from zapd.disk.scan import SETTLING_NS, Layout, Stamp, content_digest, stamp_of
 from zapd.packages.dependencies import Dependency, ignored_entries
 from zapd.packages.lock import Lock, Pin, read_lock
 from zapd.packages.package import Package

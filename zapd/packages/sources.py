@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 from zapd.packages.urls import without_credentials
 
 REFERENCE_KINDS: Final = ("tag", "branch", "rev")
+COMMIT: Final = r"[0-9a-f]{40}|[0-9a-f]{64}"  # The pattern of a full hash, in SHA-1 or SHA-256.
 
 
 class PathSource(NamedTuple):

@@ -5,18 +5,21 @@ and each file against the listing when it is read.
 """
 
 import os
+import re
 import shutil
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from hashlib import sha256
+from itertools import chain
 from pathlib import Path
 from typing import Final
 
 from zapd.disk.file_names import is_hidden
-from zapd.folders import locked, package_store
+from zapd.folders import locked, package_store, plain_file
 from zapd.packages.listing import content_hash, decode_listing
+from zapd.packages.sources import COMMIT
 
 LISTING, FILES = "listing", "files"
 DRAFT_PREFIX: Final = ".draft-"
@@ -29,7 +32,7 @@ class DamagedCheckout(Exception):
 
 def _read_plain(path: Path) -> bytes:
     try:
-        with open(path, "rb", opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK | os.O_NOFOLLOW)) as file:
+        with open(path, "rb", opener=plain_file) as file:
             return file.read() or b""
     except OSError:
         raise DamagedCheckout from None
@@ -103,9 +106,13 @@ class PackageStore:
                     os.rename(self.folder / commit, written.with_name("replaced"))
                 os.rename(written, self.folder / commit)
 
+    def _checkouts(self) -> list[Path]:
+        """`ZAP_CACHE_DIR` may already have had a `packages/`, whose other entries are the user's."""
+        return [entry for entry in self.folder.glob("*") if re.fullmatch(COMMIT, entry.name)]
+
     def size(self) -> int:
         total = 0
-        for folder, _, files in os.walk(self.folder):
+        for folder, _, files in chain.from_iterable(map(os.walk, self._checkouts())):
             with suppress(OSError):
                 total += sum(os.lstat(f"{folder}/{name}").st_size for name in files)
         return total
@@ -114,5 +121,5 @@ class PackageStore:
         """Each checkout goes at one stroke, and a fetch that is under way keeps its draft."""
         if self.folder.is_dir():
             with self.draft() as discarded, locked(self.folder):
-                for checkout in self.folder.glob("[!.]*"):
+                for checkout in self._checkouts():
                     checkout.rename(discarded / checkout.name)
