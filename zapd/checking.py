@@ -47,7 +47,8 @@ def check(workspace: Workspace, request: Message, report: Report) -> bool:
     if request["command"] == "check" and may_grow_without_end(db) and all(d.severity != "error" for d in found):
         roots = filter(None, (entry_point(db), *test_functions(db), *exported_functions(db)))
         found += reachable_instances(db, map(Overload, roots))[1]
-    broken_doctests = doctest_warnings(db)  # A build finds them too, so that a check after it has nothing to run.
+    # A build checks doctests silently. The store and the shared cache then hold all that a later check asks for.
+    broken_doctests = doctest_warnings(db)
     if request["command"] == "check":
         found += broken_doctests
     # A module that seems to be missing may be in what could not be read.

@@ -23,7 +23,6 @@ pub const Site = process.Site;
 pub const panic = process.panic;
 pub const call_stack = @import("call_stack.zig");
 pub const start = process.start;
-pub const detachThread = @import("heap.zig").detach;
 pub const Atom = @import("view.zig").Atom;
 pub const Only = @import("view.zig").Only;
 pub const String = @import("string.zig").String;

@@ -88,6 +88,11 @@ def test_missing_symbols(options, tmp_path):
     assert places(diagnostics(tmp_path, **options)) == [("link", "zap.toml", 6, 1), ("link", "lib/app.zap", 2, 14)]
 
 
+def test_a_missing_function_is_not_left_as_an_import_of_webassembly(tmp_path):
+    write(tmp_path, "", {})
+    assert places(diagnostics(tmp_path, target="wasm")) == [("link", "lib/app.zap", 2, 14)]
+
+
 def test_a_symbol_that_is_defined_twice(tmp_path):
     write(tmp_path, 'sources = ["a.c", "b.c"]', {"a.c": ANSWER + "int main(void) { return 0; }\n", "b.c": ANSWER})
     assert sorted(each["message"] for each in diagnostics(tmp_path)) == [

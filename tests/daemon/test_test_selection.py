@@ -120,6 +120,11 @@ def test_doctests(project):
     assert not project.report("test", "-k", "doctest 1").get("tests")
     assert [test["name"][-11:] for test in project.report("test", "-k", "doctest 5")["tests"]] == ["(doctest 5)"]
     assert project.output() == "41\n"
+    project.call("zapd", "stop")
+    project.edit("= eech()", "= each()")
+    assert project.report("build", "--no-daemon")["diagnostics"] == []
+    checked = project.report("check", "--no-daemon")
+    assert len(checked["diagnostics"]) == 1 and not any(checked["stats"]["executed"].values())
 
 
 def test_only_what_an_edit_reaches_runs_again(project):

@@ -20,6 +20,14 @@ test("each type crosses both ways", () => {
   assert.deepEqual(zap.squares([2, 3]), [4, 9]);
 });
 
+test("a constant's cells outlive the calls that return them", () => {
+  const wanted = zap.prepend("x", zap.prepend("y", null));
+  for (let round = 0; round < 3; round++) {
+    assert.deepEqual(zap.chain(), wanted);
+    zap.prepend("a", zap.prepend("b", zap.prepend("c", null))); // This would reuse a cell that had been freed.
+  }
+});
+
 test("text", () => {
   assert.equal(zap.greet("a\0é😀"), "a\0é😀: 4 of 3");
   assert.equal(zap.greet("a\ud800"), "a\ufffd: 2 of 3");

@@ -35,6 +35,7 @@ type Scalars = {i8, u16, u64, f16, f32, Bool, nil, Atom, Bytes}
 type Collections = {Vector(String), %{{i64, i64} => [String]}, Set(i64)}
 
 @primes [2, 3, 5]
+@chain prepend("x", prepend("y", nil))
 
 # The sum. This comment holds */ too.
 export def add(left :: i64, right :: i64) :: i64 do
@@ -78,6 +79,10 @@ end
 
 export def prepend(value :: String, rest :: Node(String) | nil) :: Node(String) do
   %Node{value: value, last?: rest == nil, next: rest}
+end
+
+export def chain() :: Node(String) do
+  @chain
 end
 
 export def half(n :: i64) :: {:ok, i64} | {:error, :odd} do
