@@ -10,12 +10,63 @@ import time
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from generate import Program, write
+from generate import SHAPES, Program, write
 from tools import BIN, compile_bytecode
 
-HOVERS = (("sum + ar", "def area(shape"), ("List.fo", "def foldl"), ("width * he", "height :: i64"))
+# The open module of each shape but the plain one ends with this, and the typing is done here.
+NEWER_FORMS = """
+  @limit 40
+
+  # The weights of the parts that a text asks for.
+  #
+  #     zap> report("3", [1, 2])
+  #     {:ok, 2}
+  def report(text :: String, seeds :: s, least :: i64 \\\\ 0) :: Result(i64, String) where s: Enumerable(i64) do
+    count = string_to_i64(text)?
+    parts = for seed <- seeds, step <- 1..count, seed + step < @limit do
+      make(seed * 17 + step)
+    end
+    weights = parts |> Enum.filter(&(&1.rank >= least)) |> Enum.map(fn part -> part.weight * count end)
+    ranks = Enum.frequencies_by(parts, & &1.rank)
+    with {:ok, extra} if extra > 0 <- string_to_i64("#{Enum.sum(weights) + 1}") do
+      {:ok, min(2, (ranks[least] || 0) + extra)}
+    else
+      _ ->
+        {:error, "nothing weighs"}
+    end
+  end
+"""
+
+
+class Places(NamedTuple):
+    """Where the typing is done and the questions are asked. Each place is the text before it."""
+
+    number: str
+    name: str
+    operand: str
+    parameter_type: str
+    field: tuple[str, str]  # With the first field that is offered there.
+    hovers: tuple[tuple[str, str], ...]  # Each with some of what is shown.
+
+
+IN_PLAIN_CODE = Places(
+    "(x * 31",
+    "side * side",
+    "width * height",
+    "def mix(x :: i64",
+    ("List.foldl(part.", "name"),
+    (("sum + ar", "def area(shape"), ("List.fo", "def foldl"), ("width * he", "height :: i64")),
+)
+IN_NEWER_FORMS = Places(
+    "(seed * 17",
+    "part.weight * count",
+    "(ranks[least] || 0) + extra",
+    "def mix{n}(x :: i64",
+    ("&(&1.", "rank"),
+    (("Enum.fil", "def filter"), ("step < @li", "@limit"), ("Enum.sum(wei", "weights :: [i64]")),
+)
 
 
 class Editor:
@@ -90,11 +141,20 @@ def report(name: str, times: list[float]) -> None:
     print(f"| {name} | {len(times)} | {statistics.median(times):,.1f} ms | {max(times):,.1f} ms |", flush=True)
 
 
-def measure(root: Path, modules: int, runs: int) -> None:
-    write(root, Program(modules=modules).files("zap"))
-    file = root / f"lib/large/part{modules // 5}.zap"
+def write_project(root: Path, shape: str, modules: int) -> tuple[Path, Places]:
+    """Returns the file to open."""
+    files, name = Program(shape, modules).files("zap"), f"lib/large/part{modules // 5}.zap"
+    places = IN_PLAIN_CODE if shape == "plain" else IN_NEWER_FORMS
+    if places is IN_NEWER_FORMS:
+        files[name] = files[name].removesuffix("end\n") + NEWER_FORMS + "end\n"
+    write(root, files)
+    return root / name, places._replace(parameter_type=places.parameter_type.format(n=modules // 5))
+
+
+def measure(root: Path, shape: str, modules: int, runs: int) -> None:
+    file, at = write_project(root, shape, modules)
     editor = Editor(root, file)
-    print(f"{modules} modules\n\n| Case | Runs | Median | Slowest |\n|---|---|---|---|")
+    print(f"{modules} modules, {shape}\n\n| Case | Runs | Median | Slowest |\n|---|---|---|---|")
 
     def case(name: str, count: int, is_right: Callable[[int], bool], prepare: Callable[[], None] | None = None) -> None:
         times = []
@@ -109,21 +169,21 @@ def measure(root: Path, modules: int, runs: int) -> None:
         return lambda turn: editor.type(before, stray, "") == [] if turn % 2 else code in editor.type(before, "", stray)
 
     def hover(turn: int) -> bool:
-        before, shown = HOVERS[turn % len(HOVERS)]
+        before, shown = at.hovers[turn % len(at.hovers)]
         return shown in editor.ask("hover", before)["contents"]["value"]
 
     def digit(turn: int) -> bool:
-        return editor.type("(x * 31", str(turn - 1) if turn else "", str(turn)) == []
+        return editor.type(at.number, str(turn - 1) if turn else "", str(turn)) == []
 
     def completion(_turn: int) -> bool:
-        return [item["label"] for item in editor.ask("completion", "List.foldl(part.")["items"]][:1] == ["name"]
+        return [item["label"] for item in editor.ask("completion", at.field[0])["items"]][:1] == [at.field[1]]
 
     def references(_turn: int) -> bool:
         return len(editor.ask("references", "def ru", context={"includeDeclaration": False})) == 1
 
     def while_running(what: str, *words: str) -> None:
         """Takes turns at three requests for as long as the command runs."""
-        kinds = {"Keystroke": toggling("side * side", "s", "unknown-name"), "Hover": hover, "Completion": completion}
+        kinds = {"Keystroke": toggling(at.name, "s", "unknown-name"), "Hover": hover, "Completion": completion}
         times: dict[str, list[float]] = {name: [] for name in kinds}
         with subprocess.Popen([BIN / "zap", *words, root], stdout=subprocess.DEVNULL) as command:
             for turn in count():
@@ -150,18 +210,18 @@ def measure(root: Path, modules: int, runs: int) -> None:
         case("Opening, with no cache, to the open file's diagnostics", 1, lambda _: editor.open() == [])
         while_running("the first check", "check")
         time.sleep(3)  # The daemon writes its cache, and reads again the files that changed in the last two seconds.
-        case("First keystroke to diagnostics", 1, lambda _: editor.type("(x * 31 +", "", " ") == [])
+        case("First keystroke to diagnostics", 1, lambda _: editor.type(at.operand, "", " ") == [])
         case("Keystroke to diagnostics, in a body", runs, digit)
-        case("The same, making or mending a name", runs * 2, toggling("side * side", "s", "unknown-name"))
-        case("The same, breaking or mending the syntax", runs * 2, toggling("width * height", ")", "syntax"))
-        case("The same, in a public signature", runs * 2, toggling("def mix(x :: i64", "x", "type-mismatch"))
-        case("Hover", runs * len(HOVERS), hover)
+        case("The same, making or mending a name", runs * 2, toggling(at.name, "s", "unknown-name"))
+        case("The same, breaking or mending the syntax", runs * 2, toggling(at.operand, ")", "syntax"))
+        case("The same, in a public signature", runs * 2, toggling(at.parameter_type, "x", "type-mismatch"))
+        case("Hover", runs * len(at.hovers), hover)
         case("Completion of a field", runs, completion)
         case("References of a name that every module has", 5, references)
         while_running("a cold build", "build")
         while_running("a release build", "build", "--release")
         case("Opening a project that was checked before", 5, reopen, leave)
-        case("The first keystroke after that", 1, lambda _: editor.type("(x * 31 +", "", " ") == [])
+        case("The first keystroke after that", 1, lambda _: editor.type(at.operand, "", " ") == [])
     finally:
         leave()
 
@@ -169,8 +229,9 @@ def measure(root: Path, modules: int, runs: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--modules", type=int, default=500)
+    parser.add_argument("--shape", choices=SHAPES, default="plain")
     parser.add_argument("--runs", type=int, default=11)
     options = parser.parse_args()
     compile_bytecode()
     with tempfile.TemporaryDirectory() as folder:
-        measure(Path(folder), options.modules, options.runs)
+        measure(Path(folder), options.shape, options.modules, options.runs)
