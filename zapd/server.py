@@ -142,29 +142,13 @@ class Server:
             send(connection, {"status": SUCCESS, "pid": os.getpid()})
         elif command == "stop" or request.get("installation", INSTALLATION) != INSTALLATION:
             self._shut_down(will_restart=False)
-        elif command == "query" and (reply := self._ask_replica(request)):
-            _deliver(connection, reply)
         elif self._is_outdated(command):
             self._shut_down(will_restart=True)
         elif command == "listen":
             self._listeners.add(connection)
             send(connection, {"status": SUCCESS})
-        elif command == "query":
-            self._serve_query(connection, request)
         else:
-            with self._progress(connection, request):
-                self._acquire_session()
-            try:
-                if command == "watch":
-                    self._subscribers[connection] = Subscription(request)
-                    self._update(connection, self._subscribers[connection])
-                else:
-                    _deliver(connection, reply := self._answer(connection, request))
-                    if reply.get("out-of-memory"):  # The next command may start a daemon under a higher limit.
-                        self.stop(will_restart=True)
-                self._save()
-            finally:
-                self._release_session()
+            self._serve_with_session(connection, request)
 
     def _is_outdated(self, command: str) -> bool:
         """Looking takes a fifth of a keystroke's time, and far more beside a build, so questions seldom do it."""
@@ -173,12 +157,10 @@ class Server:
         self._version_checked = time.monotonic()
         return self._session.workspace.version.is_outdated()
 
-    def _ask_replica(self, request: Message) -> Message | None:
-        """The replica takes one question at a time, so it is spared those that must check the whole project."""
-        is_slow = request.get("kind") in ("diagnostics", "manual") and not request.get("may_be_partial")
-        return None if is_slow else self._session.replica.ask(request)
+    def _serve_with_session(self, connection: socket.socket, request: Message) -> None:
+        """Waits for the session. A question is dropped if the replica answers it first, or if its client leaves."""
+        is_question = request["command"] == "query"
 
-    def _serve_query(self, connection: socket.socket, request: Message) -> None:
         def is_settled() -> bool:
             if reply := self._ask_replica(request):
                 _deliver(connection, reply)
@@ -189,21 +171,35 @@ class Server:
                 self._session.cancel_query()
 
         with self._progress(connection, request):
-            if not self._acquire_session(unless=is_settled):
+            if not self._acquire_session(unless=is_settled if is_question else None):
                 return
         try:
-            _deliver(connection, self._answer(connection, request, cancel_if_unwanted))
+            if request["command"] == "watch":
+                self._subscribers[connection] = Subscription(request)
+                self._update(connection, self._subscribers[connection])
+            else:
+                reply = self._answer(connection, request, cancel_if_unwanted if is_question else None)
+                _deliver(connection, reply)
+                if reply.get("out-of-memory"):  # The next command may start a daemon under a higher limit.
+                    self.stop(will_restart=True)
             self._save()
         finally:
             self._release_session()
 
+    def _ask_replica(self, request: Message) -> Message | None:
+        """The replica takes one question at a time, so it is spared those that must check the whole project."""
+        is_slow = request.get("kind") in ("diagnostics", "manual") and not request.get("may_be_partial")
+        return None if is_slow else self._session.replica.ask(request)
+
     def _acquire_session(self, unless: Callable[[], bool] | None = None) -> bool:
-        """It gives up if `unless` turns true while it waits."""
+        """It gives up if `unless` is true at first, or turns true while it waits."""
         self._waiting.add(threading.get_ident())
         try:
-            while not self._busy.acquire(timeout=POLL_SECONDS if unless else -1):
+            while True:
                 if unless and unless():
                     return False
+                if self._busy.acquire(timeout=POLL_SECONDS if unless else -1):
+                    break
         finally:
             self._waiting.discard(threading.get_ident())
         self._chores = [(LULL_SECONDS, self._session.keep_replies), (RESTART_SECONDS, self._free_memory)]
