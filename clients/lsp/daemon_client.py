@@ -48,24 +48,45 @@ class DaemonClient:
         self._listener: threading.Thread | None = None
         self._starting_listener = threading.Lock()
         self._listening: Connection | None = None
+        self._spares: list[Connection] = []  # One at most.
 
     async def ask(self, question: Message) -> Message:
         """One that is cancelled before its turn is never sent. After that, hanging up makes the daemon drop it."""
         queue, call = self._diagnostics_queue if question["kind"] == "diagnostics" else self._queue, _Call()
         try:
-            return await self._loop.run_in_executor(queue, self._ask, question | {"command": "query"}, call)
+            reply = await self._loop.run_in_executor(queue, self._ask, question | {"command": "query"}, call)
         except asyncio.CancelledError:
             call.cancel()
             raise
+        self._loop.call_soon(self._connect_ahead)
+        return reply
 
     def close(self) -> None:
         self._closed.set()
         for queue in (self._queue, self._diagnostics_queue):
             queue.shutdown(wait=False, cancel_futures=True)
         _hang_up(self._listening)
+        if spare := self._take_spare():
+            spare.close()
+
+    def _connect_ahead(self) -> None:
+        """The daemon starts a thread for each connection, and the next keystroke need not wait for that."""
+        if not self._spares and not self._closed.is_set():
+            with suppress(OSError, UsageError):
+                self._spares += filter(None, [connect(self._target)])
+
+    def _take_spare(self) -> Connection | None:
+        """None if there is none, or if its daemon has gone. Any thread may call this."""
+        with suppress(IndexError):
+            spare = self._spares.pop()
+            with suppress(OSError):
+                spare.send(b"")
+                return spare
+            spare.close()
+        return None
 
     def _ask(self, request: Message, call: _Call) -> Message:
-        call.connection = connect_or_start(self._target)
+        call.connection = self._take_spare() or connect_or_start(self._target)
         if not call.is_wanted:
             _hang_up(call.connection)
         reply = next(replies(self._target, request, lambda: call.is_wanted, call.connection), {})

@@ -127,12 +127,11 @@ class Project:
 
     def _publish(self, diagnostics: list[Message], is_partial: bool = False) -> None:
         """A partial answer covers the open documents, so the other files keep what they had."""
-        before = self.diagnostics
-        self.diagnostics = {key: before[key] for key in before.keys() - self.documents.keys()} if is_partial else {}
-        for file in {found["file"] for found in diagnostics}:
-            self.diagnostics[self.key(file)] = []
+        before, fresh = self.diagnostics, dict[str, list[lsp.Diagnostic]]()
         for found in diagnostics:
-            self.diagnostics[self.key(found["file"])].append(self.diagnostic(found))
+            fresh.setdefault(self.key(found["file"]), []).append(self.diagnostic(found))
+        kept = {key: before[key] for key in before.keys() - self.documents.keys()} if is_partial else {}
+        self.diagnostics = kept | fresh
         changed = {key for key in before | self.diagnostics if before.get(key) != self.diagnostics.get(key)}
         # Clear first: an editor may show a link and its target in one buffer.
         for key in sorted(changed | self._awaited, key=lambda key: (key in self.diagnostics, key)):

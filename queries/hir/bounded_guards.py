@@ -109,10 +109,15 @@ def impure_guard(db: Database, call: BoundedCall) -> tuple[FunctionId, Constrain
     return None
 
 
-def bounded_guard_diagnostics(db: Database, function: hir.Function) -> list[Diagnostic]:
-    if not function.calls_bounded:
-        return []  # Most functions make no bounded call, and walking their trees is costly.
-    found = []
+def bounded_guard_diagnostics(db: Database, function: hir.Function) -> tuple[Diagnostic, ...]:
+    """Most functions make no bounded call, and need no memo."""
+    return impure_guard_calls(db, function.id) if function.calls_bounded else ()
+
+
+@query
+def impure_guard_calls(db: Database, caller: FunctionId) -> tuple[Diagnostic, ...]:
+    """A query, so that an edit to another function of the file does not walk this one's tree."""
+    function, found = typed(db, caller), []
     for clause in (*function.clauses, *(clause for local in function.locals for clause in local.clauses)):
         for node, call in _bounded_calls(db, clause):
             gives_one = any(not bound.subject.variables or bound.subject.children for bound in call.bounds)
@@ -123,4 +128,4 @@ def bounded_guard_diagnostics(db: Database, function: hir.Function) -> list[Diag
                 message = f"a refinement of {name} would use {used}, which can reach input or output"
                 place, hint = Place(function.file, clause.item, node.span), f"in {name}, test with an `if` in the body"
                 found.append(Diagnostic("impure-refinement", message, place, hint=hint))
-    return found
+    return tuple(found)

@@ -5,6 +5,7 @@ References are found in the syntax, by name and arity, so that those in quotes a
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from cache import Database, query
 from queries.diagnostics import Diagnostic
@@ -21,6 +22,7 @@ from queries.syntax.trees import descendants
 
 Reference = tuple[str, int | None]  # With no arity, a type.
 _ANY_ARITY = -1
+_CACHED_ITEMS = 512
 _RELEVANT_NODES = {
     nodes.Call,
     nodes.Name,
@@ -41,21 +43,29 @@ def unused_warnings(db: Database, module: ModuleId) -> tuple[Diagnostic, ...]:
     private: dict[Reference, set[Reference]] = {}
     found = []
     for item in (*expanded_items(db, module).items, *(call for call in written if isinstance(call, nodes.MacroCall))):
-        inside = [node for node in descendants(item) if type(node) in _RELEVANT_NODES]
-        if nodes.Invalid in map(type, inside):
+        if (summary := _summary(item)) is None:
             return ()
+        mentions, local = summary
         if isinstance(item, nodes.Clause) and _is_private(item):
-            private.setdefault(_head(item), set()).update(_mentions(inside))
+            private.setdefault(_head(item), set()).update(mentions)
             for arity in arities(item)[:-1]:
                 private.setdefault((item.name, arity), set()).add(_head(item))
         else:
-            roots |= _mentions(inside)
+            roots |= mentions
         if _imports_locally(item):
-            local = tuple(node for node in inside if isinstance(node, nodes.Directive))
-            found += _unused_imports(replace(scope, local=local, item=item.item), local, _mentions(inside))
+            found += _unused_imports(replace(scope, local=local, item=item.item), local, mentions)
     exported = {_head(item) for item in written if isinstance(item, nodes.Clause) and not _is_private(item)}
     found += _unused_imports(scope, written, roots.union(*private.values()))
     return (*found, *_unused_functions(scope, written, roots | exported, private))
+
+
+@lru_cache(maxsize=_CACHED_ITEMS)
+def _summary(item: nodes.Item) -> tuple[set[Reference], tuple[nodes.Directive, ...]] | None:
+    """The item's mentions and directives, or None if it has a syntax error. An edit leaves most items as they were."""
+    inside = [node for node in descendants(item) if type(node) in _RELEVANT_NODES]
+    if nodes.Invalid in map(type, inside):
+        return None
+    return _mentions(inside), tuple(node for node in inside if isinstance(node, nodes.Directive))
 
 
 def _is_private(item: nodes.Item) -> bool:
