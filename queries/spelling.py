@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 from heapq import nsmallest
+from os.path import commonprefix
 
 _LIKENESS = 0.65
 _MANY_NAMES, _SHORTLIST = 100, 12
+_MOST_SLIPS = 2
 _TYPE_SPELLINGS = {
     **dict.fromkeys(("int", "integer", "number", "non_neg_integer", "pos_integer", "long"), "i64"),
     **dict.fromkeys(("float", "double"), "f64"),
@@ -43,6 +45,47 @@ def _grams(name: str) -> frozenset[str]:
 
 def suggestion(name: str, known: Iterable[str]) -> tuple[str, ...]:
     return (f"did you mean `{close}`?",) if (close := closest(name, known)) else ()
+
+
+def module_suggestion(name: str, known: Iterable[str]) -> tuple[str, ...]:
+    return tuple(f"did you mean `{other}`?" for other in similar_modules(name, known)[:1])
+
+
+def similar_modules(name: str, known: Iterable[str]) -> list[str]:
+    """Those whose names end with this one, and then those that differ from it by a slip in one part.
+
+    Whole names are no guide, since those of one project are alike in all but their last parts.
+    """
+    parts, ranked = name.split("."), []
+    for position, other in enumerate(known):
+        theirs = other.split(".")
+        differing = [pair for pair in zip(reversed(parts), reversed(theirs)) if pair[0] != pair[1]]
+        if other == name or len(differing) > 1 or len(theirs) < len(parts):
+            continue
+        if (slips := _slips(*differing[0]) if differing else 0) is not None:
+            ranked.append((slips, len(theirs), position, other))
+    return [entry[-1] for entry in sorted(ranked)]
+
+
+@lru_cache(maxsize=1 << 12)
+def _slips(written: str, meant: str) -> int | None:
+    """How many letters were added, dropped, changed or swapped, whatever their case. None if too many for the name."""
+    written, meant = written.lower(), meant.lower()
+    if len(written) >= 3 and meant.startswith(written) and len(meant) <= 2 * len(written):
+        return min(len(meant) - len(written), _MOST_SLIPS)
+    most = 0 if min(len(written), len(meant)) < 2 or len(meant) < 3 else 1 if len(written) < 7 else _MOST_SLIPS
+    return next((count for count in range(most + 1) if _is_within(written, meant, count)), None)
+
+
+def _is_within(first: str, second: str, edits: int) -> bool:
+    """Whether the Damerau-Levenshtein distance is at most `edits`."""
+    if first == second or not edits or abs(len(first) - len(second)) > edits:
+        return first == second
+    same = len(commonprefix([first, second]))
+    first, second = first[same:], second[same:]
+    rests = [(first[1:], second), (first, second[1:]), (first[1:], second[1:])]
+    rests += [(first[2:], second[2:])] * (first[:2] == second[1::-1])
+    return any(_is_within(*rest, edits - 1) for rest in rests)
 
 
 def misspelt_type_hint(variable: str) -> str:

@@ -1,15 +1,14 @@
 """Why a name means no function here, and what may have been meant."""
 
 from dataclasses import replace
+from itertools import islice
 
 from queries.hir.context import Checker, Problem, suggesting
 from queries.hir.dispatch import FunctionName, arities, scopes_of
 from queries.hir.layers import LookupScope, private_arities, sources, visible_names
 from queries.ids import LIBRARY, NO_MODULE, PRELUDE, SCRIPT, module_name, package_of
-from queries.library import LIBRARY_MODULES
 from queries.macros.items import has_failed_call, macro_arities, outline
-from queries.modules.index import find_module
-from queries.scopes.directory import function_owners_by_name
+from queries.scopes.directory import function_owners, library_function_owners
 from queries.spelling import closest
 from queries.syntax import nodes as ast
 
@@ -109,17 +108,14 @@ def _unknown(cx: Checker, node: FunctionName, shown: str, lookup: LookupScope, a
 
 def hidden_module_hint(cx: Checker, node: FunctionName) -> str:
     """Empty unless a standard module has this function, and the user's own module or alias has taken its name."""
-    for owner in function_owners_by_name(cx.db, package_of(cx.home)).get(node.name, ()):
+    for owner in library_function_owners(cx.db, node.name):
         name = module_name(owner)
-        if name in LIBRARY_MODULES and owner == find_module(cx.db, PRELUDE, name):
-            written = node.module if isinstance(node, ast.QualifiedName) else ast.ModuleName(0, name, node.mark)
-            if written.name == name and owner != PRELUDE and (meant := cx.find_module(written)) not in (None, owner):
-                if meant and package_of(meant) not in (package_of(cx.home), LIBRARY):
-                    return (
-                        f"the `{name}` of `{package_of(meant)}` hides the standard library's, which has `{node.name}`"
-                    )
-                culprit = "module" if module_name(meant or NO_MODULE) == name else "alias"
-                return f"your {culprit} `{name}` hides the standard library's, which has `{node.name}`: rename yours"
+        written = node.module if isinstance(node, ast.QualifiedName) else ast.ModuleName(0, name, node.mark)
+        if written.name == name and owner != PRELUDE and (meant := cx.find_module(written)) not in (None, owner):
+            if meant and package_of(meant) not in (package_of(cx.home), LIBRARY):
+                return f"the `{name}` of `{package_of(meant)}` hides the standard library's, which has `{node.name}`"
+            culprit = "module" if module_name(meant or NO_MODULE) == name else "alias"
+            return f"your {culprit} `{name}` hides the standard library's, which has `{node.name}`: rename yours"
     return ""
 
 
@@ -128,10 +124,13 @@ def _elsewhere(cx: Checker, node: FunctionName, tried: str) -> str:
     written = f"{node.module.name}.{name}" if isinstance(node, ast.QualifiedName) else name
     if known := _ELIXIR.get(written.removeprefix("Kernel.")):
         return known
-    owners = [module for module in function_owners_by_name(cx.db, package_of(cx.home)).get(name, ()) if module != tried]
-    if PRELUDE in owners:
+    if tried != PRELUDE and PRELUDE in library_function_owners(cx.db, name):
         return f"`{name}` is in the prelude, and needs no module"
+    if tried == NO_MODULE:  # Under an unknown module, a namesake such as `Channel.send` is only a coincidence.
+        return ""
+    others = (module for module in function_owners(cx.db, package_of(cx.home), name) if module != tried)
+    owners = list(islice(others, _SHOWN_OWNERS))
     if SCRIPT in owners:
         return f"`{name}` is at the top level of the script, which modules cannot see"
-    shown = [f"`{module_name(module)}.{name}`" for module in owners[:_SHOWN_OWNERS]]
+    shown = [f"`{module_name(module)}.{name}`" for module in owners]
     return f"other modules have this name: {', '.join(shown)}" if shown else ""

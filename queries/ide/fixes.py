@@ -215,9 +215,9 @@ def _suggestion(cursor: Cursor, found: Diagnostic) -> Iterator[Edit]:
     meant = next(filter(None, (re.fullmatch(r"did you mean `([\w.?!]+)`\?", note) for note in found.notes)), None)
     node = next((node for node, _ in cursor.enclosing_nodes if node.span == found.place.span), None)
     name, span = getattr(node, "name", ""), found.place.span
-    if isinstance(node, nodes.NamedType) and found.code == "unknown-module":
+    if isinstance(node, nodes.NamedType) and f"`{name}`" not in found.message:  # Its module is what is unknown.
         name = name.rpartition(".")[0]
-    elif isinstance(node, nodes.NamedType):
+    elif isinstance(node, nodes.NamedType) and meant and "." not in meant[1]:
         span, name = leading(span, name), name.rpartition(".")[2]
     comes_first = isinstance(node, nodes.FieldValue | nodes.FieldPattern) or not cursor.text(span).endswith(name)
     span = leading(span, name) if comes_first else trailing(span, name)

@@ -11,7 +11,7 @@ from queries.diagnostics import Diagnostic
 from queries.ids import ModuleId, module_name, package_of
 from queries.macros.items import has_failed_call
 from queries.modules.missing import missing_module
-from queries.scopes.directory import type_owners_by_name
+from queries.scopes.directory import type_owners_in_reach
 from queries.scopes.dynamic_protocols import why_not_a_type
 from queries.scopes.names import Scope
 from queries.scopes.signature import (
@@ -24,7 +24,7 @@ from queries.scopes.signature import (
 )
 from queries.scopes.type_graph import TypeId, group_members, recursive_group, type_owners
 from queries.scopes.variance import struct_type
-from queries.spelling import misspelt_type_hint, suggestion
+from queries.spelling import misspelt_type_hint, similar_modules, suggestion
 from queries.syntax import nodes
 from queries.syntax.written_types import (
     BUILT_IN,
@@ -312,7 +312,10 @@ class _Resolver:
         if missing.hint and not scope.find_module(as_module):  # It may be a struct of another package.
             return scope.error(missing.code, missing.message, written.span, hint=missing.hint)
         if prefix:
-            module = scope.require_module(nodes.ModuleName(written.span, prefix, written.mark))
+            qualifier = nodes.ModuleName(written.span, prefix, written.mark)
+            if not scope.find_module(qualifier) and (notes := _struct_suggestion(scope, written.name, [])):
+                return scope.error(missing.code, missing.message, written.span, notes)
+            module = scope.require_module(qualifier)
             if module is None or has_failed_call(scope.db, module):
                 return
             known = list(type_names(scope.db, module))
@@ -331,12 +334,25 @@ class _Resolver:
                     misspelt_type_hint(name)
                     or "a type variable must come from the function's header or the type's parameters"
                 )
-            elif not hint:
-                owner = next(
-                    map(module_name, type_owners_by_name(scope.db, package_of(scope.module)).get(name, ())), ""
-                )
+            elif not hint and (home := next(type_owners_in_reach(scope.db, package_of(scope.module), name), None)):
+                owner = scope.shortest_spelling(home)
                 hint = f"write `{owner}.{name}`, or `import {owner}`" if owner else ""
-        scope.error("unknown-type", f"there is no type `{written.name}`", written.span, suggestion(name, known), hint)
+        notes = suggestion(name, known)
+        if not name.islower() and not hint:
+            notes = _struct_suggestion(scope, written.name, known) or notes
+        scope.error("unknown-type", f"there is no type `{written.name}`", written.span, notes, hint)
+
+
+def _struct_suggestion(scope: Scope, name: str, types: list[str]) -> tuple[str, ...]:
+    """A struct or a protocol is named as its module is, so an alias names it too."""
+
+    def is_type(spelling: str) -> bool:
+        module = scope.find_module(nodes.ModuleName(0, spelling))
+        return module is not None and (has_struct(scope.db, module) or bool(protocol_declaration(scope.db, module)))
+
+    similar = similar_modules(name, [*types, *scope.module_spellings()])
+    meant = next((each for each in similar if each in types or is_type(each)), None)
+    return (f"did you mean `{meant}`?",) if meant else ()
 
 
 class _Unfolder:

@@ -15,7 +15,7 @@ from queries.modules.missing import missing_module
 from queries.modules.scope_order import Imported, imported_modules
 from queries.places import Place, Span
 from queries.scopes.signature import directives, enclosing_implementation, named_heads, public_names, type_names
-from queries.spelling import suggestion
+from queries.spelling import module_suggestion, suggestion
 from queries.syntax import nodes
 from queries.syntax.desugar import arities
 from queries.syntax.hygiene import home_module
@@ -87,15 +87,26 @@ class Scope:
     def _unknown_module(self, written: nodes.ModuleName) -> None:
         name = written.name
         code, message, hint = missing_module(self.db, self.home(written.mark).module, name)
-        shorts = [short for item in self._directives() if isinstance(item, nodes.Alias) for _, short in item.modules]
-        if name in shorts and self._alias_target(name) is None and not self._is_aliasing(written):
+        if name in self._alias_names() and self._alias_target(name) is None and not self._is_aliasing(written):
             hint = f"the alias `{name}` starts further down: move it up"
-        if hint:
-            self.error(code, message, written.span, hint=hint)
-            return
-        known = [*self._module_names(), *shorts]
-        longer = tuple(f"did you mean `{other}`?" for other in known if other.endswith(f".{name}"))
-        self.error(code, message, written.span, longer[:1] or suggestion(name, known))
+        self.error(code, message, written.span, () if hint else module_suggestion(name, self.module_spellings()), hint)
+
+    def _alias_names(self) -> list[str]:
+        return [short for item in self._directives() if isinstance(item, nodes.Alias) for _, short in item.modules]
+
+    def _spellings(self, names: list[str]) -> list[str]:
+        """Each way to write these modules here. The ways that go through an alias come first."""
+        aliased: list[str] = []
+        for short in self._alias_names():
+            if full := self._alias_target(short):
+                aliased += (short + name.removeprefix(full) for name in names if f"{name}.".startswith(f"{full}."))
+        return aliased + names
+
+    def module_spellings(self) -> list[str]:
+        return self._spellings(self._module_names())
+
+    def shortest_spelling(self, module: ModuleId) -> str:
+        return min(self._spellings([module_name(module)]), key=len)
 
     def _is_aliasing(self, written: nodes.ModuleName) -> bool:
         return any(isinstance(item, nodes.Alias) and written in modules_of(item) for item in self._directives())
