@@ -12,11 +12,18 @@ from queries.types.relations import is_subtype, same_shape, visible_members
 _PRINTABLE = union([*NUMBERS.values(), STRING, BOOL, ANY_ATOM])
 _BRIEF = 12  # The size of a type that is short enough to quote without its aliases.
 HANDLE_NIL = "deal with `nil` first, with a `case`, `||`, `?` or `!`"
+HANDLE_RESULT = "take the value out of its `{:ok, _}` first, with `case`, `with`, `?` or `!`"
+OK_NIL = "a success that has no value is `{:ok, nil}`"
 _HANDLE_MEMBER = "which does not fit; deal with that first, in a `case`"
 
 
 def is_about_a_union(hint: str) -> bool:
     return hint == HANDLE_NIL or hint.endswith(_HANDLE_MEMBER)
+
+
+def payload_of(tag: str, whole: Type) -> Type:
+    """The `a` of each `{:tag, a}` among the members."""
+    return union(m.children[1] for m in whole.members if m.kind == Kind.TUPLE and m.children[:-1] == (atom(tag),))
 
 
 def misspelt_type_advice(*types: Type) -> str:
@@ -65,9 +72,16 @@ def mismatch_advice(found: Type, wanted: Type, home: ModuleId) -> str:
         return close
     if found is STRING and wanted is not NEVER and is_subtype(wanted, ANY_ATOM, home):
         return "an atom is written with a colon and no quotes, as in `:ok`"
-    payload = union(m.children[1] for m in misfits if m.kind == Kind.TUPLE and m.children[:-1] == (atom("ok"),))
-    if payload is not NEVER and is_subtype(payload, wanted, home):
-        return "take the value out of its `{:ok, _}` first, with `case`, `with`, `?` or `!`"
+    if (payload := payload_of("ok", union(misfits))) is not NEVER and is_subtype(payload, wanted, home):
+        return HANDLE_RESULT
+    if found is atom("ok") and payload_of("ok", wanted) is NIL:
+        return OK_NIL
+    if found.kind == wanted.kind == Kind.LIST:
+        failures = (payload_of("error", each.children[0]) is not NEVER for each in (found, wanted))
+        if tuple(failures) == (True, False):
+            return "the elements may be failures: gather them with `Result.all`, or use a `for`, which a `?` can leave"
+    if wanted.kind == Kind.FUNCTION and len(wanted.children) == 1 and found.kind != Kind.FUNCTION:
+        return "pass a function, which runs later: `fn -> work() end`"
     if protocols := [part for part in reachable(wanted) if part.is_protocol_value and part not in reachable(found)]:
         return f"a protocol's value is never made for you: write `{module_name(protocols[0].module)}(value)`"
     if wanted is STRING and is_subtype(found, _PRINTABLE):

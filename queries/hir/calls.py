@@ -149,6 +149,8 @@ def _library_hint(callee: Callee, types: list[Type]) -> str:
     modules = {each.function.module for each in callee.candidates if not isinstance(each.function, int)}
     if callee.name in _PRINTERS and any(map(in_library, modules)):
         return "to make text of any value, write `inspect(value)`"
+    if modules == {library_module("Map")} and types and types[0].kind == Kind.STRUCT:
+        return "a struct is no map: read `user.name`, and update with `%User{user | name: value}`"
     if modules != {library_module("String")} or len(types) < 2 or types[0] is not STRING:
         return ""
     is_regex = types[1].kind == Kind.STRUCT and types[1].module == library_module("Regex")

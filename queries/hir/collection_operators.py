@@ -128,10 +128,14 @@ def check_index(cx: Checker, node: ast.Index, _hint: Type | None) -> hir.Expr:
     if isinstance(access, Unmet) and kinds <= {Kind.STRUCT, Kind.OPAQUE, Kind.VARIABLE}:
         _, reason, notes, hint = explain(cx.db, access, cx.show, "")
         message = f"brackets cannot read {cx.show(subject.type)}"
+        if kinds == {Kind.STRUCT} and isinstance(node.key, ast.Atom):
+            hint = f"a field is read with a dot: `value.{node.key.name}`"
         return cx.fail(Problem("type-mismatch", message, node.span, (*notes[1:], reason), hint), subject, key)
     if subject.type is NEVER or subject.type.erroneous:
         return hir.Block(node.span, NEVER, (subject, key)) if not members else cx.invalid(node.span, subject, key)
     advice = variable_advice(subject.type) or next((_NO_BRACKETS[k] for k in sorted(kinds) if k in _NO_BRACKETS), "")
+    if kinds & {Kind.MAP, Kind.VECTOR} and not kinds <= {Kind.MAP, Kind.VECTOR, Kind.NIL}:
+        advice = "pick out the collection first, with `name :: Type ->` in a `case`"
     message = f"brackets read a map or a vector, but this is {cx.show(subject.type)}"
     return cx.fail(Problem("type-mismatch", message, node.span, hint=advice), subject, key)
 

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from queries.hir import nodes as hir
-from queries.hir.advice import HANDLE_NIL, mismatch_advice, variable_advice
+from queries.hir.advice import HANDLE_NIL, HANDLE_RESULT, mismatch_advice, payload_of, variable_advice
 from queries.hir.arguments import untyped_number
 from queries.hir.calls import awaits_its_type
 from queries.hir.context import Checker, Problem
@@ -119,6 +119,8 @@ def _advice(operator: str, one: Type, other: Type, is_bounded: bool) -> str:
         return "strings are joined with `<>`"
     if operator == "+" and one.kind == Kind.LIST:
         return "lists are joined with `++`"
+    if any(payload_of("ok", each) is not NEVER for each in (one, other)):
+        return HANDLE_RESULT
     if NIL in one.members or NIL in other.members:
         return HANDLE_NIL
     if operator in ARITHMETIC:

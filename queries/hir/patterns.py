@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import assert_type, cast
 
 from queries.hir import nodes as hir
+from queries.hir.advice import OK_NIL, payload_of
 from queries.hir.context import Checker
 from queries.hir.environment import name_key
 from queries.hir.literals import constant
@@ -182,7 +183,10 @@ def _mismatch(cx: Checker, node: ast.Pattern, subject: Type) -> None:
         tags = {tag_of(member) or "" for member in visible_members(subject, cx.home)}
         first = node.elements[0] if isinstance(node, ast.TuplePattern) and node.elements else node
         close = closest(first.name, tags) if isinstance(first, ast.Atom) and tag not in tags else ""
-        cx.error("type-mismatch", message, node.span, hint=close and f"did you mean `:{close}`?")
+        hint = close and f"did you mean `:{close}`?"
+        if isinstance(node, ast.Atom) and node.name == "ok" and payload_of("ok", subject) is build.NIL:
+            hint = OK_NIL
+        cx.error("type-mismatch", message, node.span, hint=hint)
 
 
 def _pattern(cx: Checker, node: ast.Pattern, subject: Type, bound: Bound) -> hir.Pattern:

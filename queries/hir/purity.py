@@ -138,6 +138,8 @@ def _why_not_drop(db: Database, function: hir.Function, value: hir.Expr) -> tupl
     meant = "write `_ = ...` if that is meant"
     if may_be_error(value.type):
         return "this may be an `{:error, _}`, and it is dropped", f"handle it with `case`, `?` or `!`, or {meant}"
+    if isinstance(value, hir.Operation) and value.operator not in hir.ARITHMETIC:
+        return "this value is never used", f"to check it, write `assert(...)`; {meant}"
     if not isinstance(value, hir.Call):
         return "this value is never used", f"a line continues only after an operator, not before one; {meant}"
     named = [argument for argument in value.arguments if isinstance(argument, hir.FunctionValue)]

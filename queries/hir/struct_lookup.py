@@ -5,7 +5,7 @@ from queries.ids import ModuleId, module_name
 from queries.macros.items import has_failed_call
 from queries.places import Span
 from queries.scopes.fields import struct_bindings
-from queries.scopes.signature import has_struct
+from queries.scopes.signature import has_struct, public_names
 from queries.scopes.structs import fields_by_name
 from queries.syntax import nodes as ast
 from queries.types.build import ERROR, substitute
@@ -29,5 +29,8 @@ def field_type(cx: Checker, struct: Type, name: str, span: Span) -> Type:
         return substitute(fields[name].type, struct_bindings(cx.db, struct)) if struct.children else fields[name].type
     names = list(fields)
     message = f"%{module_name(struct.module)}{{}} has no field `{name}`"
-    cx.unknown("unknown-field", message, span, name, names, notes=(f"its fields are: {', '.join(names)}",))
+    notes = [f"its fields are: {', '.join(names)}"]
+    if name in public_names(cx.db, struct.module):
+        notes.append(f"there are no methods: write `{module_name(struct.module)}.{name}(value)`")
+    cx.unknown("unknown-field", message, span, name, names, notes=tuple(notes))
     return ERROR

@@ -1,8 +1,11 @@
 """Applying one macro: code goes in as arguments, and comes out through quotes."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from typing import Any, cast
+
+from msgspec.structs import replace
 
 from cache import Database, query
 from queries.ids import ModuleId
@@ -97,14 +100,18 @@ class MacroEvaluator(Evaluator):
 
         filled = cast(nodes.Block, fill(node.body, self._span, self._mark(scope), unquoted))
         lone = len(filled.statements) == 1 and isinstance(filled.statements[0], nodes.Expr)
-        code = values.from_syntax(cast(nodes.Expr, filled.statements[0] if lone else filled))
-        named = [name for name in fields if name]
-        if len(named) == 1 and self._applied and isinstance(code, nodes.Expr) and not _declares(filled):
-            # An error in this part of derived code then names the field.
-            clause, module = self._applied
-            macro, file = f"{clause.name}/{len(clause.parameters)}", module_file(scope.db, module)
-            return nodes.Expansion(self._span, code, macro, file, clause.item, clause.name_span, named[0])
-        return code
+        written = cast(nodes.Expr, filled.statements[0] if lone else filled)
+        code, named = values.from_syntax(written), [name for name in fields if name]
+        if len(named) != 1 or not self._applied or _declares(filled):
+            return code
+        # An error in this part of derived code then names the field.
+        clause, module = self._applied
+        macro, file = f"{clause.name}/{len(clause.parameters)}", module_file(scope.db, module)
+
+        def labelled(part: nodes.Expr) -> nodes.Expr:
+            return nodes.Expansion(self._span, part, macro, file, clause.item, clause.name_span, named[0])
+
+        return labelled(code) if isinstance(code, nodes.Expr) else values.from_syntax(_map_calls(written, labelled))
 
     def _unquoted(self, scope: MacroScope, node: nodes.Unquote) -> Any:
         """A literal argument is a plain value while the macro runs, and is spliced with its parameter's type."""
@@ -156,3 +163,10 @@ def _demanded(parameter: nodes.Parameter) -> nodes.TypeExpr | None:
 def _annotations(clause: nodes.Clause) -> dict[tuple[str, str], nodes.TypeExpr]:
     typed = ((parameter.pattern, _demanded(parameter)) for parameter in clause.parameters)
     return {(name.name, name.mark): wanted for name, wanted in typed if wanted and isinstance(name, nodes.Bind)}
+
+
+def _map_calls(node: nodes.Expr, change: Callable[[nodes.Expr], nodes.Expr]) -> nodes.Expr:
+    """Changes the calls in a tuple or a list, which itself must stay a value that the macro can take apart."""
+    if isinstance(node, nodes.Tuple | nodes.List):
+        return replace(node, elements=tuple(_map_calls(element, change) for element in node.elements))
+    return change(node) if isinstance(node, nodes.Call) else node

@@ -141,7 +141,9 @@ class Expander:
                 self._refuse(code, message, macro.span, hint)
             elif not (layers := scope.macro_layers(each)):
                 message = f"`{name}` cannot be derived, since it has no macro `__derive__/1`"
-                self._refuse("unknown-name", message, macro.span, f"write `defimpl {name} do`")
+                use = nodes.Call(call.span, replace(macro, name="__using__"), ())
+                hint = f"write `use {name}`" if scope.macro_layers(use) else f"write `defimpl {name} do`"
+                self._refuse("unknown-name", message, macro.span, hint)
             else:
                 self._evaluator.derived_fields = derived_fields(each)
                 result = self.call(each, layers, scope, declarations=True)

@@ -26,6 +26,7 @@ from queries.types.graph import Kind, Type, intern
 
 Show = Callable[[Type], str]
 _SHOWN_STEPS: Final = 6
+_JSON: Final = (library_module("JSON.Encode"), library_module("JSON.Decode"))
 
 
 class Explanation(NamedTuple):
@@ -94,6 +95,8 @@ def _remedy(db: Database, missing: Constraint, subject: str) -> str:
         return "no implementation can be for this kind of type; hold it in a struct"
     if member.kind == Kind.STRING and missing.protocol == library_module("Enumerable"):
         return "for its characters, use `String.codepoints(text)`"
+    if missing.protocol in _JSON and member.kind in (Kind.ATOM, Kind.ANY_ATOM, Kind.TUPLE, Kind.SET):
+        return "JSON has no atoms, tuples or sets: use a `String`, a struct or a list, or convert in your own `defimpl`"
     owners = [
         module for module in (constructor_of(member).module, missing.protocol) if module and in_root_package(module)
     ]

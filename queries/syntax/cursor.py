@@ -225,6 +225,8 @@ class Cursor:
                 self.habit(f"This `{keyword}` must start a line.", BLOCK_FORM, self.at)
                 self.advance()
                 return True
+        if self.kinds[self.at : self.at + 2] == ["else", "->"]:
+            self.fail("`else` cannot head a clause.", "End a `cond` with `true ->`, and a `case` with `_ ->`.")
         outer_end_follows = self.kinds[self.at + 1] == "end" and self.firsts[self.at + 1] >= indent
         if self.kind == keyword and (indent > margin or (keyword == "end" and outer_end_follows)):
             hint = f"It belongs in column {margin + 1}, under the start of the line that opens the block."
