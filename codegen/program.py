@@ -18,6 +18,7 @@ from codegen.zig.site_tables import encode_sites
 from codegen.zig.types import declaration, file_of, quote
 from codegen.zig.units import first_site, group_of, groups_needed, unit_of
 from queries.diagnostics import Diagnostic
+from queries.graphs import breadth_first
 from queries.ids import library_module
 from queries.types.graph import Type
 
@@ -146,14 +147,7 @@ def unit_types(db: Database, unit: Unit) -> tuple[Type, ...]:
 
 def declared_types(db: Database, named: Iterable[Type]) -> list[Type]:
     """These types, and all that their declarations lead to."""
-    needed = list(dict.fromkeys(named))
-    seen = set(needed)
-    for declared in needed:
-        for held in declaration(db, declared).referenced_types:
-            if held not in seen:
-                seen.add(held)
-                needed.append(held)
-    return needed
+    return breadth_first(named, lambda declared: declaration(db, declared).referenced_types)
 
 
 @query

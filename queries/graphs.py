@@ -1,9 +1,21 @@
-"""Cycles in a directed graph."""
+"""Reachability and cycles in a directed graph."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TypeVar
 
 Vertex = TypeVar("Vertex", bound=Hashable)
+
+
+def breadth_first(roots: Iterable[Vertex], successors: Callable[[Vertex], Iterable[Vertex]]) -> list[Vertex]:
+    """The roots and all that they lead to, each once, nearest first."""
+    found = list(dict.fromkeys(roots))
+    seen = set(found)
+    for vertex in found:
+        for successor in successors(vertex):
+            if successor not in seen:
+                seen.add(successor)
+                found.append(successor)
+    return found
 
 
 def cycles(edges: Mapping[Vertex, Iterable[Vertex]]) -> list[list[Vertex]]:

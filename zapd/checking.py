@@ -12,7 +12,7 @@ from codegen.program import zig_files
 from queries.doctest_diagnostics import doctest_errors, doctest_warnings
 from queries.program import exported_functions, may_grow_without_end, project_diagnostics, release_diagnostics
 from queries.scopes.roots import entry_point, suite, test_functions
-from zapd.explain import describe
+from zapd.last_rebuild import describe
 from zapd.parallel_build import check_ahead
 from zapd.problems import FileProblem
 from zapd.protocol import LOCK

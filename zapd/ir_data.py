@@ -16,6 +16,7 @@ from codegen.ir.instances import ConstantData, Instance, Overload
 from codegen.ir.names import symbol
 from codegen.lower.constants import without_data
 from codegen.lower.functions import ir
+from queries.graphs import breadth_first
 from queries.ids import in_library, module_name, qualified_name
 from queries.places import Place
 from queries.scopes.fields import fields_of
@@ -43,14 +44,11 @@ class BadData(Exception):
 
 
 def _closure(db: Database, types: Iterable[Type]) -> list[Type]:
-    found = list(dict.fromkeys(types))
-    seen = set(found)
-    for whole in found:
+    def parts(whole: Type) -> list[Type]:
         fields = fields_of(db, whole) if whole.kind == Kind.STRUCT else ()
-        fresh = [part for part in dict.fromkeys([*whole.children, *(f.type for f in fields)]) if part not in seen]
-        found += fresh
-        seen.update(fresh)
-    return found
+        return [*whole.children, *(field.type for field in fields)]
+
+    return breadth_first(types, parts)
 
 
 class Codec:

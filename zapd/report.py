@@ -33,7 +33,7 @@ class Report:
         self._is_out_of_memory = False
         self.tests: list[str] = []
         self.fingerprints: list[bytes] = []  # Of the code that each test reaches.
-        self.toolchain = b""  # Stands for this compiler and this user, whom alone the fingerprints are good for.
+        self.toolchain = b""  # A digest of this compiler and this user. The fingerprints hold only for those.
         self.zig_seconds = 0.0
         self.needs_fetch = False
 

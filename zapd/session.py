@@ -15,8 +15,8 @@ from zapd.c.errors import CErrors
 from zapd.checking import StaleResults, check
 from zapd.disk.scan import Scan
 from zapd.editors.replica import Replica
-from zapd.explain import LastRebuild
 from zapd.kept_replies import keep_reply, reply_name
+from zapd.last_rebuild import LastRebuild
 from zapd.problems import ManifestError
 from zapd.process.faults import guarded, internal_error
 from zapd.process.memory import long_lived, release_memory, trim_heap
@@ -143,7 +143,7 @@ class Session:
             self._replies_to_keep[name] = report, workspace.last_scan, recent, identities
 
     def keep_replies(self) -> None:
-        """Leaves the latest replies for commands that find no daemon. It reads each binary, so it waits for a lull."""
+        """Leaves the latest replies for commands that find no daemon. It reads each binary, so it runs when idle."""
         target = self.workspace.target
         while self._replies_to_keep:
             name, (report, scan, recent, identities) = self._replies_to_keep.popitem()

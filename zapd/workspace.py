@@ -182,7 +182,7 @@ class Workspace:
         return data
 
     def become_replica(self) -> None:
-        """In a forked copy, lets go of all that it shares with its parent."""
+        """In a forked copy, stops using what it shares with its parent."""
         self._is_replica = True
         self._scanner.close()
         self.store.freeze()

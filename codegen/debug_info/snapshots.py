@@ -11,6 +11,7 @@ from cache.record import Record
 from codegen.debug_info.description import Layout, Part
 from codegen.ir.layout import is_boxed, is_compact, parts_of, representation
 from codegen.zig.types import variant_names
+from queries.graphs import breadth_first
 from queries.ids import module_name
 from queries.scopes.fields import fields_of
 from queries.types.build import BOOL, NEVER, NUMBERS, STRING, tuple_of
@@ -160,13 +161,8 @@ def _sequence(db: Database, key: _Key) -> Snapshot:
 
 def needed_snapshots(db: Database, types: Iterable[Type]) -> list[Snapshot]:
     """Those of these types, and all that they call."""
-    keys: list[tuple[Type, int]] = list(dict.fromkeys(_key(held, WORDS) for held in types))
-    seen = set(keys)
-    for key in keys:
-        fresh = [part for part in dict.fromkeys(snapshot(db, *key).parts) if part not in seen]
-        keys += fresh
-        seen.update(fresh)
-    return [snapshot(db, *key) for key in keys]
+    roots: list[tuple[Type, int]] = [_key(held, WORDS) for held in types]
+    return [snapshot(db, *key) for key in breadth_first(roots, lambda key: snapshot(db, *key).parts)]
 
 
 def snapshots_text(snapshots: Iterable[Snapshot]) -> str:

@@ -65,7 +65,7 @@ class Builder:
                 self._binary = None
                 self._begin_update(files)
         except (ZigError, OSError):
-            self._identities.clear()  # The next build starts afresh, and meets the trouble where it can be reported.
+            self._identities.clear()  # The next build starts afresh, and reports the error if it recurs.
 
     def build(self, files: dict[str, str], output: Path) -> None:
         is_behind = self._binary is None or files != self._written
@@ -80,7 +80,7 @@ class Builder:
         self._limit_churn(files)
 
     def read(self, files: dict[str, str]) -> bytes:
-        """What Zig makes of these files. It is fit to be cached, since nothing else wrote in the folder meanwhile."""
+        """Returns Zig's output. It is safe to cache, since this raises if anything else wrote in the folder."""
         if self._binary is None or files != self._written:
             self.begin(files)
         data = self._bring_up_to_date(files).read_bytes()

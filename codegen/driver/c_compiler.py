@@ -59,7 +59,7 @@ def _run(source: CSource, words: Sequence[str], scratch: Path) -> tuple[bool, st
 
 
 def includes_of(source: CSource) -> Includes:
-    """An error is passed over, since compiling the source will meet it again."""
+    """Errors are ignored here, since compiling the source reports them."""
     with tempfile.TemporaryDirectory() as scratch:
         listing = Path(scratch, "dependencies")
         _, log = _run(source, ["-M", "-MG", "-MT", "object", "-MF", str(listing), "-v"], Path(scratch))

@@ -20,7 +20,7 @@ from codegen.driver.wasm_imports import undefined_functions
 UPDATE: Final = 1
 ERROR_BUNDLE, EMIT_DIGEST = 1, 2
 EMPTY_BUNDLE_SIZE: Final = 8
-PATIENCE_SECONDS: Final = 120
+TIMEOUT_SECONDS: Final = 120
 ATTEMPTS: Final = 3
 FEWEST_JOBS: Final = 4  # With fewer, Zig analyses and makes machine code in turn, and leaves a core idle.
 HEADER = struct.Struct("<II")
@@ -112,7 +112,7 @@ def _start_build(folder: Path, words: list[str], errors: int, isolated: bool = F
 
 
 def run_zig(words: list[str], folder: Path, scratch: Path) -> tuple[int, bytes]:
-    """Gives its status and its standard error. It keeps nothing, but in `scratch`."""
+    """Gives its status and its standard error. Zig keeps its caches in `scratch`."""
     environment = zig_environment(zig_binary(), scratch) | {"ZIG_LOCAL_CACHE_DIR": str(scratch)}
     with closing(_Process(folder, words, subprocess.PIPE, environment)) as process:
         complaint = process.zig.communicate()[1]
@@ -198,7 +198,7 @@ class ResidentZig:
         assert output
         data = b""
         while len(data) < size:
-            ready = select.select([output], [], [], PATIENCE_SECONDS)[0]
+            ready = select.select([output], [], [], TIMEOUT_SECONDS)[0]
             chunk = os.read(output.fileno(), size - len(data)) if ready else b""
             if not chunk:
                 raise ZigError("the resident Zig stopped answering")

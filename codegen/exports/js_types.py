@@ -9,6 +9,7 @@ from cache import Database
 from codegen.exports.signatures import Signature
 from codegen.ir.layout import parts_of, representation
 from queries.diagnostics import Diagnostic
+from queries.graphs import breadth_first
 from queries.ide.items import display
 from queries.ids import module_name
 from queries.scopes.fields import fields_of
@@ -33,14 +34,11 @@ def literal_value(singleton: Type) -> object:
 
 def _types_held(db: Database, roots: Iterable[Type]) -> list[Type]:
     """These, and the types of all their parts."""
-    found = list(dict.fromkeys(roots))
-    seen = set(found)
-    for whole in found:
-        if whole is not BOOL and whole.kind != Kind.FUNCTION and not whole.is_protocol_value:
-            fresh = [part for part in dict.fromkeys(parts_of(db, whole)) if part not in seen]
-            found += fresh
-            seen.update(fresh)
-    return found
+
+    def parts(whole: Type) -> tuple[Type, ...]:
+        return () if whole is BOOL or whole.kind == Kind.FUNCTION or whole.is_protocol_value else parts_of(db, whole)
+
+    return breadth_first(roots, parts)
 
 
 def _outline(db: Database, held: Type) -> tuple[object, tuple[Type, ...]]:

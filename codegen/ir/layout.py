@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from cache import Database, query
 from codegen.ir import nodes as ir
-from queries.graphs import cycles
+from queries.graphs import breadth_first, cycles
 from queries.scopes.fields import fields_of
 from queries.types.build import BOOL
 from queries.types.graph import SINGLETON_KINDS, Cycle, Kind, Type
@@ -34,13 +34,11 @@ def representation(held: Type) -> Type:
 
 def _nested_types(db: Database, whole: Type, enters: Callable[[Type], bool]) -> list[Type]:
     """The types that a value holds, going only through the aggregates that `enters` allows."""
-    found = list(dict.fromkeys(parts_of(db, whole)))
-    seen = set(found)
-    for outer in found:
-        if outer.kind in AGGREGATES and enters(outer):
-            found += [part for part in dict.fromkeys(parts_of(db, outer)) if part not in seen]
-            seen.update(parts_of(db, outer))
-    return found
+
+    def parts(outer: Type) -> tuple[Type, ...]:
+        return parts_of(db, outer) if outer.kind in AGGREGATES and enters(outer) else ()
+
+    return breadth_first(parts_of(db, whole), parts)
 
 
 @lru_cache(maxsize=1 << 10)

@@ -33,7 +33,7 @@ def convert(builder: Builder, value: ir.Local, target: Type) -> ir.Local:
         return value
     if source in target.members:
         return builder.let(target, ir.Inject(value))
-    members = _sharing(source, target, builder.home)
+    members = _overlapping(source, target, builder.home)
     if not members:
         builder.unreachable()
     if members == [target]:
@@ -49,7 +49,7 @@ def check(builder: Builder, value: ir.Local, target: Type) -> ir.Local:
     source, home = builder.types[value], builder.home
     if is_subtype(source, target, home):
         return builder.constant(BOOL, "true")
-    members = _sharing(source, target, home)
+    members = _overlapping(source, target, home)
     if not members:
         return builder.constant(BOOL, "false")
     if len(members) == 1 and is_subtype(members[0], target, home):
@@ -62,12 +62,12 @@ def check(builder: Builder, value: ir.Local, target: Type) -> ir.Local:
 def require(builder: Builder, value: ir.Local, target: Type, fail: Exit) -> None:
     source = builder.types[value]
     if not is_subtype(source, target, builder.home):
-        if not _sharing(source, target, builder.home):
+        if not _overlapping(source, target, builder.home):
             fail()
         builder.when(check(builder, value, target), False, fail)
 
 
-def _sharing(whole: Type, other: Type, home: ModuleId) -> list[Type]:
+def _overlapping(whole: Type, other: Type, home: ModuleId) -> list[Type]:
     """The members of `whole` that may have a value in common with `other`."""
     near = members_near(whole, tag_of(other), NO_MODULE)
     return [m for m in near if m in members_near(other, tag_of(m), NO_MODULE) or overlaps(m, other, home)]
@@ -75,7 +75,7 @@ def _sharing(whole: Type, other: Type, home: ModuleId) -> list[Type]:
 
 def conversion_function(db: Database, instance: Conversion) -> ir.Function:
     builder = Context(db, [instance.source], instance.home, None)
-    members = _sharing(instance.source, instance.target, instance.home)
+    members = _overlapping(instance.source, instance.target, instance.home)
 
     def emit(value: ir.Local) -> NoReturn:
         builder.give(_convert_member(builder, value, instance.target))
@@ -87,7 +87,7 @@ def _convert_member(builder: Builder, value: ir.Local, target: Type) -> ir.Local
     source, home = builder.types[value], builder.home
     if source in target.members:
         return builder.inject(value, target)
-    options = _sharing(target, source, home)
+    options = _overlapping(target, source, home)
     holders = [o for o in options if is_subtype(source, o)] or [o for o in options if is_subtype(source, o, home)]
     if is_at_home(source, home) and not (holders and holders[0].label == source.label):
         return convert(builder, builder.open(value), target)
@@ -168,7 +168,7 @@ def type_test_function(db: Database, instance: TypeTest) -> ir.Function:
         value = builder.project(0, member)
         if is_at_home(member, home):
             builder.give(check(builder, builder.open(value), target))
-        for option in _sharing(target, member, home):
+        for option in _overlapping(target, member, home):
             with Join(builder) as differs:
                 _test_shape(builder, value, option, differs.jump)
                 answer("true")
@@ -177,7 +177,7 @@ def type_test_function(db: Database, instance: TypeTest) -> ir.Function:
     def emit() -> NoReturn:
         if instance.source.kind != Kind.UNION:
             test_member(instance.source)
-        for member in _sharing(instance.source, target, home):
+        for member in _overlapping(instance.source, target, home):
             builder.when(builder.let(BOOL, ir.IsMember(0, member)), True, partial(test_member, member))
         answer("false")
 

@@ -51,6 +51,7 @@ class Expressions:
         return self.natural(node)
 
     def natural(self, node: hir.Expr) -> ir.Local:
+        """Lowers an expression at its own type, with no conversion."""
         return self.value(node, self.context.concrete(node.type))
 
     def value(self, node: hir.Expr, wanted: Type) -> ir.Local:

@@ -74,8 +74,8 @@ class Rewriter(Builder):
         self.unreachable()
 
 
-class SharingRewriter(Rewriter):
-    """Can use again a value that is still in scope."""
+class DeduplicatingRewriter(Rewriter):
+    """Eliminates common subexpressions: `let_once` reuses an equal value that is still in scope."""
 
     def __init__(self, parameters: Sequence[Type]) -> None:
         super().__init__(parameters)

@@ -1,4 +1,4 @@
-"""Has Zig compile sources to objects: large ones side by side in new processes, and small ones in a resident Zig."""
+"""Compiling Zig sources to objects: large ones side by side in new processes, and small ones in a resident Zig."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -23,7 +23,7 @@ class GroupFunctions(Record, frozen=True):
 
 
 class GroupDigests(Record, frozen=True):
-    """They are apart, so that moving a line changes no machine code."""
+    """The sites have a digest of their own, so that moving a line changes no machine code."""
 
     code: bytes
     sites: bytes

@@ -15,7 +15,7 @@ _LEVEL_3: Final = "cx16 lahf_lm popcnt pni ssse3 sse4_1 sse4_2 avx avx2 bmi1 bmi
 class Machine(NamedTuple):
     # They name a level of processor, and not this one, so that a team's machines can share objects.
     object_flags: list[str]
-    # The host is for exactly this machine, since Zig has that compiler-rt already, and takes seconds over another.
+    # The host is for exactly this machine, since Zig has cached that compiler-rt, and another takes seconds.
     identity: str
 
     def with_libc(self) -> "Machine":

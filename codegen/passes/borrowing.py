@@ -13,7 +13,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import ClosureCode, Instance, Overload
 from codegen.ir.layout import builds_cell
 from codegen.ir.walk import operands, references, statements
-from codegen.passes.sharing import ELEMENT, SAME, UPDATING_PRIMITIVES, Sharing
+from codegen.passes.alias_analysis import ELEMENT, SAME, UPDATING_PRIMITIVES, Aliases
 from codegen.passes.tail_calls import tail_calls
 from queries.hir.check import hir
 
@@ -45,8 +45,8 @@ def borrowed_parameters(
     return {instance: [n for n, demand in enumerate(found) if demand < KEPT] for instance, found in demands.items()}
 
 
-def lent_captures(db: Database, instance: Instance) -> range:
-    """All that is borrowed in a development build. Only its closure calls an anonymous function, and outlives it."""
+def borrowed_captures(db: Database, instance: Instance) -> range:
+    """A development build borrows only these. An anonymous function's closure holds them for as long as it runs."""
     return range(_anonymous_captures(db, instance) if isinstance(instance, Overload) and instance.local >= 0 else 0)
 
 
@@ -60,7 +60,7 @@ class _Analysis:
     def __init__(self, db: Database, function: ir.Function, demands: Demands) -> None:
         self._function = function
         self._demands = demands
-        self._sharing = Sharing(db, function)
+        self._aliases = Aliases(db, function)
         lets = [let for let in statements(function.body) if isinstance(let, ir.Let)]
         self._built = {function.types[s.local] for s in lets if builds_cell(db, s.value, function.types[s.local])}
         self._levels = [READ] * len(function.types)
@@ -68,17 +68,17 @@ class _Analysis:
 
     def run(self, loop: Sequence[Instance]) -> list[Instance]:
         """Returns the functions whose demands rose."""
-        function, sharing = self._function, self._sharing
-        if not sharing.counted:
+        function, aliases = self._function, self._aliases
+        if not aliases.counted:
             return []
         self._body(function.body)
-        raised = [(function.instance, n, self._levels[n]) for n in range(function.arity) if n in sharing.counted]
+        raised = [(function.instance, n, self._levels[n]) for n in range(function.arity) if n in aliases.counted]
         # A release after a call would keep it from being a tail call.
         own = self._demands[function.instance]
-        lent = {n for n in range(function.arity) if max(own[n], self._levels[n]) < KEPT} | sharing.statics
+        lent = {n for n in range(function.arity) if max(own[n], self._levels[n]) < KEPT} | aliases.statics
         for call in tail_calls(function.body) if loop else ():
             for n, argument in enumerate(call.arguments if call.callee in loop else ()):
-                if argument in sharing.counted and sharing.root(argument) not in lent:
+                if argument in aliases.counted and aliases.root(argument) not in lent:
                     raised.append((call.callee, n, KEPT))
         changed = []
         for instance, index, level in raised:
@@ -95,7 +95,7 @@ class _Analysis:
         for statement in reversed(body):
             match statement:
                 case ir.Let(local, value):
-                    self._value(local, value, self._levels[local] if local in self._sharing.counted else READ)
+                    self._value(local, value, self._levels[local] if local in self._aliases.counted else READ)
                 case ir.If(_, _, inner):
                     self._body(inner)
                 case ir.Block(label, results, inner):
@@ -108,8 +108,8 @@ class _Analysis:
                     self._demand([given], KEPT)
 
     def _value(self, local: ir.Local, value: ir.Value, level: int) -> None:
-        if local in self._sharing.parents:
-            whole, index = self._sharing.parents[local]
+        if local in self._aliases.parents:
+            whole, index = self._aliases.parents[local]
             if index == ELEMENT:
                 return
             reusable = self._function.types[whole] in self._built

@@ -14,6 +14,7 @@ from codegen.ir.layout import is_boxed, is_counted, parts_of
 from codegen.ir.walk import operands
 from codegen.lower.functions import ir
 from codegen.passes.wrapper_inlining import inline_wrappers
+from queries.graphs import breadth_first
 from queries.types.graph import Kind, Type
 
 MAX_HELPER_DEPTH: Final = 2  # How many calls deep a put-back is found.
@@ -42,11 +43,7 @@ def has_fields(db: Database, held: Type) -> bool:
 @query
 def heap_types(db: Database, whole: Type) -> tuple[Type, ...]:
     """The types of the heap objects that a value may hold, at any depth, or be."""
-    found, seen = [whole], {whole}
-    for held in found:
-        parts = () if held.kind == Kind.FUNCTION else parts_of(db, held)
-        found += [part for part in dict.fromkeys(parts) if part not in seen]
-        seen.update(parts)
+    found = breadth_first([whole], lambda held: () if held.kind == Kind.FUNCTION else parts_of(db, held))
     is_object = (Kind.STRING, Kind.BYTES, Kind.LIST, *COLLECTIONS)
     return tuple(held for held in found if held.kind in is_object or is_boxed(db, held))
 

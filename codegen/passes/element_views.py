@@ -17,7 +17,7 @@ from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.layout import is_counted
 from codegen.ir.walk import PROJECTIONS, map_lets, operands, reads
-from codegen.passes.sharing import PEEK, VACATING_PRIMITIVES
+from codegen.passes.alias_analysis import PEEK, VACATING_PRIMITIVES
 
 
 def _in_order(body: ir.Body) -> Iterator[ir.Statement]:

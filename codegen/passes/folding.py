@@ -14,7 +14,7 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import Conversion
 from codegen.ir.walk import PROJECTIONS, statements
 from codegen.lower.builder import Finish
-from codegen.lower.rewriting import SharingRewriter
+from codegen.lower.rewriting import DeduplicatingRewriter
 from queries.primitives import numbers
 from queries.primitives.values import Fault
 from queries.types.build import BOOL, STRING, is_integer
@@ -47,7 +47,7 @@ def _truth(holds: bool) -> ir.Constant:
     return ir.Constant("true" if holds else "false")
 
 
-class _Folder(SharingRewriter):
+class _Folder(DeduplicatingRewriter):
     def bind(self, type: Type, value: ir.Value, finish: Finish | None) -> ir.Local:
         simpler = self._simplify(type, value)
         if isinstance(simpler, int):

@@ -24,8 +24,8 @@ from codegen.ir import nodes as ir
 from codegen.ir.instances import Instance
 from codegen.ir.layout import is_cell, is_counted, parts_of
 from codegen.ir.walk import has_effect, operands
-from codegen.passes.borrowing import lent_captures
-from codegen.passes.sharing import ELEMENT, SAME, UPDATING_PRIMITIVES, VACATING_PRIMITIVES, Sharing
+from codegen.passes.alias_analysis import ELEMENT, SAME, UPDATING_PRIMITIVES, VACATING_PRIMITIVES, Aliases
+from codegen.passes.borrowing import borrowed_captures
 from queries.types.graph import Kind
 
 Locals = set[ir.Local]
@@ -35,30 +35,30 @@ Borrowed = Callable[[Instance], Collection[int]]
 def insert_reference_counts(db: Database, function: ir.Function, *, inferred: Borrowed | None = None) -> ir.Function:
     """In a release build, `inferred` names the parameters of a function that its caller keeps. A development build
     must leave it out, so that all its functions agree. A closure's code borrows its captures in both."""
-    borrowed = inferred or partial(lent_captures, db)
-    sharing = Sharing(db, function)
-    if not sharing.counted:
+    borrowed = inferred or partial(borrowed_captures, db)
+    aliases = Aliases(db, function)
+    if not aliases.counted:
         return function
-    lent = sorted(sharing.counted.intersection((*range(function.captures), *borrowed(function.instance))))
-    ownership = _Ownership(db, function, sharing, {*lent, *sharing.statics}, borrowed)
+    lent = sorted(aliases.counted.intersection((*range(function.captures), *borrowed(function.instance))))
+    ownership = _Ownership(db, function, aliases, {*lent, *aliases.statics}, borrowed)
     body, live = ownership.body(function.body)
-    entry = ownership.drop_dead(sharing.counted.intersection(range(function.arity)) - live, live)
+    entry = ownership.drop_dead(aliases.counted.intersection(range(function.arity)) - live, live)
     return replace(function, body=(*entry, *body), borrowed=tuple(lent))
 
 
 class _Ownership:
     """Walks a body backwards, keeping the set of live counted locals."""
 
-    def __init__(self, db: Database, function: ir.Function, sharing: Sharing, lent: Locals, borrowed: Borrowed) -> None:
+    def __init__(self, db: Database, function: ir.Function, aliases: Aliases, lent: Locals, borrowed: Borrowed) -> None:
         self._db = db
         self._types = function.types
-        self._counted = sharing.counted
-        self._parents = sharing.parents
+        self._counted = aliases.counted
+        self._parents = aliases.parents
         self._lent = lent
         self._borrowed = borrowed
         self._live_after: dict[int, Locals] = {}
         self._views: dict[ir.Local, list[tuple[ir.Local, int]]] = {}
-        for view, (parent, index) in sharing.parents.items():
+        for view, (parent, index) in aliases.parents.items():
             self._views.setdefault(parent, []).append((view, index))
 
     def body(self, body: ir.Body) -> tuple[ir.Body, Locals]:

@@ -33,6 +33,7 @@ from codegen.passes.tail_calls import own_tail_callees, tail_cycle
 from codegen.passes.tail_recursion_modulo_cons import tail_recursion_modulo_cons
 from codegen.passes.updates import update_steps
 from codegen.passes.wrapper_inlining import inline_wrappers
+from queries.graphs import breadth_first
 from queries.scopes.families import FunctionId
 from queries.types.build import BOOL
 from queries.types.graph import Kind, Type
@@ -96,13 +97,8 @@ def optimised(db: Database, instance: Instance) -> nodes.Function:
 
 @query
 def optimised_instances(db: Database, roots: Roots) -> tuple[Instance, ...]:
-    found: list[Instance] = [Overload(root) for root in roots]
-    seen = set(found)
-    for instance in found:
-        fresh = [used for used in references(optimised(db, instance).body) if used not in seen]
-        found += fresh
-        seen.update(fresh)
-    return tuple(found)
+    starts: list[Instance] = [Overload(root) for root in roots]
+    return tuple(breadth_first(starts, lambda instance: references(optimised(db, instance).body)))
 
 
 @query

@@ -20,6 +20,7 @@ from codegen.ir.layout import parts_of
 from codegen.ir.walk import operands
 from codegen.lower.builder import Finish
 from codegen.lower.rewriting import Rewriter
+from codegen.passes.alias_analysis import UPDATING_PRIMITIVES, VACATING_PRIMITIVES
 from codegen.passes.dead_slots import (
     COLLECTIONS,
     MAX_HELPER_DEPTH,
@@ -32,7 +33,6 @@ from codegen.passes.dead_slots import (
     may_share,
     within,
 )
-from codegen.passes.sharing import UPDATING_PRIMITIVES, VACATING_PRIMITIVES
 from codegen.passes.value_numbering import value_numbers
 from queries.types.build import NIL
 from queries.types.graph import Kind, Type

@@ -17,7 +17,7 @@ from cache import Database
 from codegen.ir import nodes as ir
 from codegen.ir.layout import is_counted, is_scalar
 from codegen.ir.walk import operands, reads, statements
-from codegen.passes.sharing import PEEK
+from codegen.passes.alias_analysis import PEEK
 from queries.types.graph import Kind, Type
 
 UPDATES: Final = frozenset(("vector_set", "vector_push", "map_put", "map_delete", "set_put", "set_delete"))

@@ -17,7 +17,7 @@ from codegen.ir.instances import Overload
 from codegen.ir.layout import is_boxed
 from codegen.ir.walk import PROJECTIONS, renamed, statements
 from codegen.lower.builder import Finish
-from codegen.lower.rewriting import SharingRewriter
+from codegen.lower.rewriting import DeduplicatingRewriter
 from queries.ids import library_module
 from queries.types.graph import Type
 
@@ -62,7 +62,7 @@ def _reads_collection(value: ir.Primitive | ir.Call) -> bool:
     return isinstance(callee, Overload) and (callee.function.module, callee.function.name) == _MAP_GET
 
 
-class _Numberer(SharingRewriter):
+class _Numberer(DeduplicatingRewriter):
     def __init__(self, db: Database, function: ir.Function) -> None:
         super().__init__(function.types[: function.arity])
         self._db = db

@@ -94,10 +94,10 @@ def _options(request: Message, db: Database) -> LibraryOptions | JsOptions:
 
 def _version(workspace: Workspace) -> str:
     """npm needs one, with three numbers."""
-    given = None if workspace.is_script else workspace.packages[0].manifest.tables["project"].get("version")
-    if isinstance(given, str) and re.fullmatch(r"\d+\.\d+", given):
+    given = "" if workspace.is_script else workspace.packages[0].manifest.version or ""
+    if re.fullmatch(r"\d+\.\d+", given):
         return f"{given}.0"
-    return given if isinstance(given, str) and re.fullmatch(r"\d+\.\d+\.\d+([-+][\w.+-]+)?", given) else "0.0.0"
+    return given if re.fullmatch(r"\d+\.\d+\.\d+([-+][\w.+-]+)?", given) else "0.0.0"
 
 
 def _binary(workspace: Workspace, options: LibraryOptions | JsOptions, request: Message) -> Path:
@@ -123,7 +123,7 @@ def _protect(path: Path) -> None:
 
 
 def _write_if_changed(path: Path, data: bytes) -> None:
-    """A file that is left alone does not set off `make` or a bundler."""
+    """An unchanged file keeps its mtime, so `make` or a bundler does not run again."""
     with suppress(OSError):
         if path.is_file() and not path.is_symlink() and path.read_bytes() == data:
             return

@@ -25,7 +25,7 @@ def find_library(files: ObservedFiles, name: str) -> str | None:
 
 
 def must_be_found(name: str) -> bool:
-    """Elsewhere than on Linux, the system's libraries are in a kit that only Zig knows the place of."""
+    """Elsewhere than on Linux, the system's libraries are in an SDK, which Zig finds by itself."""
     return sys.platform == "linux" and name not in _BUILT_IN
 
 

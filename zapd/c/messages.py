@@ -50,7 +50,7 @@ def link_errors(
     libraries: Mapping[str, Entry],
     is_native: bool,
 ) -> CErrors:
-    """`sources` are by the names of their objects. What has no place of its own goes to the first likely one."""
+    """`sources` are by the names of their objects. An error with no place goes on the first library or source."""
     problems = [missing_library(libraries[name], is_native) for name in failure.libraries if name in libraries]
     diagnostics: list[Diagnostic] = []
     unplaced = [f"The linker says: {text}" for text in failure.others]

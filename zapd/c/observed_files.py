@@ -1,4 +1,4 @@
-"""What has been seen of the files that C depends on, and whether it is still so.
+"""The digests of the files that C depends on, which paths exist, and whether any of that has changed.
 
 These are not inputs of the query engine, since nothing but the linker reads them.
 """

@@ -35,6 +35,11 @@ class Manifest(TomlFile):
         self.warnings = [self.problem("warning", self.line_of(*path), message) for path, message in unknown]
         self.settings = self._read_settings()
 
+    @property
+    def version(self) -> str | None:
+        written = self.tables["project"].get("version")
+        return written if isinstance(written, str) else None
+
     def _read_settings(self) -> Settings:
         project = self.tables.get("project")
         if not isinstance(project, dict) or "name" not in project:

@@ -25,7 +25,7 @@ class PackagesOnDisk:
         self._lock: Lock | None = None
         self.stamps: dict[str, Stamp | None] = {}  # Of the manifests, the lock and the listings, by their paths.
         self.recent: dict[str, bytes] = {}  # The digests of those whose stamps are too new to be trusted.
-        self.failure: FileProblem | None = None  # With the project's own manifest, which leaves nothing to go on.
+        self.failure: FileProblem | None = None  # An error in the project's own manifest, which stops the search.
         self.packages: list[Package] = []
         self.warnings: list[FileProblem] = []
         self.errors: list[FileProblem] = []
@@ -58,7 +58,7 @@ class PackagesOnDisk:
         return self.packages[0].manifest.settings, self.warnings + self.errors
 
     def is_current(self, store: PackageStore) -> bool:
-        """What went wrong is always tried again, since a stamp may not show that it has been mended."""
+        """A result with errors is never current, since a stamp may not show that the cause has gone."""
         if self.failure or self.errors or store.folder != self._store.folder:
             return False
         settled = time.time_ns() - SETTLING_NS

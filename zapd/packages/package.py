@@ -11,7 +11,7 @@ from zapd.packages.store import Checkout
 
 
 class Fetched(NamedTuple):
-    """What a package in a git repository has besides."""
+    """The extra facts about a package from a git repository."""
 
     pinned_as: str  # Its name in the lock. A path dependency within a repository has the pin of what led to it.
     pin: Pin

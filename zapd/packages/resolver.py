@@ -1,4 +1,4 @@
-"""Following the manifests from the project to all its packages. Its caller decides how a repository is come by."""
+"""Following the manifests from the project to all its packages. A `Supplier` provides the git checkouts."""
 
 import os
 import posixpath

@@ -118,7 +118,7 @@ class PackageStore:
         return total
 
     def clear(self) -> None:
-        """Each checkout goes at one stroke, and a fetch that is under way keeps its draft."""
+        """Each checkout is removed by one rename, and a fetch that is under way keeps its draft."""
         if self.folder.is_dir():
             with self.draft() as discarded, locked(self.folder):
                 for checkout in self._checkouts():

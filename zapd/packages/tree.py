@@ -8,13 +8,8 @@ from zapd.packages.sources import describe_source
 SHORT_COMMIT: Final = 10
 
 
-def _version(package: Package) -> str | None:
-    version = package.manifest.tables["project"].get("version")
-    return version if isinstance(version, str) else None
-
-
 def package_json(package: Package) -> dict[str, Any]:
-    described = {"name": package.name, "version": _version(package), "dependencies": package.dependencies}
+    described = {"name": package.name, "version": package.manifest.version, "dependencies": package.dependencies}
     pin = {"commit": package.fetched.pin.commit, "hash": package.fetched.pin.content_hash} if package.fetched else {}
     source = package.source.entries() if package.source else {}
     return described | source | pin | {"folder": str(package.root)}
@@ -23,7 +18,7 @@ def package_json(package: Package) -> dict[str, Any]:
 def package_label(package: Package) -> str:
     commit = f", commit {package.fetched.pin.commit[:SHORT_COMMIT]}" if package.fetched else ""
     source = f"({describe_source(package.source)}{commit})" if package.source else ""
-    return " ".join(filter(None, [package.name, _version(package), source]))
+    return " ".join(filter(None, [package.name, package.manifest.version, source]))
 
 
 def package_tree(packages: list[Package]) -> str:

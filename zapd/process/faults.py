@@ -20,7 +20,7 @@ SYMPTOMS = ("can't start new thread", "failed to map segment", "Zig exited with 
 
 
 def internal_error(preface: str = "") -> Message:
-    """Logs the exception being handled, unless it comes of a lack of memory, which is no bug."""
+    """Logs the exception being handled, unless its cause is a lack of memory, which is no bug."""
     error = sys.exception()
     # Under a limit, these are how a small stack, a thread, an extension module and Zig fail.
     is_symptom = isinstance(error, RecursionError | SystemError) or any(words in str(error) for words in SYMPTOMS)

@@ -25,7 +25,7 @@ UPDATING_PRIMITIVES: Final = {
 }  # The arguments that each consumes.
 
 
-class Sharing:
+class Aliases:
     """`parents` gives what each view was taken from, and the index of the field. Constants are not `counted`."""
 
     def __init__(self, db: Database, function: ir.Function) -> None:
