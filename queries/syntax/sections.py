@@ -20,7 +20,7 @@ from queries.syntax.parser import Parsed, parse_text
 
 _CACHED_SECTIONS: Final = 4096
 _CACHED_FILES: Final = 1 << 15
-_BLANK_LINES: Final = r"(?:[ \t]*+(?:#.*+)?\n)*+"
+_BLANK_LINES: Final = r"(?>(?:[ \t]*+(?:#.*+)?\n)*)"
 _OPENING: Final = re.compile(rf"{_BLANK_LINES}(def(?:module|protocol) [\w.(), :+]+ do\n){_BLANK_LINES}([ \t]++)")
 _CLOSING: Final = re.compile(rf"\nend(?:\n{_BLANK_LINES}(?=defimpl )|\n?{_BLANK_LINES}\Z)")
 
