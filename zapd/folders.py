@@ -20,7 +20,14 @@ SCRIPT_KEPT_SECONDS: Final = 30 * 24 * 60 * 60
 def user_cache(environment: Mapping[str, str] = os.environ) -> Path:
     if chosen := environment.get("ZAP_CACHE_DIR"):
         return Path(chosen)
-    return Path(environment.get("XDG_CACHE_HOME") or Path(environment.get("HOME") or Path.home(), ".cache"), "zap")
+    return Path(environment.get("XDG_CACHE_HOME") or Path(environment.get("HOME") or _home(), ".cache"), "zap")
+
+
+def _home() -> Path:
+    try:
+        return Path.home()
+    except RuntimeError:  # The user id has no account, as in some containers.
+        return Path("/")
 
 
 def package_store(environment: Mapping[str, str] = os.environ) -> Path:

@@ -62,7 +62,7 @@ def user_secret() -> bytes:
     """Seeds the cache's checksums, so that a cache that came with a clone is not believed."""
     path, secret = secret_file(), os.urandom(SECRET_SIZE)
     with suppress(OSError):
-        if len(kept := path.read_bytes()) == SECRET_SIZE:
+        if kept := path.read_bytes():  # It is never replaced, since it may be a file of the user's own.
             return kept
     with suppress(OSError):  # If it cannot be saved, the next process rebuilds the cache.
         path.parent.mkdir(parents=True, exist_ok=True)

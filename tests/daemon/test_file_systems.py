@@ -11,6 +11,7 @@ import zipfile
 import pytest
 from processes import eventually, needs_proc, zigs_of
 
+from zapd.folders import user_cache
 from zapd.workspace import SETTLING_NS
 
 PRICES = "lib/shop/prices.zap"
@@ -131,6 +132,12 @@ def test_what_cannot_be_read_or_written_is_named_and_can_be_mended(project):
         assert done.returncode == 1 and "Permission denied" in done.stderr
         (project.root / path).chmod(0o700)
         assert project.errors() == []
+
+
+def test_a_user_with_no_account_and_no_home_folder_has_a_cache_path(monkeypatch):
+    monkeypatch.delenv("HOME", raising=False)
+    monkeypatch.setattr(os, "getuid", lambda: 54321)
+    assert str(user_cache({})) == "/.cache/zap"
 
 
 def test_a_manifest_may_change_and_break_under_the_daemon(project):

@@ -173,13 +173,15 @@ def test_a_plain_web_server_and_a_sha256_repository_serve_too(world):
     assert "hunter2" not in f"{announced} {world.lock()} {world.succeeds('deps')} {world.report('deps')}"
 
 
-def test_other_folders_in_the_cache_folder_are_kept(world):
-    """`ZAP_CACHE_DIR` may name a folder that already has a `packages/` or a `scripts/`."""
+def test_other_files_in_the_cache_folder_are_kept(world):
+    """`ZAP_CACHE_DIR` may name a folder that already has a `packages/`, a `scripts/` or a `secret`."""
     files = ["packages/web/notes.txt", "scripts/deploy/notes.txt", f"packages/{'a' * 40}/x", f"scripts/{'a' * 24}/x"]
     for file in files:
         world.write(f"cache/{file}", "text")
         os.utime((world.root / "cache" / file).parent, (0, 0))
+    world.write("cache/secret", "text")
     world.write("new.zap", "")
     world.succeeds("check", "--no-daemon", "new.zap", cwd=".")
     assert '"package_bytes": 0' in world.succeeds("cache", "prune", "--packages", "--json")
     assert [file for file in files if (world.root / "cache" / file).exists()] == files[:2]
+    assert (world.root / "cache/secret").read_text() == "text"
