@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from zapd.protocol import Message
 
 RETRY_SECONDS: Final = 0.5
+# These may read the whole project. They have queues of their own, so that a hover or a completion never waits for them.
+_SLOW_QUEUES: Final = {"diagnostics": "checks"} | dict.fromkeys(
+    ("references", "implementation", "rename", "symbols"), "searches"
+)
 
 
 def _hang_up(connection: Connection | None) -> None:
@@ -42,8 +46,7 @@ class DaemonClient:
         self._target = target
         self._loop = asyncio.get_running_loop()
         self._on_change = on_change
-        # Diagnostics have a queue of their own, so that no other request waits for a long check.
-        self._queue, self._diagnostics_queue = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self._queues = {name: ThreadPoolExecutor(1) for name in ("quick", *_SLOW_QUEUES.values())}
         self._closed = threading.Event()
         self._listener: threading.Thread | None = None
         self._starting_listener = threading.Lock()
@@ -52,7 +55,7 @@ class DaemonClient:
 
     async def ask(self, question: Message) -> Message:
         """One that is cancelled before its turn is never sent. After that, hanging up makes the daemon drop it."""
-        queue, call = self._diagnostics_queue if question["kind"] == "diagnostics" else self._queue, _Call()
+        queue, call = self._queues[_SLOW_QUEUES.get(question["kind"], "quick")], _Call()
         try:
             reply = await self._loop.run_in_executor(queue, self._ask, question | {"command": "query"}, call)
         except asyncio.CancelledError:
@@ -63,7 +66,7 @@ class DaemonClient:
 
     def close(self) -> None:
         self._closed.set()
-        for queue in (self._queue, self._diagnostics_queue):
+        for queue in self._queues.values():
             queue.shutdown(wait=False, cancel_futures=True)
         _hang_up(self._listening)
         if spare := self._take_spare():

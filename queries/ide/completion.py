@@ -41,6 +41,7 @@ from queries.protocols.coherence import missing_functions
 from queries.scopes.implementations import implementation_header
 from queries.scopes.signature import directives, protocol_declaration
 from queries.syntax import nodes
+from queries.syntax.doctests import without_prompts
 from queries.syntax.lexer import KEYWORDS
 from queries.types.build import union
 from queries.types.graph import Kind
@@ -116,7 +117,8 @@ def _type_variables(cursor: Cursor) -> Iterator[Choice]:
     own = cursor.visible.type_variables.items()
     written = [name for name, span in own if not cursor.holds(span, or_ends=True) and name not in BUILT_IN_TYPES]
     shared = [symbol.name for symbol in header_variables(cursor.item)]
-    is_typed = {name for name, span in own if cursor.holds(span, or_ends=True) and not cursor.item.owner}
+    is_header = not isinstance(cursor.item.node, nodes.Clause)  # There the name being typed declares itself.
+    is_typed = {name for name, span in own if cursor.holds(span, or_ends=True) and is_header}
     return (Choice(name, TYPE_VARIABLE) for name in (*written, *shared) if name not in is_typed)
 
 
@@ -158,7 +160,7 @@ def _field_choices(cursor: Cursor) -> list[Choice] | None:
     """The fields to offer after `value.` or in a struct literal. None anywhere else."""
     item, (node, visible) = cursor.item, cursor.enclosing_nodes[0]
     if isinstance(node, nodes.Field):
-        subject = item.checked.subjects.get(node.span) or item.checked.types.get(node.subject.span)
+        subject = item.receiver_type(node, visible)
         members = visible_members(subject, item.module) if subject else ()
         if members and all(member.kind == Kind.TUPLE for member in members):
             columns = enumerate(zip(*(member.children for member in members)))
@@ -178,6 +180,9 @@ def _in_scope(cursor: Cursor, visible: Visible) -> Iterator[Choice]:
         own = item.checked.types.get(span)
         if not cursor.holds(span, or_ends=True):
             yield Choice(name, VARIABLE, item.display(own) if own and not own.erroneous else "")
+    for node, at in item.visits if visible.quote_site else ():  # The quotes of one expansion share their variables.
+        if at.quote_site and isinstance(node, nodes.Bind) and not cursor.holds(node.span, or_ends=True):
+            yield Choice(node.name, VARIABLE)
     for symbol in (
         symbol for candidates in scope_candidates(item, visible, None, None) for symbol in candidates.symbols
     ):
@@ -228,7 +233,8 @@ def completions(sources: Sources, file: str, line: int, column: int) -> Answer:
     """Every visible name, innermost scope first. Editors filter the list as the user types."""
     document = sources.document(file)
     offset = document.offset(line, column)
-    before = document.text[document.text.rfind("\n", 0, offset) + 1 : offset]
+    text = without_prompts(document.text[:offset])
+    before = text[text.rfind("\n") + 1 :]
     typed = _TYPED.search(before)
     assert typed is not None
     stem, prefix, lead = typed[1], typed[2], before[: typed.start()]
@@ -236,7 +242,7 @@ def completions(sources: Sources, file: str, line: int, column: int) -> Answer:
     is_atom_or_number = re.search(r"(?<!:):\Z|(?<![\w&])(?<![^.]\.)\d[\d_]*\.\Z", lead) or (
         prefix[:1].isdigit() and not stem
     )
-    if not (is_in_text(document.text, offset) or is_atom_or_number):
+    if not (is_in_text(text, offset) or is_atom_or_number):
         # A keyword may be the start of a longer name.
         hole = nodes.OWN_MODULE if _BEFORE_PROTOCOL.fullmatch(lead) and not stem else HOLE  # `__` would not parse.
         sources.repaired(file, offset if not prefix or prefix in KEYWORDS else None, hole)

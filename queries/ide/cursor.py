@@ -8,13 +8,13 @@ from typing import Final
 from queries.hir import nodes as typed
 from queries.ide.documents import Answer, Document, Refusal, Sources
 from queries.ide.implementations import bounds_in_force
-from queries.ide.items import find_item
+from queries.ide.items import find_item, item_extents
 from queries.ide.lexical import Visible, Visit
 from queries.ide.references import IMPLIED, OPERATOR, Reference, item_references
 from queries.places import Span, span_end, span_start
 from queries.scopes.bounds import own_constraint, resolve_bounds
 from queries.syntax import nodes
-from queries.syntax.files import source_map
+from queries.syntax.doctests import without_prompts
 from queries.types.constraints import Constraint
 
 # The reference of one of these leaves out a sigil or the first parts of a dotted name, and yet covers them.
@@ -31,8 +31,8 @@ class Cursor:
         self.db = sources.show()
         self.document = document
         self.offset = offset
-        starts = source_map(self.db, document.file).items
-        self.base, name = max(((base, name) for name, base in starts.items() if base <= offset), default=(0, ""))
+        around = (each for each in item_extents(self.db, document.file) if each.start <= offset < each.end)
+        self.base, _, name = max(around, default=(0, 0, ""))
         item = find_item(self.db, document.file, name) if name else None
         if item is None:
             raise NotApplicable("There is no declaration here.")
@@ -46,6 +46,11 @@ class Cursor:
 
     def text(self, span: Span) -> str:
         return self.document.draft.text[self.base + span_start(span) : self.base + span_end(span)]
+
+    @cached_property
+    def code(self) -> str:
+        """The file's text. In a doctest, its examples are code and not comments."""
+        return without_prompts(self.document.draft.text) if self.item.doctests else self.document.draft.text
 
     @cached_property
     def _names(self) -> list[Reference]:

@@ -9,13 +9,12 @@ from typing import Final
 from cache import Database, query
 from queries.ide.documents import Answer, Sources
 from queries.ide.headings import is_bare_number
-from queries.ide.items import Item, find_item
-from queries.ide.references import IMPLIED, OPERATOR, PARAMETER, item_references, items_in_order
+from queries.ide.items import Item, find_item, item_extents
+from queries.ide.references import IMPLIED, OPERATOR, PARAMETER, item_references
 from queries.ide.symbols import CONSTANT, MODULE, PROTOCOL, VARIABLE, is_protocol
 from queries.ids import in_library
 from queries.places import Span, span_end, span_start
 from queries.syntax import nodes
-from queries.syntax.files import source_map
 from queries.syntax.trees import descendants
 from queries.types.graph import Type
 
@@ -27,7 +26,8 @@ def tokens(sources: Sources, file: str) -> Answer:
     """Each is a line, a column, a length, a kind, whether it declares, and whether it is the standard library's."""
     document, found, reached = sources.repaired(file), [], 0
     db = sources.db
-    every = [(item, base, own) for base, item in items_in_order(db, file) for own in item_references(db, file, item)]
+    every = [(item, base, own) for base, _, item in item_extents(db, file) for own in item_references(db, file, item)]
+    every.sort(key=lambda entry: entry[1] + span_start(entry[2].span))  # A field's doctest is inside its struct.
     parameters = {(item, reference.symbols[0]) for item, _, reference in every if reference.role == PARAMETER}
     for item, base, reference in every:
         start, end, symbol = base + span_start(reference.span), base + span_end(reference.span), reference.symbols[0]
@@ -84,7 +84,7 @@ def item_hints(db: Database, file: str, name: str) -> tuple[tuple[Span, str, boo
 
 def hints(sources: Sources, file: str) -> Answer:
     document, found = sources.repaired(file), []
-    for item, base in source_map(sources.db, file).items.items():
+    for base, _, item in item_extents(sources.db, file):
         for span, shown, is_result in item_hints(sources.db, file, item):
             end = base + span_end(span)
             if is_result and (closing := _TO_CLOSING.match(document.draft.text, end)):

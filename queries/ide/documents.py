@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
 from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
@@ -13,6 +12,7 @@ from typing import Any, Final
 
 from cache import Database
 from cache.overlay import overlay
+from queries.ide.doctests import has_malformed_example
 from queries.ide.syntax_repair import HOLE, Draft, repair
 from queries.ids import is_library_file, package_of_file
 from queries.inputs import dependency_files, program_files, source_bytes, source_files
@@ -112,17 +112,20 @@ class Sources:
         if wanted and not package_of_file(file) and len(self._bytes(file)) <= MAX_FILE_BYTES:
             self._repaired.add(file)
             draft = Draft(document.text)
-            if hole_at is not None or not self._is_shown or syntax_diagnostics(self.db, file):
+            if hole_at is not None or not self._is_shown or self._is_malformed(file):
                 document.draft = repair(draft if hole_at is None else draft.insert(hole_at, hole))
             if document.draft.text != document.text:
                 self._drafts[file], self._is_shown = document.draft.text.encode(), False
         self.show()
         return document
 
-    def documents_matching(self, pattern: re.Pattern[str], with_dependencies: bool = False) -> list[Document]:
-        """The project's files that match the pattern, repaired."""
+    def _is_malformed(self, file: str) -> bool:
+        return bool(syntax_diagnostics(self.db, file)) or has_malformed_example(self.db, file)
+
+    def texts(self, with_dependencies: bool = False) -> dict[str, str]:
+        """Of the project's files, as they are written."""
         files = program_files(self.show()) if with_dependencies else source_files(self.show())
-        return [self.repaired(file) for file in files if pattern.search(self.document(file).text)]
+        return {file: self.document(file).text for file in files}
 
     @contextmanager
     def with_edits(self, texts: Mapping[str, str | None]) -> Iterator[Database]:

@@ -72,7 +72,7 @@ def _with_members(items: list[nodes.Item]) -> list[nodes.Node]:
 
 def _made_by(cursor: Cursor, call: Span) -> list[nodes.Node]:
     item = cursor.item
-    clauses = [c for f in item.functions for c in expand(cursor.db, f).clauses if c.item.split("/")[0] == item.name]
+    clauses = [c for f in item.functions for c in expand(cursor.db, f).clauses if item.includes(c.item)]
     if isinstance(item.node, nodes.MacroCall) and item.node.call.span == call:
         expanded = {clause.item: clause for clause in clauses if not clause.is_short_form}
         made = (made for made in expanded_items(cursor.db, item.module).items if made.item.startswith(f"{item.name}/"))

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from cache import Database
 from queries.diagnostics import Diagnostic
-from queries.doctest_diagnostics import doctest_warnings
+from queries.doctest_diagnostics import doctest_warnings, file_doctest_warnings
 from queries.ide.brackets import open_brackets
 from queries.ide.cursor import Cursor
 from queries.ide.documents import Answer, Document, Sources
@@ -28,6 +28,7 @@ from queries.scopes.import_cycles import cycle_diagnostics
 from queries.scopes.members import expected_signature, protocol_functions
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
+from queries.syntax.doctests import DOCTEST_PREFIX
 from queries.syntax.files import file_modules, offsets, source_map
 from queries.syntax.format import format_source, mend_habits
 from queries.syntax.parser import is_habit
@@ -67,7 +68,11 @@ def diagnostics(sources: Sources) -> Answer:
 def diagnostics_of(sources: Sources, files: Iterable[str]) -> Answer:
     """Without those that only the whole project shows, such as a cycle of imports."""
     db = sources.show()
-    return {"diagnostics": [_described(sources, found) for file in files for found in file_diagnostics(db, file)]}
+    return {"diagnostics": [_described(sources, found) for file in files for found in _of_file(db, file)]}
+
+
+def _of_file(db: Database, file: str) -> tuple[Diagnostic, ...]:
+    return file_diagnostics(db, file) + file_doctest_warnings(db, file)
 
 
 def _margin(text: str, offset: int) -> str:
@@ -159,6 +164,8 @@ def _missing_functions(cursor: Cursor) -> Iterator[Edit]:
 def _directive(cursor: Cursor, title: str, line: str) -> Iterator[Edit]:
     """Inserts a directive below those at the top of the module, unless it would make an import cycle."""
     db, file, text = cursor.db, cursor.item.file, cursor.document.draft.text
+    if cursor.item.doctests:
+        return  # The module's code would not use it.
     module = next(m for m in file_modules(db, file) if any(item.item == cursor.item.name for item in m.items))
     starts = source_map(db, file).items
     margins = (_margin(text, starts[item.item]) for item in module.items if module.name or item is module.items[0])
@@ -254,7 +261,7 @@ def _edits(sources: Sources, found: Diagnostic) -> Iterator[Edit]:
         yield from _block_forms(db, document, start)
     if not found.fixes and found.code.startswith("unknown-"):
         yield from _suggestion(Cursor(sources, document, start), found)
-    if found.code == "non-exhaustive":
+    if found.code == "non-exhaustive" and not found.place.item.startswith(DOCTEST_PREFIX):
         yield from _missing_clauses(Cursor(sources, document, start), found)
     elif found.code == "incomplete-implementation" and re.match(r"[^`]*`[^`]*` lacks", found.message):
         yield from _missing_functions(Cursor(sources, document, start))
@@ -270,7 +277,7 @@ def _edits(sources: Sources, found: Diagnostic) -> Iterator[Edit]:
 def fixes(sources: Sources, file: str, line: int, end_line: int) -> Answer:
     """The quick fixes for the diagnostics that touch these lines."""
     document, answers = sources.repaired(file), []
-    for found in file_diagnostics(sources.db, file):
+    for found in _of_file(sources.db, file):
         about = _described(sources, found)
         if about["line"] <= end_line and line <= about["end_line"]:
             for edit in {edit.applied(document.draft.text): edit for edit in _edits(sources, found)}.values():

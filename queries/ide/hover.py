@@ -106,7 +106,7 @@ def _named(cursor: Cursor, reference: Reference) -> tuple[str, list[Heading]]:
 
 def _expression(cursor: Cursor) -> tuple[Span, Type]:
     """The innermost expression. Blanks and comments between a block's lines belong to none."""
-    document, types = cursor.document.draft.text, cursor.item.checked.types
+    document, types = cursor.code, cursor.item.checked.types
     line = document[document.rfind("\n", 0, cursor.offset) + 1 : cursor.offset + 1].strip()
     for node, _ in cursor.enclosing_nodes if line and line[0] != "#" else ():
         if isinstance(cursor.item.node, nodes.MacroCall) and node.span == cursor.item.node.span:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import astuple
@@ -12,6 +14,7 @@ from cache import Database, query
 from cache.record import Record
 from queries.hir import nodes as typed
 from queries.hir.check import hir
+from queries.ide.doctests import file_paragraphs
 from queries.ide.lexical import Visible, Visit, visits
 from queries.ids import (
     NO_MODULE,
@@ -22,14 +25,15 @@ from queries.ids import (
 )
 from queries.inputs import has_top_level
 from queries.modules.index import distinct_name, module_file
-from queries.places import Span
+from queries.places import Span, make_span
 from queries.scopes.families import FunctionId
 from queries.scopes.functions import module_functions, overload
 from queries.scopes.names import Scope
 from queries.scopes.signature import implementation_declaration
 from queries.scopes.type_naming import names_in
 from queries.syntax import nodes
-from queries.syntax.files import file_modules
+from queries.syntax.doctests import DOCTEST_PREFIX
+from queries.syntax.files import file_modules, source_map
 from queries.types.display import show_type
 from queries.types.graph import Type
 
@@ -37,11 +41,16 @@ Operation = nodes.Binary | nodes.Unary | nodes.Index
 
 
 class Written(Record, frozen=True):
-    """A `defmodule` line is an item too, and its node is the module's name. A `defprotocol` line has `name_span`."""
+    """A `defmodule` line is an item too, and its node is the module's name. A `defprotocol` line has `name_span`.
+
+    So is a paragraph of examples. Its node is a block of their statements, and only it has the last two fields.
+    """
 
     module: ModuleId
-    node: nodes.Item | nodes.ModuleName
+    node: nodes.Item | nodes.ModuleName | nodes.Block
     name_span: Span = 0
+    doctests: tuple[str, ...] = ()  # The names of their functions.
+    values: tuple[nodes.String, ...] = ()
 
 
 def module_id(db: Database, file: str, module: nodes.Module) -> ModuleId:
@@ -58,8 +67,26 @@ def item_indices(db: Database, file: str) -> dict[str, tuple[int, int]]:
     return found | {item.item: (outer, inner) for outer, m in enumerate(modules) for inner, item in enumerate(m.items)}
 
 
+class Extent(NamedTuple):
+    start: int
+    end: int
+    item: str
+
+
+def item_extents(db: Database, file: str) -> list[Extent]:
+    """By their starts. A declaration reaches to the next one, so each paragraph of examples may be inside one."""
+    starts = sorted((start, item) for item, start in source_map(db, file).items.items())
+    ends = [*(start for start, _ in starts[1:]), sys.maxsize]
+    declared = (Extent(start, end, item) for (start, item), end in zip(starts, ends))
+    return sorted([*declared, *(Extent(p.start, p.end, item) for item, p in file_paragraphs(db, file).items())])
+
+
 @query
 def written_item(db: Database, file: str, item: str) -> Written | None:
+    if item.startswith(DOCTEST_PREFIX) and (paragraph := file_paragraphs(db, file).get(item)):
+        block = nodes.Block(make_span(0, paragraph.end - paragraph.start), paragraph.statements)
+        names = tuple(doctest.clause.name for doctest in paragraph.doctests)
+        return Written(paragraph.doctests[0].module, block, 0, names, paragraph.values)
     if item not in item_indices(db, file):
         return None
     outer, inner = item_indices(db, file)[item]
@@ -118,9 +145,9 @@ class Checked:
         self.heads: dict[Span, typed.Function | typed.LocalFunction] = {}  # By the name, or the whole `fn` or `&`.
         self.variables: dict[typed.Variable, Span] = {}
 
-    def add(self, function: typed.Function, item: str) -> None:
+    def add(self, function: typed.Function, is_own: Callable[[str], bool]) -> None:
         owners: list[typed.Function | typed.LocalFunction] = [function, *function.locals]
-        own = [(owner, c) for owner in owners for c in owner.clauses if c.item.partition("/")[0] == item]
+        own = [(owner, c) for owner in owners for c in owner.clauses if is_own(c.item)]
         for owner, clause in own:  # The short forms that defaults give have the same name as the written clause.
             if len(owner.parameters) >= len(self.heads.get(clause.name_span, owner).parameters):
                 self.heads[clause.name_span] = owner
@@ -165,6 +192,8 @@ class Item:
         self.module = written.module
         self.node = written.node
         self.name_span = written.name_span
+        self.doctests = written.doctests
+        self.values = written.values
         self.owner = written.node.owner if isinstance(written.node, nodes.Clause) else ""
 
     @cached_property
@@ -175,6 +204,8 @@ class Item:
     def functions(self) -> tuple[FunctionId, ...]:
         if module_file(self.db, self.module) != self.file:  # Another file's module has this name.
             return ()
+        if self.doctests:
+            return tuple(FunctionId(self.module, name, 0, 0) for name in self.doctests)
         is_struct = isinstance(self.node, nodes.StructDeclaration)
         return item_functions(self.db, self.module).get("" if is_struct else self.name, ())
 
@@ -184,7 +215,7 @@ class Item:
         operations = (node for node, _ in self.visits if isinstance(node, Operation))
         checked = Checked({node.span for node in named}, {node.span for node in operations})
         for function in self.functions:
-            checked.add(hir(self.db, function), self.name)
+            checked.add(hir(self.db, function), self.includes)
             if isinstance(self.node, nodes.Clause) and not self.node.has_body:
                 checked.add_required(hir(self.db, function), self.node)
         return checked
@@ -202,6 +233,16 @@ class Item:
         if self.header is None:
             return None
         return Scope(self.db, self.module, item=self.header.item).find_module(as_module(self.header.protocol))
+
+    def includes(self, item: str) -> bool:
+        """Whether a clause of one of its `functions` is written here, or is made by the macro that is called here."""
+        return bool(self.doctests) or item.partition("/")[0] == self.name
+
+    def receiver_type(self, node: nodes.Field, visible: Visible) -> Type | None:
+        """The checker keeps no tree of what `@type_name` is given, so there a variable has the type of its binding."""
+        binding = visible.variables.get(node.subject.name) if isinstance(node.subject, nodes.Name) else None
+        types = self.checked.types
+        return self.checked.subjects.get(node.span) or types.get(node.subject.span) or types.get(binding or -1)
 
     def local_forms(self, local: typed.LocalFunction) -> list[tuple[typed.Function, int]]:
         """A local function and the short forms that its defaults give, each as its owner and its index there."""

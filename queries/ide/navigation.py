@@ -7,7 +7,7 @@ from functools import partial
 from typing import Final
 
 from queries.ide.cursor import Cursor, NotApplicable
-from queries.ide.documents import Answer, Sources
+from queries.ide.documents import Answer, Document, Sources
 from queries.ide.headings import Heading, function_heading, overloads
 from queries.ide.implementations import (
     choices,
@@ -17,9 +17,9 @@ from queries.ide.implementations import (
     implementations_of,
 )
 from queries.ide.references import OPERATOR, Reference, item_references, items_with, spellings
-from queries.ide.symbols import FUNCTION, MACRO, MODULE, TYPE, Symbol, is_protocol, places_of
+from queries.ide.symbols import FIELD, FUNCTION, MACRO, MODULE, TYPE, Symbol, is_protocol, module_symbol, places_of
 from queries.ide.traces import target_place
-from queries.ids import LIBRARY, ROOT_PACKAGE, library_module, package_of
+from queries.ids import LIBRARY, ROOT_PACKAGE, in_library, library_module, package_of
 from queries.library import OPERATOR_PROTOCOLS
 from queries.places import Place
 from queries.scopes.annotations import declared_type, resolve_type
@@ -133,6 +133,26 @@ def definition(cursor: Cursor) -> Answer:
     return _listing([cursor.sources.range(place) for place in places], cursor.sources)
 
 
+def documents_spelling(sources: Sources, texts: dict[str, str], *names: str) -> list[Document]:
+    """Those of the files that have one of the names, repaired."""
+    pattern = spellings(*names)
+    return [sources.repaired(file) for file, text in texts.items() if pattern.search(text)]
+
+
+def _in_reach(sources: Sources, symbols: Collection[Symbol]) -> dict[str, str]:
+    """The texts of the files that could use these symbols. Many modules may each have a `run` of their own.
+
+    To use a module's name, a file must spell the module, unless a macro does so for it. The prelude, fields and the
+    `to_string` of an interpolation need no such mention.
+    """
+    texts = sources.texts(any(package_of(symbol.module) not in (ROOT_PACKAGE, LIBRARY) for symbol in symbols))
+    if any(in_library(s.module) or s.kind == FIELD or s.name == "to_string" for s in symbols):
+        return texts
+    modules = {module_symbol(symbol.module).name for symbol in symbols}
+    spelling = {file: text for file, text in texts.items() if any(module in text for module in modules)}
+    return texts if any("quote" in text for text in spelling.values()) else spelling
+
+
 def references_to_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool) -> Iterator[tuple[Place, Reference]]:
     """The references in each item that could use these symbols of one name. `nearby` limits it to this file."""
     db, first = cursor.db, next(iter(symbols))
@@ -140,8 +160,8 @@ def references_to_name(cursor: Cursor, symbols: Collection[Symbol], nearby: bool
     if any(symbol.module for symbol in symbols):
         names = (first.name, *(operator for symbol in symbols for operator in _OPERATORS.get(symbol.module, ())))
         nearby = nearby or all(symbol.is_within_file for symbol in symbols)
-        is_foreign = any(package_of(symbol.module) not in (ROOT_PACKAGE, LIBRARY) for symbol in symbols)
-        documents = [cursor.document] if nearby else cursor.sources.documents_matching(spellings(*names), is_foreign)
+        sources = cursor.sources
+        documents = [cursor.document] if nearby else documents_spelling(sources, _in_reach(sources, symbols), *names)
         items = [(d.file, own) for d in documents for own in items_with(db, d.file, first.kind, *names).values()]
     for file, own in items:
         yield from ((Place(file, own, reference.span), reference) for reference in item_references(db, file, own))

@@ -9,7 +9,8 @@ from typing import Final
 from cache import Database, query
 from cache.record import Record
 from queries.hir import nodes as typed
-from queries.ide.items import Item, Operation, as_module, find_item
+from queries.ide.doctests import inspected_names
+from queries.ide.items import Item, Operation, as_module, find_item, item_extents
 from queries.ide.lexical import Visible, is_module_or_alias
 from queries.ide.symbols import (
     BUILT_IN_TYPES,
@@ -40,7 +41,8 @@ from queries.modules.index import find_module
 from queries.places import Place, Span, make_span, span_end, span_start
 from queries.scopes.signature import type_names
 from queries.syntax import nodes
-from queries.syntax.files import source_map, source_text
+from queries.syntax.doctests import without_prompts
+from queries.syntax.files import offsets, source_map, source_text
 from queries.syntax.trees import descendants
 from queries.types.graph import Kind
 from queries.types.relations import visible_members
@@ -73,17 +75,11 @@ def item_references(db: Database, file: str, item: str) -> tuple[Reference, ...]
     return tuple(sorted(dict.fromkeys(_Resolver(found).run()), key=lambda reference: reference.span)) if found else ()
 
 
-def items_in_order(db: Database, file: str) -> list[tuple[int, str]]:
-    """The file's items, each with its offset."""
-    return sorted((start, item) for item, start in source_map(db, file).items.items())
-
-
 def items_with(db: Database, file: str, kind: str, *names: str) -> dict[int, str]:
     """The items that could refer to one of these names, by their number in the file."""
-    items, text = items_in_order(db, file), source_text(db, file)
-    ends = [*(start for start, _ in items[1:]), len(text)]
+    extents, text = item_extents(db, file), source_text(db, file)
     pattern = spellings("" if kind == MODULE else names[0], *names[1:])  # An alias hides a module's name.
-    return {at: item for at, ((start, item), end) in enumerate(zip(items, ends)) if pattern.search(text, start, end)}
+    return {at: item for at, (start, end, item) in enumerate(extents) if pattern.search(text, start, end)}
 
 
 def spellings(*names: str) -> re.Pattern[str]:
@@ -122,7 +118,17 @@ class _Resolver:
             self._note_members([own], item.protocol)
         for node, visible in item.visits:
             self._visit(node, visible)
+        for value in item.values:
+            self._expected_value(value)
         return self._found
+
+    def _expected_value(self, value: nodes.String) -> None:
+        for span, written, field in inspected_names(value):
+            module = find_module(self._db, self._item.module, written)
+            if not field:
+                self._module(span, written, module)
+            elif module:
+                self._add(span, self._declared_in([module], FIELD, field))
 
     def _add(self, span: Span, symbols: Iterable[Symbol], role: int = USE) -> None:
         if distinct := tuple(dict.fromkeys(symbols)):
@@ -168,7 +174,7 @@ class _Resolver:
                         self._add(part.span, self._conversions(part.span, visible), IMPLIED)
             case nodes.Unwrap(span, operand) if operand.span == span:
                 self._unwrapped.add(span)
-            case nodes.Field(span, _, name) if subject := item.checked.subjects.get(span):
+            case nodes.Field(span, _, name) if subject := item.receiver_type(node, visible):
                 owners = [m.module for m in visible_members(subject, item.module) if m.kind == Kind.STRUCT]
                 self._add(trailing(span - (span in self._unwrapped), name), self._declared_in(owners, FIELD, name))
             case nodes.Struct() | nodes.StructPattern() | nodes.StructType():
@@ -239,9 +245,11 @@ class _Resolver:
         if isinstance(node, nodes.Unary):
             return leading(node.span, node.operator)
         left, operator = (node.left, node.operator) if isinstance(node, nodes.Binary) else (node.subject, "[")
-        file = self._item.file
-        base = source_map(self._db, file).items[self._item.name]
-        blanks = _BEFORE_OPERATOR.match(source_text(self._db, file), base + span_end(left.span))
+        base, _ = offsets(self._db, Place(self._item.file, self._item.name, 0))
+        text = source_text(self._db, self._item.file)
+        blanks = _BEFORE_OPERATOR.match(
+            without_prompts(text) if self._item.doctests else text, base + span_end(left.span)
+        )
         assert blanks is not None
         return make_span(blanks.end() - base, blanks.end() - base + len(operator))
 
@@ -311,7 +319,8 @@ class _Resolver:
 
     def _name(self, span: Span, name: str, visible: Visible) -> None:
         checked = self._item.checked
-        functions = self._functions(span, name, None, visible)
+        is_variable = span in checked.binders and span not in self._arities and span not in checked.calls
+        functions = [] if is_variable else self._functions(span, name, None, visible)  # Looking is slow.
         is_macro = span in self._arities and functions and functions[0].kind == MACRO
         variables = [] if is_macro or span in checked.calls else self._variables(span, name, visible)
         if visible.quote_site and not (variables or functions):  # The quotes of one expansion share their variables.

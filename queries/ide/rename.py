@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Final
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
 from cache import Database
+from queries.diagnostics import Diagnostic
+from queries.doctest_diagnostics import doctest_errors
+from queries.hir.constant_values import constant_failure
 from queries.ide.cursor import Cursor
+from queries.ide.doctests import file_paragraphs
 from queries.ide.documents import Answer, Document, Refusal
 from queries.ide.headings import qualified
-from queries.ide.navigation import references_to_name
-from queries.ide.references import IMPLIED, Reference, item_references, items_in_order, items_with, spellings
+from queries.ide.items import item_extents
+from queries.ide.navigation import documents_spelling, references_to_name
+from queries.ide.references import IMPLIED, Reference, item_references, items_with
 from queries.ide.symbols import (
     CONSTANT,
+    FIELD,
     FUNCTION,
     MACRO,
     MODULE,
@@ -32,12 +38,14 @@ from queries.ids import in_library, in_root_package, module_id, module_name, pac
 from queries.inputs import settings, source_files
 from queries.macros.items import calls_macros
 from queries.modules.index import module_file, module_index
-from queries.places import Place
+from queries.places import Place, make_span, span_start
 from queries.program import project_diagnostics
+from queries.scopes.families import FunctionId
 from queries.scopes.roots import entry_point, test_functions
 from queries.scopes.signature import named_heads
 from queries.syntax import nodes
-from queries.syntax.files import offsets, syntax_diagnostics
+from queries.syntax.doctests import Doctest
+from queries.syntax.files import offsets, source_text, syntax_diagnostics
 from queries.syntax.lexer import KEYWORDS
 
 _UPPER: Final = (r"[A-Z][A-Za-z0-9_]*", "starts with a capital, and has only letters, digits and `_`")
@@ -47,6 +55,13 @@ _LOWER: Final = (
 )
 _CALLED_BY: Final = {"__using__": "use", "__derive__": "derive"}
 _SPELLINGS: Final = {MODULE: _UPPER, FUNCTION: (_LOWER[0] + "!?", _LOWER[1]), MACRO: (_LOWER[0] + "!?", _LOWER[1])}
+_BARE_EXTERN: Final = re.compile(r'\bextern\b(?!\s*")')
+
+
+class Edit(NamedTuple):
+    start: int
+    end: int
+    text: str
 
 
 def renamed_range(cursor: Cursor) -> Answer:
@@ -85,10 +100,17 @@ def _require_own(db: Database, symbols: tuple[Symbol, ...]) -> None:
             raise Refusal(f"`{symbol.name}` belongs to {owner}.")
         if _is_made_by_a_macro(db, symbol):
             raise Refusal(f"`{symbol.name}` is declared by a macro, for whichever modules call that.")
-        heads = named_heads(db, symbol.module, symbol.name) if symbol.module and symbol.kind == FUNCTION else ()
-        if any(head.symbol == symbol.name and len(head.parameters) == symbol.arity for head in heads):
-            example = f'extern "{symbol.name}" def other_name(...)'
-            raise Refusal(f"`{symbol.name}` is the name of a C function. To call it something else, write `{example}`.")
+
+
+def _c_names(db: Database, symbols: set[Symbol]) -> Iterator[tuple[str, Edit]]:
+    """Writes out the C name of each `extern` that has only its own, so that it goes on calling the same function."""
+    for symbol in (symbol for symbol in symbols if symbol.module and symbol.kind == FUNCTION):
+        file = module_file(db, symbol.module)
+        for head in named_heads(db, symbol.module, symbol.name):
+            if head.symbol and len(head.parameters) == symbol.arity:
+                modifiers = offsets(db, Place(file, head.item, make_span(0, span_start(head.name_span))))
+                if keyword := _BARE_EXTERN.search(source_text(db, file), *modifiers):
+                    yield file, Edit(keyword.end(), keyword.end(), f' "{head.symbol}"')
 
 
 def _occurrences(cursor: Cursor) -> tuple[set[Symbol], list[tuple[Place, Reference]]]:
@@ -131,9 +153,24 @@ def _resolutions(
     ]
 
 
+def _errors(db: Database) -> list[Diagnostic]:
+    return [found for found in (*project_diagnostics(db), *doctest_errors(db)) if found.severity == "error"]
+
+
 def _outcome(db: Database) -> tuple[Counter[str], bool, int]:
-    errors = Counter(found.code for found in project_diagnostics(db) if found.severity == "error")
-    return errors, entry_point(db) is not None, len(test_functions(db))
+    return Counter(error.code for error in _errors(db)), entry_point(db) is not None, len(test_functions(db))
+
+
+def _doctests_with(db: Database, file: str, name: str) -> dict[int, Doctest]:
+    """Those whose paragraph spells the name, by their number in the file."""
+    text, paragraphs = source_text(db, file), file_paragraphs(db, file).values()
+    every = ((doctest, text[each.start : each.end]) for each in paragraphs for doctest in each.doctests)
+    return {number: doctest for number, (doctest, written) in enumerate(every) if name in written}
+
+
+def _passes(db: Database, doctest: Doctest) -> bool:
+    """It is run as a constant is computed, so one that can reach I/O is not known to pass."""
+    return constant_failure(db, FunctionId(doctest.module, doctest.clause.name, 0, 0)) is None
 
 
 def _require_readable(db: Database, documents: list[Document], name: str) -> None:
@@ -170,17 +207,24 @@ def rename(cursor: Cursor, name: str) -> Answer:
     if any(reference.role == IMPLIED for _, reference in found):
         raise Refusal("An interpolation calls this function, and finds it by the name `to_string`.")
     is_local = all(symbol.is_within_file for symbol in symbols)
-    affected = [cursor.document] if is_local else sources.documents_matching(spellings(old, name))
+    affected = [cursor.document] if is_local else documents_spelling(sources, sources.texts(), old, name)
     _require_readable(db, [document for document in affected if old in document.text], old)
-    spans: dict[str, list[tuple[int, int]]] = {}
-    for file, (start, end) in sorted({(place.file, offsets(db, place)) for place, _ in found}):
-        if sources.document(file).draft.text[start:end] == old:
-            spans.setdefault(file, []).append((start, end))
+    named = {(place.file, Edit(*offsets(db, place), name)) for place, _ in found}
+    named = {(file, edit) for file, edit in named if sources.document(file).draft.text[edit.start : edit.end] == old}
+    edits: dict[str, list[Edit]] = {}
+    for file, edit in sorted(named.union(_c_names(db, symbols) if name != old else ())):
+        edits.setdefault(file, []).append(edit)
     moves = _moves(db, first, name)
     if name != old:
-        _rehearse(cursor, found, name, [document.file for document in affected], spans, moves)
-    edits = [sources.document(file).range(*span) | {"text": name} for file in spans for span in spans[file]]
-    return {"edits": edits, "moves": [{"file": file, "to": moved} for file, moved in moves.items()]}
+        _rehearse(cursor, found, name, [document.file for document in affected], edits, moves)
+    ranges = [sources.document(file).range(e.start, e.end) | {"text": e.text} for file in edits for e in edits[file]]
+    return {"edits": ranges, "moves": [{"file": file, "to": moved} for file, moved in moves.items()]}
+
+
+def _applied(edits: list[Edit], text: str) -> str:
+    """The edits are in order, and do not overlap."""
+    starts = [0, *(edit.end for edit in edits)]
+    return "".join(text[start : edit.start] + edit.text for start, edit in zip(starts, edits)) + text[starts[-1] :]
 
 
 def _rehearse(
@@ -188,7 +232,7 @@ def _rehearse(
     found: list[tuple[Place, Reference]],
     name: str,
     files: list[str],
-    spans: dict[str, list[tuple[int, int]]],
+    edits: dict[str, list[Edit]],
     moves: dict[str, str],
 ) -> None:
     db, sources = cursor.db, cursor.sources
@@ -200,9 +244,7 @@ def _rehearse(
         if module_file(db, (new := _as_renamed(symbol, symbols, name)).module) and places_of(db, new):
             raise Refusal(f"There is already a {symbol.kind} `{name}` there.")
     texts: dict[str, str | None] = dict.fromkeys(moves)
-    for file, own in spans.items():
-        text, cuts = sources.document(file).draft.text, [0, *(offset for span in own for offset in span), None]
-        texts[moves.get(file, file)] = name.join(text[start:end] for start, end in zip(cuts[::2], cuts[1::2]))
+    texts |= {moves.get(file, file): _applied(edits[file], sources.document(file).draft.text) for file in edits}
     errors, has_main, tests = _outcome(db)
     expected, first = {}, cursor.require_reference().symbols[0]
     for file in files:
@@ -214,9 +256,16 @@ def _rehearse(
         if (has_main, tests) != (still_has_main, later_tests):
             raise Refusal(f"With the name `{name}`, the program's entry point or its set of tests would change.")
         for code in later_errors - errors:
-            message = next(error.message for error in project_diagnostics(db) if error.code == code)
+            message = next(error.message for error in _errors(db) if error.code == code)
             raise Refusal(f"With the name `{name}` there would be an error: {message}")
-        items = {file: items_in_order(db, moves.get(file, file)) for file in files}
+        items = {file: item_extents(db, moves.get(file, file)) for file in files}
         for (file, number), meanings in expected.items():
-            if _resolutions(db, moves.get(file, file), items[file][number][1], lambda symbol: symbol) != meanings:
+            if _resolutions(db, moves.get(file, file), items[file][number].item, lambda symbol: symbol) != meanings:
                 raise Refusal(f"`{name}` is in use: some name in {file} would come to mean something else.")
+        # Only these names are seen at run time, by `inspect` and derived code. A string may hold the old one.
+        shown = files if first.kind in (MODULE, FIELD) else ()
+        left = ((file, _doctests_with(db, moves.get(file, file), first.name)) for file in shown)
+        failing = [(file, number) for file, own in left for number in own if not _passes(db, own[number])]
+    for file, number in failing:
+        if _passes(db, doctest := _doctests_with(db, file, first.name)[number]):
+            raise Refusal(f"{doctest.title} would fail with the name `{name}`. Change the strings in it first.")

@@ -8,22 +8,35 @@ from typing import Final
 from queries.ide.brackets import Bracket, open_brackets
 from queries.ide.cursor import Cursor, NotApplicable
 from queries.ide.documents import Answer
-from queries.ide.headings import Heading, overloads
+from queries.ide.headings import Heading, declaration_heading, overloads
 from queries.ide.markdown import fence_examples
 from queries.ide.navigation import resolved_overloads
-from queries.ide.symbols import VARIABLE, scope_candidates
+from queries.ide.symbols import VARIABLE, module_symbol, scope_candidates
 from queries.places import span_end
+from queries.scopes.signature import protocol_declaration
 from queries.syntax import nodes
 from queries.types.graph import Kind
 
-_CALLEE: Final = re.compile(r"(\|>\s*|\bdef\w*\s+)?(?<![\w?.])((?:__MODULE__\.|[A-Z][\w?]*\.)*)([a-z_][\w?]*!?)\Z")
+_CALLEE: Final = re.compile(r"(\|>\s*|\bdef\w*\s+)?(?<![\w?.])((?:__MODULE__\.|[A-Z][\w?]*\.)*)([A-Za-z_][\w?]*!?)\Z")
 _COMMA: Final = re.compile(r"(?:[\s)]|#.*)*+,")
 _LONGEST_CALLEE: Final = 300
+
+
+def _protocol_value(cursor: Cursor, name: str) -> list[Heading]:
+    """`Shape(circle)` is written as a call. So is a type with arguments, which is none."""
+    module = cursor.item.scope(cursor.visible).find_module(nodes.ModuleName(0, name))
+    is_type = any(isinstance(node, nodes.NamedType) for node, _ in cursor.enclosing_nodes[:1])
+    if is_type or module is None or protocol_declaration(cursor.db, module) is None:
+        return []
+    comment = declaration_heading(cursor.db, module_symbol(module)).documentation
+    return [Heading(f"{name}(value :: a) :: {name} where a: {name}", [], comment, ("value :: a",))]
 
 
 def _headings(cursor: Cursor, qualifier: str, name: str) -> list[Heading]:
     """The headings of every arity, starting with those that the checker chose."""
     item, reference = cursor.item, cursor.reference
+    if name[0].isupper():
+        return _protocol_value(cursor, f"{qualifier}.{name}".lstrip("."))
     if reference and reference.symbols[0].kind == VARIABLE:
         own = item.checked.types.get(reference.span)
         if own and own.kind == Kind.FUNCTION:
@@ -41,12 +54,12 @@ def _arguments_before(cursor: Cursor, bracket: Bracket) -> int:
     for call, _ in cursor.calls():
         if cursor.base + span_end(call.callee.span) == bracket.offset:
             ends = (cursor.base + span_end(argument.span) for argument in call.arguments)
-            return sum(bool(_COMMA.match(cursor.document.draft.text, end, cursor.offset)) for end in ends)
+            return sum(bool(_COMMA.match(cursor.code, end, cursor.offset)) for end in ends)
     return bracket.commas
 
 
 def signature_help(cursor: Cursor) -> Answer:
-    text = cursor.document.draft.text
+    text = cursor.code
     for bracket in reversed(open_brackets(text, cursor.base, cursor.offset)[0]):
         callee = _CALLEE.search(text, max(bracket.offset - _LONGEST_CALLEE, 0), bracket.offset)
         if bracket.closer != ")" or not callee or (callee[1] or "").startswith("def"):

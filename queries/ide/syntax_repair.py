@@ -14,12 +14,15 @@ from typing import Final
 
 from queries.ide.brackets import open_brackets
 from queries.places import span_start
+from queries.syntax.doctests import PROMPT, example_code, without_prompts
 from queries.syntax.parser import is_habit, parse_text
 from queries.syntax.sections import parse_by_sections
+from queries.syntax.statements import parse_statement
 
 HOLE: Final = "__"  # Reads as an expression, a pattern, a type or a field.
 _MOST_DECLARATIONS: Final = 20
 _MOST_REPAIRS: Final = 8
+_CONTINUATION: Final = "#...>"  # The shortest that a doctest's later lines can start with.
 _MODULE_EDGE: Final = re.compile(r"(?:defmodule|defprotocol|end)\b")
 _MODULE_HEADER: Final = re.compile(r"^(?:defmodule|defprotocol) .*", re.MULTILINE)
 _CODE_LINE: Final = re.compile(r"^([ \t]*)([^\s#].*)", re.MULTILINE)
@@ -89,7 +92,24 @@ def repair(draft: Draft) -> Draft:
         if start < end <= limit:
             repaired = _repair_declaration(text[start:end], _opening(text, start))
             draft, limit = draft.with_part(start, end, repaired), start
+    for start, end in reversed(list(example_code(draft.text))) if PROMPT in text else ():
+        draft = draft.with_part(start, end, _repair_example(draft.text[start:end]))
     return draft
+
+
+@lru_cache(maxsize=1024)
+def _repair_example(text: str) -> Draft:
+    """A doctest's code is repaired as a function's body. Its prompts then go back in place of blanks."""
+    header, code = "def example() do\n", without_prompts(text)
+    if not parse_statement("", "", code)[1]:
+        return Draft(text)
+    whole = _repair_declaration(f"{header}{code}\nend", "")
+    lines = whole.text.removeprefix(header).removesuffix("\nend").split("\n")
+    prompts = [text[: text.index(">") + 1], *[_CONTINUATION] * (len(lines) - 1)]
+    if not whole.text.endswith("\nend") or not all(line[: len(p)].isspace() for p, line in zip(prompts, lines)):
+        return Draft(text)
+    repaired = "\n".join(prompt + line[len(prompt) :] for prompt, line in zip(prompts, lines))
+    return Draft(repaired, tuple((offset - len(header), length) for offset, length in whole.insertions))
 
 
 def _with_module_headers(draft: Draft, starts: set[int]) -> Draft:

@@ -13,12 +13,13 @@ the prose around it, changes nothing in it.
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Final, NamedTuple
 
 from cache.record import Record
 from queries.diagnostics import Diagnostic
 from queries.ids import ModuleId, qualified_name, user_module
-from queries.places import span_start
+from queries.places import Span, make_span, span_start
 from queries.syntax import nodes
 from queries.syntax.desugar import LIBRARY_MARK, declared_name, library_name
 from queries.syntax.statements import parse_statement
@@ -30,7 +31,8 @@ _EXAMPLE: Final = re.compile(
     r"(?:\n[ \t]*#[ \t]*(?!zap>|```)(?P<value>\S.*))?\n",
     re.MULTILINE,
 )
-_MARGIN: Final = re.compile(r"^[^>\n]*>[ \t]*", re.MULTILINE)
+_MARGIN: Final = re.compile(r"^[ \t]*#[ \t]*(?:zap|\.\.\.)>[ \t]*", re.MULTILINE)
+_CACHED_PARAGRAPHS: Final = 1024
 
 
 class Doctest(Record, frozen=True):
@@ -52,24 +54,64 @@ class _Subject(NamedTuple):
     name: str
 
 
+class Paragraph(Record, frozen=True):
+    """Adjacent examples. Their doctests share bindings, and their spans all count from `start`."""
+
+    start: int
+    end: int
+    doctests: tuple[Doctest, ...]
+    statements: tuple[nodes.Statement, ...]  # As they are written, each once.
+    values: tuple[nodes.String, ...]  # The text of each expected value.
+
+
 def find_doctests(file: str, text: str, modules: tuple[nodes.Module, ...], offsets: dict[str, int]) -> FileDoctests:
-    doctests, starts, counts = [], {}, Counter[_Subject]()
+    found = [(own, each.start) for each in find_paragraphs(file, text, modules, offsets) for own in each.doctests]
+    return FileDoctests(tuple(own for own, _ in found), {own.clause.item: start for own, start in found})
+
+
+def find_paragraphs(
+    file: str, text: str, modules: tuple[nodes.Module, ...], offsets: dict[str, int]
+) -> Iterator[Paragraph]:
+    counts = Counter[_Subject]()
     for offset, subject in sorted(_subjects(modules, offsets).items()):
-        for paragraph in _paragraphs(text, offset):
-            setup: list[nodes.Statement] = []
-            pending: list[re.Match[str]] = []
-            for example in paragraph:
-                pending.append(example)
-                if example["value"] is None and example is not paragraph[-1]:
-                    continue
-                counts[subject] += 1
-                doctest, statements = _doctest(file, subject, counts[subject], paragraph[0].start(), setup, pending)
-                doctests.append(doctest)
-                starts[doctest.clause.item] = paragraph[0].start()
-                # Later examples see what this one has bound or declared.
-                setup += statements[:-1] if isinstance(statements[-1], nodes.Expr) else statements
-                pending = []
-    return FileDoctests(tuple(doctests), starts)
+        for examples in _runs(text, offset):
+            start, end = examples[0].start(), examples[-1].end()
+            doctests, statements, values = _paragraph(file, subject, counts[subject], text[start:end])
+            counts[subject] += len(doctests)
+            yield Paragraph(start, end, doctests, statements, values)
+
+
+@lru_cache(maxsize=_CACHED_PARAGRAPHS)
+def _paragraph(
+    file: str, subject: _Subject, earlier: int, text: str
+) -> tuple[tuple[Doctest, ...], tuple[nodes.Statement, ...], tuple[nodes.String, ...]]:
+    """`earlier` counts the subject's doctests above it. Each edit to a file finds its paragraphs again."""
+    examples, doctests = list(_EXAMPLE.finditer(text)), list[Doctest]()
+    written: list[nodes.Statement] = []
+    setup: list[nodes.Statement] = []
+    pending: list[re.Match[str]] = []
+    for example in examples:
+        pending.append(example)
+        if example["value"] is None and example is not examples[-1]:
+            continue
+        doctest, statements = _doctest(file, subject, earlier + len(doctests) + 1, setup, pending)
+        doctests.append(doctest)
+        written += statements
+        # Later examples see what this one has bound or declared.
+        setup += statements[:-1] if isinstance(statements[-1], nodes.Expr) else statements
+        pending = []
+    values = (nodes.String(make_span(*each.span("value")), each["value"]) for each in examples if each["value"])
+    return tuple(doctests), tuple(written), tuple(values)
+
+
+def example_code(text: str) -> Iterator[tuple[int, int]]:
+    """Where the code of each example starts and ends, with its prompts, whatever its comment is above."""
+    return (example.span("code") for example in _EXAMPLE.finditer(text))
+
+
+def without_prompts(text: str) -> str:
+    """With blanks for each `# zap>` and `# ...>`, so that the examples read as code and stay where they are."""
+    return _MARGIN.sub(lambda margin: " " * len(margin[0]), text)
 
 
 def _subjects(modules: tuple[nodes.Module, ...], offsets: dict[str, int]) -> dict[int, _Subject]:
@@ -92,7 +134,7 @@ def comment_start(text: str, declaration: int) -> int:
     return start
 
 
-def _paragraphs(text: str, declaration: int) -> Iterator[list[re.Match[str]]]:
+def _runs(text: str, declaration: int) -> Iterator[list[re.Match[str]]]:
     """The runs of adjacent examples in a declaration's comment."""
     run: list[re.Match[str]] = []
     for example in _EXAMPLE.finditer(text, comment_start(text, declaration), declaration):
@@ -105,7 +147,7 @@ def _paragraphs(text: str, declaration: int) -> Iterator[list[re.Match[str]]]:
 
 
 def _doctest(
-    file: str, subject: _Subject, number: int, base: int, setup: list[nodes.Statement], examples: list[re.Match[str]]
+    file: str, subject: _Subject, number: int, setup: list[nodes.Statement], examples: list[re.Match[str]]
 ) -> tuple[Doctest, list[nodes.Statement]]:
     """Only the last of the examples may have a value."""
     name = f"{DOCTEST_PREFIX}{number} of {subject.name}".removesuffix(" of ")
@@ -113,21 +155,28 @@ def _doctest(
     statements: list[nodes.Statement] = []
     errors: list[Diagnostic] = []
     for example in examples:
-        code = "\n" * (example.start() - base) + _MARGIN.sub(lambda margin: " " * len(margin[0]), example["code"])
+        code = "\n" * example.start() + without_prompts(example["code"])
         statement, found = parse_statement(file, item, code)
         statements.append(statement)
         errors += found
     body, span = [*setup, *statements], statements[-1].span
     if expected := examples[-1]["value"]:
         body[-1:] = _comparison(statements[-1], " ".join(line.strip() for line in code.strip().split("\n")), expected)
-    clause = nodes.Clause(span, "defp", name, span, (), None, None, nodes.Block(span, tuple(body)), item)
+    clause = nodes.Clause(
+        span, "defp", name, _before(span), (), None, None, nodes.Block(_before(span), tuple(body)), item
+    )
     module = user_module(subject.module)
     title = f"{qualified_name(module, subject.name).rstrip('.')} (doctest {number})".lstrip()
     return Doctest(module, title, clause, tuple(errors)), statements
 
 
+def _before(span: Span) -> Span:
+    """What is added to an example has an empty span, so that editors never take it for what is written."""
+    return make_span(span_start(span), span_start(span))
+
+
 def _comparison(statement: nodes.Statement, source: str, expected: str) -> list[nodes.Statement]:
-    span, expected = statement.span, expected.strip()
+    span, expected = _before(statement.span), expected.strip()
     bound, got = nodes.Bind(span, "got", LIBRARY_MARK), nodes.Name(span, "got", LIBRARY_MARK)
     message = nodes.String(span, f"doctest failed: {source}\n  expected: {expected}\n       got: ")
     failure = nodes.Block(span, (nodes.Panic(span, nodes.Binary(span, "<>", message, got)),))

@@ -53,6 +53,8 @@ SHOWN = {
     "folding": lambda p, a, _: [" ".join(f"{first}-{last}" for first, last in a["ranges"])],
     "symbols": lambda p, a, _: [f"{each['module']} {each['name']}".strip() for each in a["symbols"]],
     "hints": lambda p, a, _: [f"{hint['line']}:{hint['column']} {hint['type']}" for hint in a["hints"]],
+    "diagnostics": lambda p, a, _: [f"{each['line']}: {each['message']}" for each in a["diagnostics"]] or ["none"],
+    "tests": lambda p, a, _: [f"{each['line']}:{each['column']} {each['name']}" for each in a["tests"]],
     "tokens": lambda p, a, _: [", ".join(spelled(p, a["tokens"]))],
 }
 CASES = [
@@ -62,9 +64,7 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_case(program, case):
-    source, *questions = re.split(r"^\?\?\? ", case, flags=re.MULTILINE)
+def answers_to(program, source, questions):
     marked = dict(re.findall(r"^--- (.*)\n((?:(?!---).*\n)*)", source, re.MULTILINE)) or {"a.zap": source}
     cursors = [
         (file, mark.start() - earlier)
@@ -83,4 +83,10 @@ def test_case(program, case):
         except Refusal as refusal:
             lines = [f"refused: {refusal}"]
         answers.append(re.sub(r"(std:\w+\.zap)[:\d]+", r"\1", "\n".join([asked, *lines])).strip())
-    assert answers == [question.strip() for question in questions]
+    return answers
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_case(program, case):
+    source, *questions = re.split(r"^\?\?\? ", case, flags=re.MULTILINE)
+    assert answers_to(program, source, questions) == [question.strip() for question in questions]

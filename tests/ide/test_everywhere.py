@@ -102,6 +102,22 @@ def test_a_line_cut_short_anywhere_is_repaired(program):
     assert kept > ROUNDS * 2 * 0.85
 
 
+def test_a_doctest_cut_short_anywhere_has_answers(program):
+    examples = """\
+# zap> pairs = for n <- 1..3 do
+# ...>   {n, "#{double(n)}"}
+# ...> end
+# zap> List.map(pairs, fn {n, _} -> double(n) + 1 end)
+# [3, 5, 7]
+"""
+    whole, answered = f"{examples}def double(n :: i64) :: i64 do\n  n * 2\nend\n", Counter()
+    cuts = token_edges(examples)[:: 1 if IS_LONG_RUN else 3]
+    for offset in cuts:
+        subject = program({"a.zap": whole[:offset] + whole[whole.index("\n", offset) :]})
+        answered.update(ask_around(subject, offset))
+    assert_names_are_understood(answered, len(cuts))
+
+
 def test_garbled_text_has_answers(program):
     chance, answered = random.Random(2), Counter()
     for _ in range(ROUNDS):
