@@ -9,9 +9,7 @@ from collections.abc import Iterator
 from typing import Final
 
 TRIGGERS: Final = ("\n", "d", "e", ">")  # A new line, and the last characters of `end`, `else` and `->`.
-_TEXT: Final = re.compile(
-    r'"""(?s:.*?)(?:"""|\Z)|"(?>(?:[^"\\\n]|\\.)*)"?|(?<![\w?)\]])\?\\?\S|~r/(?>(?:[^/\\\n]|\\.)*)|#.*'
-)
+_TEXT: Final = re.compile(r'"""(?s:.*?)(?:"""|\Z)|"(?>[^"\\\n]|\\.)*+"?|(?<![\w?)\]])\?\\?\S|~r/(?>[^/\\\n]|\\.)*+|#.*')
 _OPENS_BLOCK: Final = re.compile(r"(?:(?<![\w.:])(?:do|else|fn)|\bfn\b(?!.*\bend\b).*->)$")
 _STARTS_HEAD: Final = re.compile(r"(?<![\w.:])(?:with|for|if|case|defp?|defmacro)\s")
 

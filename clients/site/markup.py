@@ -16,7 +16,7 @@ _LONGEST_SUMMARY: Final = 140
 _TOKEN: Final = re.compile(
     r"""(?P<prompt>^(?:zap|\.\.\.)>)
     |(?P<comment>\#.*)
-    |(?P<string>~S"[^"\n]*"|"(?>(?:[^"\\\n]|\\.)*)"|~r/(?>(?:[^/\\\n]|\\.)*)/\w*)
+    |(?P<string>~S"[^"\n]*"|"(?>[^"\\\n]|\\.)*+"|~r/(?>[^/\\\n]|\\.)*+/\w*)
     |(?P<number>(?<![\w?)\]])\?\\?\S|\d\w*(?:\.\d\w*)?)
     |(?P<atom>(?<![\w:]):[A-Za-z_][\w?]*!?|(?:true|false|nil)(?![\w?]))
     |(?P<keyword>

@@ -19,7 +19,7 @@ from queries.syntax.trees import descendants
 from queries.types.graph import Type
 
 _LONGEST_HINT: Final = 60
-_TO_CLOSING: Final = re.compile(r"(?:#.*|[^)#])*+\)")
+_TO_CLOSING: Final = re.compile(r"(?>#.*|[^)#])*+\)")
 
 
 def tokens(sources: Sources, file: str) -> Answer:

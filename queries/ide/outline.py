@@ -21,7 +21,7 @@ from queries.syntax.trees import children, descendants
 _MOST_MATCHES: Final = 1000
 _CLOSING: Final = re.compile(r'(?:end|[\s)\]}"])+')
 _MODULE_END: Final = re.compile(r"^end\b", re.MULTILINE)
-_IMPLEMENTATION_END: Final = re.compile(r"(?>(?:\s|#.*|do\b)*)end\b")
+_IMPLEMENTATION_END: Final = re.compile(r"(?>\s|#.*|do\b)*+end\b")
 _CONTAINERS: Final = (MODULE, PROTOCOL, IMPLEMENTATION)
 
 

@@ -49,7 +49,7 @@ from queries.types.relations import visible_members
 
 USE, DECLARATION, PARAMETER, IMPLIED, OPERATOR = range(5)
 _IMPLIED_BY: Final = {"to_string": "#{", "__using__": "use ", "__derive__": "derive "}
-_BEFORE_OPERATOR: Final = re.compile(r"(?:[\s)]|#.*)*+")
+_BEFORE_OPERATOR: Final = re.compile(r"(?>[\s)]|#.*)*+")
 
 
 class Reference(Record, frozen=True):

@@ -18,7 +18,7 @@ from queries.syntax import nodes
 from queries.types.graph import Kind
 
 _CALLEE: Final = re.compile(r"(\|>\s*|\bdef\w*\s+)?(?<![\w?.])((?:__MODULE__\.|[A-Z][\w?]*\.)*)([A-Za-z_][\w?]*!?)\Z")
-_COMMA: Final = re.compile(r"(?:[\s)]|#.*)*+,")
+_COMMA: Final = re.compile(r"(?>[\s)]|#.*)*+,")
 _LONGEST_CALLEE: Final = 300
 
 

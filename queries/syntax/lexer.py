@@ -16,8 +16,8 @@ TOO_DEEP: Final = f"This is nested more than {MAX_NESTING} levels deep."
 UNCLOSED_STRING: Final = "This string is never closed."
 # Any other `?` ends a name, or is the operator that follows a bracket.
 CHARACTER: Final = r"(?<![\w?)\]])\?(?:\\u\{[0-9A-Fa-f]{1,6}\}|\\?\S)"
-# `(?>(?:x)*)` is a possessive repeat. Before Python 3.11.5, the usual spelling of one matches wrongly on a group.
-REGEX: Final = r"~r/(?>(?:[^/\\\n]|\\.)*)/\w*"
+# A group that repeats possessively is atomic, since Python before 3.11.5 matches any other kind wrongly.
+REGEX: Final = r"~r/(?>[^/\\\n]|\\.)*+/\w*"
 _KINDS: Final = {
     "name": r"[a-z_][\w?]*(?:!(?=\(|:\s))?",
     "symbol": r"::|<<|>>|->|<-|\|>|<>|<=|>=|==|!=|=>|\+\+|&&|\|\||%\{|\.\.|//|\\\\|[-+*/<>=!|^%@.,;()\[\]{}]"
@@ -35,8 +35,8 @@ _KINDS: Final = {
 }
 _KIND = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()), re.ASCII)
 # The blanks and comments before a token, and the token, which is empty at the end.
-_TOKEN = re.compile(rf"([ \t\n]*+(?>(?:#.*+[ \t\n]*+)*))({'|'.join(_KINDS.values())}|)", re.ASCII)
-_UP_TO_A_STRING = re.compile(rf'(?>(?:[^"#?~]++|#.*+|{CHARACTER}|{REGEX}|[?~])*)', re.ASCII)
+_TOKEN = re.compile(rf"([ \t\n]*+(?>#.*+[ \t\n]*+)*+)({'|'.join(_KINDS.values())}|)", re.ASCII)
+_UP_TO_A_STRING = re.compile(rf'(?>[^"#?~]++|#.*+|{CHARACTER}|{REGEX}|[?~])*+', re.ASCII)
 _RAW_PIECE = re.compile(r'[^"\n]+|"""|.|\n')
 _STRING_PIECE = re.compile(r'[^"\\#\n]+|\\u\{[0-9A-Fa-f]{1,6}\}|\\.|\#\{|"""|.|\n')
 # An interpolation continues on the next line inside a bracket or a block, or after one of these.
