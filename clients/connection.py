@@ -156,7 +156,7 @@ def _first_reply(target: str, request: Message) -> Message:
     """From the daemon, unless the request is for work in this process, or no work and no daemon."""
     in_process = request.get("no-daemon") or request.get("interpret")
     connection = None if in_process else connect(target)
-    if not connection and not os.environ.get("ZAP_REMOTE_CACHE_WRITE"):  # The server may lack the results.
+    if not connection:
         from pathlib import Path
 
         from zapd.kept_replies import kept_reply

@@ -21,7 +21,7 @@ def repl():
     def show(reply):
         assert "stderr" not in reply
 
-    session = Repl(None, [], Client(show, False, lambda: False))
+    session = Repl(None, [], Client(show, False, lambda: False, is_terminal=False))
     session.run([POINT, "def placed() do\n  1\nend", "place = Geo.Point.origin()"])
     return session
 
