@@ -378,6 +378,8 @@ class Database:
         dirty = memo.dirty
         reads: Any = self.graph.load_by_ids(memo.stored_reads) if memo.stored_reads and not dirty else memo.reads
         for read, fingerprint in dirty.marked_reads(memo) if dirty else zip(reads, memo.read_fingerprints):
+            if read is not None and read.fingerprint is fingerprint and not read.state:
+                continue  # Nearly every read ends here, and an edit verifies thousands.
             if fingerprint == ON_CYCLE:
                 return self._verify_cycle(memo, reads)
             if read is not None and read.state:

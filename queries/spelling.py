@@ -23,9 +23,15 @@ _TYPE_SPELLINGS = {
 
 def closest(name: str, known: Iterable[str]) -> str:
     """Empty if nothing is close."""
+    return _closest(name, tuple(known))
+
+
+@lru_cache(maxsize=64)
+def _closest(name: str, known: tuple[str, ...]) -> str:
+    """A name in a `fn` is looked for again in each trial of it."""
     others = sorted(set(known) - {name})
     letters, grams = _letters(name), _grams(name)
-    if anagram := next((other for other in others if _letters(other) == letters), ""):
+    if anagram := next((other for other in others if len(other) == len(name) and _letters(other) == letters), ""):
         return anagram
     if len(others) > _MANY_NAMES:  # difflib is slow, so it ranks only the names that share the most with this one.
         others = nsmallest(_SHORTLIST, others, key=lambda other: len(grams ^ _grams(other)) / (len(name) + len(other)))

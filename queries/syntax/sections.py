@@ -1,8 +1,8 @@
 """Parsing a module one declaration at a time, so that an edit parses only the declaration that it touched.
 
 Each section is parsed as if it were alone in the module. If none has an error, their items are those of the file.
-A cut in the wrong place, such as inside a string, gives some section an error; then the file is parsed whole.
-The implementations that follow the module are one more section.
+A cut in the wrong place, such as inside a string, gives some section an error. Then the file is parsed whole, unless
+the parser is seen to recover below that section. The implementations that follow the module are one more section.
 """
 
 import re
@@ -10,7 +10,8 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count, pairwise
-from typing import Final
+from operator import itemgetter
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -18,6 +19,7 @@ from queries.syntax import nodes
 from queries.syntax.lexer import Tokens
 from queries.syntax.parser import Parsed, parse_text
 
+_Placed = tuple[int, nodes.Item]  # With its offset in the file.
 _CACHED_SECTIONS: Final = 4096
 _CACHED_FILES: Final = 1 << 15
 _BLANK_LINES: Final = r"(?>(?:[ \t]*+(?:#.*+)?\n)*)"
@@ -37,7 +39,7 @@ def _earlier_parses(_file: str) -> Iterator[int]:
 
 def parse_by_sections(file: str, text: str) -> Parsed:
     """Always equal to `parse_text(file, text)`."""
-    return _parse_sections(text) or parse_text(file, text)
+    return _parse_sections(file, text) or parse_text(file, text)
 
 
 @lru_cache(maxsize=_CACHED_SECTIONS)
@@ -50,7 +52,27 @@ def _parse_rest(text: str) -> Parsed:
     return parse_text("", text)
 
 
-def _parse_sections(text: str) -> Parsed | None:
+class _Section(NamedTuple):
+    start: int
+    stop: int
+    parsed: Parsed
+    header: str
+
+    @property
+    def is_clean(self) -> bool:
+        return not self.parsed.diagnostics and len(self.parsed.modules) == 1
+
+    def placed_items(self) -> list[_Placed]:
+        return _placed_items(self.parsed, self.start - len(self.header))
+
+
+def _placed_items(parsed: Parsed, shift: int = 0) -> list[_Placed]:
+    """Without a protocol's declaration, which each section repeats."""
+    module = parsed.modules[0]
+    return [(shift + parsed.offsets[item.item], item) for item in module.items if item.item != module.item]
+
+
+def _parse_sections(file: str, text: str) -> Parsed | None:
     opening = _OPENING.match(text)
     closing = _CLOSING.search(text, opening.end()) if opening else None
     if not opening or not closing:
@@ -58,32 +80,60 @@ def _parse_sections(text: str) -> Parsed | None:
     header, first, end = opening[1], opening.start(2), closing.start() + 1
     starts = re.compile(rf"\n(?={opening[2]}(?:pure )?(?:export )?def\w* )").finditer(text, first, end)
     sections = [
-        (start, _parse_section(header, text[start:stop]))
+        _Section(start, stop, _parse_section(header, text[start:stop]), header)
         for start, stop in pairwise([first, *(cut.end() for cut in starts), end])
     ]
-    if any(section.diagnostics or len(section.modules) != 1 for _, section in sections):
+    is_clean, has_rest = all(section.is_clean for section in sections), closing.end() < len(text)
+    if (has_rest or not is_clean) and "\t" in text and Tokens(text).mixed_indentation is not None:
         return None
-    module = sections[0][1].modules[0]
-    # Each section of a protocol repeats its declaration.
+    if not is_clean:
+        return _parse_around_error(file, text, sections)
+    rest = _parse_rest(text[closing.end() :]) if has_rest else Parsed((), {}, ())
+    if rest.diagnostics:
+        return None
+    module = sections[0].parsed.modules[0]
+    offsets = {module.item: opening.start(1)} | {item: closing.end() + at for item, at in rest.offsets.items()}
+    placed = [each for section in sections for each in section.placed_items()]
+    return _with_items(Parsed((module, *rest.modules), offsets, ()), placed)
+
+
+def _parse_around_error(file: str, text: str, sections: list[_Section]) -> Parsed | None:
+    """Parses the file with blanks for the clean sections, but for the first and the one below the error.
+
+    If that one comes out as it does alone, the parser has recovered, and would read those after it the same too.
+    """
+    faulty, *others = (index for index, section in enumerate(sections) if not section.is_clean)
+    skipped = sections[1:faulty] + sections[faulty + 2 :]
+    if others or not skipped:
+        return None
+    if "error" in Tokens(text[sections[faulty].start : sections[faulty].stop]).kinds:
+        return None  # A string that is left open may close any number of sections below.
+    for start, stop, _, _ in skipped:
+        text = text[:start] + ("\n" * text.count("\n", start, stop)).rjust(stop - start) + text[stop:]
+    parsed = parse_text(file, text)
+    placed = _placed_items(parsed)
+    for below in sections[faulty + 1 : faulty + 2]:
+        found = [(at, replace(item, item="")) for at, item in placed if below.start <= at]
+        if found != [(at, replace(item, item="")) for at, item in below.placed_items()]:
+            return None
+    placed += (each for section in skipped for each in section.placed_items())
+    return _with_items(parsed, sorted(placed, key=itemgetter(0)))
+
+
+def _with_items(parsed: Parsed, placed: list[_Placed]) -> Parsed | None:
+    """Gives the first module these items, and numbers those that are namesakes."""
+    module, *rest = parsed.modules
+    if any(each.name for each in rest):
+        return None
     items = [item for item in module.items if item.item == module.item]
-    offsets, seen = {module.item: opening.start(1)}, Counter[str]()
-    for start, section in sections:
-        for item in section.modules[0].items:
-            if item.item == module.item:
-                continue
-            label = item.item.rpartition("#")[0]
-            seen[label] += 1
-            name = f"{label}#{seen[label]}"
-            if name != item.item and isinstance(item, nodes.Implementation):
-                return None  # The names of its clauses would change too.
-            offsets[name] = start + section.offsets[item.item] - len(header)
-            items.append(item if name == item.item else replace(item, item=name))
-    modules = (replace(module, items=tuple(items)),)
-    if closing.end() == len(text):
-        return Parsed(modules, offsets, ())
-    rest = _parse_rest(text[closing.end() :])
-    mixes_indentation = "\t" in text and Tokens(text).mixed_indentation is not None
-    if rest.diagnostics or mixes_indentation or any(each.name for each in rest.modules):
-        return None
-    offsets |= {item: closing.end() + offset for item, offset in rest.offsets.items()}
-    return Parsed(modules + rest.modules, offsets, ())
+    offsets, seen = {module.item: parsed.offsets[module.item]}, Counter[str]()
+    for offset, item in placed:
+        label = item.item.rpartition("#")[0]
+        seen[label] += 1
+        name = f"{label}#{seen[label]}"
+        if name != item.item and isinstance(item, nodes.Implementation):
+            return None  # The names of its clauses would change too.
+        offsets[name] = offset
+        items.append(item if name == item.item else replace(item, item=name))
+    offsets |= {item.item: parsed.offsets[item.item] for each in rest for item in each.items}
+    return Parsed((replace(module, items=tuple(items)), *rest), offsets, parsed.diagnostics)

@@ -222,6 +222,14 @@ def test_an_edit_parses_only_its_own_declaration():
     assert before[1] is after[1]
 
 
+def test_a_mistake_parses_only_the_declarations_around_it():
+    text = "defmodule A do\n" + "".join(f"  def {name}() do\n    {name}1\n  end\n\n" for name in "abcde") + "end\n"
+    before, after = (parse_by_sections("a.zap", each) for each in (text, text.replace("c1", "c1)")))
+    assert after == parse_text("a.zap", text.replace("c1", "c1)")) and after.diagnostics
+    reused = [old.name for old, new in zip(before.modules[0].items, after.modules[0].items) if old is new]
+    assert reused == ["b", "e"]
+
+
 @pytest.mark.parametrize(("odd", "plain"), [("\xa0", " "), ("\u3000", " "), ("\ufeff ", " "), ("\f ", " ")])
 def test_invisible_characters_give_one_error_whose_fix_mends_them_all(odd, plain):
     shape = 'def f() do\n_ x =_"a\xa0b" # c\xa0d\n_ x\nend\n'
