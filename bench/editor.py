@@ -65,7 +65,7 @@ IN_NEWER_FORMS = Places(
     "(ranks[least] || 0) + extra",
     "def mix{n}(x :: i64",
     ("&(&1.", "rank"),
-    (("Enum.fil", "def filter"), ("step < @li", "@limit"), ("Enum.sum(wei", "weights :: [i64]")),
+    (("Enum.fil", "def filter"), ("step < @li", "@limit"), ("frequencies_by(par", "parts :: [")),
 )
 
 

@@ -14,7 +14,7 @@ from queries.modules.index import declared_modules, module_index, package_index
 from queries.program import file_diagnostics, project_diagnostics
 from queries.scopes.families import FunctionId
 from queries.scopes.signature import function_names
-from queries.syntax.files import source_map, syntax_diagnostics
+from queries.syntax.files import file_modules, source_map, syntax_diagnostics
 from zapd.sharing.pack_groups import group_of_name
 
 LARGE_BYTES: Final = 100_000  # Less source than this is checked in about the time that workers would cost.
@@ -59,6 +59,7 @@ def check_ahead(db: Database) -> None:
 def _read(db: Database, file: str) -> None:
     """Runs every query that reads a file's whole tree, so that no other process has to decode the tree."""
     declared_modules(db, file)
+    file_modules(db, file)
     syntax_diagnostics(db, file)
     source_map(db, file)
 

@@ -19,7 +19,8 @@ from queries.ids import (
 from queries.inputs import direct_dependencies, is_script, package_files
 from queries.library import ALL_LIBRARY_MODULES, LIBRARY_MODULES
 from queries.syntax import nodes
-from queries.syntax.files import file_modules
+from queries.syntax.files import file_modules, source_text
+from queries.syntax.sections import only_module_name
 
 
 def module_key(module: ModuleId) -> str:
@@ -44,7 +45,10 @@ def files_by_key(db: Database, package: PackageId) -> dict[str, tuple[str, ...]]
 
 @query
 def declared_modules(db: Database, file: str) -> tuple[ModuleId, ...]:
-    names = [module_in_file(file, module.name) for module in file_modules(db, file) if module.name]
+    """It seldom parses the file, so that one unknown module does not make an editor wait for all to be parsed."""
+    only = only_module_name(source_text(db, file))
+    written = [only] if only else [module.name for module in file_modules(db, file) if module.name]
+    names = [module_in_file(file, name) for name in written]
     return tuple(dict.fromkeys([SCRIPT, *names] if is_script(db, package_of_file(file)) else names))
 
 

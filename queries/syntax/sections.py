@@ -24,7 +24,14 @@ _CACHED_SECTIONS: Final = 4096
 _CACHED_FILES: Final = 1 << 15
 _BLANK_LINES: Final = r"(?>(?:[ \t]*+(?:#.*+)?\n)*)"
 _OPENING: Final = re.compile(rf"{_BLANK_LINES}(def(?:module|protocol) [\w.(), :+]+ do\n){_BLANK_LINES}([ \t]++)")
+_PLAIN_HEADER: Final = re.compile(rf"{_BLANK_LINES}def(?:module|protocol) ((?:[A-Z]\w*\.)*[A-Z]\w*) do\n", re.ASCII)
 _CLOSING: Final = re.compile(rf"\nend(?:\n{_BLANK_LINES}(?=defimpl )|\n?{_BLANK_LINES}\Z)")
+
+
+def only_module_name(text: str) -> str | None:
+    """What parsing would find, if the text starts with a plain header and has no other."""
+    header = _PLAIN_HEADER.match(text)
+    return header[1] if header and text.count("defmodule") + text.count("defprotocol") == 1 else None
 
 
 def parse_file(file: str, text: str) -> Parsed:

@@ -9,7 +9,7 @@ from queries.syntax.doctests import find_doctests
 from queries.syntax.format import format_source, shape
 from queries.syntax.format.source import Source
 from queries.syntax.parser import is_habit, parse_text
-from queries.syntax.sections import parse_by_sections
+from queries.syntax.sections import only_module_name, parse_by_sections
 from zapd.repl.entries import pasted_batches
 
 ROUNDS = int(os.environ.get("ZAP_FUZZ_ROUNDS", "1000"))
@@ -33,6 +33,8 @@ def test_any_text_parses_to_the_same_tree_whole_and_by_sections(mutants):
     for text in mutants(1, ROUNDS):
         parsed = parse_text("a.zap", text)
         assert parse_by_sections("a.zap", text) == parsed
+        if name := only_module_name(text):
+            assert [module.name for module in parsed.modules if module.name] == [name]
         for diagnostic in parsed.diagnostics:
             assert 0 <= span_start(diagnostic.place.span) <= span_end(diagnostic.place.span) <= len(text)
 
