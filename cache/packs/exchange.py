@@ -20,6 +20,7 @@ from cache.tiers import TieredCache
 from cache.workers import run_beside, spare_cores
 
 RUNS_BEFORE_SEARCH: Final = 300  # A smaller rebuild is over before a server could answer.
+NEW_MEMOS_OF_A_KEYSTROKE: Final = 50
 BRIEF_EXPORT_STEPS: Final = 8  # A brief export takes this many even when a request is waiting: enough for one edit.
 MOST_WAITING_EXPORTS: Final = 2
 Source = Literal["local", "remote"]
@@ -59,6 +60,7 @@ class Exchange:
         self._sources: Sources | None = None
         self._has_inputs = False  # A request can fail before it sets any, as with a broken manifest.
         self._has_searched = False
+        self._new_under_overlay = 0  # In this request.
         self._runs = 0
         self._fresh: dict[bytes, None] = {}  # The ids of what has run since the last export was begun.
         self._adopted: Adopted = {}
@@ -68,6 +70,7 @@ class Exchange:
         self._published_to: TieredCache | None = None
 
     def begin_request(self, have_inputs_changed: bool) -> None:
+        self._new_under_overlay = 0
         self._importer = Importer(self._db, self._project.shared)
         self._runs, self._has_searched, self._has_inputs = 0, False, True
         if have_inputs_changed:
@@ -77,6 +80,10 @@ class Exchange:
 
     def reuse(self, memo: Memo) -> bool:
         """The database calls this before it runs a query."""
+        if self._db.overlay and not is_summary(memo):  # Opening a pack costs more than all that a keystroke runs.
+            self._new_under_overlay += not memo.fingerprint
+            if memo.fingerprint or self._new_under_overlay <= NEW_MEMOS_OF_A_KEYSTROKE:
+                return False
         sources = self._sources or self._look_up()
         if self._runs == RUNS_BEFORE_SEARCH:
             self._search()

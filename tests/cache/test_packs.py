@@ -11,6 +11,7 @@ from cache.overlay import overlay
 from cache.packs import exchange, exporter
 from cache.packs.encoding import Pack, Table, compress
 from cache.packs.exchange import Exchange
+from cache.packs.importer import Importer
 from cache.packs.indexes import Sources, local_index
 from cache.query import UnknownQuery, encode, query_named
 from cache.shared_folder import SharedFolder
@@ -142,6 +143,20 @@ def test_a_summary_does_not_hide_a_pin(tmp_path):
     overlay(second.db).pin(words, ("c",), ["2"])
     assert reports(second.db) == clean(TEXTS | {"c": "2"}) != clean(TEXTS)
     assert second.build(TEXTS) == clean(TEXTS)
+
+
+def test_a_keystroke_opens_no_pack_once_its_summaries_are_unfolded(tmp_path, monkeypatch):
+    share(tmp_path, TEXTS)
+    second, opened = Checkout(tmp_path, "second"), []
+    second.build(TEXTS)
+    overlay(second.db).show({(text, ("c",)): "2"})
+    reports(second.db)
+    monkeypatch.setattr(Importer, "adopt", lambda *arguments: opened.append(arguments))
+    for typed in ("1", "1 e"):
+        second.db.packs.begin_request(have_inputs_changed=False)
+        overlay(second.db).show({(text, ("c",)): typed})
+        assert reports(second.db) == clean(TEXTS | {"c": typed})
+    assert not opened
 
 
 def test_going_back_runs_nothing_even_if_the_export_was_put_off(tmp_path):
