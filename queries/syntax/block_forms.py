@@ -11,13 +11,14 @@ from msgspec.structs import replace
 
 from queries.syntax import nodes
 from queries.syntax.cursor import BLOCK_FORM, CLAUSE_FORM, CLOSERS, FN_FORM, OPENERS, ParseError
-from queries.syntax.expressions import NO_BRACKET, ExpressionParser
+from queries.syntax.expressions import NO_BRACKET, PRECEDENCE, ExpressionParser
 
 PATTERN_STARTS: Final = frozenset(
     {"name", "int", "float", "character", "atom", "quote", "true", "false", "nil"}
     | {"(", "[", "{", "%{", "<<", "%", "^", "@", "-"}
 )
 _AFTER_A_PATTERN: Final = ("=", "<-", "::", "if", "when")
+_INFIX_OPERATORS: Final = frozenset({*PRECEDENCE, "//"})
 _ELSE_IF: Final = "Use `cond`, or put the `if` on its own line inside the `else`."
 _ONE_LINE_FN: Final = "Only a `fn` of one clause and one expression can be on one line."
 _FN_CLAUSES: Final = "Give each part a line:\n\n    fn\n      pattern ->\n        body\n    end"
@@ -352,7 +353,7 @@ class BlockParser(ExpressionParser):
         depth, kinds, firsts = 0, self.kinds, self.firsts
         for index in range(token, len(kinds)):
             kind = kinds[index]
-            if not depth and index > token and firsts[index] >= 0:
+            if not depth and index > token and firsts[index] >= 0 and not self._guard_continues(token, index):
                 break
             if kind not in _LANDMARKS:
                 continue
@@ -367,6 +368,11 @@ class BlockParser(ExpressionParser):
             elif not depth:
                 return index - token < 2 or not self._has_keyword(token, index)
         return False
+
+    def _guard_continues(self, start: int, token: int) -> bool:
+        """Whether the line that `token` begins goes on with the guard of a step that began at `start`."""
+        is_joined = self.kinds[token] == "|>" or self.texts[token - 1] in _INFIX_OPERATORS
+        return is_joined and "if" in self.kinds[start + 1 : token]
 
     def _has_keyword(self, start: int, stop: int) -> bool:
         """Whether a `for` or a `fn` opens there, outside brackets, and so owns the `<-` or `::` at `stop`."""
