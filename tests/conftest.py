@@ -11,8 +11,9 @@ import pytest
 from cache.library_cache import library_key
 from zapd.version import Version
 
-# A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
+# A shell's background job ignores Ctrl-C, and `nohup` ignores hang-ups. The commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @pytest.fixture(scope="session", autouse=True)
