@@ -220,7 +220,18 @@ class Database:
         self._set_result(memo, value, {})
         if memo.fingerprint != before:
             self.revision += 1
-            self.graph.mark_readers([memo])
+            unaffected: list[Memo] = []
+            try:
+                unaffected += filter(self._is_unaffected_firewall, memo.readers if self.overlay else ())
+            finally:
+                self.graph.mark_readers([memo], unaffected)
+
+    def _is_unaffected_firewall(self, memo: Memo) -> bool:
+        """Such a memo keeps the old fingerprint of its input, for which its result is right too."""
+        query = memo.query
+        if not query.is_firewall or memo.state != CLEAN:
+            return False
+        return xxh3_128_digest(encode(query.body(self, *memo.arguments()))) == memo.fingerprint
 
     def snapshot(self, memo: Memo) -> Snapshot:
         """The memo is not saved again until it is restored."""

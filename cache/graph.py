@@ -70,15 +70,15 @@ class MemoGraph:
 
     # Marking
 
-    def mark_readers(self, pending: list[Memo]) -> None:
-        """Marks every memo that can reach one of these."""
+    def mark_readers(self, pending: list[Memo], unaffected: Container[Memo] = ()) -> None:
+        """Marks every memo that can reach one of these, other than through one that is known to be unaffected."""
         for changed in pending:
             if not changed.has_all_readers:
                 self._load_readers(changed)
             for reader in changed.readers:
                 if reader.dirty:
                     reader.dirty.marked.add(changed)
-                if reader.state == CLEAN:
+                if reader.state == CLEAN and reader not in unaffected:
                     reader.state = MARKED
                     pending.append(reader)
         if self._memo_store:

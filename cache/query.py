@@ -46,6 +46,7 @@ class Query:
         self.on_cycle = on_cycle
         self.breaks_cycles = breaks_cycles
         self.is_input = is_input
+        self.is_firewall = False
         self.name = body.__name__
         self.path = f"{body.__module__}:{body.__qualname__}"
         self.encoded_path = self.path.encode()
@@ -120,3 +121,13 @@ def query(
 def input_query(body: Body) -> Body:
     """Declares an input, which `Database.set` changes. The body returns its default."""
     return _declare(body, None, True)
+
+
+def firewall_query(body: Body) -> Body:
+    """Declares a cheap query that reads one input and nothing else, and that most changes to it leave alone.
+
+    Under an overlay, a change runs it at once. If its result is the same, nothing beyond it is marked.
+    """
+    fetch = _declare(body, None, False)
+    fetch.__dict__["query"].is_firewall = True
+    return fetch

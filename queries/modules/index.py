@@ -1,6 +1,6 @@
 """Which modules exist, and where."""
 
-from cache import Database, query
+from cache import Database, firewall_query, query
 from queries.ids import (
     LIBRARY,
     ROOT_PACKAGE,
@@ -43,10 +43,16 @@ def files_by_key(db: Database, package: PackageId) -> dict[str, tuple[str, ...]]
     return found
 
 
+@firewall_query
+def only_module(db: Database, file: str) -> str | None:
+    """Every user of a module depends on this, and a keystroke should not make them all be verified."""
+    return only_module_name(source_text(db, file))
+
+
 @query
 def declared_modules(db: Database, file: str) -> tuple[ModuleId, ...]:
     """It seldom parses the file, so that one unknown module does not make an editor wait for all to be parsed."""
-    only = only_module_name(source_text(db, file))
+    only = only_module(db, file)
     written = [only] if only else [module.name for module in file_modules(db, file) if module.name]
     names = [module_in_file(file, name) for name in written]
     return tuple(dict.fromkeys([SCRIPT, *names] if is_script(db, package_of_file(file)) else names))

@@ -2,7 +2,7 @@
 
 import random
 
-from cache import Database, Store, input_query, query
+from cache import Database, Store, firewall_query, input_query, query
 from cache.overlay import overlay
 
 NAMES = "abcde"
@@ -16,6 +16,16 @@ def words(db: Database, name: str) -> str:
 @query
 def weight(db: Database, name: str) -> int:
     return 1 + sum(weight(db, other) for other in words(db, name) if other > name)
+
+
+@firewall_query
+def initial(db: Database, name: str) -> str:
+    return words(db, name)[:1]
+
+
+@query
+def initials(db: Database) -> str:
+    return "".join(initial(db, name) for name in NAMES)
 
 
 def filled(texts, store=None):
@@ -40,6 +50,19 @@ def test_an_overlay_runs_only_what_it_changes_and_leaves_no_trace():
     assert weight(db, "a") == 6
     db.lift_overlay()
     assert (weight(db, "a"), db.executed) == (5, {})
+
+
+def test_marking_stops_at_a_firewall_only_while_its_result_holds():
+    db = filled({"a": "xy", "b": "z"})
+    assert initials(db) == "xz"
+    show(db, {"a": "xyz"})
+    assert db.is_current(initials, ())
+    show(db, {"a": "wyz", "b": "zz"})
+    assert initials(db) == "wz"
+    show(db, {"a": "w"})
+    assert db.is_current(initials, ())
+    db.lift_overlay()
+    assert initials(db) == "xz"
 
 
 def test_an_input_first_read_under_an_overlay_returns_to_its_default():
@@ -82,6 +105,7 @@ def test_random_edits_above_and_beneath_agree_with_a_fresh_database(tmp_path):
         else:
             db.lift_overlay()
         name = chance.choice(NAMES)
-        assert weight(db, name) == weight(filled(disk | buffers), name)
+        clean = filled(disk | buffers)
+        assert (weight(db, name), initials(db)) == (weight(clean, name), initials(clean))
         if chance.random() < 0.5:
             db.save()
