@@ -16,7 +16,6 @@ _ELIXIR = {
     "elem": "read an element by its position, as in `pair.0`, or take the tuple apart with a pattern",
     "is_nil": "write `value == nil`",
     **dict.fromkeys(("raise", "throw"), 'return `{:error, reason}`, or stop with `panic("message")`'),
-    **dict.fromkeys(("null", "none", "undefined"), "write `nil`"),
     **dict.fromkeys(("self", "spawn", "send"), "Zap has no processes or mailboxes"),
     "IO.inspect": "show any value with `dbg(value)`, or print it with `println(inspect(value))`",
     "IO.gets": "read a line with `IO.read_line()`",
@@ -38,6 +37,13 @@ _ELIXIR = {
         ("is_atom", "is_binary", "is_boolean", "is_float", "is_integer", "is_list", "is_map", "is_number", "is_tuple"),
         "pick a member of a union with `pattern :: Type` in a `case`, or write an overload for each type",
     ),
+}
+# These hints are for a name that is not being called.
+_FOREIGN_WORDS = {
+    **dict.fromkeys(("null", "none", "undefined"), "write `nil`"),
+    "break": "a `for` runs to its end; to stop early, use `Enum.find`, `Enum.take_while` or `Enum.reduce_while`",
+    "continue": "skip elements with a filter: `for x <- items, x > 0 do`",
+    "_": "`_` is only a pattern: end a `cond` with `true ->`, and leave out an argument with `&f(&1, x)`",
 }
 _SHOWN_OWNERS = 3
 
@@ -101,8 +107,10 @@ def _unknown(cx: Checker, node: FunctionName, shown: str, lookup: LookupScope, a
         hint = f"the `!` that unwraps a result follows the call: `{shown[:-1]}(...)!`"
     if hint := hint or hidden_module_hint(cx, node):
         return replace(problem, hint=hint)
-    if arity is not None or isinstance(node, ast.QualifiedName) or node.name in ("null", "none", "undefined"):
+    if arity is not None or isinstance(node, ast.QualifiedName):
         problem = replace(problem, hint=_elsewhere(cx, node, lookup.module))
+    else:
+        problem = replace(problem, hint=_FOREIGN_WORDS.get(node.name, ""))
     return suggesting(problem, node.name, known)
 
 

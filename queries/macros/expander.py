@@ -10,7 +10,7 @@ from queries.macros.derive import derive_call, derived_fields, derived_implement
 from queries.macros.lookup import STRUCT, Layer, MacroScope
 from queries.macros.values import MAX_NODES, BrokenMacro, MacroFailure, check_size
 from queries.modules.index import module_file
-from queries.modules.missing import missing_module
+from queries.modules.missing import FOREIGN_MODULES, missing_module
 from queries.places import Place, Span
 from queries.syntax import nodes
 from queries.syntax.desugar import declared_name
@@ -138,7 +138,7 @@ class Expander:
             each, name = derive_call(macro, struct, scope.module, call.span), macro.module.name
             if scope.find_module(macro.module) is None:
                 code, message, hint = missing_module(scope.db, scope.home(macro.module.mark).module, name)
-                self._refuse(code, message, macro.span, hint)
+                self._refuse(code, message, macro.span, hint or FOREIGN_MODULES.get(name, ""))
             elif not (layers := scope.macro_layers(each)):
                 message = f"`{name}` cannot be derived, since it has no macro `__derive__/1`"
                 use = nodes.Call(call.span, replace(macro, name="__using__"), ())

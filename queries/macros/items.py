@@ -15,7 +15,7 @@ from queries.ids import NO_MODULE, ModuleId
 from queries.macros.expander import Expander, expansion_label, without_marks
 from queries.macros.lookup import STRUCT, MacroScope, Outline
 from queries.modules.index import module_file, written_items
-from queries.modules.missing import missing_module
+from queries.modules.missing import FOREIGN_MODULES, missing_module
 from queries.places import Place
 from queries.spelling import suggestion
 from queries.syntax import nodes
@@ -208,7 +208,7 @@ def _no_macro(scope: MacroScope, item: nodes.MacroCall, place: Place) -> Diagnos
         module = call.callee.module
         if scope.find_module(module) is None:
             code, message, hint = missing_module(scope.db, scope.module, module.name)
-            return Diagnostic(code, message, place, hint=hint)
+            return Diagnostic(code, message, place, hint=hint or FOREIGN_MODULES.get(module.name, ""))
         message = f"`{module.name}` has no macro `{name}/{len(call.arguments)}` for this `{item.keyword}` to call"
         return Diagnostic("unknown-name", message, place, hint=f"for its functions, write `import {module.name}`")
     notes = suggestion(name, scope.declarations.reachable_macros(scope.module))

@@ -1,4 +1,4 @@
-"""Why a name means no module, where the reason lies in the packages."""
+"""Why a name means no module, where the reason lies in the packages or in another language's habits."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,18 @@ from cache import Database
 from queries.ids import ModuleId, module_id, package_of
 from queries.inputs import dependency_packages, direct_dependencies
 from queries.modules.index import dependency_modules, module_file
+
+FOREIGN_MODULES = {
+    "ExUnit.Case": "nothing is needed: a test is a public `test_*/0` in test/, and `assert` is in the prelude",
+    "Inspect": "`inspect` shows every value, and has no protocol",
+    "String.Chars": "the protocol for interpolation is `ToString`",
+    "Jason": "write `JSON`",
+    "Jason.Encoder": "write `JSON.Encode`",
+    "MapSet": "write `Set`",
+    **dict.fromkeys(("Ok", "Err", "Error"), "a result is a tuple: `{:ok, value}` or `{:error, reason}`"),
+    "Some": "an optional value is the value itself, or `nil`",
+    **dict.fromkeys(("GenServer", "Agent", "Supervisor"), "Zap has no processes; use a `Task` and a `Channel`"),
+}
 
 
 class MissingModule(NamedTuple):

@@ -336,7 +336,8 @@ class _Resolver:
                 )
             elif not hint and (home := next(type_owners_in_reach(scope.db, package_of(scope.module), name), None)):
                 owner = scope.shortest_spelling(home)
-                hint = f"write `{owner}.{name}`, or `import {owner}`" if owner else ""
+                unseen = f"`{name}` is at the top level of the script, which modules cannot see"
+                hint = f"write `{owner}.{name}`, or `import {owner}`" if owner else unseen
         notes = suggestion(name, known)
         if not name.islower() and not hint:
             notes = _struct_suggestion(scope, written.name, known) or notes

@@ -11,7 +11,7 @@ from queries.ids import PRELUDE, ModuleId, module_name, package_of
 from queries.macros.items import has_failed_call, macro_arities
 from queries.modules.aliases import alias_target
 from queries.modules.index import find_module, module_file, modules_in_reach
-from queries.modules.missing import missing_module
+from queries.modules.missing import FOREIGN_MODULES, missing_module
 from queries.modules.scope_order import Imported, imported_modules
 from queries.places import Place, Span
 from queries.scopes.signature import directives, enclosing_implementation, named_heads, public_names, type_names
@@ -89,7 +89,8 @@ class Scope:
         code, message, hint = missing_module(self.db, self.home(written.mark).module, name)
         if name in self._alias_names() and self._alias_target(name) is None and not self._is_aliasing(written):
             hint = f"the alias `{name}` starts further down: move it up"
-        self.error(code, message, written.span, () if hint else module_suggestion(name, self.module_spellings()), hint)
+        notes = () if hint else module_suggestion(name, self.module_spellings())
+        self.error(code, message, written.span, notes, hint if hint or notes else FOREIGN_MODULES.get(name, ""))
 
     def _alias_names(self) -> list[str]:
         return [short for item in self._directives() if isinstance(item, nodes.Alias) for _, short in item.modules]
