@@ -60,7 +60,8 @@ def test_why_leads_from_the_edit_to_the_unit(project):
         path.append(causes[path[-1]])
     assert "hir(Shop.Prices.total/1)" in path
     assert path[-1] == "source_bytes(lib/shop/prices.zap)"
-    assert project.call("zap", "why").stdout.startswith("source_bytes(lib/shop/prices.zap) changed\n  parse(")
+    first, *below = project.call("zap", "why").stdout.splitlines()
+    assert first == "source_bytes(lib/shop/prices.zap) changed" and "  parse(lib/shop/prices.zap)" in below
     assert project.report("check", "--verify")["ok"]
 
 
